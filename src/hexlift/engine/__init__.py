@@ -1,0 +1,1 @@
+"""Compiled kernels, and the one place that knows how a matrix is stored."""

@@ -1,0 +1,115 @@
+"""How kernels are compiled and run side by side.
+
+Kernels are serial and release the GIL, and plain threads run them. numba's own thread pools are never
+started, which keeps the kernels safe under Dask's threads and in forked processes.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+
+from hexlift._errors import check_whole
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+R = TypeVar("R")
+
+_local = threading.local()
+
+
+def _compile(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder can hold the cache: a read-only install and home.
+        return cast(F, numba.njit(**options)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile with strict floating-point rules."""
+    return _compile(function)
+
+
+def summing_kernel(function: F) -> F:
+    """Compile with sums free to be reordered, so that they vectorise. NaN still propagates."""
+    return _compile(function, fastmath={"reassoc", "contract"})
+
+
+def thread_count() -> int:
+    if getattr(_local, "serial", False):
+        return 1
+    setting = os.environ.get("HEXLIFT_THREADS")
+    if setting:
+        return check_whole("HEXLIFT_THREADS", int(setting) if setting.isdigit() else setting, 1)
+    return int(getattr(numba.config, "NUMBA_NUM_THREADS", 1))
+
+
+def run_serially(function: Callable[..., R], *arguments: Any) -> R:
+    """Call `function` from a thread that is already one of many, so that it starts no more."""
+    before = getattr(_local, "serial", False)
+    _local.serial = True
+    try:
+        return function(*arguments)
+    finally:
+        _local.serial = before
+
+
+def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """Yield `function` of each item in order, holding only a few results at a time."""
+    items = list(items)
+    threads = min(thread_count(), len(items))
+    if threads <= 1:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        running: deque[Future[R]] = deque()
+        for item in items:
+            running.append(pool.submit(run_serially, function, item))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg.cython_blas  # noqa: F401  (loads the BLAS that numba calls)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _BlasLimit:
+    """BLAS's thread count is global, so the first user sets it and the last restores it."""
+
+    lock = threading.Lock()
+    users = 0
+    limiter: Any = None
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep BLAS to one thread: ours do the sharing out, and sums then have one order."""
+    with _BlasLimit.lock:
+        if _BlasLimit.users == 0:
+            _BlasLimit.limiter = _blas().limit(limits=1)
+        _BlasLimit.users += 1
+    try:
+        yield
+    finally:
+        with _BlasLimit.lock:
+            _BlasLimit.users -= 1
+            if _BlasLimit.users == 0:
+                _BlasLimit.limiter.restore_original_limits()

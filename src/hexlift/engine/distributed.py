@@ -1,0 +1,141 @@
+"""Row blocks in a Dask graph. Whichever scheduler or client the caller has set runs it."""
+
+from __future__ import annotations
+
+import functools
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import dask
+import dask.array as da
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift.engine.compiled import run_serially
+from hexlift.engine.rows import Block, Rows, as_block, float_type, rows_per_block, sparse_nonzeros
+
+T = TypeVar("T")
+_FAN_IN = 4
+
+
+class DaskRows(Rows):
+    lazy = True
+
+    def __init__(self, array: da.Array, nonzeros: float | None = None) -> None:
+        if np.isnan(array.shape).any():
+            array = array.copy().compute_chunk_sizes()
+        dtype = float_type(array.dtype)
+        if nonzeros is None and sp.issparse(array._meta):
+            nonzeros = sparse_nonzeros(array[:256].compute(), dtype)
+        super().__init__(array.shape[0], array.shape[1], dtype, nonzeros)
+        self.array = array.rechunk((_joined(array.chunks[0], self.step), -1)) if array.size else array
+
+    def block(self, start: int, stop: int) -> Block:
+        return as_block(self.array[start:stop].compute(), self.dtype, self.sparse)
+
+    def gather(self, index: np.ndarray) -> Block:
+        wanted, order = np.unique(index, return_inverse=True)
+        bounds = np.cumsum((0, *self.array.chunks[0]))
+        cuts = np.searchsorted(wanted, bounds)
+        tasks = [
+            dask.delayed(_pick)(chunk, wanted[low:high] - start, self.dtype, self.sparse)
+            for chunk, start, (low, high) in zip(_chunks(self, bounds), bounds, pairwise(cuts), strict=False)
+            if high > low
+        ]
+        parts = dask.compute(*tasks)
+        stacked = sp.vstack(parts, format="csr") if self.sparse else np.concatenate(parts)
+        return as_block(stacked[order], self.dtype, self.sparse)
+
+    def select(self, index: np.ndarray) -> Rows:
+        return DaskRows(self.array[np.asarray(index)], self.nonzeros)
+
+    def mapped(self, function: Callable[[Block], Block], p: int, dtype: Any, sparse: bool = False) -> Rows:
+        step = self.step if sparse else min(self.step, rows_per_block(p))
+        work = _OnBlocks(lambda _, block: function(block), [self], step)
+        stack = functools.partial(sp.vstack, format="csr") if sparse else np.concatenate
+        array = self.array.map_blocks(
+            lambda chunk: stack([as_block(part, dtype, sparse) for part in work(0, chunk)]),
+            chunks=(self.array.chunks[0], (p,)),
+            meta=sp.csr_array((0, 0), dtype=dtype) if sparse else np.empty((0, 0), dtype),
+        )
+        return DaskRows(array, self.nonzeros if sparse else None)
+
+
+class _OnBlocks:
+    """Applies a function to the engine-sized blocks of one chunk from each source, on a worker."""
+
+    def __init__(self, function: Callable[..., Any], sources: Sequence[Rows], step: int = 0) -> None:
+        self.function = function
+        self.kinds = [(source.dtype, source.sparse) for source in sources]
+        self.step = step or min(source.step for source in sources)
+
+    def __call__(self, start: int, *chunks: Any) -> Iterator[Any]:
+        chunks = tuple(chunk.tocsr() if sp.issparse(chunk) else chunk for chunk in chunks)
+        for low in range(0, chunks[0].shape[0], self.step):
+            pairs = zip(chunks, self.kinds, strict=True)
+            blocks = [as_block(chunk[low : low + self.step], *kind) for chunk, kind in pairs]
+            yield run_serially(self.function, start + low, *blocks)
+
+
+def reduce_lazily(function: Callable[..., T], merge: Callable[[T, T], T], sources: Sequence[Rows]) -> T:
+    work = _OnBlocks(function, sources)
+
+    def reduce_chunk(start: int, *chunks: Any) -> T:
+        return functools.reduce(merge, work(start, *chunks))
+
+    def merge_parts(*parts: T) -> T:
+        return functools.reduce(merge, parts)
+
+    reducer, merger = dask.delayed(reduce_chunk), dask.delayed(merge_parts)
+    parts = [reducer(start, *chunks) for start, _, chunks in _aligned(sources)]
+    while len(parts) > 1:
+        parts = [merger(*parts[low : low + _FAN_IN]) for low in range(0, len(parts), _FAN_IN)]
+    with warnings.catch_warnings():
+        # Local layouts travel in the graph on purpose: scattered data would not survive a lost worker.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return parts[0].compute()
+
+
+def map_lazily(
+    function: Callable[..., np.ndarray], tail: tuple[int, ...], dtype: Any, sources: Sequence[Rows]
+) -> da.Array:
+    work = _OnBlocks(lambda _, *blocks: function(*blocks), sources)
+
+    def map_chunk(*chunks: Any) -> np.ndarray:
+        return np.concatenate(list(work(0, *chunks))).astype(dtype, copy=False)
+
+    mapper = dask.delayed(map_chunk)
+    return da.concatenate(
+        [da.from_delayed(mapper(*chunks), (size, *tail), dtype) for _, size, chunks in _aligned(sources)]
+    )
+
+
+def _aligned(sources: Sequence[Rows]) -> Iterator[tuple[int, int, tuple[Any, ...]]]:
+    """The first row, the length and the chunk of each source, cut where the first source is cut."""
+    assert isinstance(sources[0], DaskRows)
+    sizes = sources[0].array.chunks[0]
+    bounds = np.cumsum((0, *sizes))
+    chunks = zip(*(_chunks(source, bounds) for source in sources), strict=True)
+    return zip(map(int, bounds), sizes, chunks, strict=False)
+
+
+def _chunks(source: Rows, bounds: np.ndarray) -> list[Any]:
+    if isinstance(source, DaskRows):
+        return list(source.array.rechunk((tuple(np.diff(bounds).tolist()), -1)).to_delayed().ravel())
+    return [source.block(start, stop) for start, stop in pairwise(bounds)]
+
+
+def _joined(sizes: Sequence[int], step: int) -> tuple[int, ...]:
+    """Join runs of small or empty chunks, as each task returns a full set of bin sums."""
+    joined = [0]
+    for size in sizes:
+        if size and joined[-1] and joined[-1] + size > step:
+            joined.append(0)
+        joined[-1] += size
+    return tuple(joined)
+
+
+def _pick(chunk: Any, index: np.ndarray, dtype: np.dtype, sparse: bool) -> Block:
+    return as_block((chunk.tocsr() if sp.issparse(chunk) else chunk)[index], dtype, sparse)

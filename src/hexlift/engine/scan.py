@@ -1,0 +1,128 @@
+"""Plain statistics of a matrix, one pass each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.compiled import kernel, summing_kernel
+from hexlift.engine.rows import Block, Rows, dense, frozen, sample_index
+
+_SORT_ALL_BELOW = 1 << 16
+
+
+@summing_kernel
+def _zero_if_finite(values: np.ndarray) -> float:
+    zero = values.dtype.type(0)
+    total = zero
+    for i in range(len(values)):
+        total += values[i] * zero
+    return total
+
+
+def nonfinite_rows(rows: Rows) -> np.ndarray:
+    """Ascending positions of the rows that hold NaN or infinity."""
+
+    def find(start: int, block: Block) -> np.ndarray:
+        if _zero_if_finite(frozen(block.data) if sp.issparse(block) else block.ravel()) == 0:
+            return np.empty(0, np.int64)
+        if sp.issparse(block):
+            places = np.flatnonzero(~np.isfinite(block.data))
+            return start + np.unique(np.searchsorted(block.indptr, places, side="right") - 1)
+        return start + np.flatnonzero(~np.isfinite(block).all(axis=1))
+
+    return reduce_blocks(find, lambda a, b: np.concatenate([a, b]), rows)
+
+
+@kernel
+def _column_range(block: np.ndarray) -> np.ndarray:
+    out = np.empty((2, block.shape[1]))
+    for low_row in range(0, len(block), 512):
+        tile = block[low_row : low_row + 512]
+        for j in range(block.shape[1]):
+            low, high = (out[0, j], out[1, j]) if low_row else (np.inf, -np.inf)
+            for i in range(len(tile)):
+                low = tile[i, j] if tile[i, j] < low else low
+                high = tile[i, j] if tile[i, j] > high else high
+            out[0, j], out[1, j] = low, high
+    return out
+
+
+def column_range(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest value of each column."""
+
+    def find(_: int, block: Block) -> tuple[np.ndarray, np.ndarray]:
+        if sp.issparse(block):
+            return block.min(axis=0).toarray().ravel(), block.max(axis=0).toarray().ravel()
+        low, high = _column_range(block)
+        return low, high
+
+    return reduce_blocks(find, lambda a, b: (np.minimum(a[0], b[0]), np.maximum(a[1], b[1])), rows)
+
+
+def is_constant(rows: Rows) -> bool:
+    """Whether every row is the same. The first few rows nearly always settle it."""
+    head = dense(rows.block(0, min(rows.n, 8)))
+    return not (head != head[0]).any() and np.array_equal(*column_range(rows))
+
+
+@summing_kernel
+def _moments(block: np.ndarray, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    first, second = np.zeros(len(shift)), np.zeros(len(shift))
+    for i in range(len(block)):
+        for j in range(len(shift)):
+            value = block[i, j] - shift[j]
+            first[j] += value
+            second[j] += value * value
+    return first, second
+
+
+def block_moments(block: Block, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Column sums and sums of squares about `shift`, which is zero for sparse blocks."""
+    if not sp.issparse(block):
+        return _moments(block, shift)
+    values = block.data.astype(np.float64)
+    return np.bincount(block.indices, values, len(shift)), np.bincount(block.indices, values**2, len(shift))
+
+
+def column_moments(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the variance (divisor n) of each column."""
+    shift = rows.shift
+    first, second = reduce_blocks(lambda _, block: block_moments(block, shift), add, rows)
+    return shift + first / rows.n, np.maximum(second / rows.n - (first / rows.n) ** 2, 0)
+
+
+def order_statistics(
+    rows: Rows, value: Callable[[np.ndarray], np.ndarray], ranks: list[int], sample: np.ndarray
+) -> np.ndarray:
+    """The exact values at nearby `ranks` (from 0) among `value` of all rows, without collecting them all.
+
+    `sample` holds rows drawn by `quantile_sample`. It brackets the answer, and one pass then returns
+    only the distinct values inside the bracket.
+    """
+    guide = np.sort(value(sample))
+    if len(sample) == rows.n:
+        return guide[ranks]
+    margin = 3 * np.sqrt(len(guide))
+    while True:
+        first, last = (int(r / rows.n * len(guide) + m) for r, m in ((min(ranks), -margin), (max(ranks), margin)))
+        low = guide[first] if first >= 0 else -np.inf
+        high = guide[last] if last < len(guide) else np.inf
+
+        def bracket(_: int, block: np.ndarray, low: float = low, high: float = high) -> tuple[int, list]:
+            values = value(block)
+            return int((values < low).sum()), [np.unique(values[(values >= low) & (values <= high)], return_counts=True)]
+
+        below, parts = reduce_blocks(bracket, lambda a, b: (a[0] + b[0], a[1] + b[1]), rows)
+        inside, counts = (np.concatenate(each) for each in zip(*parts, strict=True))
+        if below <= min(ranks) and max(ranks) < below + counts.sum():
+            order = np.argsort(inside)
+            return inside[order[np.searchsorted(below + np.cumsum(counts[order]), ranks, side="right")]]
+        margin *= 4
+
+
+def quantile_sample(rows: Rows) -> np.ndarray:
+    return rows.take(sample_index(rows.n, _SORT_ALL_BELOW, 0))
