@@ -1,3 +1,64 @@
-"""Tell whether a 2-D picture of high-dimensional data can be trusted."""
+"""Tell whether a t-SNE, UMAP, PHATE, TriMap or PaCMAP picture of your data can be trusted.
+
+Start with `compare`. Names load on first use, so that `import hexlift` is quick.
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 __version__ = "0.1.0"
+
+if _typing.TYPE_CHECKING:
+    from hexlift import datasets, plot
+    from hexlift._errors import HexliftWarning, InputError
+    from hexlift.api.comparing import compare, tune
+    from hexlift.api.comparison import Comparison
+    from hexlift.api.estimator import HexLift
+    from hexlift.api.measures import embed, flatness, gaps, overlaps, quality, score, sweep
+    from hexlift.api.model import Model, fit, load
+    from hexlift.diagnose.quality import Quality
+
+_HOMES = {
+    "_errors": ("HexliftWarning", "InputError"),
+    "api.comparing": ("compare", "tune"),
+    "api.comparison": ("Comparison",),
+    "api.estimator": ("HexLift",),
+    "api.measures": ("embed", "flatness", "gaps", "overlaps", "quality", "score", "sweep"),
+    "api.model": ("Model", "fit", "load"),
+    "diagnose.quality": ("Quality",),
+}
+
+__all__ = [
+    "Comparison",
+    "HexLift",
+    "HexliftWarning",
+    "InputError",
+    "Model",
+    "Quality",
+    "compare",
+    "datasets",
+    "embed",
+    "fit",
+    "flatness",
+    "gaps",
+    "load",
+    "overlaps",
+    "plot",
+    "quality",
+    "score",
+    "sweep",
+    "tune",
+]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'hexlift' has no attribute {name!r}")
+    home = next((module for module, names in _HOMES.items() if name in names), None)
+    module = _importlib.import_module(f"hexlift.{home or name}")
+    globals()[name] = getattr(module, name) if home else module
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -27,7 +27,9 @@ def reduce_blocks(function: Callable[..., T], merge: Callable[[T, T], T], *sourc
     return functools.reduce(merge, parts)
 
 
-def map_blocks(function: Callable[..., np.ndarray], tail: tuple[int, ...], dtype: Any, *sources: Rows) -> PerRow:
+def map_blocks(
+    function: Callable[..., np.ndarray], tail: tuple[int, ...], dtype: Any, *sources: Rows
+) -> PerRow:
     """Stack `function(*blocks)`, whose rows have the shape `tail`. Lazy where the first source is."""
     if sources[0].lazy:
         from hexlift.engine.distributed import map_lazily

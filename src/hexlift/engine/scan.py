@@ -108,13 +108,17 @@ def order_statistics(
         return guide[ranks]
     margin = 3 * np.sqrt(len(guide))
     while True:
-        first, last = (int(r / rows.n * len(guide) + m) for r, m in ((min(ranks), -margin), (max(ranks), margin)))
+        first, last = (
+            int(r / rows.n * len(guide) + m) for r, m in ((min(ranks), -margin), (max(ranks), margin))
+        )
         low = guide[first] if first >= 0 else -np.inf
         high = guide[last] if last < len(guide) else np.inf
 
         def bracket(_: int, block: np.ndarray, low: float = low, high: float = high) -> tuple[int, list]:
             values = value(block)
-            return int((values < low).sum()), [np.unique(values[(values >= low) & (values <= high)], return_counts=True)]
+            return int((values < low).sum()), [
+                np.unique(values[(values >= low) & (values <= high)], return_counts=True)
+            ]
 
         below, parts = reduce_blocks(bracket, lambda a, b: (a[0] + b[0], a[1] + b[1]), rows)
         inside, counts = (np.concatenate(each) for each in zip(*parts, strict=True))

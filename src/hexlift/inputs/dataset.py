@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hexlift._errors import InputError
 from hexlift.engine.rows import Rows
 
 
@@ -19,7 +21,7 @@ class Dataset:
     layouts: dict[str, Rows]  # Finite, each with some spread, row for row with `data`.
     input_rows: int  # How many rows the data had before any were left out.
     positions: np.ndarray | None = None  # Where the rows in use stand in the data; None if all are.
-    ids: pd.Index | None = None  # Text, unique. None where the data has no real ids.
+    ids: pd.Index | None = None  # Text. None where the data has no real ids.
     colors: pd.DataFrame = field(default_factory=pd.DataFrame)  # Categorical or float columns.
     color: str | None = None  # The column of `colors` to start with.
     notes: list[str] = field(default_factory=list)  # What was chosen, used and left out, in sentences.
@@ -41,3 +43,30 @@ class Dataset:
         else:
             names = pd.RangeIndex(self.data.n, name="row")
         return names if index is None else names[index]
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """Values of the rows in use, back at their places in the data as given, with NaN between."""
+        if self.positions is None:
+            return values
+        out = np.full((self.input_rows, *values.shape[1:]), np.nan)
+        out[self.positions] = values
+        return out
+
+    def in_use(self, what: str, values: Any) -> Any:
+        """Those of the values, one per row of the data as given, that belong to rows in use."""
+        if len(values) == self.input_rows and self.positions is not None:
+            return values.iloc[self.positions] if hasattr(values, "iloc") else values[self.positions]
+        if len(values) != self.data.n:
+            raise InputError(f"{what} has {len(values):,} rows but the data has {self.input_rows:,}.")
+        return values
+
+    def restricted(self, keep: np.ndarray) -> Dataset:
+        """Only some of the rows in use."""
+        return replace(
+            self,
+            data=self.data.select(keep),
+            layouts={name: layout.select(keep) for name, layout in self.layouts.items()},
+            positions=keep if self.positions is None else self.positions[keep],
+            ids=None if self.ids is None else self.ids[keep],
+            colors=self.colors.iloc[keep].reset_index(drop=True) if len(self.colors) else self.colors,
+        )

@@ -1,0 +1,69 @@
+"""Progress on standard error, shown only once work has gone on for a moment."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_QUIET_SECONDS = 2.0
+
+
+class Progress:
+    """A bar in a terminal or notebook, and plain lines in a log. `show=None` means: if someone is watching."""
+
+    def __init__(self, show: bool | None = None) -> None:
+        self._live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+        self._show = self._live if show is None else show and sys.stderr is not None
+        self._started = time.monotonic()
+
+    @contextmanager
+    def step(self, description: str, total: int | None = None) -> Iterator[Any]:
+        """Yields a function to call as each of `total` parts is done."""
+        if not self._show:
+            yield lambda: None
+        elif self._live:
+            with self._bar() as bar:
+                task = bar.add_task(description, total=total)
+                yield lambda: bar.advance(task)
+        else:
+            done = 0
+
+            def log(advance: int = 1) -> None:
+                nonlocal done
+                done += advance
+                if time.monotonic() - self._started > _QUIET_SECONDS:
+                    print(
+                        f"{description}: {done} of {total}" if total else description,
+                        file=sys.stderr,
+                        flush=True,
+                    )
+
+            log(0)
+            yield log
+
+    def track(self, items: Collection[T], description: str) -> Iterator[T]:
+        with self.step(description, len(items)) as advance:
+            for item in items:
+                yield item
+                advance()
+
+    def _bar(self) -> Any:
+        from rich import progress
+        from rich.console import Console
+
+        # In a notebook rich would need ipywidgets. Its terminal bar needs only carriage returns.
+        console = Console(stderr=True, force_jupyter=False, force_terminal=True)
+        columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
+        counter = progress.TaskProgressColumn(text_format="{task.completed}/{task.total}")
+        return progress.Progress(
+            *columns,
+            counter,
+            progress.TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+        )

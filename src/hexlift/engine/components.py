@@ -1,0 +1,66 @@
+"""Principal components by block reductions."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.compiled import serial_blas
+from hexlift.engine.rows import Block, Rows, dense
+
+_EXACT_UP_TO = 2048  # Variables. Beyond this the covariance matrix is not formed.
+_MOST_PASSES = 12
+
+
+def project(block: Block, mean: np.ndarray, axes: np.ndarray) -> np.ndarray:
+    """`(block - mean) @ axes` in float64, without making a sparse block dense."""
+    with serial_blas():
+        return block @ axes - mean @ axes if sp.issparse(block) else (block - mean) @ axes
+
+
+def principal_axes(rows: Rows, mean: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The leading `count` axes as columns, each with its largest entry positive, and their variances."""
+    with serial_blas():
+        if rows.p <= _EXACT_UP_TO:
+            variances, axes = np.linalg.eigh(_scatter(rows, mean))
+        else:
+            variances, axes = _krylov(rows, mean, count)
+    variances, axes = variances[::-1][:count], axes[:, ::-1][:, :count]
+    signs = np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
+    return np.ascontiguousarray(axes * signs), np.maximum(variances, 0) / rows.n
+
+
+def _scatter(rows: Rows, mean: np.ndarray) -> np.ndarray:
+    def scatter(_: int, block: Block) -> np.ndarray:
+        total = np.zeros((len(mean), len(mean)))
+        for low in range(0, block.shape[0], 4096):
+            centered = dense(block[low : low + 4096]) - mean
+            total += centered.T @ centered
+        return total
+
+    return reduce_blocks(scatter, add, rows)
+
+
+def _krylov(rows: Rows, mean: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Block Lanczos. Each pass over the rows adds a block, until the leading variances settle."""
+    width = min(rows.p, count + 10)
+    fresh = np.linalg.qr(np.random.default_rng(0).normal(size=(rows.p, width)))[0]
+    basis, images, captured = np.empty((rows.p, 0)), np.empty((rows.p, 0)), 0.0
+    for _ in range(min(_MOST_PASSES, rows.p // width)):
+
+        def multiply(_: int, block: Block, vectors: np.ndarray = fresh) -> np.ndarray:
+            scores = project(block, mean, vectors)
+            if sp.issparse(block):
+                return block.T @ scores - np.outer(mean, scores.sum(axis=0))
+            return (block - mean).T @ scores
+
+        image = reduce_blocks(multiply, add, rows)
+        basis, images = np.hstack([basis, fresh]), np.hstack([images, image])
+        variances, rotation = np.linalg.eigh(basis.T @ images)
+        before, captured = captured, variances[-count:].sum()
+        if captured - before <= 1e-10 * captured:
+            break
+        # A joint QR stays orthogonal even when the data has fewer dimensions than the basis.
+        fresh = np.linalg.qr(np.hstack([basis, image]))[0][:, -width:]
+    return variances[-count:], basis @ rotation[:, -count:]

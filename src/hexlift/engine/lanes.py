@@ -1,0 +1,197 @@
+"""Row arithmetic for kernels, eight float64 values at a time.
+
+LLVM's own vectoriser unrolls so far that a row of 50 values runs mostly in its scalar remainder.
+Explicit vectors are several times faster on such rows, and add in the same order on every processor.
+Arrays are C-ordered and addressed by flat position, so that no view is made per row.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+_WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
+_inline = njit(forceinline=True, error_model="numpy", _nrt=False)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("hexlift.lanes")
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Any) -> None:
+        super().__init__(manager, lanes, _VECTOR)
+
+
+_LANES = _Lanes()
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, at: Any, pointee: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [at]), pointee.as_pointer())
+
+
+@intrinsic
+def _load(_: Any, array: Any, at: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
+        loaded = builder.load(_address(context, builder, array, *values, vector), align=1)
+        return loaded if array.dtype == types.float64 else builder.fpext(loaded, _VECTOR)
+
+    return _LANES(array, types.int64), build
+
+
+@intrinsic
+def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
+        lanes = values[2] if array.dtype == types.float64 else builder.fptrunc(values[2], vector)
+        builder.store(lanes, _address(context, builder, array, *values[:2], vector), align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, lanes), build
+
+
+@intrinsic
+def _value(_: Any, array: Any, at: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        loaded = builder.load(
+            _address(context, builder, array, *values, context.get_value_type(array.dtype)), align=1
+        )
+        return context.cast(builder, loaded, array.dtype, types.float64)
+
+    return types.float64(array, types.int64), build
+
+
+@intrinsic
+def _set(_: Any, array: Any, at: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = _address(context, builder, array, *values[:2], context.get_value_type(array.dtype))
+        builder.store(context.cast(builder, values[2], types.float64, array.dtype), place)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, types.float64), build
+
+
+@intrinsic
+def _spread(_: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = ir.Constant(_VECTOR, ir.Undefined)
+        for lane in range(_WIDTH):
+            lanes = builder.insert_element(lanes, values[0], ir.IntType(32)(lane))
+        return lanes
+
+    return _LANES(types.float64), build
+
+
+@intrinsic
+def _total(_: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = [builder.extract_element(values[0], ir.IntType(32)(lane)) for lane in range(_WIDTH)]
+        while half := len(parts) // 2:
+            parts = [builder.fadd(a, b) for a, b in zip(parts[:half], parts[half:], strict=True)]
+        return parts[0]
+
+    return types.float64(lanes), build
+
+
+def _operation(instruction: str) -> Any:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        return _LANES(a, b), lambda context, builder, signature, values: getattr(builder, instruction)(
+            *values
+        )
+
+    return apply
+
+
+_plus, _minus, _times = _operation("fadd"), _operation("fsub"), _operation("fmul")
+
+
+@intrinsic
+def _prefetch(_: Any, array: Any, at: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        byte, word = ir.IntType(8), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte.as_pointer(), word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [_address(context, builder, array, *values, byte), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), build
+
+
+@_inline
+def prefetch_row(matrix: np.ndarray, row: int) -> None:
+    """Start loading a row that is needed soon. Rows visited out of order otherwise each wait on memory."""
+    p = matrix.shape[1]
+    for j in range(0, min(p, 128) + 8, 8):
+        _prefetch(matrix, row * p + j)
+
+
+@_inline
+def add_row(target: np.ndarray, to: int, source: np.ndarray, row: int) -> None:
+    """target[to] += source[row]"""
+    p = source.shape[1]
+    a, b, whole = to * p, row * p, p & -_WIDTH
+    for j in range(0, whole, _WIDTH):
+        _store(target, a + j, _plus(_load(target, a + j), _load(source, b + j)))
+    for j in range(whole, p):
+        _set(target, a + j, _value(target, a + j) + _value(source, b + j))
+
+
+@_inline
+def add_shifted_row(target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray) -> None:
+    """target[to] += source[row] - shift"""
+    p = source.shape[1]
+    a, b, whole = to * p, row * p, p & -_WIDTH
+    for j in range(0, whole, _WIDTH):
+        _store(target, a + j, _plus(_load(target, a + j), _minus(_load(source, b + j), _load(shift, j))))
+    for j in range(whole, p):
+        _set(target, a + j, _value(target, a + j) + (_value(source, b + j) - _value(shift, j)))
+
+
+@_inline
+def set_shifted_row(
+    target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray, scale: float
+) -> None:
+    """target[to, :p] = (source[row] - shift) * scale"""
+    p = source.shape[1]
+    a, b, whole, scales = to * target.shape[1], row * p, p & -_WIDTH, _spread(scale)
+    for j in range(0, whole, _WIDTH):
+        _store(target, a + j, _times(_minus(_load(source, b + j), _load(shift, j)), scales))
+    for j in range(whole, p):
+        _set(target, a + j, (_value(source, b + j) - _value(shift, j)) * scale)
+
+
+@_inline
+def squared_distance(first: np.ndarray, i: int, second: np.ndarray, k: int) -> float:
+    """|first[i] - second[k]| squared, in float64."""
+    p = first.shape[1]
+    a, b, whole, lanes = i * p, k * p, p & -_WIDTH, _spread(0.0)
+    for j in range(0, whole, _WIDTH):
+        difference = _minus(_load(first, a + j), _load(second, b + j))
+        lanes = _plus(lanes, _times(difference, difference))
+    total = _total(lanes)
+    for j in range(whole, p):
+        total += (_value(first, a + j) - _value(second, b + j)) ** 2
+    return total
+
+
+def padded(p: int) -> int:
+    """The least row length from `p` up that leaves no remainder."""
+    return -(-p // _WIDTH) * _WIDTH
+
+
+def aligned_zeros(rows: int, columns: int) -> np.ndarray:
+    """float64 zeros that start on a cache line, so that padded rows never straddle one."""
+    space = np.zeros(rows * columns + _WIDTH)
+    start = -space.ctypes.data // 8 % _WIDTH
+    return space[start : start + rows * columns].reshape(rows, columns)

@@ -1,0 +1,235 @@
+"""Exact nearest neighbours and ranks of query rows among all rows, with no n-by-n matrix.
+
+Rows are ordered by squared distance and then by position, and a row is never its own neighbour.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hexlift.engine.blocks import reduce_blocks
+from hexlift.engine.compiled import in_threads, kernel, serial_blas
+from hexlift.engine.lanes import set_shifted_row, squared_distance
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.rows import Block, Rows, dense, frozen, rows_per_block
+
+_RUN = 512  # Rows compared with a query at a time.
+_QUERY_TILE = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Ranked:
+    distances: np.ndarray  # (q, k), squared and ascending.
+    neighbors: np.ndarray  # (q, k)
+    closer: np.ndarray  # (q, t): how many rows come before each target.
+
+    def merged(self, other: Ranked) -> Ranked:
+        distances = np.hstack([self.distances, other.distances])
+        best = np.argsort(distances, axis=1, kind="stable")[:, : self.distances.shape[1]]
+        neighbors = np.take_along_axis(np.hstack([self.neighbors, other.neighbors]), best, 1)
+        return Ranked(np.take_along_axis(distances, best, 1), neighbors, self.closer + other.closer)
+
+
+@kernel
+def _rough(block: np.ndarray, shift: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray]:
+    """Shifted and scaled rows in float32, and their squared lengths."""
+    rows, norms, zero = (
+        np.empty(block.shape, np.float32),
+        np.empty(len(block), np.float32),
+        np.zeros((1, len(shift))),
+    )
+    for i in range(len(block)):
+        set_shifted_row(rows, i, block, i, shift, scale)
+        norms[i] = squared_distance(rows, i, zero, 0)
+    return rows, norms
+
+
+@kernel
+def _count_below(values: np.ndarray, size: int, low: np.float32, high: np.float32) -> tuple[int, int]:
+    both = np.int32(0)  # Two counts in one word, so that the loop runs sixteen wide.
+    for j in range(size):
+        both = np.int32(
+            both + np.int32(1 if values[j] < low else 0) + np.int32(65536 if values[j] <= high else 0)
+        )
+    return both & 65535, both >> 16
+
+
+@kernel
+def _scan(
+    block: np.ndarray,
+    rough: np.ndarray,
+    norms: np.ndarray,
+    start: int,
+    queries: np.ndarray,
+    rough_queries: np.ndarray,
+    query_norms: np.ndarray,
+    index: np.ndarray,
+    scale: float,
+    limits: np.ndarray,
+    targets: np.ndarray,
+    distances: np.ndarray,
+    neighbors: np.ndarray,
+    closer: np.ndarray,
+) -> None:
+    """float32 products settle most comparisons. Any within their rounding is redone in float64."""
+    k, squared_scale = distances.shape[1], scale * scale
+    space, values = np.empty(len(queries) * _RUN, np.float32), np.empty(_RUN, np.float32)
+    for low in range(0, len(block), _RUN):
+        size = min(_RUN, len(block) - low)
+        products = space[: len(queries) * size].reshape(len(queries), size)
+        np.dot(rough_queries, rough[low : low + size].T, products)
+        run_norms = norms[low : low + size]
+        largest = run_norms.max()
+        for i in range(len(queries)):
+            for j in range(size):
+                values[j] = run_norms[j] - np.float32(2) * products[i, j]
+            if 0 <= index[i] - start - low < size:
+                values[index[i] - start - low] = np.nan
+            doubt = (block.shape[1] + 16) * 1.2e-7 * (query_norms[i] + largest) + 1e-30
+            for t in range(limits.shape[1] - 1, -1, -1):
+                middle = limits[i, t] * squared_scale - query_norms[i]
+                under, over = np.float32(middle - doubt), np.float32(middle + doubt)
+                surely, maybe = _count_below(values, size, under, over)
+                if maybe == 0:
+                    break
+                if maybe > surely:
+                    for j in range(size):
+                        if (values[j] >= under) & (values[j] <= over):
+                            exact = squared_distance(block, low + j, queries, i)
+                            surely += exact < limits[i, t] or (
+                                exact == limits[i, t] and start + low + j < targets[i, t]
+                            )
+                closer[i, t] += surely
+            if k == 0:
+                continue
+            over = np.float32(distances[i, k - 1] * squared_scale - query_norms[i] + doubt)
+            if _count_below(values, size, over, over)[1] == 0:
+                continue
+            for j in range(size):
+                if values[j] <= over:
+                    exact, at = squared_distance(block, low + j, queries, i), k - 1
+                    if exact < distances[i, at]:
+                        while at > 0 and distances[i, at - 1] > exact:
+                            distances[i, at], neighbors[i, at] = distances[i, at - 1], neighbors[i, at - 1]
+                            at -= 1
+                        distances[i, at], neighbors[i, at] = exact, start + low + j
+                        over = np.float32(distances[i, k - 1] * squared_scale - query_norms[i] + doubt)
+
+
+def rank_rows(
+    rows: Rows, index: np.ndarray, k: int, targets: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row in `index`: its `k` nearest rows, and the rank (from 1) of each of its `targets`."""
+    targets = np.empty((len(index), 0), np.int64) if targets is None else targets
+    queries = frozen(rows.take(index).astype(np.float64))
+    limits = _target_distances(rows, queries, targets)
+    order = np.argsort(limits, axis=1, kind="stable")
+    limits, sorted_targets = np.take_along_axis(limits, order, 1), np.take_along_axis(targets, order, 1)
+    shift = frozen(np.median(queries[:: max(1, len(queries) // 64)], axis=0))
+    query_reach = float(np.abs(queries - shift).max())
+
+    def scan(start: int, block: Block) -> Ranked:
+        found = Ranked(
+            np.full((len(index), k), np.inf), np.full((len(index), k), -1), np.zeros(limits.shape, np.int64)
+        )
+        step = rows_per_block(block.shape[1])
+        with serial_blas():
+            for low in range(0, block.shape[0], step):
+                part = dense(block[low : low + step])
+                reach = max(query_reach, float(part.max()) - shift.min(), shift.max() - float(part.min()))
+                scale = 1 / reach if reach > 0 else 1.0
+                rough = part, *_rough(part, frozen(shift), scale), start + low
+
+                def scan_tile(first: int, rough: tuple = rough, scale: float = scale) -> None:
+                    tile = slice(first, first + _QUERY_TILE)
+                    own = frozen(queries[tile])
+                    asked = frozen(index[tile]), scale, frozen(limits[tile]), frozen(sorted_targets[tile])
+                    answers = found.distances[tile], found.neighbors[tile], found.closer[tile]
+                    _scan(*rough, own, *_rough(own, frozen(shift), scale), *asked, *answers)
+
+                list(in_threads(scan_tile, range(0, len(index), _QUERY_TILE)))
+        return found
+
+    found = reduce_blocks(scan, Ranked.merged, rows)
+    ranks = np.empty_like(found.closer)
+    np.put_along_axis(ranks, order, found.closer + 1, 1)
+    return found.neighbors, ranks
+
+
+def _target_distances(rows: Rows, queries: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """By the same arithmetic as the scan, so that a target ties exactly with itself."""
+    flat, owners = targets.ravel(), np.repeat(np.arange(len(targets)), targets.shape[1])
+    out, step = np.empty(len(flat)), rows_per_block(rows.p)
+    for low in range(0, len(flat), step):
+        out[low : low + step] = distances_to(
+            rows.take(flat[low : low + step]), queries, owners[low : low + step]
+        )
+    return out.reshape(targets.shape)
+
+
+@kernel
+def _distance_keys(pool: np.ndarray, index: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
+    squared = np.empty((len(index), len(pool)))
+    for low in range(0, len(pool), _RUN):
+        for i in range(len(index)):
+            for j in range(low, min(low + _RUN, len(pool))):
+                squared[i, j] = squared_distance(pool, j, pool, index[i])
+    keys = squared.view(np.int64) >> bits << bits
+    for i in range(len(index)):
+        for j in range(len(pool)):
+            keys[i, j] |= j
+        keys[i, index[i]] = -1
+    return squared, keys
+
+
+def full_order(pool: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row in `index`, its squared distance to every row, and all other rows from the nearest.
+
+    The row's position replaces the last bits of its distance, so a plain sort does the work of a much
+    slower stable argsort. Distances that agree to about nine digits count as tied.
+    """
+    bits = len(pool).bit_length()
+    squared, keys = _distance_keys(frozen(pool), frozen(index), bits)
+    keys.sort(axis=1)
+    keys &= (1 << bits) - 1
+    return squared, keys[:, 1:]
+
+
+@kernel
+def agreement(
+    data_order: np.ndarray, layout_order: np.ndarray, squared: np.ndarray, sizes: np.ndarray
+) -> np.ndarray:
+    """Per query: scDEED's correlation, the area under R_NX, and R_NX at each of `sizes`."""
+    others = data_order.shape[1]
+    half = (others + 1) // 2
+    out = np.empty((len(data_order), 2 + len(sizes)))
+    rank, entering = np.empty(others + 1, np.int32), np.empty(others, np.int32)
+    for i in range(len(data_order)):
+        a = b = aa = bb = ab = 0.0
+        base = np.sqrt(squared[i, layout_order[i, half // 2]])
+        for r in range(half):
+            x, y = (
+                np.sqrt(squared[i, data_order[i, r]]) - base,
+                np.sqrt(squared[i, layout_order[i, r]]) - base,
+            )
+            a, b, aa, bb, ab = a + x, b + y, aa + x * x, bb + y * y, ab + x * y
+        spread = (aa - a * a / half) * (bb - b * b / half)
+        out[i, 0] = (ab - a * b / half) / np.sqrt(spread) if spread > 0 else np.nan
+
+        for r in range(others):
+            rank[layout_order[i, r]], entering[r] = r, 0
+        for r in range(others):
+            entering[max(r, rank[data_order[i, r]])] += 1
+        shared, area, weight, at = 0, 0.0, 0.0, 0
+        for size in range(1, others):
+            shared += entering[size - 1]
+            inverse = 1 / size
+            value = (others * shared * inverse - size) / (others - size)
+            area, weight = area + value * inverse, weight + inverse
+            if at < len(sizes) and sizes[at] == size:
+                out[i, 2 + at] = value
+                at += 1
+        out[i, 1] = area / weight
+    return out

@@ -1,0 +1,1 @@
+"""Files, data frames and AnnData in; checked, aligned rows out."""

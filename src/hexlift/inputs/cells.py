@@ -1,0 +1,142 @@
+"""What a cell's text or a column's name means."""
+
+from __future__ import annotations
+
+import re
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_MISSING = ("", "NA", "N/A", "#N/A", "NaN", "-NaN", "NULL", "None", "<NA>")
+MISSING = sorted(
+    {spelling for word in _MISSING for spelling in (word, word.lower(), word.upper(), word.title())}
+)
+BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
+
+_PLAIN = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
+_GROUP_MARKS = " '\u2019\u00a0\u202f\u2009"
+_DECORATED = re.compile(r"[-+(]?[$€£¥]?\s?[-+]?\d[\d.,'\s]*\s?[%$€£¥]?[-)]?|[-+]?[\d.,]+[dDeE][-+]?\d+")
+_ID_NAME = re.compile(
+    r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|idx|#|no\.?|n[ro]\.?|ids?|uuid|key|names?"
+    r"|rows?([_. ]?(names?|num(ber)?s?|no|nr|id|index))?|rn|(cell[_. ]?)?barcodes?|obs([_. ]?names?)?"
+    r"|(cell|sample|spot|subject|patient|image)s?([_. ]?(ids?|names?|index|number))?|.*[_. -]ids?|id[_. -].*",
+    re.IGNORECASE,
+)
+_SAVED_INDEX = re.compile(r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|x", re.IGNORECASE)
+_AXIS = re.compile(
+    r"(?P<stem>.*?)[_ .-]?(?P<axis>\d+|(?<![a-z])[xyz])(?:[_ .-]?coord(?:inate)?s?)?", re.IGNORECASE
+)
+_METHOD = re.compile(r"umap|t[-_]?sne|phate|pacmap|trimap", re.IGNORECASE)
+LABEL_NAME = re.compile(
+    r"cell[_. ]?type|annotation|label|cluster|leiden|louvain|class|group|batch|target|digit|_res\.|ident",
+    re.IGNORECASE,
+)
+
+
+def is_id_name(name: str) -> bool:
+    return _ID_NAME.fullmatch(name) is not None
+
+
+def is_saved_index_name(name: str) -> bool:
+    """Whether a tool, not a person, gave a column of row names this name."""
+    return _SAVED_INDEX.fullmatch(name) is not None
+
+
+def looks_numeric(text: str) -> bool:
+    """Whether a cell holds a number in any locale's spelling."""
+    text = text.strip(BLANKS).replace("\u2212", "-")
+    return re.fullmatch(_PLAIN, text) is not None or _DECORATED.fullmatch(text) is not None
+
+
+def as_text(values: Any) -> pd.Series:
+    """Trimmed text, with None where missing. Whole numbers have no `.0`."""
+    series = pd.Series(values).reset_index(drop=True)
+    missing = series.isna().to_numpy()
+    if series.dtype.kind == "f" and is_whole(series.to_numpy(float, na_value=np.nan)):
+        series = series.fillna(0).astype(np.int64)
+    elif series.dtype == object and pd.api.types.infer_dtype(series) != "string":
+        series = series.map(_cell_text)
+    text = series.astype("string[pyarrow]").str.strip(BLANKS)
+    return text.mask(missing | (text == "").fillna(True).to_numpy(bool))
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def parse_numbers(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray]:
+    """The number in each cell (NaN where there is none), and which cells hold something else.
+
+    A thousands mark is dropped only where it cannot be a decimal mark.
+    """
+    present = (text.notna() & ~text.isin(MISSING)).to_numpy(bool)
+    text = text.fillna("").str.replace("\u2212", "-")
+    other = "," if decimal == "." else "."
+    grouped = rf"[+-]?[1-9]\d{{0,2}}(?:[{other}{_GROUP_MARKS}]\d{{2,3}})*[{other}{_GROUP_MARKS}]\d{{3}}"
+    marked = text.str.fullmatch(rf"{grouped}(?:[{decimal}]\d*)?")
+    if marked.any():
+        settled = decimal == "," or text.str.contains(r"\.|,.*,").any() or not text.str.contains(",").any()
+        if settled:
+            text = text.mask(marked, text.str.replace(f"[{other}{_GROUP_MARKS}]", "", regex=True))
+    if decimal == ",":
+        text = text.str.replace(".", "?", regex=False).str.replace(",", ".")
+    valid = text.str.fullmatch(_PLAIN).to_numpy(bool)
+    numbers = np.full(len(text), np.nan)
+    numbers[valid] = text[valid].to_numpy(object).astype(float)
+    return numbers, present & ~valid
+
+
+def is_whole(values: np.ndarray) -> bool:
+    """Whether every value that is present is an integer."""
+    if values.dtype.kind in "iub":
+        return True
+    with np.errstate(invalid="ignore"):
+        return not any((part % 1 > 0).any() or (np.abs(part) > 2**62).any() for part in (values[:16], values))
+
+
+def are_row_numbers(values: np.ndarray, *, in_order: bool) -> bool:
+    """Whether the values count the rows from 0 or from 1."""
+    if len(values) == 0 or not is_whole(values[:16]) or values.min() not in (0, 1):
+        return False
+    if values.max() != values.min() + len(values) - 1:
+        return False
+    return np.array_equal(values if in_order else np.sort(values), np.arange(len(values)) + values.min())
+
+
+def axis_groups(names: list[str]) -> dict[str, list[str]]:
+    """Columns named like the axes of one thing, by stem: UMAP_1 and UMAP_2, or x and y."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        if match := _AXIS.fullmatch(name):
+            groups.setdefault(match["stem"], []).append(name)
+    return {stem: sorted(members, key=_axis_number) for stem, members in groups.items() if len(members) > 1}
+
+
+def _axis_number(name: str) -> int:
+    match = _AXIS.fullmatch(name)
+    assert match is not None
+    return int(match["axis"]) if match["axis"].isdigit() else "xyz".index(match["axis"].lower())
+
+
+def method_groups(names: list[str]) -> dict[str, list[str]]:
+    """The axis groups that are named after a layout method."""
+    groups = axis_groups([name for name in names if _METHOD.search(name)])
+    return {stem: members for stem, members in groups.items() if len(members) <= 3}
+
+
+def matching(pattern: str, names: list[str]) -> list[str]:
+    """The columns that a name, a pattern with * or ?, or a comma-separated list of those picks."""
+    if pattern in names:
+        return [pattern]
+    found: list[str] = []
+    for part in (part.strip() for part in pattern.split(",")):
+        picked = [name for name in names if name == part or fnmatchcase(name, part)]
+        picked = picked or [name for name in names if fnmatchcase(name.casefold(), part.casefold())]
+        if not picked:
+            return []
+        found += picked
+    return list(dict.fromkeys(found))

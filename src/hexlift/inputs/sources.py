@@ -1,0 +1,294 @@
+"""Open what the user gave as the data and as the layouts."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError
+from hexlift.inputs import cells
+from hexlift.inputs.annotated import Annotated, from_anndata, is_anndata, loaded
+from hexlift.inputs.files import read_file, split_part, stem, takes_part
+from hexlift.inputs.limits import MOST_LAYOUT_DIMENSIONS
+from hexlift.inputs.table import Table, make_ids, table_from
+from hexlift.inputs.words import distinct, listed
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how to read the input. Every public function takes them as keywords."""
+
+    columns: Any = None
+    exclude: Any = None
+    id_column: str | None = None
+    pair: str = "auto"
+    drop_missing: bool = False
+    use_rep: str | None = None
+    n_pcs: int | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Named:
+    """A layout in a list that has a name of its own."""
+
+    name: str
+    source: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    table: Table
+    columns: list[str]
+    paired: bool = False  # True where it came out of the data's own table.
+
+
+@dataclass(eq=False)
+class Sources:
+    """Reads files for one call, and keeps track of them and of what it chose."""
+
+    options: Reading
+    files: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    annotated: Annotated | None = None
+    data_key: str = ""
+
+    def open(self, source: Any, role: str) -> tuple[Any, str, bool]:
+        """What a source holds, its name in messages, and whether it was a file."""
+        if not isinstance(source, str | os.PathLike):
+            if isinstance(source, np.memmap) and source.filename:
+                self.files.append(Path(source.filename))
+            if is_anndata(source) and source.isbacked:
+                self.files.append(Path(source.filename))
+            return from_anndata(source) if is_anndata(source) else source, role, False
+        path, part = split_part(source)
+        self.files.append(path.absolute())
+        return read_file(path, part, self.options.encoding), str(path), True
+
+    def table(self, source: Any, role: str) -> Table:
+        held, name, from_file = self.open(source, role)
+        if isinstance(held, Annotated):
+            held = held.obs
+        return table_from(held, name, from_file=from_file, id_column=self.options.id_column)
+
+    def data(self, source: Any, variables: list[str] | None = None) -> Table:
+        """The data's table. `variables`, from a fitted model, tell which matrix of AnnData is meant."""
+        held, name, from_file = self.open(source, "the data")
+        options = self.options
+        if isinstance(held, Annotated):
+            return self._annotated_data(held, name, from_file, variables)
+        if options.use_rep is not None or options.n_pcs is not None:
+            raise InputError(
+                f"use_rep and n_pcs are for AnnData, and {name} is not. Use columns= (--columns)."
+            )
+        table = table_from(held, name, from_file=from_file, id_column=options.id_column)
+        if options.id_column is not None and all(ids.column != options.id_column for ids in table.ids):
+            table.pick(options.id_column, "id_column")
+        return table
+
+    def _annotated_data(
+        self, held: Annotated, name: str, from_file: bool, variables: list[str] | None
+    ) -> Table:
+        use_rep, n_pcs = self.options.use_rep, self.options.n_pcs
+        if variables and use_rep is None:
+            key = variables[0].rpartition("_")[0]
+            use_rep = key if key in held.obsm else "X" if variables[0] in held.var_names else None
+            if key in held.obsm and n_pcs is None:
+                n_pcs = held.obsm[key].shape[1]
+        self.data_key, matrix, count, note = held.choose_data(name, use_rep, n_pcs)
+        self.annotated = held
+        self.notes.append(note)
+        table = table_from(loaded(matrix), name, from_file=from_file)
+        if table.matrix is not None:
+            in_obsm = self.data_key in held.obsm
+            names = (
+                [f"{self.data_key}_{j + 1}" for j in range(len(table.names))] if in_obsm else held.var_names
+            )
+            table = dataclasses.replace(table, names=distinct(list(map(str, names))), named=True)
+        if count is not None and count < len(table.numeric):
+            names = table.numeric[:count]
+            table = dataclasses.replace(table, matrix=table.numbers(names), names=names, roles={})
+        return dataclasses.replace(table, ids=[make_ids("", held.obs.index, saved_index=True)])
+
+    def layouts(self, given: Any, data: Table, *, find: bool) -> dict[str, Layout]:
+        """Named layouts. With none given and `find`, those that the data itself holds."""
+        if given is None:
+            return self._own_layouts(data) if find else {}
+        found: list[tuple[str, Layout]] = []
+        for name, source in _named(given, data):
+            group = self._layout(source, name, data)
+            found += [(name if len(group) == 1 else f"{name}:{key}", layout) for key, layout in group.items()]
+        for name, layout in found:
+            if len(layout.columns) > MOST_LAYOUT_DIMENSIONS:
+                raise InputError(
+                    f"The layout {name} has {len(layout.columns):,} columns, and a layout has at most "
+                    f"{MOST_LAYOUT_DIMENSIONS}. Give the data first and the layout second, with a row per point."
+                )
+        return dict(zip(distinct([name for name, _ in found]), (layout for _, layout in found), strict=True))
+
+    def _own_layouts(self, data: Table) -> dict[str, Layout]:
+        if self.annotated is None:
+            found = {
+                name: Layout(data, names, True) for name, names in cells.method_groups(data.numeric).items()
+            }
+            where = "the table's columns"
+        else:
+            keys = self.annotated.layout_keys(self.data_key)
+            found, where = {key: _entry(self.annotated, key, data.name, paired=True) for key in keys}, "obsm"
+            if rest := [key for key in self.annotated.obsm if key not in keys and key != self.data_key]:
+                self.notes.append(f"Not taken as layouts: {listed(rest)}. Name one to include it.")
+        if found:
+            self.notes.append(f"Layouts found in {where}: {listed(list(found), 20)}.")
+        return found
+
+    def _layout(self, source: Any, name: str, data: Table) -> dict[str, Layout]:
+        if _is_column_list(source):
+            return {"": Layout(data, data.pick(source, f"layout {name}"), True)}
+        if isinstance(source, str) and self.annotated is not None and (key := self.annotated.key(source)):
+            return {"": _entry(self.annotated, key, data.name, paired=True)}
+        part = None
+        if isinstance(source, str | os.PathLike):
+            path, part = split_part(source)
+            if not path.exists():
+                if names := cells.matching(str(source), data.names):
+                    return {"": Layout(data, names, True)}
+                if self.annotated is not None:
+                    entries = listed(list(self.annotated.obsm), 12) or "nothing"
+                    raise InputError(
+                        f"{source} is neither a file nor an entry of obsm, which holds {entries}."
+                    )
+            part = None if takes_part(path) else part
+        held, label, from_file = self.open(source, "the layout" if name == "layout" else f"layout {name!r}")
+        if isinstance(held, Annotated):
+            keys = [held.key(part) or part] if part else held.layout_keys("X_pca")
+            if not keys or keys[0] not in held.obsm:
+                raise InputError(
+                    f"{label} has no layout {part or ''} in obsm, which holds {listed(list(held.obsm))}."
+                )
+            return {key: _entry(held, key, label, paired=False) for key in keys}
+        table = table_from(held, label, from_file=from_file, id_column=self.options.id_column)
+        groups = {"": table.pick(part, f"layout {name}")} if part else self._axes(table)
+        return {key: Layout(table, names) for key, names in groups.items()}
+
+    def _axes(self, table: Table) -> dict[str, list[str]]:
+        """Which columns of a layout's own table are its coordinates."""
+        names = table.numeric
+        if table.matrix is not None:
+            return {"": names}
+        if self.options.exclude is not None:
+            patterns = (
+                [self.options.exclude] if isinstance(self.options.exclude, str) else self.options.exclude
+            )
+            unwanted = {name for pattern in patterns for name in cells.matching(str(pattern), names)}
+            names = [name for name in names if name not in unwanted]
+        if len(names) < 2:  # An axis may happen to count up, as on a line or a grid.
+            counting = [n for n, role in table.roles.items() if role != "text" and not cells.is_id_name(n)]
+            axes = [n for n in table.names if n in names or (n in counting and not n.startswith("column "))]
+            if len(axes) == 2 and (not table.from_file or (table.named and cells.axis_groups(axes))):
+                names = axes
+                table.ids[:] = [
+                    ids for ids in table.ids if ids.column not in axes and (ids.column or table.named)
+                ]
+        if not names:
+            raise InputError(f"{table.name} has no numeric columns. It has {listed(table.names)}.")
+        groups = {"": names} if len(names) <= 2 else _split_axes(table, names)
+        used = {name for members in groups.values() for name in members}
+        if rest := [name for name in table.numeric if name not in used]:
+            self.notes.append(
+                f"In {table.name}, {listed(sorted(used))} are the layout; left out: {listed(rest)}."
+            )
+        return groups
+
+
+def _split_axes(table: Table, names: list[str]) -> dict[str, list[str]]:
+    """More than two numeric columns: a layout of more dimensions, several layouts, or extras."""
+    if table.named and (groups := cells.method_groups(names)):
+        return groups
+    groups = cells.axis_groups(names) if table.named else {}
+    if len(groups) == 1:
+        return groups
+    measured = [
+        n
+        for n in names
+        if n in table.faults or not cells.is_whole(table.columns[n].to_numpy(float, na_value=np.nan))
+    ]
+    if len(measured) == 2 or not table.named:
+        return {"": measured if len(measured) >= 2 else names}
+    example = f"{table.name}:{names[0]},{names[1]}" if table.from_file else f"frame[{names[:2]}]"
+    raise InputError(
+        f"{table.name} has the numeric columns {listed(names)}. Say which are the layout, as in {example}."
+    )
+
+
+def _entry(held: Annotated, key: str, owner: str, *, paired: bool) -> Layout:
+    value = loaded(held.obsm[key])
+    if isinstance(value, pd.DataFrame) and all(kind.kind in "fiu" for kind in value.dtypes):
+        value = value.to_numpy(float, na_value=np.nan)
+    table = table_from(value, f"obsm[{key!r}] of {owner}")
+    ids = [] if paired else [make_ids("", held.obs.index, saved_index=True)]
+    return Layout(dataclasses.replace(table, ids=ids), table.numeric, paired)
+
+
+def _is_column_list(source: Any) -> bool:
+    return (
+        isinstance(source, list | tuple | pd.Index)
+        and len(source) > 0
+        and all(isinstance(s, str) for s in source)
+    )
+
+
+def _named(given: Any, data: Table) -> list[tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        return [(str(name), source) for name, source in given.items()]
+    several = isinstance(given, list | tuple) and all(
+        isinstance(each, str | os.PathLike | Named) or _is_column_list(each) or _is_matrix(each)
+        for each in given
+    )
+    if _is_column_list(given) and set(given) <= set(data.names):
+        given, several = [list(given)], True
+    sources = list(given) if several else [given]
+    names = [_default_name(source, data, position, len(sources)) for position, source in enumerate(sources)]
+    plain = [source.source if isinstance(source, Named) else source for source in sources]
+    return list(zip(_told_apart(names, sources), plain, strict=True))
+
+
+def _is_matrix(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return len(value) > 0 and isinstance(value[0], list | tuple | np.ndarray)
+    return len(getattr(value, "shape", ())) == 2
+
+
+def _default_name(source: Any, data: Table, position: int, count: int) -> str:
+    if isinstance(source, Named):
+        return source.name
+    if isinstance(source, str | os.PathLike):
+        path, part = split_part(source)
+        if path.exists() or not (source := cells.matching(str(source), data.names)):
+            return f"{stem(path)}:{part}" if part else stem(path)
+    if _is_column_list(source) and (prefix := os.path.commonprefix(list(source)).rstrip("_-. ")):
+        return prefix
+    return "layout" if count == 1 else f"layout {position + 1}"
+
+
+def _told_apart(names: list[str], sources: list[Any]) -> list[str]:
+    """Files with one stem take their folders' names, and then their suffixes, until they differ."""
+    names = list(names)
+    for name in [name for name, count in Counter(names).items() if count > 1]:
+        clash = [
+            i for i, each in enumerate(names) if each == name and isinstance(sources[i], str | os.PathLike)
+        ]
+        paths = [Path(os.path.normpath(Path(sources[i]).absolute())) for i in clash]
+        depth = max((len(path.parts) for path in paths), default=0)
+        options = [["/".join([*path.parts[1:-1][-up:], name]) for path in paths] for up in range(1, depth)]
+        options += [[path.name for path in paths], [f"{path.parent.name}/{path.name}" for path in paths]]
+        for i, better in zip(clash, next((o for o in options if len(set(o)) == len(o)), []), strict=False):
+            names[i] = better
+    return names

@@ -1,0 +1,232 @@
+"""Delimited text: work out its encoding and dialect from the top, and let pyarrow parse it."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.csv
+
+from hexlift._errors import InputError, warn
+from hexlift.inputs.cells import BLANKS, MISSING, is_id_name, looks_numeric
+from hexlift.inputs.sheet import Sheet, find_header, without_blank_rows
+from hexlift.inputs.words import shortened
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TOP_LINES = 120
+_LINE = re.compile(rb'(?:[^"\r\n]++|"(?:[^"]{0,4096}+)"(?=[,;\t| "\r\n]|\Z)|")*+(?:\r\n|\r|\n|\Z)')
+_COMMA_NUMBER = re.compile(r"[-+\u2212]?[\d. '\u00a0\u202f]*\d,\d+(?:[eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    delimiter: str
+    rows: list[list[str]]
+    width: int
+
+
+def read_text(name: str, content: bytes, encoding: str | None) -> Sheet:
+    content = _as_utf8(name, content, encoding)
+    dialect = _dialect(_top(content))
+    if dialect.delimiter == " " and re.search(rb"  |\t|(?m:^ | \r?$)", content):
+        content = _single_spaced(content)
+    elif re.search(rb'[,;\t] +"', content[: 1 << 16]):
+        content = re.sub(
+            rb'((?:^|[\r\n]|%s)) *("(?:[^"]|"")*") *' % re.escape(dialect.delimiter.encode()),
+            rb"\1\2",
+            content,
+        )
+    lines = _top(content)
+    dialect = _split(lines, dialect.delimiter)
+    header, first = find_header(name, dialect.rows, dialect.width)
+    body = [row for row in dialect.rows[first:] if len(row) == dialect.width]
+    start = [0, *accumulate(map(len, lines))][first]
+    if not content[start : start + (1 << 16)].strip():
+        raise InputError(f"{name} has a header and no rows of data.")
+
+    decimal = _decimal_mark(dialect.delimiter, body)
+    as_text = [j for j in range(dialect.width) if _must_stay_text(header[j] if header else None, j, body)]
+    table = _parse(name, content, start, dialect, decimal, as_text, max(map(len, lines)))
+    frame = table.to_pandas(split_blocks=True, types_mapper=_text_type)
+    if header is not None:
+        frame.columns = header
+    return without_blank_rows(frame, named=header is not None, decimal=decimal)
+
+
+def _text_type(kind: pa.DataType) -> Any:
+    import pandas as pd
+
+    return pd.StringDtype("pyarrow") if pa.types.is_string(kind) else None
+
+
+def _as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
+    encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding)
+    head = content[:4096]
+    if encoding is None and b"\0" in head:
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > len(head) // 4 > 8 * min(even, odd):
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding is not None or not content.isascii():
+        try:
+            content = content.decode(encoding or "utf-8").lstrip("\ufeff").encode()
+        except LookupError:
+            raise InputError(f"encoding {encoding!r} is not known. Try utf-8, cp1252 or cp1251.") from None
+        except UnicodeError as error:
+            if encoding is not None:
+                raise InputError(f"{name} is not valid {encoding} text, or is cut short: {error}.") from None
+            _refuse_binary(name, content)
+            warn(
+                f"{name} is not UTF-8, so it was read as Windows-1252. If names or labels look wrong, "
+                "give its code page with encoding= (--encoding)."
+            )
+            content = content.decode("latin-1").translate(_WINDOWS_1252).encode()
+    _refuse_binary(name, content)
+    if content.endswith(b"\x1a"):
+        content = content[:-1]
+    if not content[: 1 << 16].strip():
+        raise InputError(f"{name} is empty.")
+    return content
+
+
+_WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
+
+
+def _refuse_binary(name: str, content: bytes) -> None:
+    if re.search(rb"[\x00-\x08\x0e-\x19]", content[:4096]):
+        raise InputError(f"{name} is not a text table, nor any other kind of file that hexlift reads.")
+
+
+def _top(content: bytes) -> list[bytes]:
+    """The first records, with their line ends."""
+    lines: list[bytes] = []
+    at = 0
+    while at < len(content) and len(lines) < _TOP_LINES and (at < 1 << 20 or len(lines) < 8):
+        match = _LINE.match(content, at)
+        assert match is not None
+        lines.append(match[0])
+        at = match.end()
+    return lines
+
+
+def _split(lines: list[bytes], delimiter: str) -> _Dialect:
+    texts = [line.decode().rstrip("\r\n") for line in lines]
+    if delimiter == " ":
+        texts = [text.strip().replace("\t", " ") for text in texts]
+    rows = []
+    for text in texts:
+        try:
+            rows.append(next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []))
+        except csv.Error:
+            rows.append([text])
+    widths = [len(row) for row in rows if any(cell.strip(BLANKS) for cell in row)]
+    return _Dialect(delimiter, rows, Counter(widths[::-1]).most_common(1)[0][0] if widths else 1)
+
+
+def _dialect(lines: list[bytes]) -> _Dialect:
+    """The delimiter that cuts the rows into equal numbers of clean numbers."""
+
+    def merit(dialect: _Dialect) -> float:
+        rows = [row for row in dialect.rows if any(row)][-12:]
+        even = [row[:200] for row in rows if len(row) == dialect.width]
+        has_numbers = sum(any(map(looks_numeric, row)) for row in even)
+        return round((len(even) + has_numbers) / max(1, len(rows)), 1) if dialect.width > 1 else 0
+
+    sample = b"".join(lines[-12:])
+    options = [_split(lines, mark) for mark in "\t;|, " if mark.encode() in sample]
+    best = max(options, key=merit, default=None)  # The first wins a tie: `1,5;2,5` has two columns.
+    if best is None or merit(best) < 1:
+        return _split(lines, "\t")
+    if best.delimiter == ",":
+        # `1,5 2,5` cut at its commas leaves `5 2` in a cell, which no one wrote.
+        spaced = next((option for option in options if option.delimiter == " "), None)
+        last = next(row for row in reversed(best.rows) if len(row) == best.width)
+        if (
+            spaced
+            and merit(spaced) >= merit(best)
+            and any(re.fullmatch(r"\d+ +-?\d+", cell) for cell in last)
+        ):
+            return spaced
+    return best
+
+
+def _single_spaced(content: bytes) -> bytes:
+    if b'"' in content:
+        content = re.sub(rb'("[^"\r\n]*")|[ \t]+', lambda match: match[1] or b" ", content)
+    else:
+        content = re.sub(rb"[ \t]+", b" ", content)
+    return re.sub(rb" ?([\r\n]) ?", rb"\1", content).strip(b" ")
+
+
+def _decimal_mark(delimiter: str, body: list[list[str]]) -> str:
+    cells = [cell.strip(BLANKS) for row in body[:40] for cell in row[:200]]
+    commas = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell)]
+    if delimiter != ";":
+        commas = [cell for cell in commas if not _THOUSANDS.fullmatch(cell)]
+    points = sum(re.fullmatch(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?", cell) is not None for cell in cells)
+    return "," if len(commas) > points else "."
+
+
+def _must_stay_text(name: str | None, position: int, body: list[list[str]]) -> bool:
+    """Ids would lose their leading zeros, or their digits, as numbers."""
+    if name is not None and is_id_name(name.strip(BLANKS)):
+        return True
+    cells = [row[position].strip() for row in body[: None if position < 4 else 5]]
+    return any(re.fullmatch(r"0\d+|\d{17,}", cell) for cell in cells)
+
+
+def _parse(
+    name: str, content: bytes, start: int, dialect: _Dialect, decimal: str, as_text: list[int], longest: int
+) -> pa.Table:
+    columns = [str(j) for j in range(dialect.width)]
+    ragged: list[Any] = []
+
+    def on_ragged(row: Any) -> str:
+        if not row.text.strip(BLANKS + dialect.delimiter) or row.text.startswith("#"):
+            return "skip"
+        ragged.append(row)
+        return "error"
+
+    try:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(content).slice(start)),
+            pyarrow.csv.ReadOptions(
+                column_names=columns, block_size=min(1 << 30, max(1 << 20, 256 * longest))
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=dialect.delimiter, invalid_row_handler=on_ragged, newlines_in_values=b'"' in content
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types={columns[j]: pa.string() for j in as_text},
+                null_values=MISSING,
+                true_values=["TRUE", "True", "true"],
+                false_values=["FALSE", "False", "false"],
+                decimal_point=decimal,
+            ),
+        )
+    except pa.ArrowInvalid as error:
+        if not ragged:
+            raise InputError(f"{name} cannot be read as a table: {shortened(str(error), 160)}") from None
+        row = ragged[0]
+        text = row.text.encode()
+        found = re.compile(rb"(?<![^\r\n])%s(?![^\r\n])" % re.escape(text)).search(content, start)
+        line = f"line {len(content[: found.start()].splitlines()) + 1}" if found else "a line"
+        last = (
+            " It is the last line, so the file may be cut short." if content.rstrip().endswith(text) else ""
+        )
+        raise InputError(
+            f"{name}, {line}: {row.actual_columns} fields where the other rows have {row.expected_columns} "
+            f"({shortened(row.text, 50)!r}).{last}"
+        ) from None

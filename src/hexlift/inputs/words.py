@@ -1,0 +1,34 @@
+"""Small pieces of the sentences that hexlift writes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+
+def listed(items: Sequence[Any], most: int = 6) -> str:
+    """`a, b and c`, or the first few and how many more."""
+    names = [shortened(str(item)) for item in items[:most]]
+    if len(items) > most:
+        return f"{', '.join(names)} and {len(items) - most:,} more"
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str, most: int = 80) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """The names, with ` (2)`, ` (3)`, ... after repeats."""
+    seen: dict[str, int] = {}
+    for name in names:
+        candidate = name
+        while candidate in seen:
+            seen[name] += 1
+            candidate = f"{name} ({seen[name]})"
+        seen[candidate] = 1
+    return list(seen)

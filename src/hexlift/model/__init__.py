@@ -1,0 +1,1 @@
+"""Grid, mesh, the fitted model, prediction, and its file format."""

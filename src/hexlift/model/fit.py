@@ -1,0 +1,190 @@
+"""Fit a surface to rows, and measure how far the rows are from it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hexlift._errors import InputError
+from hexlift.engine.bins import BinSums, bin_sums
+from hexlift.engine.blocks import add, map_blocks, reduce_blocks
+from hexlift.engine.nearest import distances_to, fitted_centers, nearest_centers
+from hexlift.engine.rows import Block, PerRow, Rows, rows_per_block
+from hexlift.inputs.limits import check_memory
+from hexlift.model.grid import Extent, Grid
+from hexlift.model.mesh import edge_lengths, make_edges
+from hexlift.model.options import FitOptions
+from hexlift.model.preprocess import Space
+from hexlift.model.surface import Surface
+
+_WITNESS_ROWS = 1000
+# A row is unfamiliar this far beyond the distance that holds 99% of the fitted rows.
+_FAMILIAR_SHARE, _FAMILIAR_MARGIN = 0.99, 1.25
+
+
+@dataclass(eq=False)
+class Fit:
+    """A surface with its errors. A model read from a file has no `space` or `layout`."""
+
+    surface: Surface
+    rmse: float
+    residuals: PerRow | None
+    space: Space | None = None
+    layout: Rows | None = None
+    known: dict[str, Any] = field(default_factory=dict)  # Results that are computed on first use.
+
+    def __post_init__(self) -> None:
+        # The rows belong to the caller. A few copies show whether they were changed after the fit.
+        in_memory = self.space is not None and self.space.rows.in_memory
+        self._witness = self._spread_rows() if in_memory else None
+
+    def _spread_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        assert self.space is not None and self.layout is not None
+        n = self.surface.n
+        size = min(n, _WITNESS_ROWS, max(100, rows_per_block(4 * self.space.rows.p)))
+        index = np.arange(size) * n // size
+        return self.space.rows.take(index), self.layout.take(index)
+
+    @property
+    def has_rows(self) -> bool:
+        if self.space is None:
+            return False
+        return self._witness is None or all(map(np.array_equal, self._witness, self._spread_rows()))
+
+    def rows(self, purpose: str) -> tuple[Space, Rows]:
+        """The data and the layout that were fitted."""
+        if self.space is None or self.layout is None:
+            raise InputError(f"{purpose} needs the rows, which a saved model does not hold. Fit it again.")
+        if not self.has_rows:
+            raise InputError(
+                f"{purpose} needs the data and layout as they were fitted, and they have changed since."
+            )
+        return self.space, self.layout
+
+    @property
+    def nearest_errors(self) -> tuple[float, float]:
+        """`nearest_rmse` and `nearest_abs_error`."""
+        if "nearest_errors" not in self.known:
+            space, layout = self.rows("The nearest-centre error")
+            surface = self.surface
+            own, nearest, absolute = reduce_blocks(
+                lambda _, block, points: error_sums(block, surface.centers, surface.slots(points))[:3],
+                add,
+                space.rows,
+                layout,
+            )
+            if not math.isclose(math.sqrt(own / surface.n), self.rmse, rel_tol=1e-9):
+                raise InputError("The data or the layout has changed since the fit. Fit it again.")
+            self.known["nearest_errors"] = math.sqrt(nearest / surface.n), float(absolute)
+        return self.known["nearest_errors"]
+
+    @property
+    def familiar_distance(self) -> float:
+        """How far from the nearest lifted centre a new row may lie and still be like the fitted ones."""
+        if "familiar_distance" not in self.known:
+            surface = self.surface
+            block, points = self._witness or self._spread_rows()
+            own = surface.slots(points)
+            nearest = nearest_centers(block, surface.centers, own)
+            distances = np.sqrt(distances_to(block, surface.centers, nearest))
+            # A fitted row pulls its own centre towards itself, and a new row does not.
+            counts = np.where(nearest == own, surface.counts[nearest], np.inf)
+            left_out = distances[counts > 1] / (1 - 1 / counts[counts > 1])
+            typical = (
+                left_out if len(left_out) else np.append(edge_lengths(surface.centers, surface.edges), 0)
+            )
+            self.known["familiar_distance"] = _FAMILIAR_MARGIN * float(np.quantile(typical, _FAMILIAR_SHARE))
+        return self.known["familiar_distance"]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds what a saved file does: the results, and not the caller's data."""
+        self.settle()
+        lazy = self.residuals is not None and not isinstance(self.residuals, np.ndarray)
+        return self.__dict__ | {
+            "space": None,
+            "layout": None,
+            "_witness": None,
+            "residuals": None if lazy else self.residuals,
+        }
+
+    def settle(self) -> dict[str, Any]:
+        """Compute whatever still can be, before the rows are let go."""
+        if self.has_rows:
+            _ = self.nearest_errors
+        _ = self.familiar_distance
+        return self.known
+
+
+def error_sums(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    """Squared error to the fitted and the nearest centre, absolute error to the nearest, and their squares."""
+    nearest = nearest_centers(block, centers, slots)
+    own = distances_to(block, centers, np.where(slots < 0, nearest, slots))
+    errors = np.array(
+        [own, distances_to(block, centers, nearest), distances_to(block, centers, nearest, absolute=True)]
+    )
+    return np.concatenate([errors.sum(axis=1), np.square(errors).sum(axis=1)])
+
+
+def check_size(grid: Grid, data: Rows) -> None:
+    check_memory(
+        f"A model with bins={grid.b1}",
+        16.0 * min(data.n, grid.b1 * grid.b2) * data.p,
+        "Use fewer bins, or pca=.",
+    )
+
+
+def make_surface(space: Space, extent: Extent, grid: Grid, sums: BinSums, options: FitOptions) -> Surface:
+    keep = options.kept(sums.counts)
+    if not keep.any():
+        raise InputError(
+            f"No bin is left by min_count={options.min_count} and min_share={options.min_share:g}: the fullest "
+            f"holds {sums.counts.max():,} of {space.rows.n:,} rows. Lower the cut or use fewer bins."
+        )
+    kept = sums if keep.all() else sums.subset(keep)
+    centers = kept.lifted_means(space.rows)
+    return Surface(
+        variables=space.dataset.variables,
+        named=space.dataset.named,
+        preprocess=space.preprocess,
+        options=options,
+        grid=grid,
+        n=space.rows.n,
+        keys=kept.keys,
+        ids=grid.ids(sums.keys)[keep],
+        counts=kept.counts,
+        means=kept.layout_means(extent.layout),
+        centers=centers,
+        edges=make_edges(extent, grid, kept.keys, centers, options),
+    )
+
+
+def fit_layout(space: Space, layout: Rows, options: FitOptions) -> Fit:
+    data, extent = space.rows, Extent(layout, options.seed)
+    grid = extent.grid(options)
+    check_size(grid, data)
+    surface = make_surface(space, extent, grid, bin_sums(data, layout, [grid.binning])[0], options)
+
+    def squared(block: Block, points: np.ndarray) -> np.ndarray:
+        return distances_to(
+            block, surface.centers, fitted_centers(block, surface.centers, surface.slots(points))
+        )
+
+    residuals = map_blocks(
+        lambda block, points: np.sqrt(squared(block, points)), (), np.float64, data, layout
+    )
+    if data.lazy:
+        total = reduce_blocks(lambda _, block, points: squared(block, points).sum(), add, data, layout)
+    else:
+        total = np.einsum("i,i->", residuals, residuals)
+    check_finite_total(total)
+    return Fit(surface, math.sqrt(total / data.n), residuals, space, layout)
+
+
+def check_finite_total(total: float) -> None:
+    if not math.isfinite(total):
+        raise InputError(
+            "The data's values are so large that their squares overflow. Divide them by a constant."
+        )
