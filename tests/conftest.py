@@ -3,7 +3,10 @@ from pathlib import Path
 
 import pytest
 
-SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared"))
+import hexlift
+from support import clusters
+
+SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared")).resolve()
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +14,24 @@ def shared():
     if not (SHARED / "reference").is_dir():
         pytest.skip(f"the reference data is absent: no {SHARED} (set HEXLIFT_SHARED)")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEXLIFT_CACHE", str(tmp_path_factory.mktemp("layouts")))
+        yield
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def compared():
+    """An honest layout of three clusters, and one that moves the third far away."""
+    frame, honest = clusters(900)
+    stretched = honest + (frame["kind"] == "c").to_numpy()[:, None] * [0, 40]
+    return hexlift.compare(frame, {"stretched": stretched, "honest": honest}, color="kind")

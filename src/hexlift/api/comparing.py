@@ -1,0 +1,243 @@
+"""`compare` and `tune`: from data and layouts to a `Comparison`."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from hexlift._errors import InputError, check_number, check_whole, warn
+from hexlift._files import PathLike
+from hexlift._progress import Progress
+from hexlift.api.comparison import Comparison
+from hexlift.api.making import Maker
+from hexlift.api.measures import check_queries
+from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
+from hexlift.diagnose.findings import Findings, judge_layouts
+from hexlift.diagnose.neighbours import check_k
+from hexlift.diagnose.reliability import judge
+from hexlift.diagnose.study import Study
+from hexlift.engine.compiled import thread_count
+from hexlift.engine.rows import as_rows
+from hexlift.inputs.words import counted, distinct, listed
+from hexlift.layouts.adapters import default_methods
+from hexlift.layouts.cache import cache_folder
+from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid
+from hexlift.layouts.workers import Workers
+from hexlift.model.options import FitOptions
+from hexlift.model.preprocess import Distance
+
+_MOST_WORKERS = 8  # By default. Each holds a copy of the data and of a library.
+_DEFAULT_TRIALS = 20
+
+
+class CompareOptions(ModelOptions, total=False):
+    color: Any
+    metadata: Any
+    diagnose: bool
+    k: int | None
+    queries: int | None
+    min_island: float
+    null: bool | Mapping[str, Any]
+    jobs: int | None
+    cache: bool | PathLike
+    progress: bool | None
+
+
+@dataclass(frozen=True)
+class _Plan:
+    diagnose: bool = True
+    k: int | None = None
+    queries: int | None = None
+    min_island: float = 0.02
+    null: bool | Mapping[str, Any] = False
+    jobs: int | None = None
+    cache: bool | PathLike = True
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        check_queries(self.queries)
+        check_number("min_island", self.min_island, 0, 1)
+        if self.null and not self.diagnose:
+            raise InputError("null needs the reliability of each row, which diagnose=False leaves out.")
+
+
+def compare(
+    X: Any,
+    layouts: Any = None,
+    *,
+    methods: Any = None,
+    seeds: int = 1,
+    seed: int = 0,
+    **options: Unpack[CompareOptions],
+) -> Comparison:
+    """Rank layouts of the data `X`, and find where each misleads.
+
+    `layouts` is a dictionary by name, a list, or one layout: arrays, frames, files, keys of `obsm`, or
+    columns of `X`. `methods`, such as `["tsne", "umap:n_neighbors=5,30"]`, makes more, each under `seeds`
+    seeds. With neither, the layouts that `X` holds are used, or else every installed method is run.
+
+    `color` is a column's name or one value per row; labels also name the islands. `metadata` is a table of
+    more such columns. `null=True` adds scDEED's verdicts for the layouts made here, and `null={name: method}`
+    for given ones. `diagnose=False` gives the ranking alone. `k` and `queries` are as in `quality`,
+    `min_island` as in `gaps`, and the other options as in `fit`. `jobs`, `cache` and `progress` govern the work.
+    """
+    check_keywords("compare", options, CompareOptions)
+    seeds = check_whole("seeds", seeds, 1, 100)
+    recipes = {} if methods is None else named_recipes(methods, seed, seeds)
+    with _maker(X, layouts, seed, options, find_layouts=True) as maker:
+        given = maker.study.space.dataset.layouts
+        if not given and layouts is None and methods is None:
+            names = default_methods(maker.study.data.n)
+            recipes = named_recipes(names, seed, seeds)
+            maker.notes.append(f"No layouts were given, so the defaults of {listed(names, 10)} were made.")
+        if seeds > 1 and not recipes:
+            raise InputError("seeds repeats the layouts that hexlift makes, so it needs methods= (--method).")
+        _null_recipes(
+            options.get("null", False), given, recipes, seed
+        )  # Refuse a bad request before the long work.
+        if recipes:
+            maker.make(dict(zip(distinct([*given, *recipes])[len(given) :], recipes.values(), strict=True)))
+        return Comparison(_judge(maker, options))
+
+
+def tune(
+    X: Any,
+    layouts: Any = None,
+    *,
+    methods: Any = None,
+    trials: int | None = None,
+    seconds: float | None = None,
+    keep: int = 20,
+    seed: int = 0,
+    **options: Unpack[CompareOptions],
+) -> Comparison:
+    """Search methods and their settings for the best score, within `trials` (20) or `seconds`.
+
+    Each of `methods` runs with its defaults first; a setting written into one, as in `"umap:min_dist=0.1"`,
+    stays fixed. The best `keep` trials are compared, beside any `layouts`. Other options are as in `compare`.
+    """
+    check_keywords("tune", options, CompareOptions)
+    keep = check_whole("keep", keep, 1)
+    seconds = None if seconds is None else check_number("seconds", seconds, 0)
+    trials = (
+        check_whole("trials", trials, 1)
+        if trials is not None
+        else None
+        if seconds is not None
+        else _DEFAULT_TRIALS
+    )
+    with _maker(X, layouts, seed, options, find_layouts=False) as maker:
+        names = [name for name in default_methods(maker.study.data.n) if name != "pca"]
+        starts = list(named_recipes(names if methods is None else methods, seed, 1).values())
+        if len({recipe.settings.get("n_components", 2) for recipe in starts}) > 1:
+            raise InputError(
+                "tune ranks layouts of one dimension, so give every method the same n_components."
+            )
+        record = maker.search(starts, trials, seconds)
+        if maker.layouts:
+            best = record.dropna(subset="score").nlargest(keep, "score")["name"]
+            maker.layouts = {name: maker.layouts[name] for name in best}
+            maker.notes.append(
+                f"The search ran {counted(len(record), 'trial')}, and the best {len(best)} are compared."
+            )
+        return Comparison(_judge(maker, options), record)
+
+
+@contextmanager
+def _maker(
+    X: Any, layouts: Any, seed: int, options: Mapping[str, Any], *, find_layouts: bool
+) -> Iterator[Maker]:
+    plan = part(_Plan, options)
+    part(FitOptions, options, seed=seed)
+    jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
+    progress = Progress(plan.progress)
+    with progress.step("Reading"):
+        colors = {name: options.get(name) for name in ("color", "metadata")}
+        study = study_of(
+            read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **colors), options, seed
+        )
+    check_k(plan.k, study.data.n)
+    with closing(Workers(jobs)) as workers:
+        yield Maker(study, workers, cache_folder(plan.cache), progress)
+
+
+def _judge(maker: Maker, options: Mapping[str, Any]) -> Findings:
+    plan, study = part(_Plan, options), _with_made_layouts(maker)
+    if not plan.null:
+        maker.workers.close()
+    layouts = study.space.dataset.layouts
+    if not layouts:
+        reasons = " ".join(
+            f"{name}: {reason.rstrip('.')}." for name, reason in list(maker.failures.items())[:3]
+        )
+        raise InputError(
+            f"No layout could be made. {reasons}" if reasons else "There are no layouts to compare."
+        )
+    findings = judge_layouts(
+        study,
+        part(FitOptions, options, seed=study.seed),
+        maker.progress,
+        diagnose=plan.diagnose,
+        k=check_k(plan.k, study.data.n),
+        queries=plan.queries,
+        min_island=plan.min_island,
+    )
+    made = {name: maker.recipes[name] for name in maker.layouts}
+    for name, recipe in made.items():
+        findings.layouts[name].recipe = recipe
+    if recipes := _null_recipes(plan.null, layouts, made, study.seed):
+        for name, null in maker.nulls(study, recipes, part(Distance, options), plan.queries).items():
+            judged = findings.layouts[name]
+            assert judged.quality is not None
+            judged.verdicts = judge(judged.quality.rows["reliability"].dropna(), null)
+        if lacking := [name for name in layouts if name not in recipes]:
+            maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
+    return dataclasses.replace(findings, failures=maker.failures, notes=maker.notes)
+
+
+def _with_made_layouts(maker: Maker) -> Study:
+    """The study with the new layouts in it, less any rows that one of them left without a position."""
+    study = maker.study
+    dataset, rows = study.space.dataset, study.data
+    if clash := [name for name in maker.layouts if name in dataset.layouts]:
+        raise InputError(f"The given layout {clash[0]!r} has the name of one that was made. Give it another.")
+    dataset = dataclasses.replace(
+        dataset, layouts=dataset.layouts | {name: as_rows(each) for name, each in maker.layouts.items()}
+    )
+    unplaced = {
+        name: lost for name, each in maker.layouts.items() if (lost := np.isnan(each).any(axis=1)).any()
+    }
+    if unplaced:
+        keep = np.flatnonzero(~np.any(list(unplaced.values()), axis=0))
+        maker.notes.append(
+            f"Left {counted(rows.n - len(keep), 'row')} out of every layout, with no position in {listed(list(unplaced))}."
+        )
+        warn(maker.notes[-1])
+        dataset, rows = dataset.restricted(keep), rows.select(keep)
+    return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)
+
+
+def _null_recipes(
+    null: bool | Mapping[str, Any], given: Mapping[str, Any], made: dict[str, Recipe], seed: int
+) -> dict[str, Recipe]:
+    if not null:
+        return {}
+    recipes = dict(made)
+    for name, method in null.items() if isinstance(null, Mapping) else ():
+        grid = parse_grid(method, seed)
+        if name not in given or len(grid) != 1:
+            raise InputError(
+                f"null must give one method for each of some of the layouts ({listed(list(given))}), not {name}={method}."
+            )
+        recipes[name] = grid[0]
+    if not recipes:
+        raise InputError(
+            "The null needs the method behind a layout. Name it, as in null={'umap': 'umap:n_neighbors=30'} "
+            "(--null-method umap=umap:n_neighbors=30)."
+        )
+    return recipes

@@ -1,0 +1,70 @@
+"""Tables and JSON for other programs."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift._files import PathLike, whole_file
+
+_FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]"
+_NUMBER = r"[-+]?\d+(?:\.\d+)?"
+
+
+def write_table(table: pd.DataFrame, path: PathLike, inputs: Iterable[PathLike]) -> None:
+    """CSV, or TSV or Parquet by the suffix, with the index as the first column."""
+    with whole_file(path, inputs) as scratch:
+        suffixes = str(path).lower().split(".")[1:]
+        if suffixes[-1:] == ["parquet"]:
+            table.reset_index(allow_duplicates=True).to_parquet(scratch, index=False)
+            return
+        flat = table.reset_index(allow_duplicates=True)
+        for position, kind in enumerate(flat.dtypes):
+            if kind.kind not in "fiub":
+                flat.isetitem(position, _as_text(flat.iloc[:, position]))
+        flat.columns = pd.Index(_as_text(pd.Series(flat.columns)))
+        # With \r\n as the line end, a lone \r in a cell is quoted too. Excel needs the mark to read UTF-8.
+        plain = (
+            all(flat[name].dropna().map(str.isascii).all() for name in flat.select_dtypes(object))
+            if flat.columns.is_unique
+            else False
+        )
+        encoding = "utf-8" if plain and "".join(flat.columns).isascii() else "utf-8-sig"
+        flat.to_csv(
+            scratch,
+            index=False,
+            sep="\t" if "tsv" in suffixes[-2:] else ",",
+            lineterminator="\r\n",
+            encoding=encoding,
+        )
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    text = column.astype(object).map(str, na_action="ignore").astype(object)
+    filled = text.where(text.notna(), "").astype(object)
+    risky = filled.str.match(_FORMULA) & ~filled.str.fullmatch(_NUMBER)
+    return text.mask(risky, "'" + filled)
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's types. NaN becomes None."""
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, dict):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(each) for each in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return value if isinstance(value, str | int | float) else repr(value)
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(plain(value), indent=2, allow_nan=False)

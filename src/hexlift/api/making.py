@@ -1,0 +1,138 @@
+"""Make layouts for a study: from recipes, by a search, and for scDEED's null."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hexlift._errors import warn
+from hexlift._progress import Progress
+from hexlift.diagnose.reliability import order_measures
+from hexlift.diagnose.score import score_page
+from hexlift.diagnose.study import Page, Study
+from hexlift.engine.rows import Block, as_rows
+from hexlift.layouts.cache import LayoutCache
+from hexlift.layouts.recipe import Recipe
+from hexlift.layouts.run import SPARSE_COMPONENTS, reduces_first, whole_data
+from hexlift.layouts.search import Search
+from hexlift.layouts.workers import Workers
+from hexlift.model.preprocess import Distance, make_space
+
+_BATCH = (
+    4  # Trials proposed together. It is fixed, so that the search does not depend on the number of workers.
+)
+
+
+@dataclass(eq=False)
+class Maker:
+    """Makes layouts of one study's data, and remembers what it made and what failed."""
+
+    study: Study
+    workers: Workers
+    folder: Path | None
+    progress: Progress
+    recipes: dict[str, Recipe] = field(default_factory=dict)
+    layouts: dict[str, np.ndarray] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def _data(self) -> Block:
+        return whole_data(self.study.data)
+
+    @cached_property
+    def _cache(self) -> LayoutCache:
+        return LayoutCache(self.folder, self._data)
+
+    def make(self, recipes: dict[str, Recipe], description: str = "Making layouts") -> None:
+        with self.progress.step(description, len(recipes)) as advance:
+            self._run(recipes, advance, None)
+
+    def _run(self, recipes: dict[str, Recipe], advance: Any, deadline: float | None) -> None:
+        outcomes = {}
+        for name, outcome in self.workers.make(recipes, self._data, self._cache, deadline):
+            outcomes[name] = outcome
+            advance()
+        for name in (
+            name for name in recipes if name in outcomes
+        ):  # In a fixed order, whichever finished first.
+            outcome = outcomes[name]
+            if isinstance(outcome, str):
+                self.failures[name] = outcome
+                warn(f"{name} could not be made: {outcome}")
+                continue
+            self.recipes[name], self.layouts[name] = recipes[name], outcome
+            note = f"{recipes[name].method_name} needs dense data, so it was given {SPARSE_COMPONENTS} principal components."
+            if reduces_first(recipes[name], self._data) and note not in self.notes:
+                self.notes.append(note)
+
+    def search(self, starts: list[Recipe], trials: int | None, seconds: float | None) -> pd.DataFrame:
+        """Run trials until either budget is spent, but until one has succeeded whatever the time."""
+        search = Search(starts, self.study.data.n, self.study.seed)
+        if not search.adaptive:
+            self.notes.append(
+                "Settings were drawn at random. With optuna installed, the search learns from its trials."
+            )
+        deadline = None if seconds is None else time.monotonic() + seconds
+        records: list[dict[str, Any]] = []
+        with self.progress.step("Trying layouts", trials) as advance:
+            while not (self.layouts and deadline is not None and time.monotonic() >= deadline):
+                size = _BATCH if self.layouts or deadline is None else 1
+                asked = [
+                    search.ask() for _ in range(size if trials is None else min(size, trials - len(records)))
+                ]
+                batch = {recipe.settings_name: recipe for recipe in asked if recipe is not None}
+                if not batch or (not self.layouts and len(records) >= len(starts) + _BATCH):
+                    break
+                self._run(batch, advance, deadline if self.layouts else None)
+                for name, recipe in batch.items():
+                    if name in self.layouts or name in self.failures:
+                        score = self._score(name)
+                        search.tell(recipe, score)
+                        records.append(
+                            {"name": name, "method": recipe.method_name, "score": score, **recipe.settings}
+                        )
+        self.workers.close()
+        return pd.DataFrame(records)
+
+    def _score(self, name: str) -> float | None:
+        if name in self.layouts and np.isnan(self.layouts[name]).any():
+            del self.layouts[name]
+            self.failures[name] = "it left some rows without a position"
+        if name not in self.layouts:
+            return None
+        return score_page(Page(self.study, as_rows(self.layouts[name])), with_error=False).value
+
+    def nulls(
+        self, study: Study, recipes: dict[str, Recipe], distance: Distance, queries: int | None
+    ) -> dict[str, pd.Series]:
+        """Per recipe, the reliabilities of its layout of data whose variables are each shuffled on their own."""
+        dataset = study.space.dataset
+        shuffled = as_rows(_permuted(whole_data(dataset.data), np.random.default_rng([study.seed, 10])))
+        null = Study(make_space(dataclasses.replace(dataset, data=shuffled), distance), study.seed)
+        maker = Maker(null, self.workers, self.folder, self.progress)
+        labels = {f"the null of {name}": name for name in recipes}
+        maker.make({label: recipes[name] for label, name in labels.items()}, "Making null layouts")
+        self.failures |= maker.failures
+        found = {}
+        for label, layout in maker.layouts.items():
+            placed = np.flatnonzero(~np.isnan(layout).any(axis=1))
+            usable = Study(dataclasses.replace(null.space, rows=null.data.select(placed)), study.seed)
+            found[labels[label]] = order_measures(usable, [as_rows(layout[placed])], queries)[0].reliability
+        return found
+
+
+def _permuted(data: Block, rng: np.random.Generator) -> Block:
+    if not sp.issparse(data):
+        return rng.permuted(data, axis=0)
+    columns = sp.csc_array(data, copy=True)
+    rows = [rng.choice(data.shape[0], count, replace=False) for count in np.diff(columns.indptr)]
+    return sp.csc_array((columns.data, np.concatenate(rows), columns.indptr), shape=data.shape)

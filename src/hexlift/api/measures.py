@@ -1,0 +1,186 @@
+"""One question about one layout: sweep, score, gaps, overlaps, flatness and quality. And `embed`."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError, check_number, check_whole, warn
+from hexlift.api.options import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
+from hexlift.diagnose.flatness import measure_flatness
+from hexlift.diagnose.gaps import measure_gaps
+from hexlift.diagnose.islands import Islands, find_islands
+from hexlift.diagnose.neighbours import check_k
+from hexlift.diagnose.overlaps import find_overlaps
+from hexlift.diagnose.quality import Quality, measure_quality
+from hexlift.diagnose.score import score_page, warn_if_unrelated
+from hexlift.diagnose.sweep import default_bins, sweep_layout
+from hexlift.inputs.dataset import Dataset
+from hexlift.layouts.recipe import make_recipe, parse_grid
+from hexlift.layouts.run import run_recipe, whole_data
+from hexlift.model.grid import Extent
+from hexlift.model.options import FitOptions
+
+
+def sweep(
+    X: Any,
+    Y: Any = None,
+    *,
+    bins: int | Iterable[int] | None = None,
+    min_count: int | Iterable[int] = 1,
+    min_share: float | Iterable[float] = 0.0,
+    min_percentile: float | Iterable[float] = 0.0,
+    origin: Any = None,
+    buffer: float = 0.1,
+    keep_aspect: bool = True,
+    max_edge: float | str | None = 1.0,
+    exact: bool = False,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> pd.DataFrame:
+    """Fit the model at many settings, and return one row of errors and counts for each.
+
+    `bins`, the three density cuts and `origin` each take one value or several, and every combination is
+    fitted. `suggested` marks the b1 at the elbow. On very large jobs the two `nearest_` errors come from
+    a sample of `nearest_rows` rows and carry standard errors, unless `exact` is set.
+    """
+    check_keywords("sweep", options, DataOptions)
+    page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT)
+    extent = Extent(page.layout, seed)
+    origins = [origin] if origin is None or np.ndim(origin) != 2 else [tuple(each) for each in origin]
+    varied = {
+        "origin": origins,
+        "min_count": _several("min_count", min_count),
+        "min_share": _several("min_share", min_share),
+        "min_percentile": _several("min_percentile", min_percentile),
+        "bins": default_bins(extent, keep_aspect) if bins is None else _several("bins", bins),
+    }
+    fixed: dict[str, Any] = {"buffer": buffer, "keep_aspect": keep_aspect, "max_edge": max_edge, "seed": seed}
+    settings = [
+        FitOptions(**dict(zip(varied, values, strict=True)), **fixed)
+        for values in itertools.product(*varied.values())
+    ]
+    return sweep_layout(page.study.space, extent, settings, exact)
+
+
+def _several(name: str, values: Any) -> list[Any]:
+    found = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not found:
+        raise InputError(f"{name} is empty. Give at least one value.")
+    return found
+
+
+def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions]) -> float:
+    """The share of the data's variance that can be recovered from where points sit in the layout.
+
+    1 is perfect and a shuffled layout gets 0. `compare` adds the standard error and ties.
+    """
+    check_keywords("score", options, DataOptions)
+    page = single_page(X, Y, options, seed)
+    value = score_page(page, with_error=False).value
+    warn_if_unrelated("The layout", value, page.layout.n)
+    return value
+
+
+def _islands(
+    function: str, X: Any, Y: Any, color: Any, min_island: float, seed: int, options: Mapping[str, Any]
+) -> Islands:
+    check_keywords(function, options, DataOptions)
+    check_number("min_island", min_island, 0, 1)
+    page = single_page(X, Y, options, seed, color=color, offer_colors=True)
+    if page.layout.p != 2:
+        raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
+    islands = find_islands(page, min_island)
+    if not len(islands.typical.links):
+        warn(f"The layout's points are too few or too tightly piled for {function} to be measured.")
+    return islands
+
+
+def gaps(
+    X: Any,
+    Y: Any = None,
+    *,
+    color: Any = None,
+    min_island: float = 0.02,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> pd.DataFrame:
+    """One row per gap between neighbouring islands: its width as `drawn`, as `actual`, and a `verdict`.
+
+    An island holds at least `min_island` of the rows. Labels in `color` give the islands names.
+    """
+    return measure_gaps(_islands("gaps", X, Y, color, min_island, seed, options))
+
+
+def overlaps(
+    X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
+) -> pd.DataFrame:
+    """One row per place where the layout draws together rows that the data keeps apart."""
+    return find_overlaps(_islands("overlaps", X, Y, color, 0.02, seed, options)).table
+
+
+def flatness(
+    X: Any,
+    Y: Any = None,
+    *,
+    color: Any = None,
+    min_island: float = 0.02,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> pd.DataFrame:
+    """One row per label in `color`, or per island: how flat its `fitted` values are, beside its `data`."""
+    return measure_flatness(_islands("flatness", X, Y, color, min_island, seed, options))
+
+
+def quality(
+    X: Any,
+    Y: Any = None,
+    *,
+    k: int | None = None,
+    queries: int | None = None,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> Quality:
+    """Trustworthiness, continuity and recall at `k` (15), R_NX, distance correlation, stress and reliability.
+
+    Large data is measured from a sample of query rows; `queries` sets how many.
+    """
+    check_keywords("quality", options, DataOptions)
+    page = single_page(X, Y, options, seed)
+    found = measure_quality(page.study, [page.layout], check_k(k, page.layout.n), check_queries(queries))[0]
+    return with_row_names(found, page.study.space.dataset)
+
+
+def check_queries(queries: int | None) -> int | None:
+    return None if queries is None else check_whole("queries", queries, 10)
+
+
+def with_row_names(found: Quality, dataset: Dataset) -> Quality:
+    return dataclasses.replace(
+        found, rows=found.rows.set_axis(dataset.row_names(found.rows.index.to_numpy()))
+    )
+
+
+def embed(X: Any, method: Any = "tsne", *, seed: int = 0, **settings: Any) -> np.ndarray:
+    """Make a layout with "tsne", "umap", "phate", "trimap", "pacmap", "pca", "isomap" or any `fit_transform`.
+
+    The reading options, `standardize`, `pca` and `metric="cosine"` prepare the data as everywhere else.
+    Other keywords go to the method's library. Rows left out by `drop_missing` come back as NaN.
+    """
+    ours = [name for name in settings if name in DataOptions.__annotations__]
+    if settings.get("metric", "cosine") not in ("cosine", "euclidean"):
+        ours.remove("metric")
+    options = {name: settings.pop(name) for name in ours}
+    first, *others = parse_grid(method, seed)
+    if others:
+        raise InputError(
+            f"embed makes one layout, and {method!r} is a grid of {len(others) + 1}. Use compare."
+        )
+    recipe = make_recipe(first.method, first.settings | settings, first.seed)
+    dataset = read(X, None, options, find_layouts=False)
+    return dataset.spread(run_recipe(recipe, whole_data(study_of(dataset, options, seed).data)))

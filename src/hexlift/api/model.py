@@ -1,0 +1,241 @@
+"""`fit`, `load`, and the model that they return."""
+
+from __future__ import annotations
+
+import dataclasses
+import html
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError, check_choice
+from hexlift._files import PathLike
+from hexlift.api.options import FEWEST_TO_FIT, ModelOptions, ReadOptions, check_keywords, part, single_page
+from hexlift.api.viewing import Viewable
+from hexlift.diagnose.findings import Findings, judge_fit
+from hexlift.diagnose.residuals import residuals_by_group, residuals_by_variable
+from hexlift.diagnose.score import explained_by, warn_if_unrelated
+from hexlift.diagnose.study import Page, Study
+from hexlift.engine.blocks import map_blocks
+from hexlift.engine.rows import PerRow, dense
+from hexlift.inputs.colors import as_color, color_values, recolored
+from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.load import load_new
+from hexlift.inputs.sources import Reading
+from hexlift.model.fit import Fit, fit_layout
+from hexlift.model.options import FitOptions
+from hexlift.model.storage import load_fit, save_fit
+from hexlift.model.surface import axis_names
+
+_METHODS = ("smooth", "centroid")
+
+
+def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[ModelOptions]) -> Model:
+    """Bin the layout `Y` into hexagons, and lift that mesh into the space of the data `X`.
+
+    Grid: `bins` across (the cube root of the rows), `buffer` (0.1), `origin`, `keep_aspect` (True).
+    Bins: `center` ("centroid" or "mean"), and the cuts `min_count`, `min_share` and `min_percentile`.
+    Edges: `max_edge` in bin widths (1, "auto" or None), and `max_lifted_edge` in the data's units.
+    Distance: `standardize`, `metric` ("euclidean" or "cosine") and `pca`.
+    Reading: `columns`, `exclude`, `id_column`, `pair`, `drop_missing`, `use_rep`, `n_pcs`, `encoding`.
+    """
+    check_keywords("fit", options, ModelOptions)
+    settings = part(FitOptions, options, seed=seed)
+    page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color)
+    fitted = fit_layout(page.study.space, page.layout, settings)
+    if (explained := explained_by(fitted)) is not None:
+        warn_if_unrelated("The layout", explained, page.layout.n)
+    return Model(fitted, *page.study.space.dataset.layouts)
+
+
+def load(path: PathLike) -> Model:
+    """Open a model that `Model.save` wrote."""
+    return Model(load_fit(path), "layout")
+
+
+class Model(Viewable):
+    """A layout as a surface in the data space. Make one with `fit` or `load`."""
+
+    __module__ = "hexlift"
+
+    def __init__(self, fitted: Fit, name: str) -> None:
+        self._fit, self._name = fitted, name
+
+    @cached_property
+    def bins(self) -> pd.DataFrame:
+        """One row per kept bin: its id, its centre in the layout's units, its count and its share of the rows."""
+        surface = self._fit.surface
+        places = dict(zip(axis_names(surface.dimensions), surface.places.T, strict=True))
+        return pd.DataFrame(
+            {"id": surface.ids, **places, "count": surface.counts, "share": surface.counts / surface.n}
+        )
+
+    @property
+    def centers(self) -> np.ndarray:
+        """(m, p) lifted centres, after any preprocessing."""
+        return self._fit.surface.centers.copy()
+
+    @property
+    def edges(self) -> np.ndarray:
+        """(e, 2) positions in `bins`."""
+        return self._fit.surface.edges.copy()
+
+    @property
+    def residuals(self) -> PerRow:
+        """(n,) distance of each row from its fitted value. A Dask array where the data is one."""
+        if self._fit.residuals is None:
+            raise InputError("This model was fitted on Dask data, so its residuals were not saved with it.")
+        return self._fit.residuals
+
+    @property
+    def row_names(self) -> pd.Index:
+        """The ids, or else the positions in the data, of the rows that `residuals` and `row_bins` describe."""
+        return self._fit.rows("row_names")[0].dataset.row_names()
+
+    @property
+    def row_bins(self) -> PerRow:
+        """(n,) position in `bins` of each row's own bin, or -1 where that was dropped."""
+        return map_blocks(self._fit.surface.slots, (), np.int64, self._fit.rows("row_bins")[1])
+
+    @property
+    def rmse(self) -> float:
+        """The root mean squared residual."""
+        return self._fit.rmse
+
+    @property
+    def nearest_rmse(self) -> float:
+        """The same, to the nearest lifted centre. It forgives misplaced points, so do not rank by it."""
+        return self._fit.nearest_errors[0]
+
+    @property
+    def nearest_abs_error(self) -> float:
+        """The sum of absolute differences from the nearest lifted centre."""
+        return self._fit.nearest_errors[1]
+
+    @property
+    def variables(self) -> list[str]:
+        """The columns that were fitted, which new data needs too."""
+        return list(self._fit.surface.variables)
+
+    @property
+    def grid(self) -> dict[str, Any]:
+        """b1, b2, a1 and the origin, where the first axis spans 1; and `width`, a1 in the layout's units."""
+        grid = self._fit.surface.grid
+        return {
+            "b1": grid.b1,
+            "b2": grid.b2,
+            "a1": grid.a1,
+            "origin": grid.origin,
+            "width": float(grid.unit[0]),
+        }
+
+    @property
+    def notes(self) -> list[str]:
+        """What was used, chosen and left out when the input was read."""
+        return list(self._fit.space.dataset.notes) if self._fit.space else []
+
+    def residuals_by(self, by: Any) -> pd.DataFrame:
+        """Residuals by "row", "bin", "variable" or "label", or by any labels with one value per row.
+
+        By bin and by label, the table has `rows`, `rmse`, and the root mean squared residual of each variable.
+        """
+        if isinstance(by, str) and by == "bin":
+            return residuals_by_group(self._fit, None)
+        if isinstance(by, str) and by == "variable":
+            return residuals_by_variable(self._fit)
+        dataset = self._fit.rows("residuals_by")[0].dataset
+        if isinstance(by, str) and by == "row":
+            bins = np.append(self._fit.surface.ids, -1)[np.asarray(self.row_bins)]
+            return pd.DataFrame({"bin": bins, "residual": np.asarray(self.residuals)}, dataset.row_names())
+        if isinstance(by, str) and by == "label":
+            if dataset.labels is None:
+                raise InputError(
+                    "There are no labels. Pass color= when fitting, or the labels themselves here."
+                )
+            return residuals_by_group(self._fit, dataset.labels)
+        return residuals_by_group(
+            self._fit, as_color("label", color_values(dataset, by).astype("category")).array
+        )
+
+    def predict(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> PerRow:
+        """(n_new, k) positions of new rows, in the layout's units. Columns are matched by name."""
+        dataset, located = self._locate(X_new, method, options)
+        positions = located[:, : self._fit.surface.dimensions]
+        return positions if dataset.data.lazy else dataset.spread(np.ascontiguousarray(positions))
+
+    def place(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> pd.DataFrame:
+        """`predict` as a table, with each row's `bin`, its `distance` from the model, and `unfamiliar`.
+
+        An unfamiliar row is unlike anything fitted, so its position means little.
+        """
+        dataset, located = self._locate(X_new, method, options)
+        surface = self._fit.surface
+        *positions, slots, distance, to_center = np.asarray(located).T
+        table = dict(zip(axis_names(surface.dimensions), positions, strict=True))
+        table |= {
+            "bin": surface.ids[slots.astype(int)],
+            "distance": distance,
+            "unfamiliar": to_center > self._fit.familiar_distance,
+        }
+        return pd.DataFrame(table, dataset.row_names())
+
+    def _locate(self, X_new: Any, method: str, options: Mapping[str, Any]) -> tuple[Dataset, PerRow]:
+        check_keywords("predict", options, ReadOptions)
+        smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
+        dataset = load_new(X_new, surface.variables, surface.named, part(Reading, options))
+        surface.preprocess.check_lengths(dataset)
+        rows = surface.preprocess.apply(dataset.data)
+        return dataset, map_blocks(
+            lambda block: surface.locate(block, smooth), (surface.dimensions + 3,), np.float64, rows
+        )
+
+    def lift(self, points: Any, method: str = "smooth") -> np.ndarray:
+        """The reverse of `predict`: (n, p) rows, in the original variables, for places in the layout."""
+        smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
+        places = dense(
+            load_new(points, axis_names(surface.dimensions), False, Reading()).data.whole()
+        ).astype(np.float64)
+        return surface.preprocess.undo(surface.lift(places, smooth))
+
+    def save(self, path: PathLike) -> None:
+        """Write the model as one .npz file, which `hexlift.load` opens."""
+        save_fit(self._fit, path)
+
+    def _to_view(self, color: Any) -> Findings:
+        space, layout = self._fit.rows("The viewer")
+        space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
+        page = Page(Study(space, self._fit.surface.options.seed), layout)
+        return Findings(page.study, {self._name: judge_fit(self._name, page, self._fit, 0.02)})
+
+    def _facts(self) -> dict[str, str]:
+        surface = self._fit.surface
+        grid, (m, p) = surface.grid, surface.centers.shape
+        shape = (
+            f"hexagons, of a {grid.b1} x {grid.b2} grid"
+            if surface.dimensions == 2
+            else f"k-means cells in {surface.dimensions}-D"
+        )
+        return {
+            "data": f"{surface.n:,} rows, {p:,} variables",
+            "bins": f"{m:,} {shape} (a1 = {grid.a1:.3g})",
+            "edges": f"{len(surface.edges):,}",
+            "rmse": f"{self.rmse:.4g}",
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [
+                f"hexlift.Model of {self._name}",
+                *(f"  {key:6} {value}" for key, value in self._facts().items()),
+            ]
+        )
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{key}</th><td style='text-align:left'>{value}</td></tr>"
+            for key, value in self._facts().items()
+        )
+        return f"<div class='tex2jax_ignore mathjax_ignore'><b>hexlift.Model</b> of {html.escape(self._name)}<table>{rows}</table></div>"

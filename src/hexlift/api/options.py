@@ -1,0 +1,81 @@
+"""The keyword options that public functions share, and the step from those to a study."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, TypeVar
+
+from hexlift._errors import InputError, check_seed
+from hexlift.diagnose.study import Page, Study
+from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.load import load
+from hexlift.inputs.sources import Reading
+from hexlift.inputs.words import listed
+from hexlift.model.preprocess import Distance, make_space
+
+FEWEST_TO_FIT, FEWEST_TO_JUDGE = 3, 10
+T = TypeVar("T")
+
+
+class ReadOptions(TypedDict, total=False):
+    columns: str | Sequence[str] | None
+    exclude: str | Sequence[str] | None
+    id_column: str | None
+    pair: str
+    drop_missing: bool
+    use_rep: str | None
+    n_pcs: int | None
+    encoding: str | None
+
+
+class DataOptions(ReadOptions, total=False):
+    standardize: bool
+    metric: str
+    pca: int | None
+
+
+class ModelOptions(DataOptions, total=False):
+    bins: int | None
+    buffer: float
+    origin: tuple[float, float] | None
+    keep_aspect: bool
+    center: str
+    min_count: int
+    min_share: float
+    min_percentile: float
+    max_edge: float | str | None
+    max_lifted_edge: float | str | None
+
+
+def check_keywords(function: str, options: Mapping[str, Any], allowed: type) -> None:
+    if unknown := [name for name in options if name not in allowed.__annotations__]:
+        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}")
+
+
+def part(kind: type[T], options: Mapping[str, Any], **more: Any) -> T:
+    """The dataclass `kind`, filled from those of the options that are its own."""
+    names = {field.name for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    return kind(**{name: value for name, value in options.items() if name in names}, **more)
+
+
+def read(
+    data: Any, layouts: Any, options: Mapping[str, Any], fewest_rows: int = FEWEST_TO_JUDGE, **more: Any
+) -> Dataset:
+    standardized = part(Distance, options).standardize
+    return load(
+        data, layouts, part(Reading, options), fewest_rows=fewest_rows, standardized=standardized, **more
+    )
+
+
+def study_of(dataset: Dataset, options: Mapping[str, Any], seed: int) -> Study:
+    return Study(make_space(dataset, part(Distance, options)), check_seed(seed))
+
+
+def single_page(data: Any, layout: Any, options: Mapping[str, Any], seed: int, **more: Any) -> Page:
+    """The study of one layout. It may be left out where the data holds exactly one."""
+    dataset = read(data, layout, options, **more)
+    if len(dataset.layouts) != 1:
+        found = f"there are several: {listed(list(dataset.layouts))}" if dataset.layouts else "none was given"
+        raise InputError(f"One layout is needed, and {found}.")
+    return Page(study_of(dataset, options, seed), *dataset.layouts.values())

@@ -1,0 +1,59 @@
+"""The report and the widget, for anything that has findings to show."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hexlift._errors import check_whole, require
+from hexlift._files import PathLike, check_output
+from hexlift.diagnose.findings import Findings
+
+
+class Viewable:
+    def _to_view(self, color: Any) -> Findings:
+        raise NotImplementedError
+
+    def to_html(
+        self,
+        path: PathLike,
+        *,
+        color: Any = None,
+        images: Any = None,
+        truth: Any = None,
+        max_points: int = 200_000,
+        title: str | None = None,
+    ) -> None:
+        """Write the report: one HTML file that works offline.
+
+        `images` holds one picture per row. `truth` is a known wireframe: a `datasets.Simulation`, or
+        `(vertices, edges)`. Beyond `max_points` rows the page draws a sample, and says so.
+        """
+        from hexlift.viewer.page import write_report
+        from hexlift.viewer.scene import build_scene
+
+        findings = self._to_view(color)
+        files = findings.study.space.dataset.files
+        check_output(path, files)
+        write_report(
+            build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title),
+            path,
+            files,
+        )
+
+    def show(
+        self,
+        *,
+        color: Any = None,
+        images: Any = None,
+        truth: Any = None,
+        max_points: int = 200_000,
+        title: str | None = None,
+    ) -> Any:
+        """The same viewer as a notebook widget. Its `selection` and `selected_ids` can be read and set."""
+        require("anywidget", purpose="show()", extra="notebook")
+        from hexlift.viewer.scene import build_scene
+        from hexlift.viewer.widget import Viewer
+
+        findings = self._to_view(color)
+        scene = build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title)
+        return Viewer(scene, findings.study.space.dataset)

@@ -1,0 +1,66 @@
+"""Results into an AnnData object, in types that .h5ad and Zarr can store."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError
+from hexlift.inputs.cells import as_text
+from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.words import distinct, listed
+
+_MEASURES = ("residual", "misplaced", "trustworthiness", "continuity", "reliability", "scdeed")
+
+
+def write_back(
+    adata: Any,
+    key: str,
+    dataset: Dataset,
+    rows: dict[str, pd.DataFrame],
+    ranking: pd.DataFrame,
+    summary: str,
+    made: list[str],
+) -> None:
+    places = _places(adata, dataset)
+    # A slash would make a group inside the file.
+    safe = dict(zip(rows, distinct([re.sub(r"[^\w.]+", "_", name) for name in rows]), strict=True))
+    for name, table in rows.items():
+        table = (
+            table.reset_index(drop=True)
+            .astype({"misplaced": float} if "misplaced" in table else {})
+            .reindex(places)
+        )
+        for measure in (each for each in _MEASURES if each in table):
+            adata.obs[f"{key}_{safe[name]}_{measure}"] = (
+                table[measure].array if measure == "scdeed" else table[measure].to_numpy()
+            )
+        if name in made:
+            adata.obsm[f"X_{key}_{safe[name]}"] = table.iloc[:, : ranking.loc[name, "dimensions"]].to_numpy()
+    stored = ranking.astype({name: float for name, kind in ranking.dtypes.items() if kind == "Int64"})
+    adata.uns[key] = {
+        "best": ranking.index[0],
+        "summary": summary,
+        "table": stored.set_axis(stored.index.astype(object)),
+    }
+
+
+def _places(adata: Any, dataset: Dataset) -> np.ndarray:
+    """For each of the object's rows, its position among the rows in use, or -1."""
+    names = pd.Index(as_text(adata.obs_names))
+    in_order = np.arange(dataset.data.n) if dataset.positions is None else dataset.positions
+    if len(names) == dataset.input_rows and (dataset.ids is None or names[in_order].equals(dataset.ids)):
+        return pd.Index(in_order).get_indexer(np.arange(len(names)))
+    if dataset.ids is None or not dataset.ids.is_unique:
+        raise InputError(
+            f"The AnnData object has {len(names):,} rows, and the results are for {dataset.input_rows:,} with no ids to match."
+        )
+    places = dataset.ids.get_indexer(names)
+    if (places >= 0).sum() < min(len(names), dataset.data.n):
+        raise InputError(
+            f"The AnnData object has cells that the results do not, such as {listed(names[places < 0], 3)}."
+        )
+    return places

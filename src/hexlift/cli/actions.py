@@ -1,0 +1,167 @@
+"""What each command does: check the outputs, call the library, write and print."""
+
+from __future__ import annotations
+
+import glob
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import hexlift
+from hexlift._errors import InputError, check_whole, require, warn
+from hexlift._files import check_output, whole_file
+from hexlift._progress import Progress
+from hexlift.api.exports import as_json, write_table
+from hexlift.cli.terminal import print_result, printable, say
+from hexlift.diagnose.summary import headline_table
+from hexlift.inputs.files import read_file, split_part
+from hexlift.inputs.sources import Named
+from hexlift.inputs.words import counted
+
+_OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad")
+
+
+def demo(output: str) -> None:
+    import pandas as pd
+    from sklearn.datasets import load_digits
+
+    check_output(output)
+    digits = load_digits()
+    say(
+        [
+            f"Making layouts of {len(digits.data):,} handwritten digits. The first run compiles code and takes a minute or two."
+        ]
+    )
+    pixels = pd.DataFrame(digits.data, columns=digits.feature_names)
+    result = hexlift.compare(pixels, color=pd.Series(digits.target, name="digit"), progress=True)
+    print_result(headline_table(result._findings), result.summary())
+    result.to_html(output, images=digits.images, title="Handwritten digits")
+    say([f"\nWrote {output}. Open it in a browser."])
+
+
+def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, Any]) -> None:
+    outputs = {name: options.pop(name) for name in _OUTPUTS if name in options}
+    as_object, quiet = options.pop("json", False), options.pop("quiet", False)
+    view = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
+    given = [each for text in layouts or [] for each in _layouts(text)]
+    images = options.pop("images", None)
+    inputs = _files(
+        data,
+        options.get("metadata"),
+        images,
+        *(each.source if isinstance(each, Named) else each for each in given),
+    )
+    if len({check_output(path, inputs) for path in outputs.values()}) < len(outputs):
+        raise InputError("Two of the outputs have the same name.")
+    if "save_h5ad" in outputs and Path(data).suffix.lower() not in (".h5ad", ".zarr"):
+        raise InputError("--save-h5ad needs AnnData as the input.")
+    if images is not None:
+        view["images"] = read_file(*split_part(images), None)
+    if pairs := options.pop("null_method", None):
+        options["null"] = dict(text.partition("=")[::2] for text in pairs)
+    options |= {"methods": options.pop("method", None), "progress": not quiet}
+
+    with _cluster(options):
+        result = getattr(hexlift, command)(data, given or None, **options)
+        if not quiet:
+            say(result.notes)
+        if as_object:
+            print(as_json(result.to_dict()))
+        else:
+            print_result(headline_table(result._findings), result.summary())
+        with Progress(not quiet).step("Writing"):
+            _write(result, data, outputs, view)
+    if not quiet:
+        say([f"Wrote {path}." for path in outputs.values()])
+        say(
+            ["\nAdd -o report.html to see the layouts and the tour."]
+            if "output" not in outputs and not as_object
+            else []
+        )
+
+
+def _layouts(text: str) -> list[Any]:
+    if split_part(text)[0].exists():
+        return [text]
+    if found := sorted(glob.glob(text)):  # noqa: PTH207  (Windows shells leave patterns to the program.)
+        return [path for path in found if Path(path).suffix] or [text]
+    name, named, source = text.partition("=")
+    return [Named(name, source) if named and name and source else text]
+
+
+def _files(*locations: str | None) -> list[Path]:
+    return [split_part(location)[0] for location in locations if location is not None]
+
+
+def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any]) -> None:
+    if "output" in outputs:
+        result.to_html(outputs["output"], title=Path(data).name, **view)
+    if "save_rows" in outputs:
+        result.save_rows(outputs["save_rows"])
+    if "save_layout" in outputs:
+        result.save_layout(outputs["save_layout"])
+    if "save_settings" in outputs:
+        if not result.settings:
+            raise InputError("--save-settings needs a layout that hexlift made. Add --method.")
+        name, settings = next(iter(result.settings.items()))
+        with whole_file(outputs["save_settings"]) as scratch:
+            scratch.write_text(as_json({"name": name, **settings}) + "\n")
+    if "save_h5ad" in outputs:
+        anndata = require("anndata", purpose="--save-h5ad", extra="anndata")
+        with warnings.catch_warnings(), whole_file(outputs["save_h5ad"]) as scratch:
+            warnings.simplefilter(
+                "ignore", FutureWarning
+            )  # anndata reports each part of an old file that it moves.
+            adata = anndata.read_zarr(data) if Path(data).is_dir() else anndata.read_h5ad(data)
+            result.write_to(adata)
+            adata.write_h5ad(scratch)
+
+
+def fit(data: str, layout: str | None, output: str, options: dict[str, Any]) -> None:
+    check_output(output, _files(data, layout))
+    with _cluster(options):
+        model = hexlift.fit(data, layout, **options)
+        model.save(output)
+    print(printable(repr(model)))
+    say([*model.notes, f"Wrote {output}."])
+
+
+def predict(model: str, data: str, output: str, method: str, options: dict[str, Any]) -> None:
+    inputs = _files(model, data)
+    check_output(output, inputs)
+    with _cluster(options):
+        table = hexlift.load(model).place(data, method, **options)
+    if unfamiliar := int(table["unfamiliar"].sum()):
+        warn(
+            f"{unfamiliar:,} of {len(table):,} rows are unlike any that were fitted: see the column 'unfamiliar'."
+        )
+    write_table(table, output, inputs)
+    say([f"Placed {counted(len(table), 'row')}. Wrote {output}."])
+
+
+def tour(data: str, layout: str | None, output: str, frames: int, size: int, options: dict[str, Any]) -> None:
+    check_output(output, _files(data, layout))
+    with _cluster(options), Progress(True).step("Drawing the tour"):
+        model = hexlift.fit(data, layout, **options)
+        hexlift.plot.tour(model, output, frames=frames, size=size, seed=options.get("seed", 0))
+    say([*model.notes, f"Wrote {output}."])
+
+
+@contextmanager
+def _cluster(options: dict[str, Any]) -> Iterator[None]:
+    """Connect to `--scheduler`, if it was given. The library then uses that client as it would any caller's."""
+    address = options.pop("scheduler", None)
+    if address is None:
+        yield
+        return
+    distributed = require(
+        "distributed", purpose="--scheduler", extra="dask", package="dask[array,distributed]"
+    )
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield

@@ -1,0 +1,170 @@
+"""The commands and their arguments."""
+
+import signal
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from hexlift import __version__
+from hexlift._errors import HexliftWarning, InputError
+from hexlift.cli.options import COMPARING, MODEL, READING, keywords, with_options
+from hexlift.cli.terminal import printable
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+Data = Annotated[
+    str, typer.Argument(metavar="DATA", help="A table, array or AnnData file with one row per point.")
+]
+Layout = Annotated[
+    str | None, typer.Argument(metavar="LAYOUT", help="A file, a key of obsm, or columns of DATA.")
+]
+Layouts = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[LAYOUT]...",
+        help="Files, keys of obsm, or columns of DATA like 'UMAP_*'. NAME=LAYOUT names one.",
+    ),
+]
+
+
+def _output(text: str) -> Any:
+    return typer.Option("--output", "-o", metavar="FILE", help=text)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hexlift {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tell whether a t-SNE, UMAP, PHATE, TriMap or PaCMAP picture of your data can be trusted."""
+
+
+@app.command()
+def demo(output: Annotated[str, _output("Write the HTML report here.")] = "hexlift-demo.html") -> None:
+    """Compare layouts of handwritten digits, and write the report."""
+    from hexlift.cli import actions
+
+    actions.demo(output)
+
+
+@app.command()
+@with_options(COMPARING, MODEL, READING)
+def compare(
+    data: Data,
+    layouts: Layouts = None,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Run each method under this many seeds.")] = 1,
+    **options: Any,
+) -> None:
+    """Rank layouts of DATA, and say where each misleads.
+
+    With no LAYOUT and no --method, it uses the layouts that DATA holds, or else runs every installed method.
+    """
+    from hexlift.cli import actions
+
+    actions.rank("compare", data, layouts, keywords(options) | {"seeds": seeds})
+
+
+@app.command()
+@with_options(COMPARING, MODEL, READING)
+def tune(
+    data: Data,
+    layouts: Layouts = None,
+    trials: Annotated[
+        int | None, typer.Option(metavar="N", help="How many layouts to try.  [default: 20]")
+    ] = None,
+    seconds: Annotated[float | None, typer.Option(metavar="S", help="Stop trying after this long.")] = None,
+    keep: Annotated[int, typer.Option(metavar="N", help="How many of the best trials to compare.")] = 20,
+    **options: Any,
+) -> None:
+    """Search methods and settings for the layout with the best score."""
+    from hexlift.cli import actions
+
+    actions.rank(
+        "tune", data, layouts, keywords(options) | {"trials": trials, "seconds": seconds, "keep": keep}
+    )
+
+
+@app.command()
+@with_options(MODEL, READING)
+def fit(
+    data: Data,
+    layout: Layout = None,
+    output: Annotated[str, _output("Write the model here.")] = "model.npz",
+    **options: Any,
+) -> None:
+    """Fit one layout as a model in the data space, and save it."""
+    from hexlift.cli import actions
+
+    actions.fit(data, layout, output, keywords(options))
+
+
+@app.command()
+@with_options(READING)
+def predict(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A file that 'hexlift fit' wrote.")],
+    data: Annotated[str, typer.Argument(metavar="NEW_DATA", help="Rows with the columns that were fitted.")],
+    output: Annotated[str, _output("Write the positions here.")] = "positions.csv",
+    method: Annotated[
+        str, typer.Option(metavar="HOW", help="'smooth', or the paper's 'centroid'.")
+    ] = "smooth",
+    **options: Any,
+) -> None:
+    """Place new rows in a fitted layout."""
+    from hexlift.cli import actions
+
+    actions.predict(model, data, output, method, keywords(options))
+
+
+@app.command()
+@with_options(MODEL, READING)
+def tour(
+    data: Data,
+    layout: Layout = None,
+    output: Annotated[str, _output("Write the GIF here.")] = "tour.gif",
+    frames: Annotated[int, typer.Option(metavar="N", help="How many frames, at 20 a second.")] = 120,
+    size: Annotated[int, typer.Option(metavar="PIXELS", help="The height of the picture.")] = 480,
+    **options: Any,
+) -> None:
+    """Write an animation of the wireframe turning with the data."""
+    from hexlift.cli import actions
+
+    actions.tour(data, layout, output, frames, size, keywords(options))
+
+
+def main() -> None:
+    def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        label = "Warning" if issubclass(category, HexliftWarning) else category.__name__
+        print(f"{label}: {printable(str(message))}", file=sys.stderr)
+
+    warnings.showwarning = show
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="hexlift")
+    except InputError as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print(
+            "Error: the machine ran out of memory. Try --pca, fewer --bins, or fewer rows.", file=sys.stderr
+        )
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

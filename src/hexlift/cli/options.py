@@ -1,0 +1,126 @@
+"""Groups of options that several commands share. They reach a command as keywords."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+Group = dict[str, tuple[Any, Any]]
+
+
+def _option(
+    kind: Any, text: str, metavar: str | None = None, *flags: str, default: Any = None
+) -> tuple[Any, Any]:
+    return Annotated[kind, typer.Option(*flags, help=text, metavar=metavar, show_default=False)], default
+
+
+def _flag(flag: str, text: str) -> tuple[Any, Any]:
+    return _option(bool, text, None, flag, default=False)
+
+
+READING: Group = {
+    "columns": _option(
+        list[str] | None, "Use only these columns as variables: names, or a pattern like 'PC_*'.", "NAMES"
+    ),
+    "exclude": _option(list[str] | None, "Leave these columns out.", "NAMES"),
+    "id_column": _option(str | None, "The column of ids, if it is not found.", "NAME"),
+    "drop_missing": _flag("--drop-missing", "Leave out rows with missing values in the data."),
+    "use_rep": _option(str | None, "AnnData: the data is this entry of obsm or layers, or X.", "KEY"),
+    "n_pcs": _option(int | None, "AnnData: use this many of its first columns.", "N"),
+    "encoding": _option(str | None, "The code page of text files that are not Unicode.", "NAME"),
+    "scheduler": _option(str | None, "Do the work on this Dask scheduler.", "ADDRESS"),
+}
+MODEL: Group = {
+    "color": _option(
+        str | None, "The column that colours points and names groups.", "COLUMN", "--color", "--colour"
+    ),
+    "pair": _option(
+        str | None, "Pair rows by 'id' or by 'position'.  [default: by id where both sides have ids]", "HOW"
+    ),
+    "standardize": _flag("--standardize", "Give every variable mean 0 and variance 1."),
+    "metric": _option(str | None, "'euclidean', or 'cosine' for embeddings.  [default: euclidean]", "NAME"),
+    "pca": _option(int | None, "Reduce the data to this many principal components.", "N"),
+    "bins": _option(int | None, "Hexagons across the layout.  [default: the cube root of the rows]", "N"),
+    "buffer": _option(
+        float | None, "The margin round the layout, as a share of its width.  [default: 0.1]", "Q"
+    ),
+    "origin": _option(
+        tuple[float, float] | None, "The bottom left centroid, where the layout starts at 0 0.", "X Y"
+    ),
+    "no_keep_aspect": _flag("--no-keep-aspect", "Scale each axis of the layout by its own range."),
+    "center": _option(str | None, "A bin's place: 'centroid' or 'mean'.  [default: centroid]", "HOW"),
+    "min_count": _option(int | None, "Drop bins with fewer rows.", "N"),
+    "min_share": _option(float | None, "Drop bins with a smaller share of the rows.", "SHARE"),
+    "min_percentile": _option(float | None, "Drop bins below this percentile of the counts.", "P"),
+    "max_edge": _option(
+        str | None, "The longest edge in bin widths, 'auto' or 'none'.  [default: 1]", "LENGTH"
+    ),
+    "max_lifted_edge": _option(str | None, "The longest edge in the data's units, or 'auto'.", "LENGTH"),
+    "seed": _option(int | None, "Seeds everything random.  [default: 0]", "N"),
+}
+COMPARING: Group = {
+    "output": _option(str | None, "Write the HTML report here.", "FILE", "--output", "-o"),
+    "json": _flag("--json", "Print one JSON object, and nothing else, on standard output."),
+    "method": _option(
+        list[str] | None, "A method to run, such as umap or umap:n_neighbors=5,30. Repeatable.", "SPEC"
+    ),
+    "metadata": _option(str | None, "A table of labels, paired with the data by id.", "FILE"),
+    "save_rows": _option(str | None, "Write the per-row results as a table.", "FILE"),
+    "save_layout": _option(str | None, "Write the best layout's coordinates.", "FILE"),
+    "save_settings": _option(
+        str | None, "Write the method and settings of the best layout made, as JSON.", "FILE"
+    ),
+    "save_h5ad": _option(str | None, "Write a copy of the AnnData input with the results in it.", "FILE"),
+    "null": _flag("--null", "Judge each row against scDEED's null. This makes every layout twice."),
+    "null_method": _option(list[str] | None, "The method behind a given layout, for its null.", "NAME=SPEC"),
+    "no_diagnose": _flag("--no-diagnose", "Rank by the score alone."),
+    "k": _option(
+        int | None, "Neighbours for trustworthiness and continuity.  [default: 15]", "N", "--k", "-k"
+    ),
+    "queries": _option(
+        int | None, "Rows to query for the neighbour measures.  [default: all, unless many]", "N"
+    ),
+    "min_island": _option(
+        float | None, "The least share of the rows in an island.  [default: 0.02]", "SHARE"
+    ),
+    "max_points": _option(int | None, "The most points that the report draws.  [default: 200000]", "N"),
+    "images": _option(str | None, "A .npy file with one image per row, for the report.", "FILE"),
+    "jobs": _option(int | None, "Worker processes for making layouts.  [default: the cores, up to 8]", "N"),
+    "no_cache": _flag("--no-cache", "Neither read nor write cached layouts."),
+    "quiet": _option(bool, "Show no progress and no notes.", None, "--quiet", "-q", default=False),
+}
+
+
+def with_options(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Show Typer the groups as parameters in place of the command's `**options`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = [p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD]
+        shared = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+            for group in groups
+            for name, (kind, default) in group.items()
+        ]
+        command.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *shared)}
+        return command
+
+    return decorate
+
+
+def keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were set, as the library spells them."""
+    given = {
+        name: value
+        for name, value in options.items()
+        if value is not None and value is not False and value != []
+    }
+    for name in [name for name in given if name.startswith("no_")]:
+        given[name[3:]] = not given.pop(name)
+    for name in {"max_edge", "max_lifted_edge"} & set(given):
+        try:
+            given[name] = float(given[name])
+        except ValueError:
+            given[name] = None if given[name].lower() == "none" else given[name].lower()
+    return given

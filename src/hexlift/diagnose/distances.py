@@ -1,0 +1,90 @@
+"""Do distances on the page follow those in the data? The Shepard diagram, its correlation, and stress."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import pdist
+
+from hexlift.diagnose.study import Study
+from hexlift.engine.compiled import in_threads
+from hexlift.engine.rows import Rows, rows_per_block
+
+_EXACT_ROWS = 2000
+_PAIRS, _BATCHES = 100_000, 40
+_PAIR_VALUES = 1 << 27
+_SHOWN_PAIRS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    correlation: float
+    correlation_error: float
+    stress: float
+    stress_error: float
+    pairs: int
+    shepard: pd.DataFrame
+
+
+def distance_measures(study: Study, layouts: list[Rows]) -> list[Distances]:
+    data, rng = study.data, np.random.default_rng([study.seed, 9])
+    exact = data.n <= _EXACT_ROWS and data.n * data.n * data.p <= 1e10
+    if exact:
+        actual, *drawn = in_threads(lambda rows: pdist(rows.take(np.arange(rows.n))), [data, *layouts])
+    else:  # Independent pairs, so that batches of them give an honest error.
+        count = max(100, min(_PAIRS, _PAIR_VALUES // data.p) // _BATCHES) * _BATCHES
+        first = rng.integers(data.n, size=count)
+        pairs = np.column_stack([first, (first + rng.integers(1, data.n, size=count)) % data.n])
+        actual, *drawn = (_pair_distances(rows, pairs) for rows in (data, *layouts))
+    shown = rng.choice(len(actual), min(len(actual), _SHOWN_PAIRS), replace=False)
+    actual_ranks = _ranks(actual)
+
+    def measure(lengths: np.ndarray) -> Distances:
+        errors = np.zeros(2)
+        if not exact:
+            batches = zip(actual.reshape(_BATCHES, -1), lengths.reshape(_BATCHES, -1), strict=True)
+            values = [(_correlation(_ranks(a), _ranks(b)), _stress(a, b)) for a, b in batches]
+            errors = np.std(values, axis=0, ddof=1) / math.sqrt(_BATCHES)
+        shepard = pd.DataFrame({"data": actual[shown], "layout": lengths[shown]})
+        correlation = _correlation(actual_ranks, _ranks(lengths))
+        return Distances(
+            correlation, float(errors[0]), _stress(actual, lengths), float(errors[1]), len(actual), shepard
+        )
+
+    return list(in_threads(measure, drawn))
+
+
+def _pair_distances(rows: Rows, pairs: np.ndarray) -> np.ndarray:
+    step, parts = rows_per_block(rows.p), []
+    for low in range(0, len(pairs), step):
+        ends = rows.take(pairs[low : low + step].ravel())
+        differences = ends[::2].astype(np.float64) - ends[1::2]
+        parts.append(np.sqrt(np.einsum("ij,ij->i", differences, differences)))
+    return np.concatenate(parts)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    """Average ranks. `scipy.stats.rankdata` gives the same, but importing it takes most of a second."""
+    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - counts / 2)[inverse]
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    return float((a * b).sum())  # Not BLAS, whose order of addition depends on its threads.
+
+
+def _correlation(a: np.ndarray, b: np.ndarray) -> float:
+    a, b = a - a.mean(), b - b.mean()
+    spread = math.sqrt(_dot(a, a) * _dot(b, b))
+    return _dot(a, b) / spread if spread else math.nan
+
+
+def _stress(actual: np.ndarray, drawn: np.ndarray) -> float:
+    """Kruskal's stress once the layout is at the scale that makes it least."""
+    if not (actual.any() and drawn.any()):
+        return math.nan
+    misfit = actual - drawn * (_dot(actual, drawn) / _dot(drawn, drawn))
+    return math.sqrt(_dot(misfit, misfit) / _dot(actual, actual))

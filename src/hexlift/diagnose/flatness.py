@@ -1,0 +1,59 @@
+"""Does the layout press a group that is round in the data into a pancake?"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.islands import Islands
+from hexlift.diagnose.study import frame_of
+from hexlift.engine.bins import sum_block
+from hexlift.engine.compiled import serial_blas
+from hexlift.engine.rows import as_rows, frozen
+
+_WIDTH, _PLACEMENTS = 0.35, 4
+_FEWEST_ROWS = 50
+_FLAT, _FLATTER_BY = 0.75, 0.2
+_LOST_AXIS = 1 / 3  # A third component this large beside the first is structure, and not a sheet's noise.
+_COLUMNS = {"group": object, "rows": int, "fitted": float, "data": float, "third": float, "flattened": bool}
+
+
+def measure_flatness(islands: Islands) -> pd.DataFrame:
+    """One row per labelled group, or per island where there are no labels."""
+    page, labels = islands.page, islands.page.study.probe_labels
+    codes, names = (
+        (islands.of_probe, islands.names) if labels is None else (labels.codes, list(labels.categories))
+    )
+    records = []
+    with serial_blas():
+        for code in np.flatnonzero(np.bincount(codes[codes >= 0]) >= _FEWEST_ROWS):
+            rows, points = page.study.probe[codes == code], page.probe[codes == code]
+            rows = frozen(rows - rows.mean(axis=0))
+            spectrum = _spectrum(rows)
+            if spectrum[0] > 0:
+                fitted, data, third = (
+                    _fitted_share(rows, points, page.study.seed),
+                    _top_two(spectrum),
+                    spectrum[2] / spectrum[0],
+                )
+                flattened = fitted >= max(_FLAT, data + _FLATTER_BY) and third >= _LOST_AXIS
+                records.append((names[code], len(rows), fitted, data, third, flattened))
+    return pd.DataFrame(records, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def _fitted_share(rows: np.ndarray, points: np.ndarray, seed: int) -> float:
+    lattices = frame_of(as_rows(points)).lattices(_WIDTH, _PLACEMENTS, np.random.default_rng([seed, 5]))
+    binned = sum_block(rows, points, lattices, np.zeros(rows.shape[1]), np.zeros(2))
+    if min(len(each.keys) for each in binned) < 4:  # Three means are always flat.
+        return np.nan
+    return float(np.mean([_top_two(_spectrum(each.sums / np.sqrt(each.counts)[:, None])) for each in binned]))
+
+
+def _spectrum(values: np.ndarray) -> np.ndarray:
+    """Variances along principal components, largest first, and at least three of them."""
+    square = values.T @ values if values.shape[1] <= len(values) else values @ values.T
+    return np.append(np.maximum(np.linalg.eigvalsh(square)[::-1], 0), [0, 0])
+
+
+def _top_two(spectrum: np.ndarray) -> float:
+    return float(spectrum[:2].sum() / spectrum.sum()) if spectrum[0] > 0 else np.nan

@@ -1,0 +1,70 @@
+"""Is the white space between two islands in the data too?"""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import cdist
+
+from hexlift.diagnose.islands import Islands
+
+_COLUMNS = {
+    **dict.fromkeys(("island_a", "island_b"), int),
+    **dict.fromkeys(("drawn", "actual"), float),
+    **dict.fromkeys(("verdict", "name_a", "name_b"), object),
+    **dict.fromkeys(("rows_a", "rows_b"), int),
+    **dict.fromkeys(("agreement", "x_a", "y_a", "x_b", "y_b"), float),
+}
+
+
+def verdict(drawn: float, actual: float) -> str:
+    if drawn >= 2 * actual:
+        return "false" if actual <= 1.5 else "exaggerated"
+    return "understated" if drawn <= actual / 2 else "faithful"
+
+
+def measure_gaps(islands: Islands) -> pd.DataFrame:
+    """One row per pair of neighbouring islands, with the median over placements of each distance."""
+    typical, records = islands.typical, []
+    measurable = [each for each in islands.placements if each.steps[0] > 0 and each.steps[1] > 0]
+    # Every placement's bins are read as the typical placement's islands, so that all measure the same gaps.
+    members = [np.where(each.island >= 0, islands.assign(each.means, 1.0), -1) for each in measurable]
+    for a, b in _neighboring(islands):
+        measured = np.array(
+            [
+                [
+                    cdist(at[of == a], at[of == b]).min() / step
+                    for at, step in zip((each.means, each.centers), each.steps, strict=True)
+                ]
+                for each, of in zip(measurable, members, strict=True)
+                if (of == a).any() and (of == b).any()
+            ]
+        )
+        if not len(measured):
+            continue
+        drawn, actual = np.median(measured, axis=0)
+        found = verdict(drawn, actual)
+        agreement = np.mean([verdict(*pair) == found for pair in measured])
+        shore_a, shore_b = typical.means[typical.island == a], typical.means[typical.island == b]
+        i, j = np.unravel_index(cdist(shore_a, shore_b).argmin(), (len(shore_a), len(shore_b)))
+        names, sizes = (islands.names[a], islands.names[b]), typical.sizes[[a, b]]
+        records.append((a, b, drawn, actual, found, *names, *sizes, agreement, *shore_a[i], *shore_b[j]))
+    return pd.DataFrame(records, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def _neighboring(islands: Islands) -> list[tuple[int, int]]:
+    typical = islands.typical
+    count = len(typical.sizes)
+    if count < 2:
+        return []
+    shores = [typical.means[typical.island == i] / islands.width for i in range(count)]
+    distances = np.zeros((count, count))
+    for a, b in combinations(range(count), 2):
+        distances[a, b] = cdist(shores[a], shores[b]).min()
+    return sorted(
+        (int(min(pair)), int(max(pair)))
+        for pair in zip(*minimum_spanning_tree(distances).nonzero(), strict=True)
+    )

@@ -1,0 +1,46 @@
+"""Are near rows drawn near, and near points near in the data? Trustworthiness, continuity, recall."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import check_whole
+from hexlift.diagnose.study import Study
+from hexlift.engine.ranks import rank_rows
+from hexlift.engine.rows import Rows, sample_index
+
+_BUDGET = 1.5e11  # Query rows times rows times (variables + 100): every row up to 31,000 x 50.
+_DEFAULT_K = 15
+
+
+def check_k(k: int | None, n: int) -> int:
+    """The measures are normalised for k below n / 2."""
+    most = (n - 1) // 2
+    return min(_DEFAULT_K, most) if k is None else check_whole("k", k, 1, most)
+
+
+def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[pd.DataFrame]:
+    """Per layout, the three measures of each query row, indexed by its position. The data is scanned once."""
+    data = study.data
+    n = data.n
+    if queries is None:
+        queries = max(int(_BUDGET / (n * (data.p + 100))), 1000 if data.p <= 2000 else 200)
+    index = sample_index(n, queries, study.seed, 6)
+    drawn_near = [rank_rows(layout, index, k)[0] for layout in layouts]
+    truly_near, data_ranks = rank_rows(data, index, k, np.hstack(drawn_near))
+
+    def kept(ranks: np.ndarray) -> np.ndarray:
+        return 1 - 2 * np.maximum(ranks - k, 0).sum(axis=1) / (k * (2 * n - 3 * k - 1))
+
+    return [
+        pd.DataFrame(
+            {
+                "trustworthiness": kept(ranks),
+                "continuity": kept(rank_rows(layout, index, 0, truly_near)[1]),
+                "recall": (ranks <= k).mean(axis=1),
+            },
+            index,
+        )
+        for layout, ranks in zip(layouts, np.hsplit(data_ranks, len(layouts)), strict=True)
+    ]

@@ -1,0 +1,149 @@
+"""Where does the layout draw together what the data keeps apart?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from hexlift.diagnose.islands import Islands, link_groups
+from hexlift.engine.compiled import in_threads, serial_blas
+from hexlift.model.mesh import edge_lengths
+
+# Separation is the distance between two groups' means over the spread within them. Cutting one
+# group in two gives 2.7 if it is Gaussian and 3.5 if it is even.
+_SEPARATE = 6.0
+_SIDE_BY_SIDE = 1.5
+_FEWEST_ROWS, _WINDOW_ROWS = 20, (40, 200)
+_WINDOW_REACH = 2.5  # Bin widths.
+_LONG_EDGE = 4.0  # Times the edges around it.
+
+_COLUMNS = {
+    "kind": object,
+    **dict.fromkeys(("x", "y", "separation", "stretch"), float),
+    "rows": int,
+    **dict.fromkeys(("name_a", "name_b"), object),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Site:
+    place: np.ndarray
+    kind: str
+    groups: tuple[np.ndarray, np.ndarray]  # Probe rows.
+    separation: float = np.nan
+    stretch: float = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Overlaps:
+    table: pd.DataFrame  # One row per region, at its clearest site.
+    places: list[np.ndarray]  # Every site of each region.
+
+
+def find_overlaps(islands: Islands) -> Overlaps:
+    page = islands.page
+    tree = KDTree(page.probe)
+    with serial_blas():
+        sites = _split_windows(islands, tree) + _long_edges(islands, tree)
+    region = link_groups(np.reshape([site.place for site in sites], (-1, 2)), 2.5 * islands.width)[1]
+    found = []
+    for number in np.unique(region):
+        own = [site for site, of in zip(sites, region, strict=True) if of == number]
+        separations, stretches = (
+            np.array([getattr(site, name) for site in own]) for name in ("separation", "stretch")
+        )
+        clearest = own[np.nanargmax(separations if np.isfinite(separations).any() else stretches)]
+        rows = len(np.unique(np.concatenate([group for site in own for group in site.groups])))
+        rows = round(rows * page.layout.n / len(page.probe))
+        names = [page.study.name_group(group) for group in clearest.groups]
+        record = (
+            clearest.kind,
+            *clearest.place,
+            clearest.separation,
+            np.fmax.reduce(stretches),
+            rows,
+            *names,
+        )
+        found.append((rows, record, np.array([site.place for site in own])))
+    found.sort(key=lambda each: -each[0])
+    table = pd.DataFrame([record for _, record, _ in found], columns=list(_COLUMNS)).astype(_COLUMNS)
+    return Overlaps(table, [places for *_, places in found])
+
+
+def _split_windows(islands: Islands, tree: KDTree) -> list[_Site]:
+    """Bins whose rows, with enough of those nearby, form two groups in the data but not on the page."""
+    page, means = islands.page, islands.typical.means
+    if not len(means):
+        return []
+    size = int(np.clip(1.5 * len(page.probe) / len(means), *_WINDOW_ROWS))
+    windows = tree.query(means, size, distance_upper_bound=_WINDOW_REACH * islands.width)[1]
+    data = page.study.probe
+
+    def examine(at: int) -> _Site | None:
+        members = windows[at][windows[at] < len(data)]
+        if len(members) < _FEWEST_ROWS:
+            return None
+        rows, points = (
+            data[members] - data[members].mean(axis=0),
+            page.probe[members] - page.probe[members].mean(axis=0),
+        )
+        # A seam shows in the rows as they are. Two layers show once the slope of the sheet is taken off.
+        level = rows - points @ np.linalg.lstsq(points, rows, rcond=1e-9)[0]
+        for values in (rows, level):
+            if np.square(values).sum() <= 1e-12 * np.square(rows).sum():
+                continue
+            separation, upper = _best_split(_leading_scores(values))
+            drawn = _separation(points @ (points[upper].mean(axis=0) - points[~upper].mean(axis=0)), upper)
+            if separation >= max(_SEPARATE, 2 * drawn):
+                kind = "seam" if drawn >= _SIDE_BY_SIDE else "mixed"
+                return _Site(
+                    means[at], kind, (members[upper], members[~upper]), separation=min(separation, 999.0)
+                )
+        return None
+
+    return [site for site in in_threads(examine, range(len(means))) if site is not None]
+
+
+def _leading_scores(values: np.ndarray) -> np.ndarray:
+    if values.shape[1] > len(values):
+        return np.linalg.eigh(values @ values.T)[1][:, -1]
+    return values @ np.linalg.eigh(values.T @ values)[1][:, -1]
+
+
+def _best_split(values: np.ndarray) -> tuple[float, np.ndarray]:
+    """The cut that leaves the least spread within two groups, neither of them a handful."""
+    order, size = np.argsort(values), len(values)
+    fewest = max(5, size // 8)
+    below = np.arange(fewest, size - fewest + 1)
+    between = np.cumsum(values[order] - values.mean())[below - 1] ** 2 / (below * (size - below))
+    upper = np.zeros(size, bool)
+    upper[order[below[between.argmax()] :]] = True
+    return _separation(values, upper), upper
+
+
+def _separation(values: np.ndarray, upper: np.ndarray) -> float:
+    a, b = values[upper], values[~upper]
+    spread = np.sqrt((a.var() * len(a) + b.var() * len(b)) / (len(values) - 2))
+    return float(abs(a.mean() - b.mean()) / max(spread, 1e-300))
+
+
+def _long_edges(islands: Islands, tree: KDTree) -> list[_Site]:
+    """Links far longer in the data, for their length on the page, than those around them."""
+    typical, sites = islands.typical, []
+    links = typical.links
+    if len(links) < 10:
+        return []
+    lifted = edge_lengths(typical.centers, links)
+    slope = lifted / np.maximum(edge_lengths(typical.means, links), islands.width)
+    middles = typical.means[links].mean(axis=1)
+    around = np.median(slope[KDTree(middles).query(middles, min(len(links), 40))[1]], axis=1)
+    by_chance = np.sqrt(typical.noise * (1 / typical.counts[links]).sum(axis=1))
+    for at in np.flatnonzero((slope >= _LONG_EDGE * around) & (around > 0) & (lifted >= 4 * by_chance)):
+        a, b = (
+            np.array(tree.query_ball_point(end, islands.width / 2), int) for end in typical.means[links[at]]
+        )
+        sites.append(_Site(middles[at], "seam", (a, b), stretch=slope[at] / around[at]))
+    return sites

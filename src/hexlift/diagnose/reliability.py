@@ -1,0 +1,72 @@
+"""Measures that order every row from each query: scDEED's reliability, and the R_NX curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.study import Study, sampling_error
+from hexlift.engine.compiled import in_threads
+from hexlift.engine.ranks import agreement, full_order
+from hexlift.engine.rows import Rows, dense, sample_index
+
+_EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
+_FEWEST_QUERIES = 40
+_POOL_VALUES = 1.2e8
+_DISTANT_POOL_ROWS = 100_000
+_TILE_VALUES = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Ordering:
+    reliability: pd.Series  # Indexed by the position of each query row.
+    rnx: pd.DataFrame
+    area: float
+    area_error: float
+    pool: int  # How many rows were ordered.
+
+
+def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
+    data = study.data
+    # Ordering needs every distance from a query in one place, so rows that do not fit there are sampled.
+    most = max(2000, int(_POOL_VALUES / data.p))
+    pool_index = sample_index(
+        data.n, most if data.in_memory else min(most, _DISTANT_POOL_ROWS), study.seed, 7
+    )
+    n = len(pool_index)
+    pool, *pages = (
+        dense(rows.whole()) if n == data.n else rows.take(pool_index) for rows in (data, *layouts)
+    )
+    if queries is None:
+        affordable = int(_EXACT_BUDGET / (n * (data.p + 100)))
+        queries = n if affordable >= n else max(_FEWEST_QUERIES, affordable // 4)
+    index = sample_index(n, queries, study.seed, 8)
+    sizes = (
+        np.arange(1, n - 1) if n <= 300 else np.unique(np.rint(np.geomspace(1, n - 2, 200)).astype(np.int64))
+    )
+
+    def measure(tile: np.ndarray) -> list[np.ndarray]:
+        data_order = full_order(pool, tile)[1]
+        return [agreement(data_order, *full_order(page, tile)[::-1], sizes) for page in pages]
+
+    step = max(1, _TILE_VALUES // n)
+    parts = list(in_threads(measure, [index[low : low + step] for low in range(0, len(index), step)]))
+    results = []
+    for values in map(np.vstack, zip(*parts, strict=True)):
+        means, errors = values.mean(axis=0), sampling_error(values, data.n)
+        curve = pd.DataFrame({"k": sizes, "rnx": means[2:], "se": errors[2:]})
+        results.append(
+            Ordering(pd.Series(values[:, 0], pool_index[index]), curve, float(means[1]), float(errors[1]), n)
+        )
+    return results
+
+
+def judge(reliability: pd.Series, null: pd.Series) -> pd.Series:
+    """scDEED's verdict on each row, against the same measure on a layout of permuted data."""
+    low, high = np.nanpercentile(null, [5, 95])
+    codes = np.select([reliability < low, reliability > high, reliability.notna()], [0, 2, 1], -1)
+    return pd.Series(
+        pd.Categorical.from_codes(codes, ["dubious", "intermediate", "trustworthy"]), reliability.index
+    )

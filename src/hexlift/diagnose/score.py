@@ -1,0 +1,129 @@
+"""The score: the share of the data's variance that can be recovered from where points sit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hexlift._errors import warn
+from hexlift.diagnose.study import Page
+from hexlift.engine.bins import bin_sums, find_bins, passes
+from hexlift.engine.compiled import in_threads
+from hexlift.engine.lattice import ROW_SPACING, Binning
+from hexlift.engine.nearest import distances_to
+from hexlift.model.fit import Fit
+from hexlift.model.grid import kmeans_cells
+
+_WIDTHS = np.geomspace(0.08, 0.4, 8)
+_PLACEMENTS = 8
+_KMEANS_ROWS = 10_000
+_ERROR_ROWS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """A score, with how much each lattice and each sampled row moves it."""
+
+    value: float
+    by_lattice: np.ndarray  # (widths, placements)
+    by_row: np.ndarray
+    n: int
+
+    @property
+    def error(self) -> float:
+        return _error(self.by_lattice, self.by_row, self.n)
+
+    def error_of_difference(self, other: Score) -> float:
+        """Paired: both layouts have the same rows, and the same draws place their lattices."""
+        return _error(self.by_lattice - other.by_lattice, self.by_row - other.by_row, self.n)
+
+    def ties_with(self, other: Score) -> bool:
+        return abs(self.value - other.value) <= 2 * self.error_of_difference(other) + 1e-9
+
+
+def _error(by_lattice: np.ndarray, by_row: np.ndarray, n: int) -> float:
+    from_lattices = by_lattice.var(axis=1, ddof=1).sum() / _PLACEMENTS / len(by_lattice) ** 2
+    return math.sqrt(from_lattices + by_row.var(ddof=1) / n)
+
+
+def _hexagons_in_disc(width: float) -> float:
+    """How many hexagons cover an even disc of unit root mean square radius."""
+    return 2 * math.pi / (ROW_SPACING * width**2)
+
+
+def _binnings(page: Page, widths: np.ndarray) -> list[Binning]:
+    seed, n = page.study.seed, page.layout.n
+    if page.layout.p == 2:
+        rng = np.random.default_rng(seed)
+        return [lattice for width in widths for lattice in page.frame.lattices(width, _PLACEMENTS, rng)]
+    points = page.probe[:: -(-len(page.probe) // _KMEANS_ROWS)]
+    counts = np.repeat(
+        [max(2, min(round(_hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS
+    )
+    return list(
+        in_threads(
+            lambda i: kmeans_cells(points, counts[i], np.random.default_rng([seed, i]), 4), range(len(counts))
+        )
+    )
+
+
+def score_page(page: Page, *, with_error: bool = True) -> Score:
+    study, data = page.study, page.study.data
+    n = data.n
+    widths = _WIDTHS * max(1.0, math.sqrt(500 / n))
+    binnings = _binnings(page, widths)
+    thinned = slice(None, None, -(-len(study.probe_index) // _ERROR_ROWS)) if with_error else slice(0)
+    rows, points = (
+        np.ascontiguousarray(each.probe[thinned]) if with_error else np.empty((0, 0))
+        for each in (study, page)
+    )
+
+    within, freedom = np.empty(len(binnings)), np.empty(len(binnings))
+    row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
+    expected = np.repeat([min(n, _hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
+    for part in passes(expected.tolist(), data.p):
+        for at, sums in enumerate(bin_sums(data, page.layout, binnings[part]), part.start):
+            within[at], freedom[at] = study.within(sums), n - len(sums.keys)
+            if with_error:
+                slots = find_bins(binnings[at], sums.keys, points)
+                row_within[at // _PLACEMENTS] += distances_to(
+                    rows, sums.lifted_means(data) - study.moments[0], slots
+                )
+                row_freedom[at // _PLACEMENTS] += 1 - 1 / sums.counts[slots]
+
+    within, freedom = within.reshape(len(widths), -1), freedom.reshape(len(widths), -1)
+    variance = study.total / (n - 1)
+    # A width at which every row is alone says nothing, and counts as explaining nothing.
+    pooled_freedom = np.maximum(freedom.sum(axis=1, keepdims=True), 1)
+    noise = np.where(
+        freedom.any(axis=1, keepdims=True), within.sum(axis=1, keepdims=True) / pooled_freedom, variance
+    )
+    unexplained = float(noise.mean() / variance)
+    # First-order influence of a lattice, and of a row, on that ratio of sums.
+    by_lattice = (within - noise * freedom) * _PLACEMENTS / pooled_freedom / variance
+    by_row = ((row_within - noise * row_freedom) * n / pooled_freedom).mean(axis=0) / variance
+    by_row -= unexplained * (np.einsum("ij,ij->i", rows, rows) / variance - 1)
+    return Score(1 - unexplained, by_lattice, by_row, n)
+
+
+def warn_if_unrelated(name: str, score: float, n: int) -> None:
+    """Rows that were paired wrongly score 0, give or take what chance does with n of them."""
+    if score < 0.02 + 0.75 / math.sqrt(n):
+        warn(
+            f"{name} scores about 0 ({score:.3f}), as a shuffled layout does. Its rows may be out of order: "
+            "check that they match the data's, or give both sides ids."
+        )
+
+
+def explained_by(fit: Fit) -> float | None:
+    """The score's share for one fit's own bins, which costs nothing more. None if they are too few or cut."""
+    surface = fit.surface
+    n, m = surface.n, len(surface.counts)
+    if surface.counts.sum() < n or not 10 <= m <= n / 2:
+        return None
+    weights = surface.counts / n
+    offsets = surface.centers - surface.centers[0]
+    between = (weights * np.square(offsets - np.einsum("m,mp->p", weights, offsets)).sum(axis=1)).sum()
+    return 1 - fit.rmse**2 / (n - m) / ((fit.rmse**2 + between) / (n - 1))

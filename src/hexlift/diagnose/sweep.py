@@ -1,0 +1,181 @@
+"""How the error changes with the number of bins, the density cut and the origin."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.study import Page
+from hexlift.engine.bins import BinSums, bin_sums, passes
+from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.compiled import in_threads, serial_blas
+from hexlift.engine.nearest import distances_to, fitted_centers
+from hexlift.engine.rows import Block, Rows, as_rows, sample_index
+from hexlift.model.fit import check_finite_total, check_size, error_sums, make_surface
+from hexlift.model.grid import Extent, Grid
+from hexlift.model.options import FitOptions
+from hexlift.model.preprocess import Space
+from hexlift.model.surface import Surface
+
+_MOST_FITS = 40
+_EXACT_SEARCH = 5e11  # Rows times bins times variables, up to which every row is searched.
+_SAMPLED_SEARCH = 5e10
+_CURVE_FITS, _CURVE_BINS = 16, 100
+
+
+def default_bins(
+    extent: Extent, keep_aspect: bool, most_fits: int = _MOST_FITS, most_bins: float = math.inf
+) -> list[int]:
+    n = extent.layout.n
+    # A layout on a line has r2 = 0, and more bins than rows tell nothing.
+    top = math.floor(math.sqrt(n / max(extent.aspect(keep_aspect), 1 / n)))
+    top = int(max(2, min(top if extent.layout.p == 2 else math.isqrt(min(n, 40_000) // 2), most_bins)))
+    bottom = 5 if top >= 5 else 2
+    if top - bottom < 1.1 * most_fits:
+        return list(range(bottom, top + 1))
+    return sorted(set(np.rint(np.geomspace(bottom, top, most_fits)).astype(int).tolist()))
+
+
+def sweep_layout(space: Space, extent: Extent, settings: Sequence[FitOptions], exact: bool) -> pd.DataFrame:
+    data, layout = space.rows, extent.layout
+    by_grid: dict[tuple, list[int]] = {}
+    for position, options in enumerate(settings):
+        by_grid.setdefault((options.bins, options.origin), []).append(position)
+    groups = list(by_grid.values())
+    grids = [extent.grid(settings[group[0]]) for group in groups]
+    for grid in grids:
+        check_size(grid, data)
+
+    records: list[dict[str, Any]] = [{} for _ in settings]
+    sizes = [min(data.n, grid.b1 * grid.b2) * len(group) for grid, group in zip(grids, groups, strict=True)]
+    for part in passes(sizes, data.p):
+        surfaces = {}
+        for grid, group, sums in zip(
+            grids[part], groups[part], bin_sums(data, layout, [g.binning for g in grids[part]]), strict=True
+        ):
+            for at in group:
+                records[at] = _describe(grid, sums, settings[at])
+                if records[at]["m"]:
+                    surfaces[at] = make_surface(space, extent, grid, sums, settings[at])
+                    records[at]["edges"] = len(surfaces[at].edges)
+        for at, errors in zip(surfaces, _errors(data, layout, list(surfaces.values()), exact), strict=True):
+            records[at] |= errors
+
+    table = pd.DataFrame(records)
+    density = 1 / (table["a1"] ** layout.p * table["b1"] * table["b2"])
+    table["relative_density"] = density / density[table["a1"].idxmin()]
+    suggested = elbow(table[_same_but_bins(settings)])
+    table["suggested"] = table["b1"] == suggested
+    table.attrs["suggested_bins"] = suggested
+    return table
+
+
+def _same_but_bins(settings: Sequence[FitOptions]) -> list[bool]:
+    first = vars(settings[0]) | {"bins": None}
+    return [vars(options) | {"bins": None} == first for options in settings]
+
+
+def _describe(grid: Grid, sums: BinSums, options: FitOptions) -> dict[str, Any]:
+    counts = sums.counts[options.kept(sums.counts)]
+    m = len(counts)
+    return {
+        "b1": grid.b1,
+        "b2": grid.b2,
+        "a1": grid.a1,
+        "m": m,
+        **dict.fromkeys(("rmse", "nearest_rmse", "nearest_abs_error"), math.nan),
+        "edges": 0,
+        "mean_count": counts.sum() / m if m else math.nan,
+        "sd_count": math.sqrt(max(0, counts @ counts / m - (counts.sum() / m) ** 2)) if m else math.nan,
+        "max_count": counts.max(initial=0),
+        "occupied": m / (grid.b1 * grid.b2),
+        "min_count": options.min_count,
+        "min_share": options.min_share,
+        "min_percentile": options.min_percentile,
+        "s1": grid.origin[0],
+        "s2": grid.origin[1],
+    }
+
+
+def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> list[dict[str, float]]:
+    """`rmse` always uses every row. The search for nearest centres is sampled when it would be very long."""
+    n = data.n
+    work = [len(surface.keys) * (data.nonzeros * 20 if data.nonzeros else data.p) for surface in surfaces]
+    sampled = [not exact and n * each > _EXACT_SEARCH for each in work]
+
+    def measure(block: Block, points: np.ndarray, surface: Surface, own_only: bool) -> np.ndarray:
+        slots = surface.slots(points)
+        if own_only:
+            return distances_to(block, surface.centers, fitted_centers(block, surface.centers, slots)).sum(
+                keepdims=True
+            )
+        return error_sums(block, surface.centers, slots)
+
+    def measure_all(_: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
+        with serial_blas():
+            return list(
+                in_threads(lambda job: measure(block, points, *job), zip(surfaces, sampled, strict=True))
+            )
+
+    results = []
+    for surface, sums, each, is_sampled in zip(
+        surfaces, reduce_blocks(measure_all, add, data, layout), work, sampled, strict=True
+    ):
+        check_finite_total(sums[0])
+        rmse, size = math.sqrt(sums[0] / n), n
+        if is_sampled:
+            index = sample_index(
+                n, max(1000, min(100_000, int(_SAMPLED_SEARCH / each))), surface.options.seed, 2
+            )
+            size = len(index)
+            sums = reduce_blocks(
+                lambda _, block, points, surface=surface: measure(block, points, surface, False),
+                add,
+                as_rows(data.gather(index)),
+                as_rows(layout.take(index)),
+            )
+        means = sums / size
+        errors = np.sqrt(np.maximum(means[3:] - means[:3] ** 2, 0) * (1 - size / n) / size)
+        nearest = math.sqrt(means[1])
+        results.append(
+            {
+                "rmse": rmse,
+                "nearest_rmse": nearest,
+                "nearest_abs_error": means[2] * n,
+                "nearest_rows": size,
+                "nearest_rmse_se": errors[1] / (2 * nearest) if nearest else 0.0,
+                "nearest_abs_error_se": errors[2] * n,
+            }
+        )
+    return results
+
+
+def elbow(table: pd.DataFrame) -> int | None:
+    """The b1 at which the error lies furthest below the straight line between the sweep's ends."""
+    b1, rmse = table["b1"].to_numpy(), table["rmse"].to_numpy()
+    order = np.argsort(b1)
+    order = order[np.isfinite(rmse[order])]
+    if not len(order):
+        return None
+    b1, rmse = b1[order], rmse[order]
+    return int(b1[np.argmax(np.interp(b1, b1[[0, -1]], rmse[[0, -1]]) - rmse)])
+
+
+def error_curve(page: Page, options: FitOptions) -> pd.DataFrame:
+    """`rmse` with every bin kept, over a short range of b1. Bin sums alone give it, so it takes one pass."""
+    study, extent = page.study, Extent(page.layout, options.seed)
+    n = study.data.n
+    bins = default_bins(extent, options.keep_aspect, _CURVE_FITS, _CURVE_BINS if study.data.p < 2000 else 30)
+    grids = [extent.grid(dataclasses.replace(options, bins=b1)) for b1 in bins]
+    records = []
+    for part in passes([min(n, grid.b1 * grid.b2) for grid in grids], study.data.p):
+        for grid, sums in zip(
+            grids[part], bin_sums(study.data, page.layout, [g.binning for g in grids[part]]), strict=True
+        ):
+            records.append((grid.b1, grid.b2, grid.a1, len(sums.keys), math.sqrt(study.within(sums) / n)))
+    return pd.DataFrame(records, columns=["b1", "b2", "a1", "m", "rmse"])

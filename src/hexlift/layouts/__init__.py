@@ -1,0 +1,1 @@
+"""One small adapter per layout method, and the means to run them."""

@@ -1,0 +1,74 @@
+"""Finished layouts on disk, so that a repeated or interrupted run does not make them again."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift import __version__
+from hexlift._errors import InputError, warn
+from hexlift._files import PathLike, whole_file
+from hexlift.engine.rows import Block
+from hexlift.layouts.recipe import Recipe
+
+
+def cache_folder(cache: bool | PathLike) -> Path | None:
+    if not isinstance(cache, bool):
+        return Path(cache).expanduser()
+    if not cache:
+        return None
+    if chosen := os.environ.get("HEXLIFT_CACHE"):
+        return Path(chosen)
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    return Path(base, "hexlift")
+
+
+class LayoutCache:
+    """The cached layouts of one data set."""
+
+    def __init__(self, folder: Path | None, data: Block) -> None:
+        self._folder, self._rows = folder, data.shape[0]
+        digest = hashlib.sha256(f"{__version__} {data.shape} {data.dtype}".encode())
+        for array in (data.data, data.indices, data.indptr) if sp.issparse(data) else (data,):
+            digest.update(np.ascontiguousarray(array).data if folder else b"")
+        self._data = digest.hexdigest()
+
+    def _path(self, recipe: Recipe) -> Path | None:
+        """None where the recipe cannot be told from another: no version, or settings that are objects."""
+        described = recipe.describe()
+        if self._folder is None or described["library"] is None:
+            return None
+        if not isinstance(recipe.method, str) and not hasattr(recipe.method, "get_params"):
+            return None
+        try:
+            text = json.dumps([self._data, described], sort_keys=True)
+        except TypeError:
+            return None
+        return self._folder / f"{hashlib.sha256(text.encode()).hexdigest()[:40]}.npz"
+
+    def get(self, recipe: Recipe) -> np.ndarray | None:
+        if (path := self._path(recipe)) is not None:
+            # The archive has a checksum, so a damaged entry fails to load and is made again.
+            with suppress(Exception), path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                layout = archive["layout"]
+                return layout if len(layout) == self._rows else None
+        return None
+
+    def put(self, recipe: Recipe, layout: np.ndarray) -> None:
+        if (path := self._path(recipe)) is None:
+            return
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with whole_file(path) as scratch:
+                np.savez(scratch, layout=layout)
+        except (OSError, InputError):
+            warn(
+                f"Layouts cannot be cached in {self._folder}. Set HEXLIFT_CACHE to a folder that can be written."
+            )
+            self._folder = None

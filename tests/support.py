@@ -1,0 +1,66 @@
+"""Data that the tests make, and a way to run the command."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+
+
+def sheet(n=400, p=5, seed=0, noise=0.05):
+    """A curved sheet and its true coordinates."""
+    rng = np.random.default_rng(seed)
+    layout = rng.random((n, 2)) * [1.5, 1]
+    return np.sin(layout @ rng.normal(size=(2, p)) * 2 + rng.random(p)) + noise * rng.normal(
+        size=(n, p)
+    ), layout
+
+
+def clusters(n=300, seed=0):
+    """Three flat clusters with ids and labels, and the layout that draws them to scale."""
+    rng = np.random.default_rng(seed)
+    kind = np.arange(n) % 3
+    layout = np.array([[0, 0], [9, 0], [0, 10]])[kind] + rng.uniform(-2, 2, (n, 2))
+    data = layout @ np.linalg.qr(rng.normal(size=(5, 2)))[0].T + 0.1 * rng.normal(size=(n, 5))
+    frame = pd.DataFrame(
+        data, pd.Index([f"cell{i:04}" for i in range(n)], name="barcode"), [f"PC_{j}" for j in range(1, 6)]
+    )
+    return frame.assign(kind=np.array(list("abc"))[kind]), layout
+
+
+def turned(layout, angle):
+    return layout @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+
+def read_exactly(path):
+    return pd.read_csv(path, float_precision="round_trip")
+
+
+def reference(shared, name, layout):
+    folder = shared / "reference" / name
+    return read_exactly(folder / "data.csv"), read_exactly(folder / "layouts" / f"{layout}.csv").to_numpy()
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, "-m", "hexlift", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        check=False,
+        **options,
+    )
+
+
+def command_json(*arguments):
+    done = command(*arguments, "--json")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def python(code, **options):
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=False, **options
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout

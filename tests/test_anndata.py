@@ -1,0 +1,102 @@
+from importlib.util import find_spec
+from pathlib import Path
+
+import anndata
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+
+import hexlift
+from support import clusters, command, command_json
+
+FRAME, LAYOUT = clusters(150)
+PCS = FRAME.drop(columns="kind").to_numpy()
+COUNTS = np.round(np.maximum(np.tile(PCS, 4) - 1, 0))
+
+
+@pytest.fixture
+def adata():
+    made = anndata.AnnData(
+        sp.csr_matrix(COUNTS),
+        pd.DataFrame({"cell_type": pd.Categorical(FRAME["kind"]), "depth": PCS[:, 0]}, FRAME.index),
+    )
+    made.obsm = {
+        "X_pca": PCS,
+        "X_umap": LAYOUT,
+        "frame": pd.DataFrame(LAYOUT**3, FRAME.index, ["a", "b"]),
+        "spatial": LAYOUT[::-1].copy(),
+    }
+    return made
+
+
+@pytest.mark.filterwarnings("ignore:.*zarr")
+@pytest.mark.parametrize("form", ["memory", "h5ad", "backed", "zarr"])
+def test_no_arguments_are_needed(adata, form, here):
+    adata.uns["neighbors"] = {"params": {"n_pcs": 3}}
+    adata.write_h5ad("cells.h5ad")
+    adata.write_zarr("cells.zarr")
+    source = (
+        anndata.read_h5ad("cells.h5ad", backed="r")
+        if form == "backed"
+        else adata
+        if form == "memory"
+        else f"cells.{form}"
+    )
+    result = hexlift.compare(source)
+    assert set(result.models) == {"X_umap", "frame"}
+    assert result.table.loc["X_umap", "score"] == hexlift.score(PCS[:, :3], LAYOUT)
+    assert "the first 3 of 5 columns" in result.notes[0]
+    assert result.rows()["label"].astype(str).to_dict() == FRAME["kind"].to_dict()
+    assert hexlift.score(source, "umap", n_pcs=5) == hexlift.score(PCS, LAYOUT)
+    assert hexlift.score(source, "umap", use_rep="X") == pytest.approx(
+        hexlift.score(COUNTS, LAYOUT), rel=1e-12
+    )
+    np.testing.assert_array_equal(
+        result.models["X_umap"].predict(source), result.models["X_umap"].predict(PCS[:, :3])
+    )
+
+
+def test_x_is_the_data_where_there_is_no_pca(adata):
+    del adata.obsm["X_pca"]
+    assert hexlift.compare(adata[:90], "X_umap").to_dict()["variables"] == list(adata.var_names)
+    with pytest.raises(hexlift.InputError, match="no X_scVI"):
+        hexlift.compare(adata, use_rep="X_scVI")
+    with pytest.raises(hexlift.InputError, match="neither a file nor an entry of obsm"):
+        hexlift.compare(adata, "tsne")
+
+
+def test_neighbours_from_another_representation_are_pointed_out(adata):
+    adata.obsm["X_harmony"] = PCS[:, ::-1].copy()
+    adata.uns["neighbors"] = {"params": {"use_rep": "X_harmony"}}
+    with pytest.warns(hexlift.HexliftWarning, match="use_rep='X_harmony'"):
+        hexlift.compare(adata, diagnose=False)
+
+
+def test_results_are_written_back_on_request_and_still_save(adata, here):
+    adata.obsm["X_umap"] = np.vstack([[np.nan, np.nan], LAYOUT[1:]])
+    with pytest.warns(hexlift.HexliftWarning, match="Left 1 of 150"):
+        result = hexlift.compare(adata, {"a/b": "X_umap"}, methods="pca", null=True)
+    assert list(adata.obs) == ["cell_type", "depth"]
+    backwards = adata[::-1].copy()
+    result.write_to(backwards)
+    backwards.write_h5ad("out.h5ad")
+    saved = anndata.read_h5ad("out.h5ad")[::-1]
+    np.testing.assert_array_equal(
+        saved.obs["hexlift_a_b_residual"], [np.nan, *result.models["a/b"].residuals]
+    )
+    np.testing.assert_array_equal(saved.obsm["X_hexlift_pca"][1:], result.coordinates("pca"))
+    assert saved.uns["hexlift"]["best"] == result.best
+    assert saved.uns["hexlift"]["table"]["score"].tolist() == result.table["score"].tolist()
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_scanpys_own_pbmc_file(here):
+    path = Path(find_spec("scanpy").origin).parent / "datasets" / "10x_pbmc68k_reduced.h5ad"
+    result = command_json("compare", path, "--save-h5ad", "out.h5ad")
+    real = anndata.read_h5ad("out.h5ad")
+    assert (result["rows"], len(result["variables"]), result["best"]) == (700, 50, "X_umap")
+    assert result["layouts"][0]["score"] == hexlift.score(real.obsm["X_pca"], real.obsm["X_umap"])
+    assert real.obs["hexlift_X_umap_residual"].notna().all()
+    (here / "cut.h5ad").write_bytes(path.read_bytes()[:100_000])
+    assert "cut.h5ad is damaged or cut short" in command("compare", "cut.h5ad").stderr

@@ -1,0 +1,187 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from PIL import Image
+
+import hexlift
+from hexlift._files import whole_file
+from support import clusters, command, command_json, python, read_exactly
+
+FRAME, LAYOUT = clusters(150)
+
+
+@pytest.fixture
+def files(here):
+    FRAME.to_csv("data.csv")
+    pd.DataFrame(LAYOUT, FRAME.index, ["x", "y"]).to_csv("good.csv")
+    np.savetxt("[bold]blurred.txt", LAYOUT + np.random.default_rng(0).normal(size=LAYOUT.shape))
+    return here
+
+
+def test_the_table_and_the_summary(files):
+    done = command("compare", "data.csv", "[bold]blurred.txt", "mine=good.csv", "--color", "kind")
+    assert done.returncode == 0
+    assert done.stdout.index("mine") < done.stdout.index("[bold]blurred")
+    assert "mine has the highest hexlift score" in done.stdout
+    assert "Left out: barcode (id) and kind (colour)" in done.stderr
+
+
+def test_json_and_the_report_repeat_exactly(files):
+    runs = [
+        command(
+            "compare", "data.csv", "good.csv", "--json", "-o", f"{i}.html", "--pca", 3, "--max-edge", "none"
+        )
+        for i in range(2)
+    ]
+    assert runs[0].stdout == runs[1].stdout
+    assert (files / "0.html").read_bytes() == (files / "1.html").read_bytes()
+    result = json.loads(runs[0].stdout)
+    assert (result["rows"], result["variables"], result["best"]) == (150, list(FRAME.columns[:5]), "good")
+    assert result["layouts"][0]["score"] == hexlift.score(FRAME, LAYOUT, pca=3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("compare data.csv none.csv", "none.csv: no such file"),
+        ("compare data.csv good.csv --color type", "no column 'type'"),
+        ("compare data.csv good.csv --bins 1", "bins must be"),
+        ("compare data.csv good.csv -o ./good.csv", "would overwrite the input"),
+        ("compare data.csv good.csv -o a.html --save-rows a.html", "same name"),
+        ("compare data.csv good.csv -o nowhere/a.html", "does not exist"),
+        ("fit data.csv good.csv -o data.csv", "would overwrite the input"),
+        ("predict data.csv data.csv", "not a hexlift model"),
+        ("tour data.csv good.csv --frames 0", "frames must be"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(files, arguments, message):
+    before = {path: path.read_bytes() for path in files.iterdir()}
+    done = command(*arguments.split())
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr.splitlines()[-1]
+    assert "Traceback" not in done.stderr
+    assert {path: path.read_bytes() for path in files.iterdir()} == before
+
+
+def test_an_output_is_whole_or_absent_and_never_an_input(files):
+    def interrupted():
+        with whole_file("good.csv") as scratch:
+            scratch.write_text("half")
+            raise KeyboardInterrupt
+
+    before = {path: path.read_bytes() for path in files.iterdir()}
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert {path: path.read_bytes() for path in files.iterdir()} == before
+    (files / "link.html").symlink_to("data.csv")
+    with pytest.raises(hexlift.InputError, match="overwrite"):
+        hexlift.compare("data.csv", "good.csv").to_html("link.html")
+
+
+def test_fit_then_predict_and_no_formula_runs(files):
+    ids = ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "007", "-1", "naïve"]
+    FRAME.iloc[:7, ::-1].set_axis(pd.Index(ids, name="id")).to_csv("new.csv")
+    assert command("fit", "data.csv", "good.csv", "-o", "model.npz", "--standardize").returncode == 0
+    assert command("predict", "model.npz", "new.csv", "-o", "positions.csv").returncode == 0
+    with (files / "positions.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert [row[0] for row in csv.reader(file)] == [
+            "id",
+            "'=1+1",
+            "'+cmd",
+            "'-2+3",
+            "'@SUM(A1)",
+            "007",
+            "-1",
+            "naïve",
+        ]
+    expected = hexlift.fit(FRAME, LAYOUT, standardize=True).predict(FRAME.iloc[:7])
+    np.testing.assert_array_equal(read_exactly("positions.csv")[["x", "y"]], expected)
+
+
+def test_exported_rows_and_layouts(here):
+    frame = FRAME.set_axis("=" + FRAME.index).assign(kind="@" + FRAME["kind"])
+    result = hexlift.compare(frame, {"-a": LAYOUT}, color="kind")
+    result.save_rows("rows.csv")
+    result.save_rows("rows.parquet")
+    assert read_exactly("rows.csv").iloc[0][["barcode", "layout", "label"]].tolist() == [
+        "'=cell0000",
+        "'-a",
+        "'@a",
+    ]
+    assert pd.read_parquet("rows.parquet")["barcode"].tolist() == frame.index.tolist()
+    result.save_layout("layout.tsv")
+    assert hexlift.score(frame, "layout.tsv") == result.table["score"].item()
+
+
+def test_tune_exports_the_winner(files):
+    result = command_json(
+        "tune",
+        "data.csv",
+        "--method",
+        "isomap",
+        "--trials",
+        3,
+        "--save-layout",
+        "best.csv",
+        "--save-settings",
+        "best.json",
+    )
+    assert json.loads((files / "best.json").read_text())["name"] == result["best"]
+    assert hexlift.score(FRAME, "best.csv") == result["layouts"][0]["score"]
+
+
+def test_tour_writes_a_moving_gif(files):
+    assert (
+        command("tour", "data.csv", "good.csv", "--frames", 6, "--size", 200, "--color", "kind").returncode
+        == 0
+    )
+    with Image.open("tour.gif") as gif:
+        first = np.array(gif.convert("RGB"))
+        gif.seek(3)
+        assert (gif.n_frames, gif.height) == (6, 200)
+        assert (np.array(gif.convert("RGB")) != first).mean() > 0.005
+
+
+def test_import_and_help_load_nothing_heavy():
+    code = "import sys, hexlift.cli\nsys.argv = ['hexlift', '--help']\ntry: hexlift.cli.main()\nexcept SystemExit: print(*sys.modules)"
+    assert not {"numpy", "numba", "pandas", "matplotlib", "rich"} & set(python(code).split())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses process groups")
+def test_ctrl_c_leaves_no_file_and_no_worker(files):
+    before = set(files.iterdir())
+    arguments = [
+        sys.executable,
+        "-m",
+        "hexlift",
+        "compare",
+        "data.csv",
+        "--method",
+        "tsne:n_iter=10000000",
+        "-o",
+        "r.html",
+        "-q",
+    ]
+    # A shell's background jobs ignore SIGINT, and children inherit that.
+    restore = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(
+        arguments, stderr=subprocess.PIPE, text=True, start_new_session=True, **restore
+    ) as process:
+        while not any(child.cpu_times().user > 1.5 for child in psutil.Process(process.pid).children()):
+            assert process.poll() is None
+            time.sleep(0.1)
+        children = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.communicate(timeout=60)[1].strip() == ""
+    assert process.returncode == 130
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=10)[1])
+    assert set(files.iterdir()) == before

@@ -1,0 +1,169 @@
+"""The authors' data and results."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial import KDTree
+from scipy.stats import spearmanr
+
+import hexlift
+from support import command_json, read_exactly, reference, turned
+
+
+def test_all_701_rows_of_the_curves(shared):
+    checked = 0
+    for name in ("pbmc3k", "two_clusters"):
+        curves = read_exactly(shared / "reference" / name / "expected_curves.csv")
+        for (layout, min_count), expected in curves.groupby(["layout", "min_count"]):
+            data, points = reference(shared, name, layout)
+            table = hexlift.sweep(data, points, bins=expected["b1"], min_count=min_count)
+            for column in ("b1", "b2", "m", "edges"):
+                np.testing.assert_array_equal(table[column], expected[column])
+            for column in ("a1", "rmse", "nearest_rmse", "nearest_abs_error"):
+                np.testing.assert_allclose(table[column], expected[column], rtol=1e-9)
+            for row in expected.itertuples():
+                model = hexlift.fit(data, points, bins=row.b1, min_count=min_count)
+                assert (len(model.bins), len(model.edges)) == (row.m, row.edges)
+                errors = model.rmse, model.nearest_rmse, model.nearest_abs_error
+                assert errors == pytest.approx((row.rmse, row.nearest_rmse, row.nearest_abs_error), rel=1e-9)
+                checked += 1
+    assert checked == 701
+
+
+def test_published_density_cuts(shared):
+    data, layout = reference(shared, "two_clusters", "tsne_47")
+    for b1, expected in read_exactly(shared / "reference/two_clusters/published_low_density.csv").groupby(
+        "b1"
+    ):
+        table = hexlift.sweep(data, layout, bins=b1, min_share=expected["min_share"])
+        np.testing.assert_array_equal(table["m"], expected["m"])
+        np.testing.assert_allclose(table["nearest_rmse"], expected["nearest_rmse"], rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["pbmc3k", "two_clusters", "five_gaussians", "c_shape"])
+def test_scores(shared, name):
+    for row in pd.read_csv(shared / "reference" / name / "expected_scores.csv").itertuples():
+        assert hexlift.score(*reference(shared, name, row.layout)) == pytest.approx(row.score, abs=0.005)
+
+
+def test_the_command_makes_the_papers_pick(shared, tmp_path):
+    folder = shared / "reference/pbmc3k"
+    layouts = sorted(folder.glob("layouts/*.csv"))
+    result = command_json(
+        "compare", folder / "data.csv", *layouts, "--color", "cluster", "-o", tmp_path / "report.html"
+    )
+    names = [layout["name"] for layout in result["layouts"]]
+    assert (result["best"], names[0], names[-1], result["rows"]) == ("tsne_30", "tsne_30", "phate", 2622)
+    assert sorted(names) == [path.stem for path in layouts]
+    assert (tmp_path / "report.html").stat().st_size > 100_000
+
+
+@pytest.mark.parametrize("step", range(12))
+def test_pbmc_gaps_at_any_rotation_and_seed(shared, step):
+    data, umap = reference(shared, "pbmc3k", "umap_30_0.3")
+    gaps = hexlift.gaps(data, turned(umap, 0.55 * step), seed=step)
+    assert list(gaps.nlargest(2, "drawn")["verdict"]) == ["exaggerated"] * 2
+    tsne = reference(shared, "pbmc3k", "tsne_30")[1]
+    gaps = hexlift.gaps(data, turned(tsne, 0.55 * step), seed=step)
+    assert len(gaps) > 0
+    assert not gaps["verdict"].isin(["false", "exaggerated"]).any()
+
+
+def test_pacmap_makes_pancakes_and_tsne_does_not(shared):
+    data, pacmap = reference(shared, "five_gaussians", "pacmap")
+    result = hexlift.compare(data, {"pacmap": pacmap, "tsne": reference(shared, "five_gaussians", "tsne")[1]})
+    assert result.table["flattened"].to_dict() == {"tsne": 0, "pacmap": 5}
+    assert result.flatness["pacmap"]["fitted"].between(0.77, 0.87).all()
+    assert "pacmap has flattened" in result.summary()
+    assert "tsne has flattened" not in result.summary()
+    assert hexlift.flatness(data.drop(columns="cluster"), pacmap)["flattened"].tolist() == [True] * 5
+
+
+def test_residuals_rise_with_sparsity(shared):
+    data, layout = reference(shared, "c_shape", "tsne")
+    sparsity = KDTree(data).query(data, 11)[0][:, -1]
+    residuals = hexlift.fit(data, layout).residuals
+    assert spearmanr(sparsity, residuals).statistic > 0.3
+    assert pd.Series(residuals).groupby(pd.qcut(sparsity, 3), observed=True).mean().is_monotonic_increasing
+
+
+@pytest.mark.parametrize("name", ["tsne_30", "umap_30_0.3"])
+@pytest.mark.parametrize("seed", range(3))
+def test_smooth_prediction_beats_the_centroid(shared, name, seed):
+    data, layout = reference(shared, "pbmc3k", name)
+    held = np.random.default_rng(seed).permutation(len(data)) < len(data) // 5
+    model = hexlift.fit(data[~held], layout[~held])
+    smooth, centroid = (
+        np.median(np.linalg.norm(model.predict(data[held], m) - layout[held], axis=1))
+        for m in ("smooth", "centroid")
+    )
+    assert smooth <= 0.7 * centroid
+
+
+@pytest.mark.slow
+def test_twenty_trials_find_a_good_layout(shared):
+    result = command_json("tune", shared / "reference/pbmc3k/data.csv", "--trials", 20, "--no-diagnose")
+    assert len(result["trials"]) == 20
+    assert result["layouts"][0]["score"] >= 0.93
+
+
+def scored(shared, data, layout):
+    result = hexlift.compare(shared / "inputs" / data, [shared / "inputs" / layout], diagnose=False).to_dict()
+    return (
+        result["rows"],
+        len(result["variables"]),
+        result["layouts"][0]["score"],
+        result["layouts"][0]["rmse"],
+    )
+
+
+def test_every_form_of_the_inputs_gives_the_clean_result(shared):
+    clean = scored(shared, "clean_data.csv", "clean_layout.csv")
+    assert clean[:2] == (150, 9)
+    pairs = [(path.name, "clean_layout.csv") for path in (shared / "inputs").glob("data_*")]
+    pairs += [("clean_data.csv", path.name) for path in (shared / "inputs").glob("layout_*")]
+    assert len(pairs) == 12
+    for pair in pairs:
+        assert scored(shared, *pair) == pytest.approx(clean, rel=1e-12), pair
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"), [("partial_layout_subset.csv", 120), ("partial_layout_missing.csv", 148)]
+)
+def test_partial_layouts(shared, name, rows):
+    with pytest.warns(hexlift.HexliftWarning, match=f"Left {150 - rows} of 150 rows out"):
+        found = scored(shared, "clean_data.csv", name)
+    data, layout = (
+        read_exactly(shared / "inputs" / each).pipe(lambda t: t.set_index(t.columns[0]))
+        for each in ("clean_data.csv", name)
+    )
+    layout = layout.reindex(data.index).dropna()
+    assert found[0] == rows
+    assert found[2] == pytest.approx(
+        hexlift.score(data.loc[layout.index].to_numpy(), layout.to_numpy()), rel=1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    ("data", "layout", "message"),
+    [
+        (
+            "bad_data_typo_in_number.csv",
+            "clean_layout.csv",
+            r"typo_in_number.csv, row 40 \(id CTAC.*PC_3: '1.2.3' is not a number",
+        ),
+        (
+            "clean_data.csv",
+            "bad_layout_duplicate_id.csv",
+            "duplicate_id.csv has a duplicate id.*ACGGTGTTTGATACTG-1",
+        ),
+        (
+            "clean_data.csv",
+            "bad_layout_short_no_ids.csv",
+            "short_no_ids.csv has 149 rows but .*clean_data.csv has 150",
+        ),
+    ],
+)
+def test_bad_inputs(shared, data, layout, message):
+    with pytest.raises(hexlift.InputError, match=message):
+        scored(shared, data, layout)
