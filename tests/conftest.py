@@ -2,9 +2,9 @@ import os
 from pathlib import Path
 
 import pytest
+from support import clusters
 
 import hexlift
-from support import clusters
 
 SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared")).resolve()
 
@@ -35,3 +35,12 @@ def compared():
     frame, honest = clusters(900)
     stretched = honest + (frame["kind"] == "c").to_numpy()[:, None] * [0, 40]
     return hexlift.compare(frame, {"stretched": stretched, "honest": honest}, color="kind")
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from browser import launch
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield launch(playwright)

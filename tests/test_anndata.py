@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+from support import clusters, command, command_json
 
 import hexlift
-from support import clusters, command, command_json
 
 FRAME, LAYOUT = clusters(150)
 PCS = FRAME.drop(columns="kind").to_numpy()

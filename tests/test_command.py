@@ -11,10 +11,10 @@ import pandas as pd
 import psutil
 import pytest
 from PIL import Image
+from support import clusters, command, command_json, python, read_exactly
 
 import hexlift
 from hexlift._files import whole_file
-from support import clusters, command, command_json, python, read_exactly
 
 FRAME, LAYOUT = clusters(150)
 
@@ -108,7 +108,7 @@ def test_fit_then_predict_and_no_formula_runs(files):
 
 
 def test_exported_rows_and_layouts(here):
-    frame = FRAME.set_axis("=" + FRAME.index).assign(kind="@" + FRAME["kind"])
+    frame = FRAME.assign(kind="@" + FRAME["kind"]).set_axis("=" + FRAME.index)
     result = hexlift.compare(frame, {"-a": LAYOUT}, color="kind")
     result.save_rows("rows.csv")
     result.save_rows("rows.parquet")

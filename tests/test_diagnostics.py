@@ -1,18 +1,18 @@
 import json
 import re
 
+import brute
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
 from scipy.stats import spearmanr
 from sklearn.manifold import trustworthiness
+from support import clusters, sheet, turned
 
-import brute
 import hexlift
 from hexlift.diagnose import distances
 from hexlift.engine import rows
-from support import clusters, sheet, turned
 
 
 @pytest.mark.parametrize(("seed", "k"), [(0, 1), (1, 5), (2, 15), (3, 40)])
@@ -80,8 +80,9 @@ def test_each_verdict_on_a_gap():
     frame, layout = clusters(1500)
     assert set(hexlift.gaps(frame, layout)["verdict"]) == {"faithful"}
     third = (frame["kind"] == "c").to_numpy()[:, None]
-    for shift, verdict in ((30, "exaggerated"), (-5, "understated")):
-        gaps = hexlift.gaps(frame, layout + third * [0, shift], color="kind")
+    for drawn, hidden, verdict in ((30, 0, "exaggerated"), (0, 30, "understated")):
+        data = frame.assign(hidden=third[:, 0] * (hidden + 0.5))
+        gaps = hexlift.gaps(data, layout + third * [0, drawn], color="kind")
         with_third = (gaps["name_a"] == "c") | (gaps["name_b"] == "c")
         assert gaps.loc[with_third, "verdict"].tolist() == [verdict]
         assert gaps.loc[~with_third, "verdict"].tolist() == ["faithful"]

@@ -1,5 +1,6 @@
 import tracemalloc
 
+import brute
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -7,12 +8,11 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.distance import cdist
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler, normalize
+from support import sheet
 
-import brute
 import hexlift
 from hexlift.engine import rows
 from hexlift.engine.nearest import nearest_centers
-from support import sheet
 
 
 def assert_matches(model, expected):
@@ -216,7 +216,9 @@ def test_preprocessing_matches_scikit_learn(form):
 def test_pca_of_wide_data():
     data, layout = sheet(300, 2500)
     expected = hexlift.fit(PCA(5, svd_solver="full").fit_transform(data), layout)
-    np.testing.assert_allclose(hexlift.fit(data, layout, pca=5).residuals, expected.residuals, rtol=1e-6)
+    np.testing.assert_allclose(
+        hexlift.fit(data, layout, pca=5).residuals, expected.residuals, atol=1e-6, rtol=0
+    )
 
 
 def test_the_callers_arrays_are_neither_changed_nor_trusted_once_changed():

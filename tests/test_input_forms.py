@@ -15,10 +15,10 @@ import pytest
 import rdata
 import scipy.sparse as sp
 import zarr
+from support import clusters
 
 import hexlift
 from hexlift.inputs import limits
-from support import clusters
 
 FRAME, LAYOUT = clusters(120)
 FRAME = FRAME.round(4).replace({"kind": {"a": "naïve", "b": "B, mémoire"}})

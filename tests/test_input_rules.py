@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support import clusters
 
 import hexlift
 from hexlift import HexliftWarning, InputError
-from support import clusters
 
 FRAME, POINTS = clusters(120)
 VALUES, PCS = FRAME.drop(columns="kind").to_numpy(), list(FRAME.columns[:5])

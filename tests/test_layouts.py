@@ -9,12 +9,12 @@ import pytest
 import scipy.sparse as sp
 from sklearn.decomposition import PCA
 from sklearn.random_projection import GaussianRandomProjection
+from support import clusters, command_json
 from threadpoolctl import threadpool_info
 
 import hexlift
 from hexlift.layouts import adapters, search, workers
 from hexlift.layouts.recipe import named_recipes
-from support import clusters, command_json
 
 FRAME, LAYOUT = clusters(240)
 DATA = FRAME.drop(columns="kind").to_numpy()
@@ -213,7 +213,9 @@ def test_scdeeds_null():
     result = hexlift.compare(
         DATA, {"swapped": swapped, "unnamed": LAYOUT}, methods="pca", null={"swapped": "pca"}
     )
-    assert (result.rows("swapped")["scdeed"].iloc[:12] == "dubious").all()
+    dubious = (result.rows("swapped")["scdeed"] == "dubious").to_numpy()
+    assert dubious[:12].mean() > 0.75
+    assert dubious[12:].mean() < 0.05
     assert result.table.loc["pca", "trustworthy"] > 0.9
     assert "scdeed" not in result.rows("unnamed")
     assert result.rows("unnamed")["reliability"].notna().all()

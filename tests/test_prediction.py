@@ -10,9 +10,9 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from support import clusters, sheet
 
 import hexlift
-from support import clusters, sheet
 
 SAVED = Path(__file__).parent / "saved"
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy.spatial import KDTree
 from scipy.stats import spearmanr
+from support import command_json, read_exactly, reference, turned
 
 import hexlift
-from support import command_json, read_exactly, reference, turned
 
 
 def test_all_701_rows_of_the_curves(shared):

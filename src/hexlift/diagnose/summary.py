@@ -30,7 +30,7 @@ def summarize(findings: Findings) -> list[str]:
         " ".join(_verdict(findings)),
         " ".join([*_disagreements(findings), *_seeds(findings), *_dimensions(findings)]),
     ]
-    paragraphs += [" ".join(faults_of(each)) for each in findings.layouts.values()]
+    paragraphs += [" ".join(_faults(each)) for each in findings.layouts.values()]
     clean = [
         name for name, each in findings.layouts.items() if each.faults and each.faults.misleading_gaps.empty
     ]
@@ -124,33 +124,43 @@ def _dimensions(findings: Findings) -> list[str]:
     ]
 
 
-def faults_of(judged: Judged) -> list[str]:
+def _gaps(name: str, gaps: pd.DataFrame) -> list[str]:
+    gaps = gaps.iloc[(gaps["actual"] / gaps["drawn"]).argsort()]
+    clauses = [
+        f"between {gap.name_a} and {gap.name_b} is {gap.verdict} (drawn {gap.drawn:.1f} steps wide, {gap.actual:.1f} in the data)"
+        for gap in gaps.iloc[:_MOST_GAPS].itertuples()
+    ]
+    rest = gaps["verdict"].iloc[_MOST_GAPS:].value_counts()
+    more = "".join(f"; {count} more {'is' if count == 1 else 'are'} {kind}" for kind, count in rest.items())
+    return [f"In {name}, the gap {'; the gap '.join(clauses)}{more}."] if clauses else []
+
+
+def _overlaps(name: str, overlaps: pd.DataFrame) -> list[str]:
+    if overlaps.empty:
+        return []
+    first = overlaps.iloc[0]
+    who = f", where {first.name_a} meets {first.name_b}" if first.name_a != first.name_b else ""
+    return [
+        f"{name} draws together rows that the data keeps apart in {counted(len(overlaps), 'place')} "
+        f"({'the largest has ' * (len(overlaps) > 1)}about {first.rows:,} rows{who})."
+    ]
+
+
+def _faults(judged: Judged) -> list[str]:
+    name, faults = judged.name, judged.faults
+    places = [*_gaps(name, faults.misleading_gaps), *_overlaps(name, faults.overlaps.table)] if faults else []
+    return places + widespread_faults(judged)
+
+
+def widespread_faults(judged: Judged) -> list[str]:
+    """Those with no one place on the page."""
     name, faults, sentences = judged.name, judged.faults, []
     if faults is not None:
-        gaps = faults.misleading_gaps
-        gaps = gaps.iloc[(gaps["actual"] / gaps["drawn"]).argsort()]
-        clauses = [
-            f"between {gap.name_a} and {gap.name_b} is {gap.verdict} (drawn {gap.drawn:.1f} steps wide, {gap.actual:.1f} in the data)"
-            for gap in gaps.itertuples()
-        ]
-        if clauses:
-            rest = gaps["verdict"].iloc[_MOST_GAPS:].value_counts()
-            more = "".join(
-                f"; {count} more {'is' if count == 1 else 'are'} {kind}" for kind, count in rest.items()
-            )
-            sentences.append(f"In {name}, the gap {'; the gap '.join(clauses[:_MOST_GAPS])}{more}.")
         flat = faults.flatness[faults.flatness["flattened"]]
         if len(flat):
             sentences.append(
                 f"{name} has flattened {listed(flat['group'].tolist())}: {_percent_range(flat['fitted'].tolist())} of the "
                 f"fitted variance lies in a plane, against {_percent_range(flat['data'].tolist())} in the data."
-            )
-        if len(overlaps := faults.overlaps.table):
-            first = overlaps.iloc[0]
-            who = f", where {first.name_a} meets {first.name_b}" if first.name_a != first.name_b else ""
-            sentences.append(
-                f"{name} draws together rows that the data keeps apart in {counted(len(overlaps), 'place')} "
-                f"({'the largest has ' * (len(overlaps) > 1)}about {first.rows:,} rows{who})."
             )
         if faults.misplaced.is_alarming(judged.page.layout.n):
             sentences.append(

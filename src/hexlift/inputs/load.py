@@ -39,6 +39,10 @@ def load(
     check_choice("pair", options.pair, ("auto", "id", "position"))
     sources = Sources(options)
     table = sources.data(data)
+    if not table.numeric and options.columns is None:
+        raise InputError(
+            f"{table.name} has no numeric columns to use as variables. It has {listed(table.names)}."
+        )
     found = sources.layouts(layouts, table, find=find_layouts)
     if _blank_rows_are_missing(table, found):
         table = table.with_blank_rows()

@@ -1,0 +1,59 @@
+# Every target sets up what it needs in .venv. Only Python 3.11 or later and make are assumed.
+PYTHON ?= python3
+BIN := .venv/bin
+# Node comes from a wheel in .venv, so the type check needs none on the machine.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: demo test lint format bench validate install-check
+
+demo: .venv/.core
+	$(BIN)/hexlift demo
+
+test: lint
+	$(BIN)/python tests/browser.py
+	$(BIN)/node --test tests/js/*.test.js
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.test node_modules/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/npx tsc -p .
+	$(BIN)/npx prettier --log-level warn --check src/hexlift/viewer/js tests/js
+
+format: .venv/.test node_modules/.installed
+	$(BIN)/ruff check --fix-only -q .
+	$(BIN)/ruff format -q .
+	$(BIN)/npx prettier --log-level warn --write src/hexlift/viewer/js tests/js
+
+bench: .venv/.bench
+	$(BIN)/python tests/browser.py
+	for name in speed scaling cluster viewer prediction; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+validate: .venv/.core
+	$(BIN)/python benchmarks/validate.py
+
+install-check: .venv/.bench
+	$(BIN)/python tests/install_check.py
+
+.venv/.pip:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --upgrade "pip>=25.1"
+	touch $@
+
+.venv/.core: pyproject.toml | .venv/.pip
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/.test: pyproject.toml | .venv/.pip
+	$(BIN)/python -m pip install -q -e ".[all]" --group test
+	touch $@
+
+.venv/.bench: .venv/.test
+	$(BIN)/python -m pip install -q --group bench
+	touch $@
+
+node_modules/.installed: package.json | .venv/.test
+	$(BIN)/npm install --no-package-lock --no-audit --no-fund --silent
+	touch $@

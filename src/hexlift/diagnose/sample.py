@@ -1,0 +1,54 @@
+"""Which rows to draw when there are too many: most at random, and the ones a reader must not miss."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hexlift.engine.blocks import reduce_blocks
+from hexlift.engine.rows import Rows, as_rows
+from hexlift.model.fit import Fit
+from hexlift.model.surface import Surface
+
+_RESERVED = 0.05  # Of the sample, for the worst residuals, and again for sparse regions.
+
+
+def rows_to_draw(fits: list[Fit], most: int, seed: int) -> np.ndarray:
+    """Positions in a shuffled order, so that no group is always drawn on top."""
+    n, rng = fits[0].surface.n, np.random.default_rng([seed, 11])
+    if n <= most:
+        return rng.permutation(n)
+    quota, kept = max(1, int(_RESERVED * most / len(fits))), []
+    for fit in fits:
+        kept.append(_least(residual_rows(fit), lambda _, values: -values[:, 0], quota))
+        kept.append(_least(fit.rows("Drawing")[1], partial(_crowding, fit.surface, seed), quota))
+    chosen = np.unique(np.concatenate(kept))[:most]
+    others = rng.choice(n, most, replace=False)
+    return rng.permutation(np.concatenate([chosen, others[~np.isin(others, chosen)]])[:most])
+
+
+def residual_rows(fit: Fit) -> Rows:
+    assert fit.residuals is not None
+    return as_rows(fit.residuals[:, None])
+
+
+def _crowding(surface: Surface, seed: int, index: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """A uniform draw times the bin's count: the least of these come evenly from every bin."""
+    # Drawn from each row's position, so that it does not depend on how the rows are cut into blocks.
+    return ((index + seed + 1) * 0.6180339887498949 % 1) * np.append(surface.counts, 1)[surface.slots(points)]
+
+
+def _least(rows: Rows, key: Callable[[np.ndarray, np.ndarray], np.ndarray], count: int) -> np.ndarray:
+    def cut(keys: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        best = np.argpartition(keys, count)[:count] if len(keys) > count else slice(None)
+        return keys[best], index[best]
+
+    def of_block(start: int, block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        index = np.arange(start, start + len(block))
+        return cut(key(index, block), index)
+
+    return reduce_blocks(
+        of_block, lambda a, b: cut(np.concatenate([a[0], b[0]]), np.concatenate([a[1], b[1]])), rows
+    )[1]

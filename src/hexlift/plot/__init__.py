@@ -1,0 +1,24 @@
+"""Figures for a paper, drawn with matplotlib.
+
+A function that draws one panel takes `ax` and returns it; one that draws several returns the figure.
+Those that need a model take a `Model`, or a `Comparison` and the name of a `layout` (by default the best).
+"""
+
+from hexlift.plot.charts import curves, edge_lengths, rnx, shepard, tuning
+from hexlift.plot.maps import bin_counts, construction, gaps, residuals, wireframe
+from hexlift.plot.projections import projection, tour
+
+__all__ = [
+    "bin_counts",
+    "construction",
+    "curves",
+    "edge_lengths",
+    "gaps",
+    "projection",
+    "residuals",
+    "rnx",
+    "shepard",
+    "tour",
+    "tuning",
+    "wireframe",
+]

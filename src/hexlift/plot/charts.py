@@ -1,0 +1,164 @@
+"""Charts of errors, lengths and neighbourhoods."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from hexlift._errors import InputError, check_choice
+from hexlift.diagnose.quality import Quality
+from hexlift.model.mesh import edge_lengths as lengths_of
+from hexlift.plot.common import INK, chart, color, findings_of, fit_of, literal, new_figure, picture
+from hexlift.plot.maps import draw_layout
+
+_AXES = {"a1": "bin width (a1)", "m": "number of non-empty bins"}
+_CUTS = {
+    "min_share": "least share of rows in a bin",
+    "min_count": "least rows in a bin",
+    "min_percentile": "percentile of counts cut",
+}
+
+
+def _log_x(ax: Axes, steps: tuple[float, ...] = (1, 2, 5)) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=steps))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def tuning(sweep: pd.DataFrame, cuts: pd.DataFrame | None = None, *, error: str = "rmse") -> Figure:
+    """From tables that `hexlift.sweep` made: error, occupied share and relative density against bin width.
+
+    A sweep over density cuts, given as `cuts` or within `sweep`, adds the error against the cut.
+    """
+    check_choice("error", error, ("rmse", "nearest_rmse", "nearest_abs_error"))
+    if not isinstance(sweep, pd.DataFrame) or "relative_density" not in sweep:
+        raise InputError("tuning needs the table that hexlift.sweep returns.")
+    cuts = sweep if cuts is None else cuts
+    cut = next((name for name in _CUTS if cuts[name].nunique() > 1), None)
+    widths = sweep.drop_duplicates("b1").sort_values("a1")
+    figure = new_figure(8, 6) if cut else new_figure(11, 3.3)
+    axes = list(figure.subplots(*((2, 2) if cut else (1, 3))).flat)
+    if cut:
+        ax = chart(axes.pop(1), _CUTS[cut], error)
+        for position, (b1, rows) in enumerate(cuts.groupby("b1")):
+            ax.plot(
+                *rows.sort_values(cut)[[cut, error]].to_numpy().T,
+                marker=".",
+                color=color(position),
+                label=f"b1 = {b1}",
+            )
+        if cuts["b1"].nunique() <= 8:
+            ax.legend(frameon=False, fontsize="small")
+    panels = {error: error, "occupied": "share of bins occupied", "relative_density": "relative density"}
+    for ax, (column, label) in zip(axes, panels.items(), strict=True):
+        chart(ax, _AXES["a1"], label).plot(widths["a1"], widths[column], marker=".", color=INK, linewidth=1)
+        for row in widths[widths["suggested"]].itertuples():
+            ax.axvline(row.a1, color=color(0), linestyle="--", linewidth=1, label=f"suggested: b1 = {row.b1}")
+    if widths["suggested"].any():
+        axes[0].legend(frameon=False, fontsize="small")
+    return figure
+
+
+def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figure | Axes:
+    """Each layout's error against bin width ("a1") or bins ("m"), beside the layouts. With `ax`, the curves alone."""
+    layouts = list(findings_of(result).layouts.values())
+    label = _AXES[check_choice("against", against, _AXES)]
+    columns = -(-len(layouts) // (rows := min(len(layouts), 2 if len(layouts) <= 8 else 4)))
+    figure = None if ax else new_figure(5 + 1.9 * columns, max(4.2, 1.8 * rows))
+    if figure is not None:
+        grid = figure.add_gridspec(rows, columns + 1, width_ratios=[2.5] + [1] * columns)
+        ax = figure.add_subplot(grid[:, 0])
+    ax = chart(ax, label, "rmse")
+    drawn = [
+        ax.plot(each.curve[against], each.curve["rmse"], color=color(i))[0] for i, each in enumerate(layouts)
+    ]
+    _log_x(ax)
+    if figure is None:
+        ax.legend(drawn, [literal(each.name) for each in layouts], frameon=False, fontsize="small")
+        return ax
+    for i, each in enumerate(layouts):
+        small = picture(figure.add_subplot(grid[i // columns, 1 + i % columns]))
+        small.set_title(f"{literal(each.name)}\n{each.score.value:.3f}", fontsize="small")
+        for spine in small.spines.values():
+            spine.set(color=color(i), linewidth=2)
+        if each.dimensions > 1:
+            draw_layout(small, each.fit)
+    return figure
+
+
+def edge_lengths(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Each edge's length in the layout against its length in the data. Fit with `max_edge=None` to see them all."""
+    surface = fit_of(result, layout).surface
+    drawn = lengths_of(surface.places / surface.grid.unit, surface.edges)
+    ax = chart(ax, "edge length in the layout (bin widths, jittered)", "edge length in the data")
+    jitter = np.random.default_rng(0).uniform(
+        -0.1, 0.1, len(drawn)
+    )  # Centroids are only a few distances apart.
+    ax.scatter(
+        drawn + jitter,
+        lengths_of(surface.centers, surface.edges),
+        s=10,
+        color=color(0),
+        alpha=0.5,
+        linewidths=0,
+    )
+    ax.set(xlim=(0, max(2, 1.05 * drawn.max(initial=0))), ylim=(0, None))
+    return ax
+
+
+def _qualities(result: Any, layout: str | None) -> dict[str, Quality]:
+    if isinstance(result, Quality):
+        return {"": result}
+    if not hasattr(result, "_findings") or not result.quality:
+        raise InputError(
+            "This figure needs the result of hexlift.quality, or of hexlift.compare with its diagnostics."
+        )
+    return result.quality if layout is None else {layout: result.quality[result._findings.pick(layout).name]}
+
+
+def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Distances in the layout against distances in the data, from `quality` or `compare`."""
+    quality = next(iter(_qualities(result, layout).values()))
+    ax = chart(ax, "distance in the data", "distance in the layout")
+    cells = ax.hexbin(
+        quality.shepard["data"],
+        quality.shepard["layout"],
+        gridsize=45,
+        mincnt=1,
+        cmap="viridis_r",
+        linewidths=0.1,
+    )
+    ax.figure.colorbar(cells, ax=ax, label="pairs", shrink=0.7)
+    ax.set_title(f"Spearman correlation {quality.distance_correlation:.3f}", loc="left", fontsize="medium")
+    return ax
+
+
+def rnx(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Neighbourhoods kept beyond chance at every size, from `quality` or `compare`. Bands are two standard errors."""
+    qualities = _qualities(result, layout)
+    ax, drawn = chart(ax, "neighbourhood size", "$R_{NX}$"), []
+    for position, quality in enumerate(qualities.values()):
+        k, value, error = quality.rnx.to_numpy().T
+        drawn += ax.plot(k, value, color=color(position))
+        ax.fill_between(
+            k, value - 2 * error, value + 2 * error, color=color(position), alpha=0.2, linewidth=0
+        )
+    _log_x(ax, (1,))
+    ax.set_ylim(0, 1)
+    labels = [f"{literal(name)} {quality.rnx_area:.2f}".strip() for name, quality in qualities.items()]
+    ax.legend(
+        drawn,
+        labels,
+        title="area",
+        frameon=False,
+        fontsize="small",
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+    )
+    return ax

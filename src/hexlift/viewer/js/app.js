@@ -1,0 +1,128 @@
+// Puts the panels round one store. The report and the widget both start here.
+
+import { colorRows } from "./colors.js";
+import { curves } from "./curves.js";
+import { gallery, selectionBar, tooltip } from "./details.js";
+import { count, fill, make, toggle } from "./dom.js";
+import { appendix, faultList } from "./findings.js";
+import { LayoutPanel } from "./layout-panel.js";
+import { legend } from "./legend.js";
+import { ranking, showLayout, verdict } from "./ranking.js";
+import { ResidualPanel } from "./residual-panel.js";
+import { Store } from "./store.js";
+import { TourPanel } from "./tour-panel.js";
+
+/** @param {import("./types.js").Scene} scene @returns {import("./types.js").State} */
+function firstState(scene) {
+  const color = scene.colors.findIndex(({ name }) => name === scene.color);
+  const notebookIsLight = document.body.dataset.jpThemeLight;
+  return {
+    layout: 0,
+    beside: -1,
+    color: color < 0 ? "residual" : `color:${color}`,
+    selection: null,
+    hover: -1,
+    tool: "rectangle",
+    points: true,
+    hexagons: false,
+    wireframe: true,
+    marks: true,
+    detail: 0,
+    playing: !matchMedia("(prefers-reduced-motion: reduce)").matches,
+    speed: 1,
+    overlay: scene.truth ? "truth" : "",
+    destination: null,
+    dark: notebookIsLight ? notebookIsLight === "false" : matchMedia("(prefers-color-scheme: dark)").matches,
+  };
+}
+
+/** @param {import("./types.js").Context} context @param {KeyboardEvent} event */
+function shortcut(context, event) {
+  const { scene, store } = context;
+  const { layout, playing } = store.state;
+  const target = /** @type {HTMLElement} */ (event.target);
+  if (
+    event.ctrlKey ||
+    event.metaKey ||
+    target.matches("select") ||
+    (event.key === " " && target.matches("button"))
+  )
+    return;
+  const layouts = scene.layouts.length;
+  const action = {
+    " ": () => store.set({ playing: !playing }),
+    Escape: () => store.set({ selection: null }),
+    "[": () => showLayout(context, (layout + layouts - 1) % layouts),
+    "]": () => showLayout(context, (layout + 1) % layouts),
+    r: () => store.set({ tool: "rectangle" }),
+    l: () => store.set({ tool: "lasso" }),
+    m: () => store.set({ tool: "pan" }),
+  }[event.key.length > 1 ? event.key : event.key.toLowerCase()];
+  if (!action) return;
+  event.preventDefault();
+  action();
+}
+
+/** Builds the viewer in `parent`. It stops when `signal` is aborted.
+ * @param {HTMLElement} parent @param {import("./types.js").Scene} scene @param {AbortSignal} signal */
+export function mount(parent, scene, signal) {
+  const store = new Store(firstState(scene));
+  const root = make("div", { class: "root", tabindex: -1, "data-lm-suppress-shortcuts": "true" });
+  // Notebooks would typeset a label such as $x$.
+  root.classList.add("tex2jax_ignore", "mathjax_ignore");
+  /** @type {import("./colors.js").Coloring} */
+  let coloring;
+  store.watch(
+    ["color", "layout"],
+    () => (coloring = colorRows(scene, scene.layouts[store.state.layout], store.state.color)),
+  );
+  const context = { scene, store, root, signal, coloring: () => coloring };
+  const panels = {
+    layout: new LayoutPanel(context, "layout"),
+    beside: new LayoutPanel(context, "beside"),
+    tour: new TourPanel(context),
+    residuals: new ResidualPanel(context),
+  };
+  const tools = [
+    toggle(store, "tool", "rectangle", "Rectangle", "Drag selects a rectangle (R)"),
+    toggle(store, "tool", "lasso", "Lasso", "Drag selects any shape (L)"),
+    toggle(store, "tool", "pan", "Move", "Drag moves the picture (M)"),
+  ];
+  const sample = `Drawing a sample of ${count(scene.positions.length)} of ${count(scene.rows)} rows that keeps sparse regions and the worst residuals. Statistics use every row.`;
+  fill(
+    root,
+    verdict(context),
+    ranking(context),
+    make(
+      "div",
+      { class: "toolbar" },
+      make("span", { class: "group" }, ...tools),
+      scene.positions.length < scene.rows && make("span", { class: "help" }, sample),
+      selectionBar(context),
+    ),
+    make(
+      "div",
+      { class: "stage" },
+      panels.layout.element,
+      panels.beside.element,
+      panels.tour.element,
+      make("div", { class: "side" }, panels.residuals.element, legend(context)),
+    ),
+    gallery(context),
+    make("div", { class: "below" }, faultList(context), curves(context)),
+    appendix(context),
+    tooltip(context),
+  );
+  store.watch(["dark", "beside"], () =>
+    Object.assign(root.dataset, { dark: store.state.dark, pair: store.state.beside >= 0 }),
+  );
+  matchMedia("(prefers-color-scheme: dark)").addEventListener(
+    "change",
+    ({ matches }) => store.set({ dark: matches }),
+    { signal },
+  );
+  root.addEventListener("keydown", (event) => shortcut(context, event));
+  parent.append(root);
+  // Tests and the browser's console reach the viewer through its element.
+  return Object.assign(root, { viewer: { scene, store, panels } });
+}

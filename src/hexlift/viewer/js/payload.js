@@ -1,0 +1,23 @@
+// Reads what viewer/packing.py writes.
+
+/** @type {Record<string, Float32ArrayConstructor | Int32ArrayConstructor | Uint8ArrayConstructor>} */
+const TYPES = { float32: Float32Array, int32: Int32Array, uint8: Uint8Array };
+
+/** @param {any} packed bytes @returns {Promise<import("./types.js").Scene>} */
+export async function unpack(packed) {
+  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const buffer = await new Response(stream).arrayBuffer();
+  const size = new DataView(buffer).getUint32(0, true);
+  const planes = new Uint8Array(buffer, 4 + size);
+  return JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, size)), (_, value) => {
+    if (!value?.$array) return value;
+    const { length, start } = value;
+    const array = new TYPES[value.$array](length);
+    const bytes = new Uint8Array(array.buffer);
+    const width = array.BYTES_PER_ELEMENT;
+    for (let byte = 0; byte < width; byte++) {
+      for (let i = 0; i < length; i++) bytes[i * width + byte] = planes[start + byte * length + i];
+    }
+    return array;
+  });
+}

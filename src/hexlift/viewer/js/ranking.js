@@ -1,0 +1,112 @@
+// The top of the page: the verdict, and a card for each layout.
+
+import { colorRows } from "./colors.js";
+import { button, count, make } from "./dom.js";
+import { project } from "./geometry.js";
+import { fitted } from "./layout-panel.js";
+import { FLAT, misleads } from "./marks.js";
+import { Sheet } from "./sheet.js";
+
+/** @typedef {import("./types.js").Context} Context */
+
+const THUMBNAIL_ROWS = 5000;
+
+/** @param {Context} context */
+export function verdict({ scene, store }) {
+  const [best] = scene.layouts;
+  const peers = scene.layouts.filter(({ dimensions }) => dimensions === best.dimensions);
+  const tied = peers.filter((layout) => layout.tied).map(({ name }) => name);
+  const others = tied.length > 2 ? `${tied.length} others` : tied.join(" and ");
+  const lead =
+    peers.length === 1
+      ? ` scores ${best.score.toFixed(3)}`
+      : ` fits best${others && `, tied with ${others}`}`;
+  const about = [scene.title, `${count(scene.rows)} rows`, `${count(scene.tour.variables)} variables`]
+    .filter(Boolean)
+    .join(" · ");
+  const dark = button("Dark", "Switch between light and dark", () => store.set({ dark: !store.state.dark }));
+  store.watch(["dark"], () => (dark.textContent = store.state.dark ? "Light" : "Dark"));
+  const caveat = scene.good ? "" : peers.length === 1 ? ", which is not good" : ", but no layout is good";
+  const meaning = `Its score says that ${(100 * Math.max(0, best.score)).toFixed(1)}% of the data’s variance can be read from where its points sit.`;
+  return make(
+    "header",
+    { class: "verdict" },
+    make(
+      "div",
+      {},
+      make("h1", {}, make("b", {}, best.name), lead, caveat),
+      make("p", {}, meaning, peers.length > 1 && " Click a layout to inspect it."),
+    ),
+    make("span", { class: "about" }, about),
+    dark,
+  );
+}
+
+/** @param {Context} context @param {number} index */
+function card(context, index) {
+  const { scene, store } = context;
+  const layout = scene.layouts[index];
+  const points = layout.points.subarray(0, 2 * THUMBNAIL_ROWS);
+  const sheet = new Sheet(context, `A small picture of ${layout.name}`, ({ width, height }) => {
+    const { x, y, scale } = fitted(layout, width, height);
+    const main = context.coloring();
+    const { pixels } = /^(residual|measure)/.test(store.state.color)
+      ? colorRows(scene, layout, store.state.color, main)
+      : main;
+    sheet.points(
+      project(points, FLAT, { x: x + width / 2, y: y + height / 2, scale }),
+      pixels.subarray(0, THUMBNAIL_ROWS),
+      null,
+    );
+  });
+  store.watch(["color", "layout"], () => sheet.redraw());
+
+  const gaps = layout.gaps.filter(misleads).length;
+  const note = !layout.checked ? `${layout.dimensions}-D` : `${gaps} misleading gap${gaps === 1 ? "" : "s"}`;
+  const setBeside = () => {
+    const beside = store.state.beside === index || store.state.layout === index ? -1 : index;
+    store.set({ beside, overlay: beside < 0 ? "" : String(beside) });
+  };
+  const choose = (/** @type {MouseEvent} */ event) =>
+    event.shiftKey ? setBeside() : showLayout(context, index);
+  const main = make(
+    "button",
+    { type: "button", class: "choose", title: layout.name, onclick: choose },
+    sheet.element,
+    make("span", { class: "name" }, layout.name),
+    make(
+      "span",
+      { class: "score" },
+      make("small", {}, `#${layout.rank} `),
+      layout.score.toFixed(3),
+      layout.tied && make("small", {}, " tied"),
+    ),
+    make("small", { class: gaps ? "warning" : "" }, note),
+  );
+  const beside = button("Compare", `Show ${layout.name} beside the chosen layout`, setBeside);
+  beside.classList.add("hx-beside");
+  store.watch(["layout", "beside"], () => {
+    main.setAttribute("aria-pressed", String(store.state.layout === index));
+    beside.setAttribute("aria-pressed", String(store.state.beside === index));
+    beside.hidden = store.state.layout === index;
+  });
+  return make("li", { class: "card" }, main, beside);
+}
+
+/** Makes a layout the chosen one. If it was the second of two, they change places.
+ * @param {Context} context @param {number} layout */
+export function showLayout({ store }, layout) {
+  const { state } = store;
+  store.set(
+    state.beside === layout ? { layout, beside: state.layout, overlay: String(state.layout) } : { layout },
+  );
+}
+
+/** @param {Context} context */
+export function ranking(context) {
+  const { layouts } = context.scene;
+  return (
+    layouts.length > 1 &&
+    make("ol", { class: "cards", "aria-label": "Ranking" }, ...layouts.map((_, i) => card(context, i)))
+  );
+}

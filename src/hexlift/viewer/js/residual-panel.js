@@ -1,0 +1,138 @@
+// How far rows are from the wireframe. The bars count every row, drawn or not.
+
+import { ticks } from "./axes.js";
+import { numberAt } from "./colors.js";
+import { count, make, short } from "./dom.js";
+import { Sheet } from "./sheet.js";
+
+const MARGIN = { side: 12, top: 20, bottom: 36 };
+
+export class ResidualPanel {
+  /** @param {import("./types.js").Context} context */
+  constructor(context) {
+    const { store } = context;
+    this.context = context;
+    this.sheet = new Sheet(context, "The distribution of residuals", () => this.paint());
+    /** @type {{from: number, to: number, base: Uint8Array | null} | null} The bars being dragged over. */
+    this.drag = null;
+    /** @type {Uint8Array} The bar of each drawn row. */
+    this.bars = new Uint8Array(0);
+    /** @type {number[]} How many drawn rows of each bar are selected. */
+    this.selected = [];
+    this.element = make(
+      "section",
+      { class: "panel", "data-panel": "residuals" },
+      make(
+        "header",
+        {},
+        make("h2", {}, "Residuals"),
+        this.sheet.saveButton(() => "residuals"),
+      ),
+      make("p", { class: "help" }, "Each point’s distance from its bin’s centre. Drag across to select."),
+      this.sheet.element,
+    );
+    store.watch(["layout"], () => {
+      const { residuals, histogram } = this.layout;
+      this.bars = Uint8Array.from(residuals.values, (_, row) =>
+        this.barAt(numberAt(residuals, row) / histogram.top),
+      );
+    });
+    store.watch(["layout", "selection"], () => this.sheet.redraw());
+    this.listen();
+  }
+
+  get layout() {
+    return this.context.scene.layouts[this.context.store.state.layout];
+  }
+
+  /** @param {number} share of the axis */
+  barAt(share) {
+    const bars = this.layout.histogram.counts.length;
+    return Math.max(0, Math.min(bars - 1, Math.floor(share * bars)));
+  }
+
+  /** @param {number} from @param {number} to @param {Uint8Array | null} base */
+  choose(from, to, base) {
+    const [low, high, bars] = [Math.min(from, to), Math.max(from, to), this.bars];
+    this.context.store.select(bars.length, (row) => bars[row] >= low && bars[row] <= high, base);
+    this.sheet.redraw();
+  }
+
+  listen() {
+    const { sheet } = this;
+    const { canvas } = sheet;
+    const under = (/** @type {PointerEvent} */ event) =>
+      this.barAt((sheet.place(event)[0] - MARGIN.side) / (sheet.width - 2 * MARGIN.side));
+    const extend = (/** @type {PointerEvent} */ event) => {
+      if (this.drag) this.choose(this.drag.from, (this.drag.to = under(event)), this.drag.base);
+    };
+    canvas.style.cursor = "col-resize";
+    canvas.tabIndex = 0;
+    canvas.addEventListener("pointerdown", (event) => {
+      if (event.button) return;
+      this.drag = {
+        from: under(event),
+        to: 0,
+        base: event.shiftKey ? this.context.store.state.selection : null,
+      };
+      canvas.setPointerCapture(event.pointerId);
+      extend(event);
+    });
+    canvas.addEventListener("pointermove", extend);
+    canvas.addEventListener("lostpointercapture", () => {
+      this.drag = null;
+      sheet.redraw();
+    });
+    // The arrow keys move a threshold, and select everything worse.
+    let threshold = this.layout.histogram.counts.length;
+    canvas.addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      const bars = this.layout.histogram.counts.length;
+      threshold = Math.max(0, Math.min(bars, threshold + step));
+      this.choose(threshold, bars, null);
+    });
+  }
+
+  paint() {
+    const { sheet, bars, drag } = this;
+    const { pen, colors } = sheet;
+    const { selection } = this.context.store.state;
+    const { histogram, rmse } = this.layout;
+    const [width, floor] = [sheet.width - 2 * MARGIN.side, sheet.height - MARGIN.bottom];
+    const [barWidth, most] = [width / histogram.counts.length, Math.max(...histogram.counts)];
+    const drawn = histogram.counts.map(() => 0);
+    const selected = (this.selected = drawn.slice());
+    for (let row = 0; selection && row < bars.length; row++) {
+      drawn[bars[row]]++;
+      selected[bars[row]] += selection[row];
+    }
+    const bar = (/** @type {number} */ i, /** @type {number} */ rows, /** @type {string} */ color) => {
+      const height = rows && Math.max(1.5, ((floor - MARGIN.top) * rows) / most);
+      pen.fillStyle = color;
+      pen.fillRect(MARGIN.side + i * barWidth, floor - height, barWidth - 0.7, height);
+    };
+    histogram.counts.forEach((rows, i) => {
+      bar(i, rows, selection ? colors.faint : colors.soft);
+      if (selected[i]) bar(i, (rows * selected[i]) / drawn[i], colors.accent);
+    });
+    if (drag) {
+      const [left, span] = [Math.min(drag.from, drag.to), Math.abs(drag.to - drag.from) + 1];
+      sheet.stroke(colors.accent, 1.5, () =>
+        pen.rect(MARGIN.side + left * barWidth, MARGIN.top, span * barWidth, floor - MARGIN.top),
+      );
+    }
+    sheet.stroke(colors.faint, 1, () => pen.rect(MARGIN.side, floor + 0.5, width, 0));
+    for (const tick of ticks(0, histogram.top, width / 60)) {
+      sheet.text(short(tick), MARGIN.side + (width * tick) / histogram.top, floor + 11);
+    }
+    sheet.text(
+      `well fitted → badly${histogram.open ? " (last bar: the rest)" : ""}`,
+      sheet.width / 2,
+      floor + 26,
+    );
+    sheet.text(`peak: ${count(most)} rows`, MARGIN.side, 10, "left");
+    sheet.text(`RMSE ${short(rmse)}`, sheet.width - MARGIN.side, 10, "right");
+  }
+}

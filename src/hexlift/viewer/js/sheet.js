@@ -1,0 +1,121 @@
+// A canvas that fills its box, stays sharp on dense screens, and repaints at most once a frame.
+
+import { pixel, theme } from "./colors.js";
+import { button, download, make } from "./dom.js";
+import { dotStyle, drawPoints } from "./raster.js";
+
+export const FONT = "12px system-ui, -apple-system, 'Segoe UI', sans-serif";
+
+export class Sheet {
+  /** @param {import("./types.js").Context} context @param {string} label @param {(sheet: Sheet) => void} paint */
+  constructor({ store, signal }, label, paint) {
+    this.store = store;
+    this.paint = paint;
+    this.canvas = make("canvas", { role: "img", "aria-label": label });
+    this.element = make("div", { class: "sheet" }, this.canvas);
+    this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d", { alpha: false }));
+    this.width = this.height = 0;
+    this.ratio = 1;
+    this.pending = false;
+    /** @type {ImageData | null} */
+    this.image = null;
+    const observer = new ResizeObserver(() => this.draw());
+    observer.observe(this.element);
+    window.addEventListener("resize", () => this.redraw(), { signal }); // Also fires when the density changes.
+    signal.addEventListener("abort", () => observer.disconnect());
+    store.watch(["dark"], () => this.redraw());
+  }
+
+  get colors() {
+    return theme(this.store.state.dark);
+  }
+
+  redraw() {
+    if (this.pending) return;
+    this.pending = true;
+    requestAnimationFrame(() => this.pending && this.draw());
+  }
+
+  draw() {
+    this.pending = false;
+    const { canvas, pen } = this;
+    [this.width, this.height, this.ratio] = [
+      this.element.clientWidth,
+      this.element.clientHeight,
+      devicePixelRatio,
+    ];
+    const [width, height] = [Math.round(this.width * this.ratio), Math.round(this.height * this.ratio)];
+    if (!width || !height) return;
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    pen.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);
+    Object.assign(pen, {
+      font: FONT,
+      textBaseline: "middle",
+      lineJoin: "round",
+      fillStyle: this.colors.paper,
+    });
+    pen.fillRect(0, 0, this.width + 1, this.height + 1);
+    this.paint(this);
+  }
+
+  /** Replaces the picture with points. A selection is drawn over the rest, which fade.
+   * @param {Float32Array} places @param {Uint32Array} colors @param {Uint8Array | null} selection */
+  points(places, colors, selection, zoom = 1) {
+    const { width, height } = this.canvas;
+    if (this.image?.width !== width || this.image.height !== height)
+      this.image = new ImageData(width, height);
+    new Uint32Array(this.image.data.buffer).fill(0xff000000 | pixel(this.colors.paper));
+    const style = { ...dotStyle(colors.length / zoom, Math.min(this.width, this.height)), ratio: this.ratio };
+    if (selection) drawPoints(this.image, places, pixel(this.colors.faint), style);
+    const radius = selection ? Math.max(style.radius, 1) : style.radius;
+    drawPoints(this.image, places, colors, { ...style, radius, only: selection });
+    this.pen.putImageData(this.image, 0, 0);
+  }
+
+  /** Strokes whatever `trace` draws. @param {string} color @param {number} width @param {() => void} trace */
+  stroke(color, width, trace, opacity = 1) {
+    Object.assign(this.pen, { strokeStyle: color, lineWidth: width, globalAlpha: opacity });
+    this.pen.beginPath();
+    trace();
+    this.pen.stroke();
+    this.pen.globalAlpha = 1;
+  }
+
+  /** @param {Float32Array} places @param {Int32Array} edges @param {string} color */
+  wireframe(places, edges, color) {
+    // Lines no wider than one device pixel take the canvas's fast path.
+    const trace = () => {
+      for (let e = 0; e < edges.length; e += 2) {
+        this.pen.moveTo(places[2 * edges[e]], places[2 * edges[e] + 1]);
+        this.pen.lineTo(places[2 * edges[e + 1]], places[2 * edges[e + 1] + 1]);
+      }
+    };
+    const many = edges.length > 3000;
+    this.stroke(color, many ? 1 / this.ratio : 1, trace, many ? 0.3 + 0.15 * this.ratio : 0.8);
+  }
+
+  /** Text with a halo, so that it reads over points.
+   * @param {string} text @param {number} x @param {number} y @param {CanvasTextAlign} [align] */
+  text(text, x, y, align = "center", color = this.colors.soft) {
+    Object.assign(this.pen, {
+      textAlign: align,
+      fillStyle: color,
+      strokeStyle: this.colors.paper,
+      lineWidth: 3,
+    });
+    this.pen.strokeText(text, x, y);
+    this.pen.fillText(text, x, y);
+  }
+
+  /** @param {PointerEvent | MouseEvent} event */
+  place(event) {
+    const box = this.canvas.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  /** @param {() => string} name */
+  saveButton(name) {
+    const save = () => this.canvas.toBlob((blob) => blob && download(blob, `${name()}.png`));
+    return button("PNG", "Save this panel as a picture", save);
+  }
+}

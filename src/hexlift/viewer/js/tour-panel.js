@@ -1,0 +1,185 @@
+// The data seen from a moving angle, with the layout's lifted wireframe over it.
+
+import { Brush } from "./brush.js";
+import { Dial } from "./dial.js";
+import { button, fill, make, option } from "./dom.js";
+import { project, withAxisAt } from "./geometry.js";
+import { meshOf } from "./layout-panel.js";
+import { Path } from "./path.js";
+import { Sheet } from "./sheet.js";
+
+/** Variables with more spread are visited more, so that the picture seldom collapses to a dot.
+ * @param {Float32Array} points @param {number} d */
+function spreads(points, d) {
+  const sums = Array(d).fill(0);
+  points.subarray(0, 5000 * d).forEach((value, at) => (sums[at % d] += value * value));
+  return sums.map((sum) => Math.max(0.3, Math.sqrt(sum / Math.max(...sums)) || 0));
+}
+
+export class TourPanel {
+  /** @param {import("./types.js").Context} context */
+  constructor(context) {
+    const { scene, store, signal } = context;
+    const { points, names, principal, held, variables } = scene.tour;
+    this.context = context;
+    this.path = new Path(principal, spreads(points, names.length));
+    this.places = new Float32Array(2 * scene.positions.length);
+    this.dial = new Dial();
+    this.sheet = new Sheet(context, "A tour of the data", () => this.paint());
+    this.brush = new Brush(context, this.sheet, this);
+    this.visible = true;
+    this.request = 0;
+
+    const through =
+      held === null
+        ? ""
+        : ` It shows ${names.length} principal components of ${variables} variables, with ${Math.round(100 * held)}% of the variance.`;
+    this.element = make(
+      "section",
+      { class: "panel", "data-panel": "tour" },
+      make(
+        "header",
+        {},
+        make("h2", {}, "The data, turning"),
+        this.overlayMenu(),
+        this.sheet.saveButton(() => "tour"),
+      ),
+      make(
+        "p",
+        { class: "help" },
+        `A good wireframe hugs the points from every angle. Drag the dial’s dots to steer.${through}`,
+      ),
+      this.sheet.element,
+      this.controls(),
+    );
+
+    const observer = new IntersectionObserver((entries) => {
+      this.visible = entries[entries.length - 1].isIntersecting;
+      this.animate();
+    });
+    observer.observe(this.sheet.element);
+    signal.addEventListener("abort", () => observer.disconnect());
+    store.watch(["destination"], () => {
+      const { destination } = store.state;
+      if (destination) this.path.jumpTo(destination);
+      else if (this.path.jumping) this.path.moveTo(this.path.frame);
+      if (destination && matchMedia("(prefers-reduced-motion: reduce)").matches) this.path.advance(Infinity);
+    });
+    store.watch(["playing", "destination"], () => this.animate());
+    store.watch(["layout", "color", "selection", "hover", "detail", "overlay", "destination"], () =>
+      this.sheet.redraw(),
+    );
+    this.sheet.canvas.addEventListener("pointermove", (event) => {
+      if (this.brush.drag) return;
+      const [x, y] = this.sheet.place(event);
+      this.dial.held = this.dial.handle(x, y);
+      this.sheet.redraw();
+    });
+  }
+
+  controls() {
+    const { scene, store } = this.context;
+    const play = button("Pause", "Play or pause (space)", () => store.set({ playing: !store.state.playing }));
+    play.classList.add("hx-play");
+    store.watch(["playing"], () => (play.textContent = store.state.playing ? "Pause" : "Play"));
+    const speed = make("input", {
+      type: "range",
+      min: -2,
+      max: 2,
+      step: 0.25,
+      value: 0,
+      "aria-label": "Speed",
+    });
+    speed.addEventListener("input", () => store.set({ speed: 2 ** speed.valueAsNumber }));
+    const turnTo = (/** @type {Float32Array} */ frame) =>
+      store.set({ playing: false, destination: frame.slice() });
+    return make(
+      "div",
+      { class: "controls" },
+      play,
+      make("label", {}, "Speed", speed),
+      make(
+        "span",
+        { class: "group" },
+        button("Widest view", "Turn to the first two principal components", () =>
+          turnTo(scene.tour.principal),
+        ),
+        button("Worst fit", "Turn to where the largest residuals show", () =>
+          turnTo(scene.layouts[store.state.layout].residualView),
+        ),
+      ),
+    );
+  }
+
+  overlayMenu() {
+    const { scene, store } = this.context;
+    const menu = make("select", { "aria-label": "Second wireframe" });
+    menu.addEventListener("change", () => store.set({ overlay: menu.value }));
+    const others =
+      scene.layouts.length > 1 ? scene.layouts.map(({ name }, i) => option(String(i), name)) : [];
+    fill(menu, option("", "Add a wireframe…"), scene.truth && option("truth", "the true surface"), ...others);
+    store.watch(["overlay"], () => {
+      menu.value = store.state.overlay;
+      menu.options[0].text = store.state.overlay ? "None" : "Add a wireframe…";
+    });
+    return menu.length > 1 && menu;
+  }
+
+  /** Runs frames for as long as there is movement that someone can see. */
+  animate() {
+    const { store, signal } = this.context;
+    cancelAnimationFrame(this.request);
+    let last = performance.now();
+    const tick = () => {
+      if (signal.aborted || !(this.path.jumping || (store.state.playing && this.visible))) return;
+      const now = performance.now();
+      this.path.advance(Math.min(0.1, (now - last) / 1000) * (this.path.jumping ? 1 : store.state.speed));
+      last = now;
+      this.sheet.draw();
+      this.request = requestAnimationFrame(tick);
+    };
+    this.request = requestAnimationFrame(tick);
+  }
+
+  paint() {
+    const { sheet, path, context } = this;
+    const { scene, store } = context;
+    const { state } = store;
+    const view = this.brush.view(0, 0, 0.5 * Math.min(sheet.width, sheet.height));
+    project(scene.tour.points, path.frame, view, this.places);
+    sheet.points(this.places, context.coloring().pixels, state.selection, Math.max(1, this.brush.zoom));
+
+    const of = (/** @type {number} */ i) => ({
+      name: scene.layouts[i].name,
+      mesh: meshOf(scene.layouts[i], state.detail),
+    });
+    /** @type {{name: string, mesh: import("./types.js").Wireframe}[]} */
+    const shown = [of(state.layout)];
+    if (state.overlay === "truth" && scene.truth) shown.push({ name: "the true surface", mesh: scene.truth });
+    else if (state.overlay && Number(state.overlay) !== state.layout) shown.push(of(Number(state.overlay)));
+    const colors = [sheet.colors.ink, sheet.colors.overlay];
+    shown.forEach(({ mesh }, i) =>
+      sheet.wireframe(project(mesh.centers, path.frame, view), mesh.edges, colors[i]),
+    );
+    shown.forEach(({ name }, i) => sheet.text(`— ${name}`, sheet.width - 8, 12 + 16 * i, "right", colors[i]));
+    this.dial.paint(sheet, path.frame, scene.tour.names);
+    this.brush.paint();
+  }
+
+  /** Dragging a handle of the dial steers the view. @param {number} x @param {number} y */
+  grab(x, y) {
+    const axis = (this.dial.held = this.dial.handle(x, y));
+    if (axis < 0) return null;
+    this.context.store.set({ playing: false, destination: null });
+    const { view } = this.dial;
+    return (/** @type {number} */ u, /** @type {number} */ v) =>
+      this.path.moveTo(
+        withAxisAt(this.path.frame, axis, (u - view.x) / view.scale, (view.y - v) / view.scale),
+      );
+  }
+
+  /** A click on a handle is not a click on the points. @param {number} x @param {number} y */
+  click(x, y) {
+    return this.dial.handle(x, y) >= 0;
+  }
+}

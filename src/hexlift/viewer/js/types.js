@@ -1,0 +1,82 @@
+// The scene that Python sends (viewer/scene.py), and the state that the panels share.
+
+/** @typedef {{name: string, labels: string[], counts: number[], codes: Int32Array}} Labels */
+/** A row's number is base + unit * values[row].
+ * @typedef {{name: string, base: number, unit: number, values: Float32Array}} Numbers */
+/** @typedef {Labels | Numbers} Column */
+/** Centres in the tour's space, and pairs of their positions.
+ * @typedef {{centers: Float32Array, edges: Int32Array}} Wireframe */
+/** @typedef {Wireframe & {across: number, places: Float32Array, counts: Int32Array,
+ *   hexagons: {centroids: Float32Array, corners: Float32Array} | null}} Mesh */
+/** @typedef {{verdict: string, drawn: number, actual: number, islands: number[], names: string[],
+ *   ends: Float32Array, view: Float32Array | null}} Gap */
+/** @typedef {{kind: string, separation: number | null, stretch: number | null, rows: number, names: string[],
+ *   places: Float32Array, reach: number}} Overlap */
+
+/**
+ * @typedef {object} Layout
+ * @property {string} name
+ * @property {number} dimensions
+ * @property {number} rank
+ * @property {boolean} tied
+ * @property {number} score
+ * @property {number} rmse
+ * @property {string[]} sentences
+ * @property {Float32Array} points x and y of each drawn row
+ * @property {Numbers} residuals
+ * @property {{top: number, open: boolean, counts: number[]}} histogram
+ * @property {Float32Array} residualView
+ * @property {Mesh[]} meshes coarsest first
+ * @property {number} mesh which of them is the model's own
+ * @property {{a1: number[], m: number[], rmse: number[]}} curve
+ * @property {Column[]} measures
+ * @property {boolean} checked whether gaps and overlaps were looked for
+ * @property {Gap[]} gaps
+ * @property {Overlap[]} overlaps
+ * @property {Int32Array | null} islands
+ */
+
+/**
+ * @typedef {object} Scene
+ * @property {string} title
+ * @property {string} version
+ * @property {number} rows all of them; `positions.length` are drawn
+ * @property {string[]} summary
+ * @property {string[]} notes
+ * @property {boolean} good
+ * @property {{headings: string[], cells: string[][]}} table
+ * @property {{labels: string[], missing: string, verdicts: Record<string, string>, overlap: string}} palette
+ * @property {Int32Array} positions of the drawn rows in the user's data
+ * @property {string[] | null} ids
+ * @property {{points: Float32Array, names: string[], variables: number, held: number | null,
+ *   principal: Float32Array, radius: number, mean: number[]}} tour
+ * @property {Column[]} colors
+ * @property {string | null} color
+ * @property {Numbers[]} variables
+ * @property {Layout[]} layouts
+ * @property {{pixels: Uint8Array, height: number, width: number, channels: number} | null} images
+ * @property {Wireframe | null} truth
+ */
+
+/**
+ * @typedef {object} State
+ * @property {number} layout
+ * @property {number} beside the second layout, or -1
+ * @property {string} color a key of `colorChoices`
+ * @property {Uint8Array | null} selection 1 for each selected row
+ * @property {number} hover a row, or -1
+ * @property {string} tool "rectangle", "lasso" or "pan"
+ * @property {boolean} points
+ * @property {boolean} hexagons
+ * @property {boolean} wireframe
+ * @property {boolean} marks
+ * @property {number} detail steps finer than each model's own mesh
+ * @property {boolean} playing
+ * @property {number} speed
+ * @property {string} overlay "", "truth", or a layout's number
+ * @property {Float32Array | null} destination a frame for the tour to turn to
+ * @property {boolean} dark
+ */
+
+/** @typedef {{scene: Scene, store: import("./store.js").Store, root: HTMLElement, signal: AbortSignal,
+ *   coloring: () => import("./colors.js").Coloring}} Context */

@@ -1,0 +1,49 @@
+// The entry of the notebook widget: the viewer, with its selection kept in step with Python.
+
+import { mount } from "./app.js";
+import { unpack } from "./payload.js";
+
+/** @param {{model: any, el: HTMLElement}} widget */
+export async function render({ model, el }) {
+  const scene = await unpack(model.get("_scene"));
+  const lifetime = new AbortController();
+  const root = mount(el, scene, lifetime.signal);
+  root.classList.add("hx-widget");
+  const { store } = root.viewer;
+  /** @type {Uint8Array | null} The selection that Python already knows. */
+  let agreed = null;
+  let [timer, sending] = [0, false];
+
+  const receive = () => {
+    if (sending) return;
+    const wanted = new Set(model.get("selection"));
+    const mask = Uint8Array.from(scene.positions, (position) => Number(wanted.has(position)));
+    agreed = mask.includes(1) ? mask : null;
+    store.set({ selection: agreed });
+  };
+  const send = () => {
+    if (store.state.selection === agreed) return;
+    [agreed, sending] = [store.state.selection, true];
+    model.set(
+      "selection",
+      store
+        .selected()
+        .map((row) => scene.positions[row])
+        .sort((a, b) => a - b),
+    );
+    model.save_changes();
+    sending = false;
+  };
+  receive();
+  model.on("change:selection", receive);
+  // A drag changes the selection on every frame, and Python needs only where it settles.
+  store.watch(["selection"], () => {
+    clearTimeout(timer);
+    timer = window.setTimeout(send, 80);
+  });
+  return () => {
+    model.off("change:selection", receive);
+    clearTimeout(timer);
+    lifetime.abort();
+  };
+}

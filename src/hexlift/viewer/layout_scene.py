@@ -1,0 +1,182 @@
+"""One layout's part of the scene: its points, meshes, residuals and faults."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.findings import Findings, Judged
+from hexlift.diagnose.sample import residual_rows
+from hexlift.diagnose.summary import widespread_faults
+from hexlift.diagnose.views import TourSpace, residual_view, separating_view
+from hexlift.engine.bins import bin_sums
+from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.lattice import Lattice
+from hexlift.engine.nearest import distances_to, fitted_centers
+from hexlift.engine.rows import Block
+from hexlift.model.fit import make_surface
+from hexlift.model.grid import Extent
+from hexlift.model.surface import Surface
+from hexlift.viewer.packing import rounded
+
+_OTHER_BINS = (0.6, 1.5, 2.2)  # Times the model's own.
+_MOST_BINS = 150
+_BARS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """The rows on the page."""
+
+    index: np.ndarray
+    block: Block
+    points: np.ndarray  # In the tour's space.
+    space: TourSpace
+    radius: float
+
+
+def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = None) -> dict[str, Any]:
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        counts = (values if of_all_rows is None else of_all_rows).value_counts(sort=False)
+        labels = [str(each) for each in values.cat.categories]
+        return {
+            "name": name,
+            "labels": labels,
+            "counts": counts.tolist(),
+            "codes": values.cat.codes.to_numpy(np.int32),
+        }
+    numbers = values.to_numpy(float)
+    known = numbers[np.isfinite(numbers)]
+    base = float(np.median(known)) if len(known) else 0.0
+    unit = float(np.abs(known - base).max(initial=0)) or 1.0
+    return {"name": name, "base": base, "unit": unit, "values": rounded((numbers - base) / unit, 11)}
+
+
+def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, Any]:
+    surface, frame = judged.fit.surface, judged.page.frame
+    points = judged.fit.rows("The viewer")[1].take(drawn.index)
+    fitted = fitted_centers(drawn.block, surface.centers, surface.slots(points))
+    residuals = np.sqrt(distances_to(drawn.block, surface.centers, fitted))
+
+    def on_page(places: np.ndarray) -> np.ndarray:
+        """Centred and scaled, and in two dimensions: the first two, or a strip for one."""
+        places = (np.reshape(places, (-1, judged.dimensions)) - frame.center) / frame.radius
+        return np.pad(places[:, :2], ((0, 0), (0, max(0, 2 - judged.dimensions))))
+
+    placed = on_page(points)
+    if judged.dimensions == 1:
+        placed[:, 1] = np.random.default_rng(0).uniform(-0.25, 0.25, len(placed))
+    surfaces, peers = _surfaces(judged), findings.peers(judged)
+    return {
+        "name": judged.name,
+        "dimensions": judged.dimensions,
+        "rank": peers.index(judged) + 1,
+        "tied": judged is not peers[0] and judged.score.ties_with(peers[0].score),
+        "score": judged.score.value,
+        "rmse": judged.fit.rmse,
+        "sentences": widespread_faults(judged),
+        "points": rounded(placed, 15),
+        "residuals": color_scene("residual", pd.Series(residuals)),
+        "histogram": _histogram(judged, residuals),
+        "residualView": residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),
+        "meshes": [_mesh(each, on_page(each.places), frame.radius, drawn) for each in surfaces],
+        "mesh": surfaces.index(surface),
+        "curve": {name: judged.curve[name].tolist() for name in ("a1", "m", "rmse")},
+        "measures": _measures(judged, drawn, points),
+        **_faults(judged, drawn, points, on_page),
+    }
+
+
+def _surfaces(judged: Judged) -> list[Surface]:
+    """The model's own mesh, among a few coarser and finer ones."""
+    own, space = judged.fit.surface, judged.page.study.space
+    extent = Extent(judged.page.layout, own.options.seed)
+    wanted = {max(2, round(own.grid.b1 * factor)) for factor in _OTHER_BINS} - {own.grid.b1}
+    most = _MOST_BINS if judged.dimensions <= 2 and space.rows.p < 2000 else own.grid.b1
+    settings = [dataclasses.replace(own.options, bins=b1) for b1 in sorted(wanted) if b1 <= most]
+    grids = [extent.grid(options) for options in settings]
+    sums = bin_sums(space.rows, extent.layout, [grid.binning for grid in grids]) if grids else []
+    others = [
+        make_surface(space, extent, grid, each, options)
+        for grid, each, options in zip(grids, sums, settings, strict=True)
+        if options.kept(each.counts).any()
+    ]
+    return sorted([own, *others], key=lambda surface: surface.grid.b1)
+
+
+def _mesh(surface: Surface, places: np.ndarray, page_radius: float, drawn: Drawn) -> dict[str, Any]:
+    lattice, hexagons = surface.grid.binning, None
+    if isinstance(lattice, Lattice):
+        centroids = places + (lattice.centroids(surface.keys) - surface.places) / page_radius
+        hexagons = {"centroids": centroids, "corners": lattice.corners() / page_radius}
+    return {
+        "across": surface.grid.b1,
+        "places": places,
+        "hexagons": hexagons,
+        "counts": surface.counts,
+        "centers": rounded(drawn.space.coordinates(surface.centers) / drawn.radius, 12),
+        "edges": surface.edges,
+    }
+
+
+def _histogram(judged: Judged, residuals: np.ndarray) -> dict[str, Any]:
+    """Of every row. The last bar takes in the far tail, which would otherwise squash the rest."""
+    top = min(float(residuals.max()), 4 * judged.fit.rmse) or 1.0
+
+    def count(_: int, block: np.ndarray) -> np.ndarray:
+        return np.bincount(np.minimum(block[:, 0] * (_BARS / top), _BARS - 1).astype(int), minlength=_BARS)
+
+    return {
+        "top": top,
+        "open": bool(residuals.max() > top),
+        "counts": reduce_blocks(count, add, residual_rows(judged.fit)).tolist(),
+    }
+
+
+def _measures(judged: Judged, drawn: Drawn, points: np.ndarray) -> list[dict[str, Any]]:
+    measures = []
+    if judged.faults and (detector := judged.faults.misplaced.detector):
+        flags = pd.Categorical.from_codes(
+            detector.flags(drawn.block, points).astype(np.int8), ["in place", "misplaced"]
+        )
+        measures.append(color_scene("misplaced", pd.Series(flags)))
+    if judged.quality:
+        measures += [
+            color_scene(str(name), column)
+            for name, column in judged.quality.rows.reindex(drawn.index).items()
+        ]
+    if judged.verdicts is not None:
+        measures.append(color_scene("scDEED", judged.verdicts.reindex(drawn.index), judged.verdicts))
+    return measures
+
+
+def _faults(judged: Judged, drawn: Drawn, points: np.ndarray, on_page: Any) -> dict[str, Any]:
+    faults = judged.faults
+    if faults is None:
+        return {"checked": False, "gaps": [], "overlaps": [], "islands": None}
+    islands, gaps = faults.islands.assign(points), []
+    for gap in faults.gaps.itertuples():
+        sides = drawn.points[islands == gap.island_a], drawn.points[islands == gap.island_b]
+        gaps.append(
+            {
+                **{name: getattr(gap, name) for name in ("verdict", "drawn", "actual")},
+                "islands": [gap.island_a, gap.island_b],
+                "names": [gap.name_a, gap.name_b],
+                "ends": on_page(np.array([gap.x_a, gap.y_a, gap.x_b, gap.y_b])),
+                "view": separating_view(*sides) if all(map(len, sides)) else None,
+            }
+        )
+    overlaps = [
+        {
+            **{name: getattr(overlap, name) for name in ("kind", "separation", "stretch", "rows")},
+            "names": [overlap.name_a, overlap.name_b],
+            "places": on_page(places),
+            "reach": faults.islands.width / judged.page.frame.radius,
+        }
+        for overlap, places in zip(faults.overlaps.table.itertuples(), faults.overlaps.places, strict=True)
+    ]
+    return {"checked": True, "gaps": gaps, "overlaps": overlaps, "islands": islands}

@@ -1,0 +1,43 @@
+"""A scene as bytes: JSON with its arrays held apart, all compressed. `js/payload.js` reads it."""
+
+from __future__ import annotations
+
+import json
+import math
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+
+_TYPES = {"f": np.dtype("<f4"), "i": np.dtype("<i4"), "u": np.dtype("u1"), "b": np.dtype("u1")}
+
+
+def rounded(values: Any, bits: int) -> np.ndarray:
+    """float32 with only `bits` of mantissa. The zeros that follow compress to nothing."""
+    words = np.array(values, np.float32, order="C").view(np.uint32)
+    dropped = np.uint32(23 - bits)
+    return ((words + (np.uint32(1) << dropped >> np.uint32(1))) >> dropped << dropped).view(np.float32)
+
+
+def pack(scene: dict[str, Any]) -> bytes:
+    parts: list[bytes] = []
+    size = 0
+
+    def encode(value: Any) -> Any:
+        nonlocal size
+        if isinstance(value, dict):
+            return {key: encode(each) for key, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [encode(each) for each in value]
+        if isinstance(value, np.ndarray):
+            array = np.ascontiguousarray(value, _TYPES[value.dtype.kind]).ravel()
+            # All first bytes, then all second bytes, and so on: like bytes compress better together.
+            parts.append(array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes())
+            size += array.nbytes
+            return {"$array": array.dtype.name, "start": size - array.nbytes, "length": array.size}
+        value = value.item() if isinstance(value, np.generic) else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    header = json.dumps(encode(scene), allow_nan=False).encode()
+    return zlib.compress(b"".join([struct.pack("<I", len(header)), header, *parts]), 3)
