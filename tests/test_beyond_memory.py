@@ -21,6 +21,7 @@ from hexlift.engine import rows
 
 FRAME, LAYOUT = clusters(3000)
 DATA = FRAME.drop(columns="kind").to_numpy()
+MOSTLY_ZERO = np.hstack([DATA * (FRAME[["kind"]] == kind).to_numpy() for kind in "abc"])
 
 
 def answers(data, layout, **options):
@@ -77,7 +78,10 @@ def test_an_install_with_nowhere_to_cache_kernels(tmp_path):
         "HOME": str(tmp_path / "home"),
         "XDG_CACHE_HOME": str(tmp_path / "home"),
     }
-    code = "import hexlift; made = hexlift.datasets.s_curve(); print(hexlift.__file__, hexlift.fit(made.data, made.coordinates).rmse)"
+    code = (
+        "import hexlift; made = hexlift.datasets.s_curve(); print(hexlift.__file__, "
+        "hexlift.fit(made.data, made.coordinates).rmse)"
+    )
     place, rmse = python(code, env=os.environ | environment).split()
     made = hexlift.datasets.s_curve()
     assert (Path(place).parents[1], float(rmse)) == (tmp_path, hexlift.fit(made.data, made.coordinates).rmse)
@@ -85,7 +89,7 @@ def test_an_install_with_nowhere_to_cache_kernels(tmp_path):
 
 def test_arrays_on_disk(tmp_path, monkeypatch):
     np.save(tmp_path / "data.npy", DATA)
-    zarr.save_array(str(tmp_path / "data.zarr"), DATA, chunks=(333, 2))
+    zarr.array(DATA, store=str(tmp_path / "data.zarr"), chunks=(333, 2))
     expected = answers(DATA, LAYOUT)
     monkeypatch.setattr(rows, "BLOCK_ROWS", 700)
     for data in (np.load(tmp_path / "data.npy", mmap_mode="r"), tmp_path / "data.zarr"):
@@ -96,9 +100,8 @@ def test_arrays_on_disk(tmp_path, monkeypatch):
 def test_backed_anndata_is_read_in_blocks(form, tmp_path, monkeypatch):
     import anndata
 
-    values = np.tile(DATA * (np.abs(DATA) > 3), 2) + np.eye(3000, 10)
-    anndata.AnnData(form(values), obsm={"X_umap": LAYOUT}).write_h5ad(tmp_path / "cells.h5ad")
-    expected = answers(values, LAYOUT)
+    anndata.AnnData(form(MOSTLY_ZERO), obsm={"X_umap": LAYOUT}).write_h5ad(tmp_path / "cells.h5ad")
+    expected = answers(MOSTLY_ZERO, LAYOUT)
     monkeypatch.setattr("hexlift.inputs.annotated.machine_memory", lambda: 0)
     monkeypatch.setattr(rows, "BLOCK_ROWS", 700)
     assert_same(answers(anndata.read_h5ad(tmp_path / "cells.h5ad", backed="r"), None), expected)
@@ -113,9 +116,9 @@ def test_any_chunking_under_dasks_threads(chunks, monkeypatch):
 
 
 def test_dask_with_sparse_chunks_unknown_sizes_and_missing_rows():
-    values = np.tile(DATA * (np.abs(DATA) > 3), 2)
     assert_same(
-        answers(da.from_array(values, (900, -1)).map_blocks(sp.csr_matrix), LAYOUT), answers(values, LAYOUT)
+        answers(da.from_array(MOSTLY_ZERO, (900, -1)).map_blocks(sp.csr_matrix), LAYOUT),
+        answers(MOSTLY_ZERO, LAYOUT),
     )
     lazy, holed = da.from_array(DATA, 900), np.vstack([[np.nan, np.nan], LAYOUT[1:]])
     assert hexlift.score(lazy[lazy[:, 0] > 0], LAYOUT[DATA[:, 0] > 0]) == pytest.approx(
@@ -135,7 +138,7 @@ def client():
 @pytest.mark.slow
 def test_a_cluster_gives_the_same_answers_and_keeps_rows_lazy(client, tmp_path, monkeypatch):
     monkeypatch.setattr(rows, "BLOCK_ROWS", 700)
-    zarr.save_array(str(tmp_path / "data.zarr"), DATA, chunks=(500, 5))
+    zarr.array(DATA, store=str(tmp_path / "data.zarr"), chunks=(500, 5))
     stored = zarr.open(str(tmp_path / "data.zarr"), mode="r")
     found = answers(stored, da.from_array(LAYOUT, 800))
     assert isinstance(found[1], da.Array)
@@ -167,7 +170,7 @@ def test_a_worker_killed_midway(client, tmp_path, monkeypatch, function):
         if block_id[0] == 6:
             with log.open("a") as file:
                 file.write(".")
-            if log.stat().st_size == 2:  # The first read checks the values; the second sums the bins.
+            if log.stat().st_size == 2:  # The second pass, with results of the first in hand.
                 os.kill(os.getpid(), signal.SIGKILL)
         return block
 

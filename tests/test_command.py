@@ -152,7 +152,10 @@ def test_tour_writes_a_moving_gif(files):
 
 
 def test_import_and_help_load_nothing_heavy():
-    code = "import sys, hexlift.cli\nsys.argv = ['hexlift', '--help']\ntry: hexlift.cli.main()\nexcept SystemExit: print(*sys.modules)"
+    code = (
+        "import sys, hexlift.cli\nsys.argv = ['hexlift', '--help']\ntry: hexlift.cli.main()\nexcept "
+        "SystemExit: print(*sys.modules)"
+    )
     assert not {"numpy", "numba", "pandas", "matplotlib", "rich"} & set(python(code).split())
 
 

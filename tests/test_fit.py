@@ -213,8 +213,9 @@ def test_preprocessing_matches_scikit_learn(form):
         np.testing.assert_allclose(model.predict(form(data[:50])), plain.predict(expected[:50]), atol=1e-7)
 
 
-def test_pca_of_wide_data():
-    data, layout = sheet(300, 2500)
+@pytest.mark.parametrize("n", [300, 2100])
+def test_pca_of_wide_data(n):
+    data, layout = sheet(n, 2100)
     expected = hexlift.fit(PCA(5, svd_solver="full").fit_transform(data), layout)
     np.testing.assert_allclose(
         hexlift.fit(data, layout, pca=5).residuals, expected.residuals, atol=1e-6, rtol=0
@@ -266,7 +267,8 @@ DATA, LAYOUT = sheet(100)
             for name, value in [
                 ("bins", 1), ("bins", 2.5), ("bins", 10**9), ("buffer", -0.1), ("buffer", np.nan), ("origin", (0.5, 0)),
                 ("origin", 1), ("center", "median"), ("min_count", 1000), ("min_share", 2), ("min_percentile", 101),
-                ("max_edge", 0), ("max_edge", "long"), ("max_lifted_edge", -1), ("pca", 6), ("metric", "l1"), ("seed", -1),
+                ("max_edge", 0), ("max_edge", "long"), ("max_lifted_edge", -1), ("pca", 6),
+                ("metric", "l1"), ("seed", -1),
             ]
         ],
     ],

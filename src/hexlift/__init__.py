@@ -6,7 +6,7 @@ Start with `compare`. Names load on first use, so that `import hexlift` is quick
 import importlib as _importlib
 import typing as _typing
 
-__version__ = "0.1.0"
+from hexlift._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
     from hexlift import datasets, plot

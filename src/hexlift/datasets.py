@@ -28,7 +28,10 @@ class Simulation:
 
     def __repr__(self) -> str:
         wireframe = "" if self.vertices is None else f", a true wireframe of {len(self.vertices):,} vertices"
-        return f"Simulation({len(self.data):,} rows, {self.data.shape[1]} variables, {self.labels.nunique()} labels{wireframe})"
+        return (
+            f"Simulation({len(self.data):,} rows, {self.data.shape[1]} variables, {self.labels.nunique()} "
+            f"labels{wireframe})"
+        )
 
 
 def s_curve(n: int = 1000, *, seed: int = 0) -> Simulation:

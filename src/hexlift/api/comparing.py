@@ -157,7 +157,7 @@ def _maker(
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
     with progress.step("Reading"):
-        colors = {name: options.get(name) for name in ("color", "metadata")}
+        colors: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
         study = study_of(
             read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **colors), options, seed
         )
@@ -215,7 +215,8 @@ def _with_made_layouts(maker: Maker) -> Study:
     if unplaced:
         keep = np.flatnonzero(~np.any(list(unplaced.values()), axis=0))
         maker.notes.append(
-            f"Left {counted(rows.n - len(keep), 'row')} out of every layout, with no position in {listed(list(unplaced))}."
+            f"Left {counted(rows.n - len(keep), 'row')} out of every layout, with no position in "
+            f"{listed(list(unplaced))}."
         )
         warn(maker.notes[-1])
         dataset, rows = dataset.restricted(keep), rows.select(keep)
@@ -232,7 +233,8 @@ def _null_recipes(
         grid = parse_grid(method, seed)
         if name not in given or len(grid) != 1:
             raise InputError(
-                f"null must give one method for each of some of the layouts ({listed(list(given))}), not {name}={method}."
+                f"null must give one method for each of some of the layouts ({listed(list(given))}), not "
+                f"{name}={method}."
             )
         recipes[name] = grid[0]
     if not recipes:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift import __version__
 from hexlift._errors import InputError
 from hexlift._files import PathLike
+from hexlift._version import __version__
 from hexlift.api.exports import plain, write_table
 from hexlift.api.measures import with_row_names
 from hexlift.api.model import Model
@@ -170,13 +170,19 @@ class Comparison(Viewable):
 
     def __repr__(self) -> str:
         verdict = textwrap.fill(summarize(self._findings)[0], 100)
-        return f"{verdict}\n\n{headline_table(self._findings).to_string()}\n\n.summary() says where each layout misleads."
+        return (
+            f"{verdict}\n\n{headline_table(self._findings).to_string()}\n\n.summary() says where each "
+            "layout misleads."
+        )
 
     def _repr_html_(self) -> str:
         paragraphs = [f"<p>{html.escape(text)}</p>" for text in summarize(self._findings)]
         table = headline_table(self._findings).to_html()
         notes = f"<p><small>{html.escape(' '.join(self.notes))}</small></p>"
-        return f"<div class='tex2jax_ignore mathjax_ignore'>{paragraphs[0]}{table}{''.join(paragraphs[1:])}{notes}</div>"
+        return (
+            "<div class='tex2jax_ignore "
+            f"mathjax_ignore'>{paragraphs[0]}{table}{''.join(paragraphs[1:])}{notes}</div>"
+        )
 
 
 def _details(judged: Judged) -> dict[str, Any]:

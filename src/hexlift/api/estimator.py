@@ -64,7 +64,8 @@ class HexLift(TransformerMixin, BaseEstimator):
         options = {name: value for name, value in self.get_params().items() if name != "method"}
         self.model_ = fit(X, y if layout is None else layout, **options)
         self.n_features_in_ = len(self.model_.variables)
-        vars(self).pop("feature_names_in_", None)
+        if hasattr(self, "feature_names_in_"):
+            delattr(self, "feature_names_in_")
         if self.model_._fit.surface.named:
             self.feature_names_in_ = np.array(self.model_.variables, dtype=object)
         return self

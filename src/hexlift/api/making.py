@@ -70,7 +70,10 @@ class Maker:
                 warn(f"{name} could not be made: {outcome}")
                 continue
             self.recipes[name], self.layouts[name] = recipes[name], outcome
-            note = f"{recipes[name].method_name} needs dense data, so it was given {SPARSE_COMPONENTS} principal components."
+            note = (
+                f"{recipes[name].method_name} needs dense data, so it was given {SPARSE_COMPONENTS} "
+                "principal components."
+            )
             if reduces_first(recipes[name], self._data) and note not in self.notes:
                 self.notes.append(note)
 

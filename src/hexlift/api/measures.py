@@ -53,7 +53,7 @@ def sweep(
     page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT)
     extent = Extent(page.layout, seed)
     origins = [origin] if origin is None or np.ndim(origin) != 2 else [tuple(each) for each in origin]
-    varied = {
+    varied: dict[str, list[Any]] = {
         "origin": origins,
         "min_count": _several("min_count", min_count),
         "min_share": _several("min_share", min_share),

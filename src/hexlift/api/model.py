@@ -27,6 +27,7 @@ from hexlift.inputs.load import load_new
 from hexlift.inputs.sources import Reading
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
+from hexlift.model.preprocess import Distance
 from hexlift.model.storage import load_fit, save_fit
 from hexlift.model.surface import axis_names
 
@@ -44,7 +45,9 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
     """
     check_keywords("fit", options, ModelOptions)
     settings = part(FitOptions, options, seed=seed)
-    page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color)
+    # The bin sums show any NaN, which saves a pass over the data, unless preprocessing would meet it first.
+    unchanged = part(Distance, options) == Distance()
+    page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color, defer_check=unchanged)
     fitted = fit_layout(page.study.space, page.layout, settings)
     if (explained := explained_by(fitted)) is not None:
         warn_if_unrelated("The layout", explained, page.layout.n)
@@ -238,4 +241,7 @@ class Model(Viewable):
             f"<tr><th>{key}</th><td style='text-align:left'>{value}</td></tr>"
             for key, value in self._facts().items()
         )
-        return f"<div class='tex2jax_ignore mathjax_ignore'><b>hexlift.Model</b> of {html.escape(self._name)}<table>{rows}</table></div>"
+        return (
+            "<div class='tex2jax_ignore mathjax_ignore'><b>hexlift.Model</b> of "
+            f"{html.escape(self._name)}<table>{rows}</table></div>"
+        )

@@ -56,7 +56,8 @@ def _places(adata: Any, dataset: Dataset) -> np.ndarray:
         return pd.Index(in_order).get_indexer(np.arange(len(names)))
     if dataset.ids is None or not dataset.ids.is_unique:
         raise InputError(
-            f"The AnnData object has {len(names):,} rows, and the results are for {dataset.input_rows:,} with no ids to match."
+            f"The AnnData object has {len(names):,} rows, and the results are for {dataset.input_rows:,} "
+            "with no ids to match."
         )
     places = dataset.ids.get_indexer(names)
     if (places >= 0).sum() < min(len(names), dataset.data.n):

@@ -31,7 +31,8 @@ def demo(output: str) -> None:
     digits = load_digits()
     say(
         [
-            f"Making layouts of {len(digits.data):,} handwritten digits. The first run compiles code and takes a minute or two."
+            f"Making layouts of {len(digits.data):,} handwritten digits. The first run compiles code and "
+            "takes a minute or two."
         ]
     )
     pixels = pd.DataFrame(digits.data, columns=digits.feature_names)

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from hexlift import __version__
 from hexlift._errors import HexliftWarning, InputError
+from hexlift._version import __version__
 from hexlift.cli.options import COMPARING, MODEL, READING, keywords, with_options
 from hexlift.cli.terminal import printable
 

@@ -33,16 +33,11 @@ def measure_gaps(islands: Islands) -> pd.DataFrame:
     # Every placement's bins are read as the typical placement's islands, so that all measure the same gaps.
     members = [np.where(each.island >= 0, islands.assign(each.means, 1.0), -1) for each in measurable]
     for a, b in _neighboring(islands):
-        measured = np.array(
-            [
-                [
-                    cdist(at[of == a], at[of == b]).min() / step
-                    for at, step in zip((each.means, each.centers), each.steps, strict=True)
-                ]
-                for each, of in zip(measurable, members, strict=True)
-                if (of == a).any() and (of == b).any()
-            ]
-        )
+        measured = [
+            each.between(of == a, of == b)
+            for each, of in zip(measurable, members, strict=True)
+            if (of == a).any() and (of == b).any()
+        ]
         if not len(measured):
             continue
         drawn, actual = np.median(measured, axis=0)

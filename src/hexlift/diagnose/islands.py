@@ -10,9 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from hexlift.diagnose.study import Page
 from hexlift.engine.bins import BinSums, bin_sums, passes
+from hexlift.engine.compiled import serial_blas
 from hexlift.engine.lattice import Lattice
 from hexlift.model.mesh import edge_lengths
 
@@ -29,7 +31,7 @@ class Placement:
     keys: np.ndarray
     counts: np.ndarray
     means: np.ndarray  # In the layout.
-    centers: np.ndarray  # In the data, about its mean.
+    centers: np.ndarray  # In the data, in any coordinates that keep their distances.
     links: np.ndarray
     island: np.ndarray  # From 0, largest first; -1 for a bin in none.
     sizes: np.ndarray  # Rows per island.
@@ -37,13 +39,26 @@ class Placement:
 
     @cached_property
     def steps(self) -> tuple[float, float]:
-        """The median link, in the layout and in the data. NaN where nothing is linked."""
+        """The median link, in the layout and in the data. NaN where nothing is linked.
+
+        Noise in the lifted means lengthens short links far more than wide gaps, which would make honest
+        gaps look exaggerated. So its expected part is taken off, but never more than half of a link.
+        """
         if not len(self.links):
             return math.nan, math.nan
-        drawn, actual = (
-            float(np.median(edge_lengths(each, self.links))) for each in (self.means, self.centers)
-        )
-        return drawn, actual
+        squared = edge_lengths(self.centers, self.links) ** 2
+        actual = np.sqrt(np.maximum(squared - self.link_noise, squared / 4))
+        return float(np.median(edge_lengths(self.means, self.links))), float(np.median(actual))
+
+    @property
+    def link_noise(self) -> np.ndarray:
+        """The squared length that each link would have in the data by chance alone."""
+        return self.noise * (1 / self.counts[self.links]).sum(axis=1)
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
+        """The least distance between two sets of bins, in steps: as drawn, and in the data."""
+        drawn, actual = (cdist(each[first], each[second]).min() for each in (self.means, self.centers))
+        return drawn / self.steps[0], actual / self.steps[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +137,10 @@ def _place(page: Page, lattice: Lattice, sums: BinSums, width: float, min_island
     number = np.full(len(sizes), -1)
     number[order] = np.arange(len(order))
     centers = kept.lifted_means(study.data) - study.moments[0]
+    if 0 < len(centers) < study.data.p:  # m points need only m coordinates, which matters for 20,000 genes.
+        with serial_blas():
+            variances, axes = np.linalg.eigh(centers @ centers.T)
+        centers = np.ascontiguousarray(axes * np.sqrt(np.maximum(variances, 0)))
     noise = study.within(sums) / max(1, n - len(sums.keys))
     return Placement(
         lattice, kept.keys, kept.counts, means, centers, links, number[group], sizes[order], noise

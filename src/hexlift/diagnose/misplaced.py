@@ -8,7 +8,7 @@ import numpy as np
 
 from hexlift.diagnose.islands import Islands
 from hexlift.diagnose.study import sampling_error
-from hexlift.engine.bins import find_bins
+from hexlift.engine.bins import bin_sums, find_bins
 from hexlift.engine.lattice import Cells, Lattice
 from hexlift.engine.nearest import distances_to, nearest_centers
 from hexlift.engine.rows import Block
@@ -64,8 +64,11 @@ def find_misplaced(islands: Islands) -> Misplaced:
         return Misplaced(np.nan, np.nan, None)
     mean, rows, points = page.study.moments[0], page.study.probe, page.probe
     geometry = typical.lattice, typical.keys, typical.means
-    slots = Detector(*geometry, typical.centers, islands.width).slots(points)
-    centers = _robust_centers(rows, slots, typical.centers)
+    centers = typical.centers
+    if len(centers) < len(mean):  # Those are not in the data's own coordinates.
+        (sums,) = bin_sums(page.study.data, page.layout, [typical.lattice])
+        centers = sums.subset(np.isin(sums.keys, typical.keys)).lifted_means(page.study.data) - mean
+    centers = _robust_centers(rows, Detector(*geometry, centers, islands.width).slots(points), centers)
     gain = Detector(*geometry, centers, islands.width).measure(rows, points)[0]
     step = np.median(edge_lengths(centers, typical.links))
     least_gain = float(max((_FAR * step) ** 2, _BEYOND_NOISE * np.median(gain)))

@@ -27,8 +27,8 @@ def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int |
     if queries is None:
         queries = max(int(_BUDGET / (n * (data.p + 100))), 1000 if data.p <= 2000 else 200)
     index = sample_index(n, queries, study.seed, 6)
-    drawn_near = [rank_rows(layout, index, k)[0] for layout in layouts]
-    truly_near, data_ranks = rank_rows(data, index, k, np.hstack(drawn_near))
+    drawn_near = [rank_rows(layout, layout, index, k)[0] for layout in layouts]
+    truly_near, data_ranks = rank_rows(data, layouts[0], index, k, np.hstack(drawn_near))
 
     def kept(ranks: np.ndarray) -> np.ndarray:
         return 1 - 2 * np.maximum(ranks - k, 0).sum(axis=1) / (k * (2 * n - 3 * k - 1))
@@ -37,7 +37,7 @@ def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int |
         pd.DataFrame(
             {
                 "trustworthiness": kept(ranks),
-                "continuity": kept(rank_rows(layout, index, 0, truly_near)[1]),
+                "continuity": kept(rank_rows(layout, layout, index, 0, truly_near)[1]),
                 "recall": (ranks <= k).mean(axis=1),
             },
             index,

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from hexlift.diagnose.islands import Islands, link_groups
-from hexlift.engine.compiled import in_threads, serial_blas
+from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.model.mesh import edge_lengths
 
 # Separation is the distance between two groups' means over the spread within them. Cutting one
@@ -104,7 +104,7 @@ def _split_windows(islands: Islands, tree: KDTree) -> list[_Site]:
                 )
         return None
 
-    return [site for site in in_threads(examine, range(len(means))) if site is not None]
+    return [site for site in all_in_threads(examine, range(len(means))) if site is not None]
 
 
 def _leading_scores(values: np.ndarray) -> np.ndarray:
@@ -140,7 +140,7 @@ def _long_edges(islands: Islands, tree: KDTree) -> list[_Site]:
     slope = lifted / np.maximum(edge_lengths(typical.means, links), islands.width)
     middles = typical.means[links].mean(axis=1)
     around = np.median(slope[KDTree(middles).query(middles, min(len(links), 40))[1]], axis=1)
-    by_chance = np.sqrt(typical.noise * (1 / typical.counts[links]).sum(axis=1))
+    by_chance = np.sqrt(typical.link_noise)
     for at in np.flatnonzero((slope >= _LONG_EDGE * around) & (around > 0) & (lifted >= 4 * by_chance)):
         a, b = (
             np.array(tree.query_ball_point(end, islands.width / 2), int) for end in typical.means[links[at]]

@@ -62,7 +62,10 @@ class Quality:
         )
 
     def _repr_html_(self) -> str:
-        return f"<p><b>Quality</b> at k = {self.k}</p>{self.table.to_html(float_format='{:.4f}'.format)}<p>{' '.join(self.notes)}</p>"
+        return (
+            "<p><b>Quality</b> at k = "
+            f"{self.k}</p>{self.table.to_html(float_format='{:.4f}'.format)}<p>{' '.join(self.notes)}</p>"
+        )
 
 
 def measure_quality(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[Quality]:

@@ -15,7 +15,7 @@ from hexlift.engine.rows import Rows, dense, sample_index
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
 _FEWEST_QUERIES = 40
 _POOL_VALUES = 1.2e8
-_DISTANT_POOL_ROWS = 100_000
+_COPIED_VALUES, _COPIED_ROWS = 3e7, 100_000
 _TILE_VALUES = 1 << 18
 
 
@@ -31,10 +31,9 @@ class Ordering:
 def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
     data = study.data
     # Ordering needs every distance from a query in one place, so rows that do not fit there are sampled.
-    most = max(2000, int(_POOL_VALUES / data.p))
-    pool_index = sample_index(
-        data.n, most if data.in_memory else min(most, _DISTANT_POOL_ROWS), study.seed, 7
-    )
+    at_hand = data.in_memory and not data.sparse
+    most = _POOL_VALUES / data.p if at_hand else min(_COPIED_VALUES / data.p, _COPIED_ROWS)
+    pool_index = sample_index(data.n, max(2000, int(most)), study.seed, 7)
     n = len(pool_index)
     pool, *pages = (
         dense(rows.whole()) if n == data.n else rows.take(pool_index) for rows in (data, *layouts)

@@ -35,9 +35,10 @@ def residual_rows(fit: Fit) -> Rows:
 
 
 def _crowding(surface: Surface, seed: int, index: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """A uniform draw times the bin's count: the least of these come evenly from every bin."""
-    # Drawn from each row's position, so that it does not depend on how the rows are cut into blocks.
-    return ((index + seed + 1) * 0.6180339887498949 % 1) * np.append(surface.counts, 1)[surface.slots(points)]
+    """About the count of each row's bin, so that the sparsest bins are kept whole."""
+    # Jittered by position, so that it does not depend on how the rows are cut into blocks.
+    jitter = (index + seed + 1) * 0.6180339887498949 % 1
+    return (1 + jitter) * np.append(surface.counts, 1)[surface.slots(points)]
 
 
 def _least(rows: Rows, key: Callable[[np.ndarray, np.ndarray], np.ndarray], count: int) -> np.ndarray:

@@ -80,12 +80,12 @@ def score_page(page: Page, *, with_error: bool = True) -> Score:
         for each in (study, page)
     )
 
-    within, freedom = np.empty(len(binnings)), np.empty(len(binnings))
+    within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
     expected = np.repeat([min(n, _hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
     for part in passes(expected.tolist(), data.p):
         for at, sums in enumerate(bin_sums(data, page.layout, binnings[part]), part.start):
-            within[at], freedom[at] = study.within(sums), n - len(sums.keys)
+            within.flat[at], freedom.flat[at] = study.within(sums), n - len(sums.keys)
             if with_error:
                 slots = find_bins(binnings[at], sums.keys, points)
                 row_within[at // _PLACEMENTS] += distances_to(
@@ -93,7 +93,6 @@ def score_page(page: Page, *, with_error: bool = True) -> Score:
                 )
                 row_freedom[at // _PLACEMENTS] += 1 - 1 / sums.counts[slots]
 
-    within, freedom = within.reshape(len(widths), -1), freedom.reshape(len(widths), -1)
     variance = study.total / (n - 1)
     # A width at which every row is alone says nothing, and counts as explaining nothing.
     pooled_freedom = np.maximum(freedom.sum(axis=1, keepdims=True), 1)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
+import operator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +16,6 @@ from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.lattice import ROW_SPACING, Lattice
 from hexlift.engine.rows import Rows, sample_index
 from hexlift.engine.scan import column_moments, order_statistics, quantile_sample
-from hexlift.inputs.words import listed
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space
 
@@ -74,9 +75,7 @@ class Study:
         if not counts.sum():
             return ""
         needed = int(np.searchsorted(counts.cumsum().to_numpy(), 0.75 * counts.sum())) + 1
-        return (
-            " + ".join(map(str, counts.index[:needed])) if needed <= 3 else listed(counts.index[:needed], 3)
-        )
+        return " + ".join([*map(str, counts.index[: min(needed, 3)]), *["others"] * (needed > 3)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,12 +100,11 @@ class Frame:
 def frame_of(layout: Rows) -> Frame:
     n, k, sample = layout.n, layout.p, quantile_sample(layout)
     middle = [(n - 1) // 2, n // 2]
-    median = np.array(
-        [order_statistics(layout, lambda y, j=j: y[:, j], middle, sample).mean() for j in range(k)]
-    )  # type: ignore[misc]
+    columns = (operator.itemgetter((slice(None), j)) for j in range(k))
+    median = np.array([order_statistics(layout, column, middle, sample).mean() for column in columns])
 
     def squared_radius(points: np.ndarray) -> np.ndarray:
-        return sum((points[:, j] - median[j]) ** 2 for j in range(k))  # type: ignore[return-value]
+        return functools.reduce(np.add, ((points[:, j] - median[j]) ** 2 for j in range(k)))
 
     limit = order_statistics(layout, squared_radius, [math.ceil(_CORE_SHARE * n) - 1], sample)[0] or np.inf
 

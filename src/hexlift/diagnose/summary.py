@@ -79,7 +79,8 @@ def _disagreements(findings: Findings) -> list[str]:
         return []
     qualities = {each.name: each.quality for each in findings.peers(best) if each.quality}
     for measure in ("trustworthiness", "continuity"):
-        name, rival = max(qualities.items(), key=lambda item, measure=measure: getattr(item[1], measure))  # type: ignore[misc]
+        name = pd.Series({name: getattr(each, measure) for name, each in qualities.items()}).idxmax()
+        rival = qualities[name]
         ours, theirs = getattr(best.quality, measure), getattr(rival, measure)
         if theirs - ours > max(
             _REAL_DIFFERENCE, 2 * math.hypot(rival.errors[measure], best.quality.errors[measure])
@@ -107,7 +108,8 @@ def _seeds(findings: Findings) -> list[str]:
     }
     return (
         [
-            f"Over seeds, the mean score ± its standard deviation is {listed([f'{v} for {k}' for k, v in spreads.items()])}."
+            "Over seeds, the mean score ± its standard deviation is "
+            f"{listed([f'{v} for {k}' for k, v in spreads.items()])}."
         ]
         if spreads
         else []
@@ -127,7 +129,8 @@ def _dimensions(findings: Findings) -> list[str]:
 def _gaps(name: str, gaps: pd.DataFrame) -> list[str]:
     gaps = gaps.iloc[(gaps["actual"] / gaps["drawn"]).argsort()]
     clauses = [
-        f"between {gap.name_a} and {gap.name_b} is {gap.verdict} (drawn {gap.drawn:.1f} steps wide, {gap.actual:.1f} in the data)"
+        f"between {gap.name_a} and {gap.name_b} is {gap.verdict} (drawn {gap.drawn:.1f} steps wide, "
+        f"{gap.actual:.1f} in the data)"
         for gap in gaps.iloc[:_MOST_GAPS].itertuples()
     ]
     rest = gaps["verdict"].iloc[_MOST_GAPS:].value_counts()
@@ -159,7 +162,8 @@ def widespread_faults(judged: Judged) -> list[str]:
         flat = faults.flatness[faults.flatness["flattened"]]
         if len(flat):
             sentences.append(
-                f"{name} has flattened {listed(flat['group'].tolist())}: {_percent_range(flat['fitted'].tolist())} of the "
+                f"{name} has flattened {listed(flat['group'].tolist())}: "
+                f"{_percent_range(flat['fitted'].tolist())} of the "
                 f"fitted variance lies in a plane, against {_percent_range(flat['data'].tolist())} in the data."
             )
         if faults.misplaced.is_alarming(judged.page.layout.n):

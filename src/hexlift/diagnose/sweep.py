@@ -13,10 +13,10 @@ import pandas as pd
 from hexlift.diagnose.study import Page
 from hexlift.engine.bins import BinSums, bin_sums, passes
 from hexlift.engine.blocks import add, reduce_blocks
-from hexlift.engine.compiled import in_threads, serial_blas
-from hexlift.engine.nearest import distances_to, fitted_centers
+from hexlift.engine.compiled import serial_blas
+from hexlift.engine.nearest import distances_to, error_sums, fitted_centers
 from hexlift.engine.rows import Block, Rows, as_rows, sample_index
-from hexlift.model.fit import check_finite_total, check_size, error_sums, make_surface
+from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Space
@@ -66,13 +66,16 @@ def sweep_layout(space: Space, extent: Extent, settings: Sequence[FitOptions], e
         for at, errors in zip(surfaces, _errors(data, layout, list(surfaces.values()), exact), strict=True):
             records[at] |= errors
 
-    table = pd.DataFrame(records)
+    table = {
+        name: np.array([record.get(name, math.nan) for record in records]) for name in max(records, key=len)
+    }
     density = 1 / (table["a1"] ** layout.p * table["b1"] * table["b2"])
-    table["relative_density"] = density / density[table["a1"].idxmin()]
-    suggested = elbow(table[_same_but_bins(settings)])
-    table["suggested"] = table["b1"] == suggested
-    table.attrs["suggested_bins"] = suggested
-    return table
+    table["relative_density"] = density / density[table["a1"].argmin()]
+    compared = _same_but_bins(settings)
+    suggested = elbow(table["b1"][compared], table["rmse"][compared])
+    result = pd.DataFrame(table | {"suggested": table["b1"] == suggested})
+    result.attrs["suggested_bins"] = suggested
+    return result
 
 
 def _same_but_bins(settings: Sequence[FitOptions]) -> list[bool]:
@@ -83,6 +86,7 @@ def _same_but_bins(settings: Sequence[FitOptions]) -> list[bool]:
 def _describe(grid: Grid, sums: BinSums, options: FitOptions) -> dict[str, Any]:
     counts = sums.counts[options.kept(sums.counts)]
     m = len(counts)
+    mean = int(counts.sum()) / m if m else math.nan
     return {
         "b1": grid.b1,
         "b2": grid.b2,
@@ -90,8 +94,8 @@ def _describe(grid: Grid, sums: BinSums, options: FitOptions) -> dict[str, Any]:
         "m": m,
         **dict.fromkeys(("rmse", "nearest_rmse", "nearest_abs_error"), math.nan),
         "edges": 0,
-        "mean_count": counts.sum() / m if m else math.nan,
-        "sd_count": math.sqrt(max(0, counts @ counts / m - (counts.sum() / m) ** 2)) if m else math.nan,
+        "mean_count": mean,
+        "sd_count": math.sqrt(max(0, counts @ counts / m - mean**2)) if m else math.nan,
         "max_count": counts.max(initial=0),
         "occupied": m / (grid.b1 * grid.b2),
         "min_count": options.min_count,
@@ -118,8 +122,8 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
 
     def measure_all(_: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
         with serial_blas():
-            return list(
-                in_threads(lambda job: measure(block, points, *job), zip(surfaces, sampled, strict=True))
+            return all_in_threads(
+                lambda job: measure(block, points, *job), list(zip(surfaces, sampled, strict=True))
             )
 
     results = []
@@ -140,7 +144,7 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
                 as_rows(layout.take(index)),
             )
         means = sums / size
-        errors = np.sqrt(np.maximum(means[3:] - means[:3] ** 2, 0) * (1 - size / n) / size)
+        errors = np.sqrt(np.maximum(means[3:] - means[1:3] ** 2, 0) * (1 - size / n) / size)
         nearest = math.sqrt(means[1])
         results.append(
             {
@@ -148,16 +152,15 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
                 "nearest_rmse": nearest,
                 "nearest_abs_error": means[2] * n,
                 "nearest_rows": size,
-                "nearest_rmse_se": errors[1] / (2 * nearest) if nearest else 0.0,
-                "nearest_abs_error_se": errors[2] * n,
+                "nearest_rmse_se": errors[0] / (2 * nearest) if nearest else 0.0,
+                "nearest_abs_error_se": errors[1] * n,
             }
         )
     return results
 
 
-def elbow(table: pd.DataFrame) -> int | None:
+def elbow(b1: np.ndarray, rmse: np.ndarray) -> int | None:
     """The b1 at which the error lies furthest below the straight line between the sweep's ends."""
-    b1, rmse = table["b1"].to_numpy(), table["rmse"].to_numpy()
     order = np.argsort(b1)
     order = order[np.isfinite(rmse[order])]
     if not len(order):

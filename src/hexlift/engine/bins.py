@@ -11,18 +11,20 @@ import scipy.sparse as sp
 from hexlift.engine.blocks import reduce_blocks
 from hexlift.engine.compiled import in_threads, kernel
 from hexlift.engine.lanes import (
+    add_difference,
     add_row,
-    add_shifted_row,
     aligned_zeros,
     padded,
     prefetch_row,
     set_shifted_row,
 )
 from hexlift.engine.lattice import Binning
-from hexlift.engine.rows import Block, Rows, frozen
+from hexlift.engine.ordering import spatial_order
+from hexlift.engine.rows import Block, Rows, frozen, sparse_arrays
 
 _SUMS_PER_PASS = 1 << 23  # float64 values, which bounds the memory of one block's result.
 _TILE_VALUES = 4096
+_LAG = 4  # Rows between writing one to the tile and adding it, so that adding overlaps the wait for memory.
 _SORT_FROM = 8192  # Rows in a block, from which visiting them in spatial order pays for the sort.
 
 
@@ -45,7 +47,8 @@ class BinSums:
         return BinSums(self.keys[keep], self.counts[keep], self.sums[keep], self.layout_sums[keep])
 
     def merged(self, other: BinSums) -> BinSums:
-        keys = np.union1d(self.keys, other.keys)
+        keys = np.sort(np.concatenate([self.keys, other.keys]))
+        keys = keys[np.append(True, keys[1:] != keys[:-1])]
         mine, theirs = np.searchsorted(keys, self.keys), np.searchsorted(keys, other.keys)
 
         def total(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -63,7 +66,7 @@ class BinSums:
 
 
 @kernel
-def _first_place(key: int, mask: int) -> int:
+def _first_place(key: int, mask: int) -> np.int64:
     return np.int64((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(33)) & mask
 
 
@@ -124,44 +127,50 @@ def find_bins(binning: Binning, known: np.ndarray, points: np.ndarray) -> np.nda
 
 
 @kernel
-def order_by(slots: np.ndarray, size: int) -> np.ndarray:
-    """A stable counting sort of values from 0 to `size` - 1."""
-    starts = np.zeros(size + 1, np.int32)
-    for slot in slots:
-        starts[slot + 1] += 1
-    for slot in range(size):
-        starts[slot + 1] += starts[slot]
-    order = np.empty(len(slots), np.int32)
-    for i in range(len(slots)):
-        order[starts[slots[i]]] = i
-        starts[slots[i]] += 1
-    return order
-
-
-@kernel
-def _add_rows(block: np.ndarray, shift: np.ndarray, slots: np.ndarray, sums: np.ndarray) -> None:
-    for i in range(len(block)):
-        add_shifted_row(sums, slots[i], block, i, shift)
-
-
-@kernel
-def _add_tiles(
+def _add_dense(
     block: np.ndarray,
-    shift: np.ndarray,
+    points: np.ndarray,
+    shifts: tuple[np.ndarray, np.ndarray],
     order: np.ndarray,
     slots: np.ndarray,
     tile: np.ndarray,
     sums: np.ndarray,
+    by_runs: bool,
 ) -> None:
-    """Add rows under many binnings. Each tile of rows is read and shifted once, and stays in cache."""
-    for low in range(0, len(order), len(tile)):
-        size = min(len(tile), len(order) - low)
+    """Add each row, its point and a count of 1 to its bin under every binning.
+
+    Rows are read and shifted once, into a tile that stays in cache. In spatial order they come in runs
+    that share a bin, and `by_runs` then adds each run at once, as a difference of running totals.
+    """
+    (shift, layout_shift), p, k = shifts, block.shape[1], points.shape[1]
+    ends = np.empty(len(tile), np.int32)
+    for low in range(0, len(order), len(tile) - 1):
+        size = min(len(tile) - 1, len(order) - low)
         for i in range(size):
-            prefetch_row(block, order[min(low + i + 8, len(order) - 1)])
-            set_shifted_row(tile, i, block, order[low + i], shift, 1.0)
+            prefetch_row(block, order[min(low + i + 12, len(order) - 1)])
+            set_shifted_row(tile, i + 1, block, order[low + i], shift, 1.0)
+            for j in range(k):
+                tile[i + 1, p + j] = points[low + i, j] - layout_shift[j]
+            tile[i + 1, p + k] = 1.0
+            if not by_runs and i >= _LAG:
+                for binning in range(len(slots)):
+                    add_row(sums, slots[binning, low + i - _LAG], tile, i - _LAG + 1)
+        if not by_runs:
+            for i in range(max(0, size - _LAG), size):
+                for binning in range(len(slots)):
+                    add_row(sums, slots[binning, low + i], tile, i + 1)
+            continue
+        for i in range(size):
+            add_row(tile, i + 1, tile, i)
         for binning in range(len(slots)):
-            for i in range(size):
-                add_row(sums, slots[binning, low + i], tile, i)
+            runs, start = 0, 0
+            for i in range(1, size):
+                ends[np.uint32(runs)] = i
+                runs += slots[binning, np.uint32(low + i)] != slots[binning, np.uint32(low + i - 1)]
+            ends[runs] = size
+            for run in range(runs + 1):
+                add_difference(sums, slots[binning, low + start], tile, ends[run], start)
+                start = ends[run]
 
 
 @kernel
@@ -169,6 +178,8 @@ def _add_sparse(
     values: np.ndarray,
     columns: np.ndarray,
     starts: np.ndarray,
+    extras: np.ndarray,
+    p: int,
     order: np.ndarray,
     slots: np.ndarray,
     sums: np.ndarray,
@@ -176,54 +187,39 @@ def _add_sparse(
     for i in range(len(order)):
         target = sums[slots[i]]
         for at in range(starts[order[i]], starts[order[i] + 1]):
-            target[columns[at]] += values[at]
-
-
-@kernel
-def _add_points(
-    points: np.ndarray, shift: np.ndarray, slots: np.ndarray, size: int
-) -> tuple[np.ndarray, np.ndarray]:
-    counts, sums = np.zeros(size, np.int64), np.zeros((size, len(shift)))
-    for i in range(len(points)):
-        counts[slots[i]] += 1
-        for j in range(len(shift)):
-            sums[slots[i], j] += points[i, j] - shift[j]
-    return counts, sums
+            target[np.uint32(columns[np.uint64(at)])] += values[np.uint64(at)]
+        for j in range(extras.shape[1]):
+            target[p + j] += extras[i, j]
 
 
 def sum_block(
     block: Block, points: np.ndarray, binnings: Sequence[Binning], shift: np.ndarray, layout_shift: np.ndarray
 ) -> list[BinSums]:
     """The bin sums of one block."""
-    size, sparse = len(points), sp.issparse(block)
-    order = np.arange(size, dtype=np.int32)
+    (size, k), p, sparse = points.shape, len(shift), sp.issparse(block)
+    by_runs = sparse or (len(binnings) > 2 and size >= _SORT_FROM)
+    order = spatial_order(points) if by_runs else np.arange(size, dtype=np.int32)
+    points = frozen(points.take(order, axis=0) if by_runs else np.ascontiguousarray(points))
     slots = np.empty((len(binnings), size), np.int32)
-    if sparse or (len(binnings) > 2 and size >= _SORT_FROM):
-        order = order_by(slots[0], len(_number(binnings[0].keys(points), slots[0])))
-        points = points[order]
-    points, shift, layout_shift = (
-        frozen(np.ascontiguousarray(points, np.float64)),
-        frozen(shift),
-        frozen(layout_shift),
-    )
     keys = [_number(binning.keys(points), own) for binning, own in zip(binnings, slots, strict=True)]
-    placed = [_add_points(points, layout_shift, own, len(k)) for k, own in zip(keys, slots, strict=True)]
-
     firsts = np.cumsum([0, *map(len, keys)], dtype=np.int32)
-    p = len(shift)
-    sums = aligned_zeros(firsts[-1], padded(p) if len(binnings) > 1 else p)
-    slots += firsts[:-1, None]
+    slots[1:] += firsts[1:-1, None]
+
+    sums = aligned_zeros(firsts[-1], padded(p + k + 1))
     if sparse:
-        arrays = frozen(block.data), frozen(block.indices), frozen(block.indptr)
-        list(in_threads(lambda own: _add_sparse(*arrays, order, own, sums), slots))
-    elif len(binnings) == 1:
-        _add_rows(block, shift, slots[0], sums)
+        arrays = sparse_arrays(block)
+        extras = np.column_stack([points - layout_shift, np.ones(size)])
+        list(in_threads(lambda own: _add_sparse(*arrays, extras, p, order, own, sums), slots))
     else:
-        _add_tiles(block, shift, order, slots, aligned_zeros(max(1, _TILE_VALUES // p), padded(p)), sums)
-    return [
-        BinSums(known, counts, sums[first : first + len(known), :p], layout_sums).subset(np.argsort(known))
-        for known, (counts, layout_sums), first in zip(keys, placed, firsts, strict=False)
-    ]
+        tile = aligned_zeros(1 + max(8, _TILE_VALUES // sums.shape[1]), sums.shape[1])
+        _add_dense(block, points, (frozen(shift), frozen(layout_shift)), order, slots, tile, sums, by_runs)
+
+    def in_key_order(known: np.ndarray, first: int) -> BinSums:
+        order = np.argsort(known)
+        totals = sums[first + order]
+        return BinSums(known[order], totals[:, p + k].astype(np.int64), totals[:, :p], totals[:, p : p + k])
+
+    return list(map(in_key_order, keys, firsts))
 
 
 def bin_sums(data: Rows, layout: Rows, binnings: Sequence[Binning]) -> list[BinSums]:

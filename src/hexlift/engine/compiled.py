@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
@@ -81,6 +81,15 @@ def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
             yield running.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def all_in_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """`in_threads` for many short calls with small results: each thread takes its share in one go."""
+    threads = min(thread_count(), len(items))
+    shares = list(
+        in_threads(lambda first: [function(item) for item in items[first::threads]], range(threads))
+    )
+    return [shares[i % threads][i // threads] for i in range(len(items))]
 
 
 @cache

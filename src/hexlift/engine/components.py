@@ -9,7 +9,8 @@ from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.rows import Block, Rows, dense
 
-_EXACT_UP_TO = 2048  # Variables. Beyond this the covariance matrix is not formed.
+_EXACT_UP_TO = 2048  # Variables or rows. With more of both, no square matrix is formed.
+_MOST_HELD = 1 << 26
 _MOST_PASSES = 12
 
 
@@ -24,6 +25,10 @@ def principal_axes(rows: Rows, mean: np.ndarray, count: int) -> tuple[np.ndarray
     with serial_blas():
         if rows.p <= _EXACT_UP_TO:
             variances, axes = np.linalg.eigh(_scatter(rows, mean))
+        elif rows.n <= _EXACT_UP_TO and rows.n * rows.p <= _MOST_HELD:
+            centered = dense(rows.whole()) - mean
+            variances, scores = np.linalg.eigh(centered @ centered.T)
+            axes = np.linalg.qr(centered.T @ scores[:, ::-1][:, :count])[0][:, ::-1]
         else:
             variances, axes = _krylov(rows, mean, count)
     variances, axes = variances[::-1][:count], axes[:, ::-1][:, :count]

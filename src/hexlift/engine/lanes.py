@@ -17,6 +17,7 @@ from numba.extending import intrinsic, models, register_model
 
 _WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
+_LAST = np.repeat([0.0, 1.0], _WIDTH)  # From position r, eight values of which the last r are 1.
 _inline = njit(forceinline=True, error_model="numpy", _nrt=False)
 
 
@@ -34,16 +35,17 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _Lanes()
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, at: Any, pointee: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [at]), pointee.as_pointer())
+def _address(context: Any, builder: Any, array_type: Any, values: Any, pointee: Any) -> Any:
+    """A pointer into the array `values[0]`, at the flat position `values[1]`."""
+    data = context.make_array(array_type)(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), pointee.as_pointer())
 
 
 @intrinsic
 def _load(_: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
-        loaded = builder.load(_address(context, builder, array, *values, vector), align=1)
+        loaded = builder.load(_address(context, builder, array, values, vector), align=1)
         return loaded if array.dtype == types.float64 else builder.fpext(loaded, _VECTOR)
 
     return _LANES(array, types.int64), build
@@ -54,7 +56,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
         lanes = values[2] if array.dtype == types.float64 else builder.fptrunc(values[2], vector)
-        builder.store(lanes, _address(context, builder, array, *values[:2], vector), align=1)
+        builder.store(lanes, _address(context, builder, array, values, vector), align=1)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, lanes), build
@@ -64,7 +66,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
 def _value(_: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         loaded = builder.load(
-            _address(context, builder, array, *values, context.get_value_type(array.dtype)), align=1
+            _address(context, builder, array, values, context.get_value_type(array.dtype)), align=1
         )
         return context.cast(builder, loaded, array.dtype, types.float64)
 
@@ -74,7 +76,7 @@ def _value(_: Any, array: Any, at: Any) -> Any:
 @intrinsic
 def _set(_: Any, array: Any, at: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = _address(context, builder, array, *values[:2], context.get_value_type(array.dtype))
+        place = _address(context, builder, array, values, context.get_value_type(array.dtype))
         builder.store(context.cast(builder, values[2], types.float64, array.dtype), place)
         return context.get_dummy_value()
 
@@ -122,7 +124,7 @@ def _prefetch(_: Any, array: Any, at: Any) -> Any:
         byte, word = ir.IntType(8), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte.as_pointer(), word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [_address(context, builder, array, *values, byte), word(0), word(3), word(1)])
+        builder.call(hint, [_address(context, builder, array, values, byte), word(0), word(3), word(1)])
         return context.get_dummy_value()
 
     return types.void(array, types.int64), build
@@ -132,30 +134,25 @@ def _prefetch(_: Any, array: Any, at: Any) -> Any:
 def prefetch_row(matrix: np.ndarray, row: int) -> None:
     """Start loading a row that is needed soon. Rows visited out of order otherwise each wait on memory."""
     p = matrix.shape[1]
-    for j in range(0, min(p, 128) + 8, 8):
+    for j in range(0, min(p, 128) + 8, 64 // matrix.itemsize):
         _prefetch(matrix, row * p + j)
 
 
 @_inline
-def add_row(target: np.ndarray, to: int, source: np.ndarray, row: int) -> None:
-    """target[to] += source[row]"""
+def add_difference(target: np.ndarray, to: int, source: np.ndarray, row: int, less: int) -> None:
+    """target[to] += source[row] - source[less], for padded rows."""
     p = source.shape[1]
-    a, b, whole = to * p, row * p, p & -_WIDTH
-    for j in range(0, whole, _WIDTH):
-        _store(target, a + j, _plus(_load(target, a + j), _load(source, b + j)))
-    for j in range(whole, p):
-        _set(target, a + j, _value(target, a + j) + _value(source, b + j))
+    for j in range(0, p, _WIDTH):
+        difference = _minus(_load(source, row * p + j), _load(source, less * p + j))
+        _store(target, to * p + j, _plus(_load(target, to * p + j), difference))
 
 
 @_inline
-def add_shifted_row(target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray) -> None:
-    """target[to] += source[row] - shift"""
+def add_row(target: np.ndarray, to: int, source: np.ndarray, row: int) -> None:
+    """target[to] += source[row], for padded rows."""
     p = source.shape[1]
-    a, b, whole = to * p, row * p, p & -_WIDTH
-    for j in range(0, whole, _WIDTH):
-        _store(target, a + j, _plus(_load(target, a + j), _minus(_load(source, b + j), _load(shift, j))))
-    for j in range(whole, p):
-        _set(target, a + j, _value(target, a + j) + (_value(source, b + j) - _value(shift, j)))
+    for j in range(0, p, _WIDTH):
+        _store(target, to * p + j, _plus(_load(target, to * p + j), _load(source, row * p + j)))
 
 
 @_inline
@@ -167,7 +164,11 @@ def set_shifted_row(
     a, b, whole, scales = to * target.shape[1], row * p, p & -_WIDTH, _spread(scale)
     for j in range(0, whole, _WIDTH):
         _store(target, a + j, _times(_minus(_load(source, b + j), _load(shift, j)), scales))
-    for j in range(whole, p):
+    if whole:  # The last eight again, which covers any remainder.
+        j = p - _WIDTH
+        _store(target, a + j, _times(_minus(_load(source, b + j), _load(shift, j)), scales))
+        return
+    for j in range(p):
         _set(target, a + j, (_value(source, b + j) - _value(shift, j)) * scale)
 
 
@@ -179,8 +180,12 @@ def squared_distance(first: np.ndarray, i: int, second: np.ndarray, k: int) -> f
     for j in range(0, whole, _WIDTH):
         difference = _minus(_load(first, a + j), _load(second, b + j))
         lanes = _plus(lanes, _times(difference, difference))
-    total = _total(lanes)
-    for j in range(whole, p):
+    if whole:  # The last eight again, less those that were counted.
+        difference = _minus(_load(first, a + p - _WIDTH), _load(second, b + p - _WIDTH))
+        difference = _times(difference, _load(_LAST, p - whole))
+        return _total(_plus(lanes, _times(difference, difference)))
+    total = 0.0
+    for j in range(p):
         total += (_value(first, a + j) - _value(second, b + j)) ** 2
     return total
 

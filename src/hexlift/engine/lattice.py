@@ -44,6 +44,21 @@ def _hexagon_keys(points: np.ndarray, transform: np.ndarray, bounds: np.ndarray)
     return keys
 
 
+@kernel
+def _touching(keys: np.ndarray, stride: int) -> np.ndarray:
+    pairs, count, ahead = np.empty((3 * len(keys), 2), np.int64), 0, 0
+    for i in range(len(keys)):
+        if i + 1 < len(keys) and keys[i + 1] == keys[i] + 1:
+            pairs[count, 0], pairs[count, 1], count = i, i + 1, count + 1
+        above = keys[i] + stride + keys[i] // stride % 2  # It and the key before it touch this bin.
+        while ahead < len(keys) and keys[ahead] < above - 1:
+            ahead += 1
+        for j in range(ahead, min(ahead + 2, len(keys))):
+            if keys[j] <= above:
+                pairs[count, 0], pairs[count, 1], count = i, j, count + 1
+    return pairs[:count]
+
+
 @dataclass(frozen=True, eq=False)
 class Lattice:
     """Hexagons over a 2-D layout. Keys run along rows from the bottom left, and ties go to the lowest.
@@ -71,6 +86,11 @@ class Lattice:
         """The column and the row of each key."""
         row, column = np.divmod(keys, self.last_column - self.first + 1)
         return column + self.first, row + self.first
+
+    def touching(self, keys: np.ndarray) -> np.ndarray:
+        """Pairs of positions, among ascending keys, of hexagons that share a side. All are Delaunay edges."""
+        # The last column is always empty, so rows do not wrap.
+        return _touching(np.array(keys), self.last_column - self.first + 1)
 
     def centroids(self, keys: np.ndarray) -> np.ndarray:
         """In the layout's own units."""

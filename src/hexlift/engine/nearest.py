@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.bins import order_by
 from hexlift.engine.compiled import in_threads, kernel, serial_blas, summing_kernel
 from hexlift.engine.lanes import prefetch_row, set_shifted_row, squared_distance
-from hexlift.engine.rows import Block, frozen
+from hexlift.engine.ordering import order_by
+from hexlift.engine.rows import Block, frozen, sparse_arrays
 
-_TILE = 256  # Rows searched together.
+_TILE, _SMALL_TILE = 256, 64  # Rows searched together.
 _JOIN_BELOW = 48  # A tile takes in the next bin's rows only while it is this small.
 _BATCH = 96  # Candidate centres per matrix product.
 _PIECE = 1 << 14  # Rows per thread, when one block is searched by several.
@@ -20,19 +20,22 @@ _PIECE = 1 << 14  # Rows per thread, when one block is searched by several.
 def _squared_distances(block: np.ndarray, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
     out = np.empty(len(block))
     for i in range(len(block)):
+        prefetch_row(block, min(i + 16, len(block) - 1))
         out[i] = squared_distance(block, i, centers, max(slots[i], 0))
     return out
 
 
 @summing_kernel
-def _absolute_distances(block: np.ndarray, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    out = np.zeros(len(block))
+def _error_sums(block: np.ndarray, centers: np.ndarray, slots: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+    own = closest = absolute = closest_squared = absolute_squared = 0.0
     for i in range(len(block)):
-        slot, total = max(slots[i], 0), 0.0
+        distance, differences = squared_distance(block, i, centers, nearest[i]), 0.0
         for j in range(block.shape[1]):
-            total += abs(block[i, j] - centers[slot, j])
-        out[i] = total
-    return out
+            differences += abs(block[i, j] - centers[nearest[i], j])
+        own += distance if slots[i] < 0 else squared_distance(block, i, centers, slots[i])
+        closest, closest_squared = closest + distance, closest_squared + distance * distance
+        absolute, absolute_squared = absolute + differences, absolute_squared + differences * differences
+    return np.array([own, closest, absolute, closest_squared, absolute_squared])
 
 
 @summing_kernel
@@ -62,15 +65,12 @@ def _sparse_distances(
     return out
 
 
-def distances_to(
-    block: Block, centers: np.ndarray, slots: np.ndarray, *, absolute: bool = False
-) -> np.ndarray:
-    """Squared distance (or the sum of absolute differences) from each row to the centre in its slot."""
+def distances_to(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    """The squared distance from each row to the centre in its slot."""
     centers, slots = frozen(np.ascontiguousarray(centers)), frozen(np.asarray(slots, np.int32))
     if sp.issparse(block):
-        arrays = frozen(block.data), frozen(block.indices), frozen(block.indptr)
-        return _sparse_distances(*arrays, centers, slots, absolute)
-    return (_absolute_distances if absolute else _squared_distances)(frozen(block), centers, slots)
+        return _sparse_distances(*sparse_arrays(block), centers, slots, False)
+    return _squared_distances(frozen(block), centers, slots)
 
 
 @summing_kernel
@@ -114,12 +114,14 @@ def _tile_size(
     block: np.ndarray, centers: np.ndarray, hints: np.ndarray, order: np.ndarray, near_only: bool
 ) -> int:
     """How many of the next rows to search together: one bin's, or those of a few small bins."""
+    if not near_only:  # With few rows to a bin, the cost is in the number of tiles.
+        return min(_SMALL_TILE, len(order))
     first = hints[order[0]]
     radius = squared_distance(block, order[0], centers, first)
     for size in range(1, min(_TILE, len(order))):
         hint = hints[order[size]]
         if hint != hints[order[size - 1]]:
-            far = near_only and radius > 0 and squared_distance(centers, hint, centers, first) > 4 * radius
+            far = radius > 0 and squared_distance(centers, hint, centers, first) > 4 * radius
             if far or size >= _JOIN_BELOW:
                 return size
     return min(_TILE, len(order))
@@ -217,8 +219,8 @@ def nearest_centers(block: Block, centers: np.ndarray, hints: np.ndarray | None 
         return _search_sparse(block, centers)
     hints = np.full(len(block), -1, np.int32) if hints is None else np.array(hints, np.int32)
     with serial_blas():
-        unknown = np.flatnonzero(hints < 0)
-        if len(unknown):
+        if hints.min() < 0:
+            unknown = np.flatnonzero(hints < 0)
             stride = max(1, int(np.sqrt(len(centers)) / 4))
             rows = block if len(unknown) == len(block) else block[unknown]
             coarse = np.ascontiguousarray(centers[::stride])
@@ -233,3 +235,16 @@ def fitted_centers(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.n
         slots = slots.copy()
         slots[dropped] = nearest_centers(block[dropped], centers)
     return slots
+
+
+def error_sums(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    """Sums of the squared error to the fitted centre, of the squared and the absolute error to the nearest,
+    and of the squares of those last two.
+    """
+    nearest = nearest_centers(block, centers, slots)
+    if not sp.issparse(block):
+        return _error_sums(frozen(block), frozen(centers), slots, nearest)
+    own = distances_to(block, centers, np.where(slots < 0, nearest, slots))
+    closest = distances_to(block, centers, nearest)
+    absolute = _sparse_distances(*sparse_arrays(block), frozen(centers), frozen(nearest), True)
+    return np.sum([own, closest, absolute, closest**2, absolute**2], axis=1)

@@ -40,6 +40,11 @@ def frozen(array: np.ndarray) -> np.ndarray:
     return view
 
 
+def sparse_arrays(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The values, their columns, and where each row starts."""
+    return frozen(block.data), frozen(block.indices), frozen(block.indptr)
+
+
 def as_block(chunk: Any, dtype: np.dtype, sparse: bool) -> Block:
     if not sp.issparse(chunk):
         return frozen(np.ascontiguousarray(chunk, dtype=dtype))

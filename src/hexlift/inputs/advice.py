@@ -18,7 +18,7 @@ def advise(data: Rows, variables: list[str], name: str, *, standardized: bool, p
     size = min(data.n, _SAMPLE_ROWS, max(50, _SAMPLE_VALUES // data.p))
     spread_out = data.in_memory
     sample = data.take(np.arange(size) * data.n // size) if spread_out else dense(data.block(0, size))
-    if data.p < 2 or size < 20:
+    if data.p < 2 or size < 20 or not np.isfinite(sample).all():
         return
     if not picked:
         _warn_of_labels(sample, variables, name, data.n)
@@ -50,5 +50,6 @@ def _warn_of_labels(sample: np.ndarray, variables: list[str], name: str, n: int)
     if suspects:
         warn(
             f"In {name}, {listed(suspects)} {'looks' if len(suspects) == 1 else 'each look'} like a label or a "
-            "row number but counts as a variable. Leave it out with exclude= (--exclude), or use it as color= (--color)."
+            "row number but counts as a variable. Leave it out with exclude= (--exclude), or use it as "
+            "color= (--color)."
         )

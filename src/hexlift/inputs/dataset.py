@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,8 @@ class Dataset:
     color: str | None = None  # The column of `colors` to start with.
     notes: list[str] = field(default_factory=list)  # What was chosen, used and left out, in sentences.
     files: tuple[Path, ...] = ()  # What was read, so that no output overwrites it.
+    # Set where the data has not been checked for NaN and infinity. It raises the error that says where.
+    refuse_missing: Callable[[], Any] | None = None
 
     @property
     def labels(self) -> pd.Categorical | None:

@@ -84,7 +84,7 @@ def read_spreadsheet(path: Path, name: str, part: str | None) -> Sheet:
     with path.open("rb") as file:
         book = calamine.CalamineWorkbook.from_filelike(file)
     titles = [part] if part in book.sheet_names else book.sheet_names
-    sheets = {title: book.get_sheet_by_name(title).to_python() for title in titles}
+    sheets: dict[Any, Any] = {title: book.get_sheet_by_name(title).to_python() for title in titles}
     if part is None:
         tables = [title for title, rows in sheets.items() if sum(_has_number(row) for row in rows[:200]) >= 3]
         part = (tables or [max(sheets, key=lambda title: len(sheets[title]))])[0]

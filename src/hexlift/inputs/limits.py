@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from hexlift._errors import InputError
@@ -14,6 +15,7 @@ MOST_LAYOUT_DIMENSIONS = 64
 _ASSUMED_MEMORY = 64 << 30  # Where the system does not say.
 
 
+@cache
 def machine_memory() -> int:
     """Bytes of memory: the machine's, or the container's if that is less."""
     known = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,9 @@ def load(
     offer_colors: bool = False,
     find_layouts: bool = True,
     standardized: bool = False,
+    defer_check: bool = False,
 ) -> Dataset:
+    """With `defer_check`, the caller's own pass finds any NaN in the data, and then calls `refuse_missing`."""
     check_choice("pair", options.pair, ("auto", "id", "position"))
     sources = Sources(options)
     table = sources.data(data)
@@ -59,7 +62,10 @@ def load(
     rows = table.numbers(variables)
     coordinates = {name: _coordinates(layout, local=not rows.lazy) for name, layout in found.items()}
 
-    keep = _usable_rows(table, rows, variables, found, coordinates, pairings, sources)
+    absent = _absent_rows(found, coordinates, pairings)
+    check = partial(_usable_rows, table, rows, variables, absent, sources)
+    deferred = defer_check and not absent and not options.drop_missing
+    keep = None if deferred else check()
     if keep is not None and len(keep):
         rows = rows.select(keep)
     if (count := table.n if keep is None else len(keep)) < fewest_rows:
@@ -79,7 +85,17 @@ def load(
         sources.notes.append(
             f"Points are coloured and groups are named by {color_name}. color= chooses otherwise."
         )
-    return _dataset(table, rows, variables, keep, sources, layouts=aligned, colors=frame, color=color_name)
+    return _dataset(
+        table,
+        rows,
+        variables,
+        keep,
+        sources,
+        layouts=aligned,
+        colors=frame,
+        color=color_name,
+        refuse_missing=check if deferred else None,
+    )
 
 
 def load_new(data: Any, variables: list[str], named: bool, options: Reading) -> Dataset:
@@ -111,7 +127,7 @@ def load_new(data: Any, variables: list[str], named: bool, options: Reading) -> 
                 f"{table.name} has {counted(len(names), 'variable')}, and the model has {len(variables)}."
             )
     rows = table.numbers(names)
-    keep = _usable_rows(table, rows, names, {}, {}, {}, sources)
+    keep = _usable_rows(table, rows, names, {}, sources)
     if keep is not None and len(keep) == 0:
         raise InputError(f"Every row of {table.name} has a missing value.")
     return _dataset(table, rows if keep is None else rows.select(keep), variables, keep, sources, layouts={})
@@ -209,26 +225,26 @@ def _coordinates(layout: Layout, *, local: bool) -> Rows:
     return rows if rows.dtype == np.float64 and not rows.sparse else rows.mapped(dense, rows.p, np.float64)
 
 
-def _usable_rows(
-    table: Table,
-    rows: Rows,
-    variables: list[str],
-    layouts: dict[str, Layout],
-    coordinates: dict[str, Rows],
-    pairings: dict[str, np.ndarray | None],
-    sources: Sources,
-) -> np.ndarray | None:
-    """Positions of the rows that have data and a place in every layout; None if all do."""
-    dropped, causes = [], []
+def _absent_rows(
+    layouts: dict[str, Layout], coordinates: dict[str, Rows], pairings: dict[str, np.ndarray | None]
+) -> dict[str, np.ndarray]:
+    """The rows of the data that each layout has no position for, where there are any."""
+    found = {}
     for name, layout in layouts.items():
         absent = _unplaced(layout, coordinates[name])
         if (pairing := pairings[name]) is not None:
             absent = np.flatnonzero((pairing < 0) | np.isin(pairing, absent))
         if len(absent):
-            dropped.append(absent)
-            causes.append(
-                f"{len(absent):,} with no position in {layout.table.name if not layout.paired else name}"
-            )
+            found[name] = absent
+    return found
+
+
+def _usable_rows(
+    table: Table, rows: Rows, variables: list[str], absent: dict[str, np.ndarray], sources: Sources
+) -> np.ndarray | None:
+    """Positions of the rows that have data and a place in every layout; None if all do."""
+    dropped = list(absent.values())
+    causes = [f"{len(each):,} with no position in {name}" for name, each in absent.items()]
     incomplete = nonfinite_rows(rows)
     if dropped:
         incomplete = np.setdiff1d(incomplete, np.concatenate(dropped))
@@ -249,7 +265,7 @@ def _usable_rows(
     usable = np.ones(table.n, bool)
     usable[np.concatenate(dropped)] = False
     keep = np.flatnonzero(usable)
-    everywhere = " of every layout" if len(layouts) > 1 else ""
+    everywhere = " of every layout" if absent else ""
     note = f"Left {table.n - len(keep):,} of {table.n:,} rows out{everywhere} ({listed(causes)}); {len(keep):,} remain."
     sources.notes.append(note)
     warn(note)

@@ -273,7 +273,7 @@ def _default_name(source: Any, data: Table, position: int, count: int) -> str:
         path, part = split_part(source)
         if path.exists() or not (source := cells.matching(str(source), data.names)):
             return f"{stem(path)}:{part}" if part else stem(path)
-    if _is_column_list(source) and (prefix := os.path.commonprefix(list(source)).rstrip("_-. ")):
+    if _is_column_list(source) and (prefix := next(iter(cells.axis_groups(list(source))), "")):
         return prefix
     return "layout" if count == 1 else f"layout {position + 1}"
 

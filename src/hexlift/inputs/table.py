@@ -162,7 +162,7 @@ def _as_frame_or_matrix(source: Any, name: str) -> Any:
     if library in ("dask", "zarr", "h5py", "anndata") and hasattr(source, "dtype"):
         return source
     if np.ma.isMaskedArray(source) and source.dtype.kind in "fiub":
-        return source.astype(float_type(source.dtype)).filled(np.nan)
+        return np.ma.filled(source.astype(float_type(source.dtype)), np.nan)
     try:
         array = np.asarray(source)
     except (ValueError, TypeError, RuntimeError) as error:

@@ -67,7 +67,9 @@ class Search:
         ):  # A default run still says how good its method is.
             import optuna
 
-            choices = {"method": optuna.distributions.CategoricalDistribution(list(self._ranges))}
+            choices: dict[str, Any] = {
+                "method": optuna.distributions.CategoricalDistribution(list(self._ranges))
+            }
             self._study.add_trial(
                 optuna.trial.create_trial(params={"method": name}, distributions=choices, value=score or 0)
             )

@@ -103,7 +103,22 @@ def _attempt(recipe: Recipe, data: Block) -> np.ndarray | str:
 def _new_process() -> Any:
     from joblib.externals.loky import ProcessPoolExecutor
 
+    if os.name == "posix":
+        _start_quiet_tracker()
     return ProcessPoolExecutor(1, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+
+def _start_quiet_tracker() -> None:
+    """Python's resource tracker frees the locks of a stopped worker. Left alone, it also warns that it did."""
+    from multiprocessing import resource_tracker
+
+    before = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
+    try:
+        resource_tracker.ensure_running()
+    finally:
+        del os.environ["PYTHONWARNINGS"]
+        os.environ.update({} if before is None else {"PYTHONWARNINGS": before})
 
 
 def _prepare_worker(parent: int) -> None:

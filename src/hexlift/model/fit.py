@@ -11,7 +11,7 @@ import numpy as np
 from hexlift._errors import InputError
 from hexlift.engine.bins import BinSums, bin_sums
 from hexlift.engine.blocks import add, map_blocks, reduce_blocks
-from hexlift.engine.nearest import distances_to, fitted_centers, nearest_centers
+from hexlift.engine.nearest import distances_to, error_sums, fitted_centers, nearest_centers
 from hexlift.engine.rows import Block, PerRow, Rows, rows_per_block
 from hexlift.inputs.limits import check_memory
 from hexlift.model.grid import Extent, Grid
@@ -118,16 +118,6 @@ class Fit:
         return self.known
 
 
-def error_sums(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    """Squared error to the fitted and the nearest centre, absolute error to the nearest, and their squares."""
-    nearest = nearest_centers(block, centers, slots)
-    own = distances_to(block, centers, np.where(slots < 0, nearest, slots))
-    errors = np.array(
-        [own, distances_to(block, centers, nearest), distances_to(block, centers, nearest, absolute=True)]
-    )
-    return np.concatenate([errors.sum(axis=1), np.square(errors).sum(axis=1)])
-
-
 def check_size(grid: Grid, data: Rows) -> None:
     check_memory(
         f"A model with bins={grid.b1}",
@@ -165,16 +155,22 @@ def fit_layout(space: Space, layout: Rows, options: FitOptions) -> Fit:
     data, extent = space.rows, Extent(layout, options.seed)
     grid = extent.grid(options)
     check_size(grid, data)
-    surface = make_surface(space, extent, grid, bin_sums(data, layout, [grid.binning])[0], options)
+    with np.errstate(invalid="ignore"):
+        (sums,) = bin_sums(data, layout, [grid.binning])
+    if space.dataset.refuse_missing is not None and not np.isfinite(sums.sums).all():
+        space.dataset.refuse_missing()
+    surface = make_surface(space, extent, grid, sums, options)
 
     def squared(block: Block, points: np.ndarray) -> np.ndarray:
         return distances_to(
             block, surface.centers, fitted_centers(block, surface.centers, surface.slots(points))
         )
 
-    residuals = map_blocks(
-        lambda block, points: np.sqrt(squared(block, points)), (), np.float64, data, layout
-    )
+    def distances(block: Block, points: np.ndarray) -> np.ndarray:
+        values = squared(block, points)
+        return np.sqrt(values, out=values)
+
+    residuals = map_blocks(distances, (), np.float64, data, layout)
     if data.lazy:
         total = reduce_blocks(lambda _, block, points: squared(block, points).sum(), add, data, layout)
     else:

@@ -20,12 +20,12 @@ def make_edges(
     cut = options.max_edge
     if isinstance(grid.binning, Cells):
         edges, lengths = _cell_edges(grid.binning.centers[keys] / grid.unit, extent.sample / grid.unit)
-    elif isinstance(cut, float) and cut < 1.7:  # Bins that do not touch are at least sqrt(3) apart.
-        edges = _touching(grid.binning, keys)
-        lengths = np.ones(len(edges))
+    elif isinstance(cut, float) and 1 <= cut < 1.7:  # Bins that do not touch are at least sqrt(3) apart.
+        edges, lengths = grid.binning.touching(keys), None
     else:
         edges, lengths = _triangulation(grid.binning, keys)
-    edges = edges[_short(lengths, cut)]
+    if lengths is not None:
+        edges = edges[_short(lengths, cut)]
     if options.max_lifted_edge is not None:
         edges = edges[_short(edge_lengths(centers, edges), options.max_lifted_edge)]
     return edges
@@ -48,16 +48,6 @@ def _short(lengths: np.ndarray, cut: float | str | None) -> np.ndarray:
     return lengths <= cut * (1 + _ROUNDING)
 
 
-def _touching(lattice: Lattice, keys: np.ndarray) -> np.ndarray:
-    """Touching hexagons are always a Delaunay edge, so arithmetic finds them."""
-    stride = lattice.last_column - lattice.first + 1  # Its last column is empty, so rows do not wrap.
-    above = keys + stride + lattice.cells(keys)[1] % 2
-    wanted = np.column_stack([keys + 1, above - 1, above])
-    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    first, which = np.nonzero(keys[found] == wanted)
-    return np.column_stack([first, found[first, which]])
-
-
 def _triangulation(lattice: Lattice, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     from scipy.spatial import Delaunay, QhullError
 
@@ -71,7 +61,7 @@ def _triangulation(lattice: Lattice, keys: np.ndarray) -> tuple[np.ndarray, np.n
     except QhullError:  # Fewer than three bins, or all in a line, along which keys are in order.
         edges = np.column_stack([np.arange(len(keys) - 1), np.arange(1, len(keys))])
     # Beside a far outlier, Qhull loses the precision to tell near bins apart.
-    edges = _distinct(np.vstack([edges, _touching(lattice, keys)]))
+    edges = _distinct(np.vstack([edges, lattice.touching(keys)]))
     return edges, edge_lengths(places, edges)
 
 

@@ -48,7 +48,9 @@ class FitOptions:
 
     def kept(self, counts: np.ndarray) -> np.ndarray:
         """Which bins pass the density cuts."""
-        keep = (counts >= self.min_count) & (counts / counts.sum() >= self.min_share)
+        keep = counts >= self.min_count
+        if self.min_share:
+            keep &= counts / counts.sum() >= self.min_share
         return keep & (counts >= np.percentile(counts, self.min_percentile)) if self.min_percentile else keep
 
 

@@ -93,10 +93,10 @@ def scatter(
         "rasterized": len(index) > 5000,
     }
     if dataset.color is None:
-        return ax.scatter(*points.T, color="#56b4e9", **style)
+        return ax.scatter(points[:, 0], points[:, 1], color="#56b4e9", **style)
     values = dataset.colors[dataset.color].iloc[index]
     if not isinstance(values.dtype, pd.CategoricalDtype):
-        dots = ax.scatter(*points.T, c=values, plotnonfinite=True, **style)
+        dots = ax.scatter(points[:, 0], points[:, 1], c=values, plotnonfinite=True, **style)
         if legend:
             ax.figure.colorbar(dots, ax=ax, label=literal(dataset.color), shrink=0.7)
         return dots
@@ -113,7 +113,7 @@ def scatter(
             fontsize="small",
             handletextpad=0,
         )
-    return ax.scatter(*points.T, c=colors[values.cat.codes], **style)
+    return ax.scatter(points[:, 0], points[:, 1], c=colors[values.cat.codes], **style)
 
 
 def lines(ax: Axes, places: np.ndarray, edges: np.ndarray, shade: str = INK) -> LineCollection:

@@ -68,7 +68,13 @@ def construction(result: Any, layout: str | None = None) -> Figure:
     draw_layout(axes[0], fit)
     draw_layout(axes[1], fit, alpha=0.5)
     for ax in axes[2:]:
-        ax.scatter(*surface.places.T, s=dot_size(4 * len(surface.keys), ax) / 2, color=INK, linewidths=0)
+        ax.scatter(
+            surface.places[:, 0],
+            surface.places[:, 1],
+            s=dot_size(4 * len(surface.keys), ax) / 2,
+            color=INK,
+            linewidths=0,
+        )
     lines(axes[3], surface.places, surface.edges)
     return figure
 
@@ -98,7 +104,8 @@ def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None)
     points, values = _flat(fit.rows("This figure")[1].take(index)), residual_rows(fit).take(index)[:, 0]
     order, top = np.argsort(values), np.quantile(values, 0.995)
     dots = ax.scatter(
-        *points[order].T,
+        points[order][:, 0],
+        points[order][:, 1],
         c=values[order],
         s=dot_size(len(index), ax),
         linewidths=0,
@@ -140,7 +147,7 @@ def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> A
             arrowprops=pointer,
         )
     for places in judged.faults.overlaps.places:
-        ax.scatter(*places.T, s=90, facecolors="none", edgecolors=_palette.OVERLAP)
+        ax.scatter(places[:, 0], places[:, 1], s=90, facecolors="none", edgecolors=_palette.OVERLAP)
     rings = "; rings mark overlaps" * bool(judged.faults.overlaps.places)
     ax.set_xlabel(f"Gap widths in steps, as drawn vs in the data{rings}", fontsize="small")
     return ax

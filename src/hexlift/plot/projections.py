@@ -77,7 +77,8 @@ class _Projection:
             if lengths[j] > 0.2 and not any((np.abs(place - other) < [0.7, 0.27]).all() for other in taken):
                 taken.append(place)
                 dial.text(
-                    *place,
+                    place[0],
+                    place[1],
                     literal(self.space.names[j][:14]),
                     ha="center",
                     va="center",

@@ -10,7 +10,12 @@ from typing import Any
 
 import numpy as np
 
-_TYPES = {"f": np.dtype("<f4"), "i": np.dtype("<i4"), "u": np.dtype("u1"), "b": np.dtype("u1")}
+_TYPES: dict[str, np.dtype] = {
+    "f": np.dtype("<f4"),
+    "i": np.dtype("<i4"),
+    "u": np.dtype("u1"),
+    "b": np.dtype("u1"),
+}
 
 
 def rounded(values: Any, bits: int) -> np.ndarray:
@@ -40,4 +45,4 @@ def pack(scene: dict[str, Any]) -> bytes:
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
     header = json.dumps(encode(scene), allow_nan=False).encode()
-    return zlib.compress(b"".join([struct.pack("<I", len(header)), header, *parts]), 3)
+    return zlib.compress(b"".join([struct.pack("<I", len(header)), header, *parts]), 1)

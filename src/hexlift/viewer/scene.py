@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift import __version__, _palette
+from hexlift import _palette
 from hexlift._errors import InputError
+from hexlift._version import __version__
 from hexlift.diagnose.findings import Findings
 from hexlift.diagnose.sample import rows_to_draw
 from hexlift.diagnose.summary import headline_table, is_good, summarize

@@ -1,0 +1,101 @@
+"""Data, the baseline and the stopwatch that the benchmarks share."""
+
+import os
+import platform
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import psutil
+from scipy.spatial import cKDTree
+
+SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared"))
+KINDS = ("sheet", "clusters")
+
+
+def make(kind, n, p=50, part=0):
+    """float32 rows and their layout. Different values of `part` give more rows of the same population."""
+    shape, rng = np.random.default_rng(0), np.random.default_rng([1, part])
+    data = rng.standard_normal((n, p), dtype=np.float32)
+    if kind == "sheet":
+        layout, waves, phases = rng.random((n, 2)), 3 * shape.normal(size=(2, p)), 6 * shape.random(p)
+        data *= 0.1
+    else:
+        group, centers = rng.integers(20, size=n), 3 * shape.normal(size=(20, p))
+        layout = (np.mgrid[:5, :4].reshape(2, -1).T + 0.3 * shape.random((20, 2)))[group] + 0.1 * data[:, :2]
+    for low in range(0, n, 100_000):
+        rows = slice(low, low + 100_000)
+        data[rows] += np.sin(layout[rows] @ waves + phases) if kind == "sheet" else centers[group[rows]]
+    return data, layout
+
+
+def three_layouts(data, layout):
+    blurred = layout + np.random.default_rng(2).normal(0, 0.05 * layout.std(), layout.shape)
+    return {"true": layout, "blurred": blurred, "two variables": data[:, :2].astype(float)}
+
+
+def plain_bins(layout, b1, q=0.1):
+    """Each point's hexagon, from a k-d tree over the whole grid."""
+    points = (layout - layout.min(axis=0)) / np.ptp(layout[:, 0])
+    r2 = points[:, 1].max()
+    height = r2 + q * (1 + r2)
+    b2 = int(np.ceil(1 + 2 * height * (b1 - 1) / (np.sqrt(3) * (1 + 2 * q))))
+    a1 = 2 * height / (np.sqrt(3) * (b2 - 1))
+    row, column = np.mgrid[:b2, : max(b1, int((1 + q) / a1) + 2)].reshape(2, -1)
+    centroids = np.column_stack([-q + a1 * (column + row % 2 / 2), -q * r2 + row * a1 * np.sqrt(3) / 2])
+    return cKDTree(centroids).query(points, workers=-1 if len(points) > 50_000 else 1)[1]
+
+
+def plain_fit(data, layout, b1):
+    """The baseline: lifted centres and residuals in SciPy and NumPy."""
+    own = plain_bins(layout, b1)
+    counts = np.bincount(own)
+    means = np.column_stack([np.bincount(own, column) for column in data.T]) / np.maximum(counts, 1)[:, None]
+    return means[counts > 0], np.linalg.norm(data - means[own], axis=1)
+
+
+def timed(work, repeats=5):
+    """The median time of some runs, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times)), result
+
+
+@contextmanager
+def peak_memory(*pids):
+    """Yields a list that ends up holding each process's peak resident memory in bytes."""
+    processes = [psutil.Process(pid) for pid in pids or [os.getpid()]]
+    peaks, done = [each.memory_info().rss for each in processes], threading.Event()
+
+    def watch():
+        while not done.wait(0.005):
+            peaks[:] = [
+                max(peak, each.memory_info().rss) for peak, each in zip(peaks, processes, strict=True)
+            ]
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield peaks
+    finally:
+        done.set()
+        watcher.join()
+
+
+def heading(title, *columns):
+    memory = psutil.virtual_memory().total / 2**30
+    print(
+        f"\n{title} ({os.cpu_count()} cores, {memory:.0f} GiB, {platform.machine()}, Python "
+        f"{platform.python_version()})\n"
+    )
+    line(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def line(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)

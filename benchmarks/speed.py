@@ -1,0 +1,151 @@
+"""hexlift beside each peer, in one run, with a check that their answers agree."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import faiss
+import numpy as np
+import pandas as pd
+import pyarrow.csv
+from common import KINDS, SHARED, heading, line, make, plain_fit, three_layouts, timed
+from scipy.spatial import cKDTree
+
+import hexlift
+from hexlift.engine.blocks import map_blocks, reduce_blocks
+from hexlift.engine.nearest import nearest_centers
+from hexlift.engine.rows import as_rows
+
+
+def faster(work, ours, peer, theirs, target):
+    line(
+        work,
+        f"{ours:.3g} s",
+        f"{peer}: {theirs:.3g} s",
+        f"{theirs / ours:.1f} × faster",
+        f"{target} ×",
+        theirs / ours >= target,
+    )
+
+
+def within(work, ours, peer, theirs, target):
+    line(
+        work,
+        f"{ours:.3g} s",
+        f"{peer}: {theirs:.3g} s",
+        f"{ours / theirs:.2f} × the time",
+        f"within {target} ×",
+        ours / theirs <= target,
+    )
+
+
+def fits(kind, folder):
+    data, layout = make(kind, 1_000_000)
+    hexlift.compare(data[:20_000], layout[:20_000]).to_html(folder / "warm.html")
+    baseline, (_, residuals) = timed(lambda: plain_fit(data, layout, 46))
+    seconds, model = timed(lambda: hexlift.fit(data, layout, bins=46), 15)
+    np.testing.assert_allclose(model.residuals, residuals, atol=1e-9)
+    faster(f"`fit`, {kind}", seconds, "baseline", baseline, 20)
+    read = timed(lambda: reduce_blocks(lambda _, block: block.max(), max, as_rows(data)), 15)[0]
+    within(f"`fit`, {kind} (aim)", seconds, "one read", read, 3)
+    within(f"`score`, {kind}", timed(lambda: hexlift.score(data, layout))[0], "baseline", baseline, 1)
+
+    centers, surface = model.centers, model._fit.surface
+    index = faiss.IndexFlatL2(data.shape[1])
+    index.add(centers.astype(np.float32))
+    theirs, found = timed(lambda: index.search(data, 1)[1][:, 0], 3)
+    sources = as_rows(data), as_rows(layout)
+    ours, nearest = timed(
+        lambda: map_blocks(lambda x, y: nearest_centers(x, centers, surface.slots(y)), (), int, *sources)
+    )
+    differ = nearest != found  # faiss works in float32, so it misses a few close calls.
+    exact, rough = (np.linalg.norm(data[differ] - centers[each[differ]], axis=1) for each in (nearest, found))
+    assert differ.mean() < 1e-3
+    assert (exact <= rough).all()
+    faster(f"nearest centre, {kind}", ours, "faiss", theirs, 1)
+
+    layouts = three_layouts(data, layout)
+    seconds = timed(lambda: hexlift.compare(data, layouts, bins=46).to_html(folder / "report.html"), 3)[0]
+    within(f"`compare` of 3 with report, {kind}", seconds, "baseline", baseline, 20)
+
+
+def sweep():
+    folder = SHARED / "reference" / "pbmc3k"
+    if not folder.is_dir():
+        return line("sweep of pbmc3k", f"skipped: no {folder}", "", "", "", "")
+    data, layout = (
+        np.ascontiguousarray(pd.read_csv(folder / name).select_dtypes("number"))
+        for name in ("data.csv", "layouts/tsne_30.csv")
+    )
+
+    def plain(b1):
+        centers, residuals = plain_fit(data, layout, b1)
+        distances, nearest = cKDTree(centers).query(data)
+        return (
+            np.sqrt(np.mean(residuals**2)),
+            np.sqrt(np.mean(distances**2)),
+            np.abs(data - centers[nearest]).sum(),
+        )
+
+    theirs, expected = timed(lambda: [plain(b1) for b1 in range(5, 48)], 9)
+    ours, table = timed(lambda: hexlift.sweep(data, layout, bins=range(5, 48)), 15)
+    np.testing.assert_allclose(table[["rmse", "nearest_rmse", "nearest_abs_error"]], expected, rtol=1e-9)
+    return faster("sweep of pbmc3k", ours, "SciPy", theirs, 5)
+
+
+def neighbours():
+    from zadu.measures import trustworthiness_continuity
+
+    data, layout = make("clusters", 30_000)
+    hexlift.quality(data[:3000], layout[:3000])
+    ours, found = timed(lambda: hexlift.quality(data, layout, k=15), 3)
+    theirs, expected = timed(lambda: trustworthiness_continuity.measure(data, layout, 15), 1)
+    assert found.errors["trustworthiness"] == 0
+    np.testing.assert_allclose(
+        [found.trustworthiness, found.continuity],
+        [expected["trustworthiness"], expected["continuity"]],
+        atol=1e-6,
+    )
+    faster("`quality`, exact, 30,000 × 50", ours, "ZADU's `tnc`", theirs, 30)
+
+
+def reading(folder):
+    from hexlift.api.options import read
+
+    data, path = make("sheet", 200_000)[0], folder / "data.csv"
+    pyarrow.csv.write_csv(
+        pyarrow.table(
+            {"barcode": [f"cell{i}" for i in range(len(data))]} | {f"PC_{j}": c for j, c in enumerate(data.T)}
+        ),
+        path,
+    )
+    theirs, table = timed(lambda: pyarrow.csv.read_csv(path))
+    ours, dataset = timed(lambda: read(path, None, {}))
+    np.testing.assert_array_equal(dataset.data.whole()[:, 7], table["PC_7"])
+    within("CSV of 200,000 × 50, to checked rows", ours, "pyarrow's parse", theirs, 2)
+
+
+def start_up():
+    def run(*arguments):
+        return timed(
+            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 15
+        )[0]
+
+    numpy = run("-c", "import numpy")
+    within("`import hexlift`", run("-c", "import hexlift"), "`import numpy`", numpy, 2)
+    within("`hexlift --help`", run("-m", "hexlift", "--help"), "`import numpy`", numpy, 2)
+
+
+if __name__ == "__main__":
+    heading("Speed", "work", "hexlift", "peer", "ratio", "target", "met")
+    with tempfile.TemporaryDirectory() as scratch:
+        parts = {kind: lambda kind=kind: fits(kind, Path(scratch)) for kind in KINDS}
+        parts |= {
+            "sweep": sweep,
+            "reading": lambda: reading(Path(scratch)),
+            "start": start_up,
+            "neighbours": neighbours,
+        }
+        for name in sys.argv[1:] or parts:
+            parts[name]()
