@@ -13,7 +13,7 @@ import pandas as pd
 from hexlift.diagnose.study import Page
 from hexlift.engine.bins import BinSums, bin_sums, passes
 from hexlift.engine.blocks import add, reduce_blocks
-from hexlift.engine.compiled import serial_blas
+from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.engine.nearest import distances_to, error_sums, fitted_centers
 from hexlift.engine.rows import Block, Rows, as_rows, sample_index
 from hexlift.model.fit import check_finite_total, check_size, make_surface
