@@ -42,6 +42,7 @@ def trial(shape, n, noise, seed):
     for (name, layout), neighbours in zip(dataset.layouts.items(), near, strict=True):
         page, extent = Page(study, layout), Extent(layout)
         faults = find_faults(page, 0.02)
+        assert faults is not None
         # The paper compares errors at equal bin width.
         width = 1.2 / (round(n ** (1 / 3)) - 1)
         options = min(

@@ -186,3 +186,11 @@ def test_tune_spreads_its_trials(client):
     result = hexlift.tune(DATA[:300], methods="tsne:n_iter=50", trials=4, cache=False, diagnose=False)
     assert len(result.table) == 4
     assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_lazy_predictions_keep_the_place_of_a_dropped_row():
+    new, model = DATA[:10].copy(), hexlift.fit(DATA, LAYOUT)
+    new[2, 1] = np.nan
+    with pytest.warns(hexlift.HexliftWarning, match="Left 1 of 10"):
+        lazy, local = (model.predict(each, drop_missing=True) for each in (da.from_array(new, 4), new))
+    np.testing.assert_array_equal(lazy.compute(), local)

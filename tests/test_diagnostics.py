@@ -1,4 +1,5 @@
 import json
+import pickle
 import re
 
 import brute
@@ -196,3 +197,44 @@ def test_reprs_are_readable_and_escape_names():
         assert "&lt;b&gt;one" in shown._repr_html_()
         assert "<b>one" not in shown._repr_html_()
     assert "trustworthiness" in repr(result.quality["<b>one</b>"])
+
+
+def test_no_all_clear_where_nothing_could_be_measured():
+    data = np.random.default_rng(0).random((2000, 2))
+    result = hexlift.compare(data, {"piles": np.floor(data * 4), "whole": data})
+    assert result.table["misleading_gaps"].isna().to_dict() == {"whole": False, "piles": True}
+    assert "could not be measured in piles" in result.summary()
+    assert "No false or exaggerated gap was found in whole." in result.summary()
+
+
+@pytest.mark.parametrize("kind", ["skewed", "discrete"])
+def test_a_layout_that_is_the_data_has_no_faults(kind):
+    rng = np.random.default_rng(0)
+    data = (
+        rng.lognormal(sigma=2, size=(2000, 2)) if kind == "skewed" else rng.integers(14, size=(2000, 2)) * 1.0
+    )
+    row = hexlift.compare(data, data.copy(), columns="*").table.iloc[0]
+    assert (row["misleading_gaps"], row["overlaps"]) == (0, 0)
+    assert row["misplaced"] < 0.005
+
+
+@pytest.mark.parametrize("noise", [0.05, 0.1, 0.2])
+def test_noise_neither_excuses_a_tear_nor_condemns_a_real_gap(noise):
+    rng = np.random.default_rng(0)
+    whole, extra = rng.random((3000, 2)) * [2, 1], rng.normal(0, noise, (3000, 50))
+    torn = whole + (whole[:, :1] > 1) * [1, 0]
+    assert hexlift.gaps(np.c_[whole, extra], torn)["verdict"].tolist() == ["false"]
+    assert hexlift.gaps(np.c_[torn, extra], torn)["verdict"].tolist() == ["faithful"]
+
+
+def test_labels_given_later_are_paired_by_their_index():
+    frame, layout = clusters()
+    frame = frame.reset_index(drop=True)
+    model = hexlift.fit(frame, layout, color="kind")
+    pd.testing.assert_frame_equal(
+        model.residuals_by(frame["kind"].sample(frac=1, random_state=0)), model.residuals_by("label")
+    )
+
+
+def test_a_pickled_comparison_keeps_its_rows(compared):
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(compared)).rows(), compared.rows())

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import pickle
+import sys
 import tracemalloc
 import zipfile
 
@@ -103,6 +104,7 @@ TEXTS = {
     "decimal commas": lambda: FRAME.to_csv(sep=";", decimal=",").encode(),
     "quoted decimal commas": lambda: FRAME.to_csv(decimal=",").encode(),
     "tabs and decimal commas": lambda: FRAME.to_csv(sep="\t", decimal=",").encode(),
+    "two decimal marks": lambda: FRAME.astype({"PC_2": str}).to_csv(sep=";", decimal=",").encode(),
     "spaces": lambda: FRAME.to_csv(sep=" ").encode(),
     "row names with no header": lambda: FRAME.to_csv(sep=" ", index_label=False).encode(),
     "aligned": lambda: FRAME.drop(columns="kind").reset_index().to_string(index=False).encode(),
@@ -250,7 +252,7 @@ def test_nothing_is_unpickled(name, here):
 
 def test_a_missing_extra_says_what_to_install(tmp_path, monkeypatch):
     workbook(tmp_path / "data.xlsx")
-    monkeypatch.setitem(__import__("sys").modules, "python_calamine", None)
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(hexlift.InputError, match='pip install "python-calamine"'):
         hexlift.fit(tmp_path / "data.xlsx", LAYOUT)
 

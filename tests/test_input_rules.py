@@ -77,6 +77,11 @@ def test_leading_zeros_tell_ids_apart(here):
     assert_paired("data.csv", "layout.csv")
 
 
+def test_row_numbers_written_as_floats(here):
+    LAYOUT.set_axis(pd.Index(np.arange(1.0, 121), name="ID")).to_csv("layout.csv")
+    assert_paired(FRAME, "layout.csv")
+
+
 def test_default_row_numbers():
     data, layout = FRAME.reset_index(drop=True), LAYOUT.reset_index(drop=True)
     assert_paired(data, layout.iloc[ORDER])
@@ -157,6 +162,7 @@ def test_one_table_with_everything():
 
 
 def test_extra_columns_beside_a_layout_are_not_dimensions():
+    assert_paired(FRAME, LAYOUT[["y", "x"]])
     assert_paired(FRAME, LAYOUT.assign(cluster=np.arange(120) % 3, depth=VALUES[:, 0]))
     assert_paired(FRAME, LAYOUT.set_axis(["across", "up"], axis=1).assign(cluster=np.arange(120) % 3))
     with pytest.raises(InputError, match="Say which are the layout"):

@@ -221,3 +221,18 @@ def test_scdeeds_null():
     assert result.rows("unnamed")["reliability"].notna().all()
     with pytest.raises(hexlift.InputError, match="needs the method"):
         hexlift.compare(DATA, {"unnamed": LAYOUT}, null=True)
+
+
+def test_seeds_are_never_reported_without_being_varied():
+    with pytest.raises(hexlift.InputError, match="random_state is fixed"):
+        hexlift.compare(DATA, methods=GaussianRandomProjection(2, random_state=0), seeds=2)
+    with pytest.raises(hexlift.InputError, match="one seed"):
+        hexlift.tune(DATA, methods="isomap:seed=1,2")
+
+
+def test_the_null_of_sparse_data_under_cosine():
+    matrix = sp.csr_array(
+        np.eye(12)[np.arange(240) % 12] * (1.5 + np.sin(np.arange(240)))[:, None]
+        + np.eye(12)[np.arange(240) % 3] / 3
+    )
+    assert hexlift.compare(matrix, methods="pca", metric="cosine", null=True).rows()["scdeed"].notna().all()

@@ -171,3 +171,22 @@ def test_the_estimator():
     assert list(placed) == ["hexlift0", "hexlift1"]
     assert list(pipeline[-1].feature_names_in_) == list(frame)
     assert pipeline.inverse_transform(placed).shape == frame.shape
+
+
+def test_alternating_rows_do_not_bias_the_samples():
+    data = np.random.default_rng(0).normal(size=(10_002, 3))
+    data[1::2] = 3 * data[1::2] + 20
+    assert hexlift.score(data, data) == pytest.approx(
+        hexlift.score(*[data[np.argsort(data[:, 0])]] * 2), abs=0.002
+    )
+    assert hexlift.fit(data[:2000], data[:2000, :2]).place(data[:2000])["unfamiliar"].mean() < 0.01
+
+
+def test_one_column_never_stands_in_for_another():
+    frame, layout = clusters()
+    frame = frame.rename(columns={"PC_2": "pc_1"})
+    model = hexlift.fit(frame, layout)
+    with pytest.raises(hexlift.InputError, match="needs: pc_1"):
+        model.predict(frame.drop(columns="pc_1"))
+    np.testing.assert_array_equal(model.predict(frame.rename(columns={"PC_3": "pc_3"})), model.predict(frame))
+    np.testing.assert_array_equal(model.lift(pd.DataFrame({"y": [1.5], "x": [9.5]})), model.lift([9.5, 1.5]))

@@ -138,6 +138,10 @@ def tune(
             raise InputError(
                 "tune ranks layouts of one dimension, so give every method the same n_components."
             )
+        if len({recipe.settings_name for recipe in starts}) < len(starts):
+            raise InputError(
+                "tune runs each setting under one seed. To see the spread over seeds, use compare."
+            )
         record = maker.search(starts, trials, seconds)
         if maker.layouts:
             best = record.dropna(subset="score").nlargest(keep, "score")["name"]

@@ -40,6 +40,12 @@ class Comparison(Viewable):
         self.trials = trials
         """From `tune`: every trial in the order it ran."""
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickled model lets go of its rows, but a comparison still has them."""
+        vars(self).update(state)
+        for judged in self._findings.layouts.values():
+            judged.fit.space, judged.fit.layout = judged.page.study.space, judged.page.layout
+
     @property
     def _dataset(self) -> Dataset:
         return self._findings.study.space.dataset

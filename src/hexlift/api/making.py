@@ -120,6 +120,8 @@ class Maker:
         """Per recipe, the reliabilities of its layout of data whose variables are each shuffled on their own."""
         dataset = study.space.dataset
         shuffled = as_rows(_permuted(whole_data(dataset.data), np.random.default_rng([study.seed, 10])))
+        if distance.metric == "cosine":  # Shuffling sparse columns leaves some rows with nothing in them.
+            shuffled = shuffled.select(np.flatnonzero(np.ravel(abs(shuffled.whole()).sum(axis=1))))
         null = Study(make_space(dataclasses.replace(dataset, data=shuffled), distance), study.seed)
         maker = Maker(null, self.workers, self.folder, self.progress)
         labels = {f"the null of {name}": name for name in recipes}

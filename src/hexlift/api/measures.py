@@ -96,7 +96,7 @@ def _islands(
     if page.layout.p != 2:
         raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
     islands = find_islands(page, min_island)
-    if not len(islands.typical.links):
+    if not islands.measurable:
         warn(f"The layout's points are too few or too tightly piled for {function} to be measured.")
     return islands
 

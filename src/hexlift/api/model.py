@@ -167,7 +167,7 @@ class Model(Viewable):
         """(n_new, k) positions of new rows, in the layout's units. Columns are matched by name."""
         dataset, located = self._locate(X_new, method, options)
         positions = located[:, : self._fit.surface.dimensions]
-        return positions if dataset.data.lazy else dataset.spread(np.ascontiguousarray(positions))
+        return dataset.spread(positions.copy())
 
     def place(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> pd.DataFrame:
         """`predict` as a table, with each row's `bin`, its `distance` from the model, and `unfamiliar`.
@@ -198,9 +198,9 @@ class Model(Viewable):
     def lift(self, points: Any, method: str = "smooth") -> np.ndarray:
         """The reverse of `predict`: (n, p) rows, in the original variables, for places in the layout."""
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
-        places = dense(
-            load_new(points, axis_names(surface.dimensions), False, Reading()).data.whole()
-        ).astype(np.float64)
+        names = axis_names(surface.dimensions)
+        named = set(names) <= set(getattr(points, "columns", ()))
+        places = dense(load_new(points, names, named, Reading()).data.whole()).astype(np.float64)
         return surface.preprocess.undo(surface.lift(places, smooth))
 
     def save(self, path: PathLike) -> None:

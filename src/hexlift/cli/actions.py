@@ -17,7 +17,7 @@ from hexlift.api.exports import as_json, write_table
 from hexlift.cli.terminal import print_result, printable, say
 from hexlift.diagnose.summary import headline_table
 from hexlift.inputs.files import read_file, split_part
-from hexlift.inputs.sources import Named
+from hexlift.inputs.naming import Named
 from hexlift.inputs.words import counted
 
 _OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad")

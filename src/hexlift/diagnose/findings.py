@@ -161,8 +161,10 @@ class Findings:
         return {"seed_mean": groups.transform("mean"), "seed_sd": groups.transform("std")}
 
 
-def find_faults(page: Page, min_island: float) -> Faults:
+def find_faults(page: Page, min_island: float) -> Faults | None:
     islands = find_islands(page, min_island)
+    if not islands.measurable:
+        return None
     return Faults(
         islands,
         measure_gaps(islands),

@@ -46,8 +46,7 @@ class Placement:
         """
         if not len(self.links):
             return math.nan, math.nan
-        squared = edge_lengths(self.centers, self.links) ** 2
-        actual = np.sqrt(np.maximum(squared - self.link_noise, squared / 4))
+        actual = _denoised(edge_lengths(self.centers, self.links), self.link_noise)
         return float(np.median(edge_lengths(self.means, self.links))), float(np.median(actual))
 
     @property
@@ -58,7 +57,17 @@ class Placement:
     def between(self, first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
         """The least distance between two sets of bins, in steps: as drawn, and in the data."""
         drawn, actual = (cdist(each[first], each[second]).min() for each in (self.means, self.centers))
-        return drawn / self.steps[0], actual / self.steps[1]
+        # The nearest pair is seldom a noisy one, so it is corrected as a typical link is.
+        return drawn / self.steps[0], float(_denoised(actual, np.median(self.link_noise))) / self.steps[1]
+
+    @property
+    def is_mostly_noise(self) -> bool:
+        """Whether the correction of a typical link reaches its limit."""
+        return bool(np.median(self.link_noise - 0.75 * edge_lengths(self.centers, self.links) ** 2) > 0)
+
+
+def _denoised(lengths: np.ndarray, by_chance: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.maximum(lengths**2 - by_chance, lengths**2 / 4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +76,11 @@ class Islands:
     width: float  # In the layout's units.
     placements: list[Placement]
     typical: Placement  # The one whose islands are most like the others'.
+
+    @property
+    def measurable(self) -> bool:
+        """False where the points are too few or too tightly piled to give a step to measure by."""
+        return all(step > 0 for step in self.typical.steps)
 
     def assign(self, points: np.ndarray, reach: float = _LINK) -> np.ndarray:
         """The island of each point, or -1."""
@@ -108,7 +122,7 @@ def find_islands(page: Page, min_island: float) -> Islands:
 
 def _width_for(page: Page, target: float) -> float:
     """The width, in the frame, at which the exponential of the entropy of the bins' shares is `target`."""
-    points = page.probe[:: -(-len(page.probe) // _WIDTH_ROWS)]
+    points = page.probe[page.study.some_of_probe(_WIDTH_ROWS)]
 
     def entropy(lattice: Lattice) -> float:
         shares = np.unique(lattice.keys(points), return_counts=True)[1] / len(points)

@@ -41,7 +41,11 @@ class Detector:
         own = self.slots(points)
         best = nearest_centers(block, self.centers, own)
         gain = distances_to(block, self.centers, own) - distances_to(block, self.centers, best)
-        return gain, np.linalg.norm(points - self.places[best], axis=1) / self.width
+        to_best, to_own = (
+            np.linalg.norm(points - self.places[each], axis=1) / self.width for each in (best, own)
+        )
+        # A point out in empty space is far from every bin, so only what its own bin saves counts.
+        return gain, to_best - np.maximum(to_own - 0.6, 0)
 
     def flags(self, block: Block, points: np.ndarray) -> np.ndarray:
         gain, distance = self.measure(block, points)
@@ -68,7 +72,7 @@ def find_misplaced(islands: Islands) -> Misplaced:
     if len(centers) < len(mean):  # Those are not in the data's own coordinates.
         (sums,) = bin_sums(page.study.data, page.layout, [typical.lattice])
         centers = sums.subset(np.isin(sums.keys, typical.keys)).lifted_means(page.study.data) - mean
-    centers = _robust_centers(rows, Detector(*geometry, centers, islands.width).slots(points), centers)
+    centers = _robust_centers(rows, find_bins(typical.lattice, typical.keys, points), centers)
     gain = Detector(*geometry, centers, islands.width).measure(rows, points)[0]
     step = np.median(edge_lengths(centers, typical.links))
     least_gain = float(max((_FAR * step) ** 2, _BEYOND_NOISE * np.median(gain)))
@@ -80,8 +84,8 @@ def find_misplaced(islands: Islands) -> Misplaced:
 def _robust_centers(rows: np.ndarray, slots: np.ndarray, centers: np.ndarray) -> np.ndarray:
     """Bin means without the furthest rows, so that misplaced ones do not drag the yardstick along."""
     centers = centers.copy()
-    order = np.argsort(slots, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(slots[order])) + 1):
+    order = np.argsort(slots, kind="stable")[np.count_nonzero(slots < 0) :]
+    for members in np.split(order, np.flatnonzero(np.diff(slots[order])) + 1) if len(order) else ():
         own, slot = rows[members], slots[members[0]]
         keep = len(own) - int(_TRIMMED * len(own))
         for _ in range(2 if len(own) >= 4 else 0):

@@ -97,7 +97,12 @@ def _split_windows(islands: Islands, tree: KDTree) -> list[_Site]:
                 continue
             separation, upper = _best_split(_leading_scores(values))
             drawn = _separation(points @ (points[upper].mean(axis=0) - points[~upper].mean(axis=0)), upper)
-            if separation >= max(_SEPARATE, 2 * drawn):
+            # Discrete data is all tight groups, so they must also be further apart, in steps, than is drawn.
+            on_page, in_data = (
+                np.linalg.norm(each[upper].mean(axis=0) - each[~upper].mean(axis=0)) / step
+                for each, step in zip((points, rows), islands.typical.steps, strict=True)
+            )
+            if separation >= max(_SEPARATE, 2 * drawn) and in_data >= 1.5 * on_page:
                 kind = "seam" if drawn >= _SIDE_BY_SIDE else "mixed"
                 return _Site(
                     means[at], kind, (members[upper], members[~upper]), separation=min(separation, 999.0)

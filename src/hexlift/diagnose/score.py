@@ -58,7 +58,7 @@ def _binnings(page: Page, widths: np.ndarray) -> list[Binning]:
     if page.layout.p == 2:
         rng = np.random.default_rng(seed)
         return [lattice for width in widths for lattice in page.frame.lattices(width, _PLACEMENTS, rng)]
-    points = page.probe[:: -(-len(page.probe) // _KMEANS_ROWS)]
+    points = page.probe[page.study.some_of_probe(_KMEANS_ROWS)]
     counts = np.repeat(
         [max(2, min(round(_hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS
     )
@@ -74,11 +74,9 @@ def score_page(page: Page, *, with_error: bool = True) -> Score:
     n = data.n
     widths = _WIDTHS * max(1.0, math.sqrt(500 / n))
     binnings = _binnings(page, widths)
-    thinned = slice(None, None, -(-len(study.probe_index) // _ERROR_ROWS)) if with_error else slice(0)
-    rows, points = (
-        np.ascontiguousarray(each.probe[thinned]) if with_error else np.empty((0, 0))
-        for each in (study, page)
-    )
+    rows = points = np.empty((0, 0))
+    if with_error:
+        rows, points = (each.probe[study.some_of_probe(_ERROR_ROWS)] for each in (study, page))
 
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))

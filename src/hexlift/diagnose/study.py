@@ -67,6 +67,10 @@ class Study:
         labels = self.space.dataset.labels
         return None if labels is None else labels[self.probe_index]
 
+    def some_of_probe(self, size: int) -> np.ndarray:
+        """Positions in the probe, at random: every k-th row would miss a class where rows alternate."""
+        return sample_index(len(self.probe_index), size, self.seed, 12)
+
     def name_group(self, members: np.ndarray) -> str:
         """The labels that make up most of some probe rows; empty where there are none."""
         if self.probe_labels is None:

@@ -36,6 +36,11 @@ def summarize(findings: Findings) -> list[str]:
     ]
     if clean:
         paragraphs.append(f"No false or exaggerated gap was found in {listed(clean, 12)}.")
+    if unmeasured := [name for name, each in findings.layouts.items() if each.quality and not each.faults]:
+        paragraphs.append(
+            f"Gaps and overlaps could not be measured in {listed(unmeasured, 12)}: that needs a 2-D layout "
+            "whose points are neither very few nor in tight piles."
+        )
     if findings.failures:
         paragraphs.append(f"Not compared, because they could not be made: {listed(list(findings.failures))}.")
     return [paragraph for paragraph in paragraphs if paragraph]
@@ -159,6 +164,10 @@ def widespread_faults(judged: Judged) -> list[str]:
     """Those with no one place on the page."""
     name, faults, sentences = judged.name, judged.faults, []
     if faults is not None:
+        if len(faults.misleading_gaps) and faults.islands.typical.is_mostly_noise:
+            sentences.append(
+                f"Neighbouring bins of {name} differ by little more than noise, so its gap verdicts are rough."
+            )
         flat = faults.flatness[faults.flatness["flattened"]]
         if len(flat):
             sentences.append(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift._errors import warn
-from hexlift.engine.rows import Rows, dense
+from hexlift.engine.rows import Rows, dense, sample_index
 from hexlift.inputs import cells
 from hexlift.inputs.words import listed
 
@@ -17,7 +17,7 @@ _MOST_LABELS = 30
 def advise(data: Rows, variables: list[str], name: str, *, standardized: bool, picked: bool) -> None:
     size = min(data.n, _SAMPLE_ROWS, max(50, _SAMPLE_VALUES // data.p))
     spread_out = data.in_memory
-    sample = data.take(np.arange(size) * data.n // size) if spread_out else dense(data.block(0, size))
+    sample = data.take(sample_index(data.n, size, 0)) if spread_out else dense(data.block(0, size))
     if data.p < 2 or size < 20 or not np.isfinite(sample).all():
         return
     if not picked:

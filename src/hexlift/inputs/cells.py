@@ -18,6 +18,9 @@ BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
 _PLAIN = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
 _GROUP_MARKS = " '\u2019\u00a0\u202f\u2009"
 _DECORATED = re.compile(r"[-+(]?[$€£¥]?\s?[-+]?\d[\d.,'\s]*\s?[%$€£¥]?[-)]?|[-+]?[\d.,]+[dDeE][-+]?\d+")
+_COMMA_NUMBER = re.compile(r"[-+\u2212]?[\d. '\u00a0\u202f]*\d,\d+(?:[eE][-+]?\d+)?")
+_POINT_NUMBER = re.compile(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2},\d{3}")
 _ID_NAME = re.compile(
     r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|idx|#|no\.?|n[ro]\.?|ids?|uuid|key|names?"
     r"|rows?([_. ]?(names?|num(ber)?s?|no|nr|id|index))?|rn|(cell[_. ]?)?barcodes?|obs([_. ]?names?)?"
@@ -50,6 +53,17 @@ def looks_numeric(text: str) -> bool:
     return re.fullmatch(_PLAIN, text) is not None or _DECORATED.fullmatch(text) is not None
 
 
+def decimal_mark(rows: list[list[str]], semicolons: bool = False) -> str:
+    """The mark that the first rows use. Only semicolons between cells settle what 1,234 means."""
+    cells = [cell.strip(BLANKS) for row in rows[:40] for cell in row[:200]]
+    commas = [
+        cell
+        for cell in cells
+        if _COMMA_NUMBER.fullmatch(cell) and (semicolons or not _THOUSANDS.fullmatch(cell))
+    ]
+    return "," if len(commas) > sum(_POINT_NUMBER.fullmatch(cell) is not None for cell in cells) else "."
+
+
 def as_text(values: Any) -> pd.Series:
     """Trimmed text, with None where missing. Whole numbers have no `.0`."""
     series = pd.Series(values).reset_index(drop=True)
@@ -71,8 +85,18 @@ def _cell_text(value: Any) -> str:
 def parse_numbers(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     """The number in each cell (NaN where there is none), and which cells hold something else.
 
-    A thousands mark is dropped only where it cannot be a decimal mark.
+    A column may use the other decimal mark throughout, provided that some cell could mean nothing else.
     """
+    numbers, faulty = _parse_with(text, decimal)
+    if faulty.any() and not text[faulty].str.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}").all():
+        swapped = _parse_with(text, "," if decimal == "." else ".")
+        if not swapped[1].any() and not text.str.contains(decimal, regex=False).any():
+            return swapped
+    return numbers, faulty
+
+
+def _parse_with(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray]:
+    """A thousands mark is dropped only where it cannot be a decimal mark."""
     present = (text.notna() & ~text.isin(MISSING)).to_numpy(bool)
     text = text.fillna("").str.replace("\u2212", "-")
     other = "," if decimal == "." else "."

@@ -73,18 +73,34 @@ def color_values(dataset: Dataset, color: Any) -> pd.Series:
             )
             raise InputError(f"There is no colour column {color!r}. {choices}.")
         return dataset.colors[color]
-    if not isinstance(color, pd.Series | pd.Categorical) and np.ndim(color) != 1:
-        raise InputError(f"Labels must be one value per row, but their shape is {np.shape(color)}.")
-    values = pd.Series(color)
-    if dataset.ids is not None and values.index.is_unique and not isinstance(values.index, pd.RangeIndex):
-        found = pd.Index(cells.as_text(values.index)).get_indexer(dataset.ids)
-        if (found >= 0).all():
-            return values.iloc[found]
-        if not values.index.equals(dataset.ids):
-            raise InputError(
-                f"The labels' index lacks ids of the data, such as {listed(dataset.ids[found < 0], 3)}."
-            )
-    return dataset.in_use("The labels", values)
+    values = as_series(color)
+    index = values.index
+    numbered = index.dtype.kind in "iu" and cells.are_row_numbers(index.to_numpy(), in_order=True)
+    if numbered or (dataset.ids is None and index.dtype.kind not in "iu"):
+        return dataset.in_use("The labels", values)
+    names, wanted = (
+        (index, dataset.row_names()) if dataset.ids is None else (pd.Index(cells.as_text(index)), dataset.ids)
+    )
+    if names.equals(wanted):
+        return values
+    found = names.get_indexer(wanted) if names.is_unique else np.full(len(wanted), -1)
+    if (found < 0).any():
+        raise InputError(
+            f"The labels' index does not name each row of the data once, such as {listed(wanted[found < 0], 3)}. "
+            "To pair them by position, pass labels.to_numpy()."
+        )
+    return values.iloc[found]
+
+
+def as_series(color: Any) -> pd.Series:
+    color = color.to_pandas() if hasattr(color, "to_pandas") else color
+    if isinstance(color, pd.Series | pd.Categorical):
+        return pd.Series(color)
+    if np.ndim(color) != 1:
+        raise InputError(
+            f"color must be a column's name or one value per row, but its shape is {np.shape(color)}."
+        )
+    return pd.Series(color if isinstance(color, list) else np.asarray(color))
 
 
 def recolored(dataset: Dataset, color: Any) -> Dataset:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
-from hexlift.engine.rows import Rows
+from hexlift.engine.rows import PerRow, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +47,13 @@ class Dataset:
             names = pd.RangeIndex(self.data.n, name="row")
         return names if index is None else names[index]
 
-    def spread(self, values: np.ndarray) -> np.ndarray:
+    def spread(self, values: PerRow) -> PerRow:
         """Values of the rows in use, back at their places in the data as given, with NaN between."""
         if self.positions is None:
             return values
-        out = np.full((self.input_rows, *values.shape[1:]), np.nan)
-        out[self.positions] = values
-        return out
+        source = np.full(self.input_rows, len(self.positions))
+        source[self.positions] = np.arange(len(self.positions))
+        return np.concatenate([values, np.full((1, *values.shape[1:]), np.nan)])[source]
 
     def in_use(self, what: str, values: Any) -> Any:
         """Those of the values, one per row of the data as given, that belong to rows in use."""

@@ -12,6 +12,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift._errors import InputError, require, warn
+from hexlift.inputs.cells import decimal_mark
 from hexlift.inputs.limits import check_memory, check_shape
 from hexlift.inputs.sheet import Sheet, find_header, without_blank_rows
 from hexlift.inputs.words import listed
@@ -101,7 +102,8 @@ def read_spreadsheet(path: Path, name: str, part: str | None) -> Sheet:
     frame = pd.DataFrame(
         [[None if cell == "" else cell for cell in row] for row in rows[first:]], columns=header
     )
-    return without_blank_rows(frame.infer_objects(), named=header is not None)
+    typed = [[cell for cell in row if isinstance(cell, str)] for row in rows[first : first + 40]]
+    return without_blank_rows(frame.infer_objects(), named=header is not None, decimal=decimal_mark(typed))
 
 
 def _has_number(row: list[Any]) -> bool:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,12 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
+from hexlift._errors import InputError, warn
 from hexlift.inputs import cells
 from hexlift.inputs.annotated import Annotated, from_anndata, is_anndata, loaded
-from hexlift.inputs.files import read_file, split_part, stem, takes_part
+from hexlift.inputs.files import read_file, split_part, takes_part
 from hexlift.inputs.limits import MOST_LAYOUT_DIMENSIONS
-from hexlift.inputs.table import Table, make_ids, table_from
+from hexlift.inputs.naming import is_column_list, named_sources
+from hexlift.inputs.objects import table_from
+from hexlift.inputs.roles import make_ids
+from hexlift.inputs.table import Table
 from hexlift.inputs.words import distinct, listed
 
 
@@ -34,14 +35,6 @@ class Reading:
     use_rep: str | None = None
     n_pcs: int | None = None
     encoding: str | None = None
-
-
-@dataclass(frozen=True)
-class Named:
-    """A layout in a list that has a name of its own."""
-
-    name: str
-    source: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +116,7 @@ class Sources:
         if given is None:
             return self._own_layouts(data) if find else {}
         found: list[tuple[str, Layout]] = []
-        for name, source in _named(given, data):
+        for name, source in named_sources(given, data):
             group = self._layout(source, name, data)
             found += [(name if len(group) == 1 else f"{name}:{key}", layout) for key, layout in group.items()]
         for name, layout in found:
@@ -150,7 +143,7 @@ class Sources:
         return found
 
     def _layout(self, source: Any, name: str, data: Table) -> dict[str, Layout]:
-        if _is_column_list(source):
+        if is_column_list(source):
             return {"": Layout(data, data.pick(source, f"layout {name}"), True)}
         if isinstance(source, str) and self.annotated is not None and (key := self.annotated.key(source)):
             return {"": _entry(self.annotated, key, data.name, paired=True)}
@@ -199,7 +192,10 @@ class Sources:
                 ]
         if not names:
             raise InputError(f"{table.name} has no numeric columns. It has {listed(table.names)}.")
-        groups = {"": names} if len(names) <= 2 else _split_axes(table, names)
+        if len(names) == 1 and len(table.names) > 1 and table.from_file:
+            warn(f"{table.name} has only one numeric column, {names[0]}, so it is read as a 1-D layout.")
+        in_order = next(iter(cells.axis_groups(names).values()), names)  # x before y, wherever they stand.
+        groups = {"": in_order} if len(names) <= 2 else _split_axes(table, names)
         used = {name for members in groups.values() for name in members}
         if rest := [name for name in table.numeric if name not in used]:
             self.notes.append(
@@ -235,60 +231,3 @@ def _entry(held: Annotated, key: str, owner: str, *, paired: bool) -> Layout:
     table = table_from(value, f"obsm[{key!r}] of {owner}")
     ids = [] if paired else [make_ids("", held.obs.index, saved_index=True)]
     return Layout(dataclasses.replace(table, ids=ids), table.numeric, paired)
-
-
-def _is_column_list(source: Any) -> bool:
-    return (
-        isinstance(source, list | tuple | pd.Index)
-        and len(source) > 0
-        and all(isinstance(s, str) for s in source)
-    )
-
-
-def _named(given: Any, data: Table) -> list[tuple[str, Any]]:
-    if isinstance(given, Mapping):
-        return [(str(name), source) for name, source in given.items()]
-    several = isinstance(given, list | tuple) and all(
-        isinstance(each, str | os.PathLike | Named) or _is_column_list(each) or _is_matrix(each)
-        for each in given
-    )
-    if _is_column_list(given) and set(given) <= set(data.names):
-        given, several = [list(given)], True
-    sources = list(given) if several else [given]
-    names = [_default_name(source, data, position, len(sources)) for position, source in enumerate(sources)]
-    plain = [source.source if isinstance(source, Named) else source for source in sources]
-    return list(zip(_told_apart(names, sources), plain, strict=True))
-
-
-def _is_matrix(value: Any) -> bool:
-    if isinstance(value, list | tuple):
-        return len(value) > 0 and isinstance(value[0], list | tuple | np.ndarray)
-    return len(getattr(value, "shape", ())) == 2
-
-
-def _default_name(source: Any, data: Table, position: int, count: int) -> str:
-    if isinstance(source, Named):
-        return source.name
-    if isinstance(source, str | os.PathLike):
-        path, part = split_part(source)
-        if path.exists() or not (source := cells.matching(str(source), data.names)):
-            return f"{stem(path)}:{part}" if part else stem(path)
-    if _is_column_list(source) and (prefix := next(iter(cells.axis_groups(list(source))), "")):
-        return prefix
-    return "layout" if count == 1 else f"layout {position + 1}"
-
-
-def _told_apart(names: list[str], sources: list[Any]) -> list[str]:
-    """Files with one stem take their folders' names, and then their suffixes, until they differ."""
-    names = list(names)
-    for name in [name for name, count in Counter(names).items() if count > 1]:
-        clash = [
-            i for i, each in enumerate(names) if each == name and isinstance(sources[i], str | os.PathLike)
-        ]
-        paths = [Path(os.path.normpath(Path(sources[i]).absolute())) for i in clash]
-        depth = max((len(path.parts) for path in paths), default=0)
-        options = [["/".join([*path.parts[1:-1][-up:], name]) for path in paths] for up in range(1, depth)]
-        options += [[path.name for path in paths], [f"{path.parent.name}/{path.name}" for path in paths]]
-        for i, better in zip(clash, next((o for o in options if len(set(o)) == len(o)), []), strict=False):
-            names[i] = better
-    return names

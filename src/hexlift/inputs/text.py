@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hexlift._errors import InputError, warn
-from hexlift.inputs.cells import BLANKS, MISSING, is_id_name, looks_numeric
+from hexlift.inputs.cells import BLANKS, MISSING, decimal_mark, is_id_name, looks_numeric
 from hexlift.inputs.sheet import Sheet, find_header, without_blank_rows
 from hexlift.inputs.words import shortened
 
@@ -27,8 +27,6 @@ _MARKS = (
 )
 _TOP_LINES = 120
 _LINE = re.compile(rb'(?:[^"\r\n]++|"(?:[^"]{0,4096}+)"(?=[,;\t| "\r\n]|\Z)|")*+(?:\r\n|\r|\n|\Z)')
-_COMMA_NUMBER = re.compile(r"[-+\u2212]?[\d. '\u00a0\u202f]*\d,\d+(?:[eE][-+]?\d+)?")
-_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ def read_text(name: str, content: bytes, encoding: str | None) -> Sheet:
     if not content[start : start + (1 << 16)].strip():
         raise InputError(f"{name} has a header and no rows of data.")
 
-    decimal = _decimal_mark(dialect.delimiter, body)
+    decimal = decimal_mark(body, dialect.delimiter == ";")
     as_text = [j for j in range(dialect.width) if _must_stay_text(header[j] if header else None, j, body)]
     table = _parse(name, content, start, dialect, decimal, as_text, max(map(len, lines)))
     frame = table.to_pandas(split_blocks=True, types_mapper=_text_type)
@@ -92,7 +90,7 @@ def _as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
                 f"{name} is not UTF-8, so it was read as Windows-1252. If names or labels look wrong, "
                 "give its code page with encoding= (--encoding)."
             )
-            content = content.decode("latin-1").translate(_WINDOWS_1252).encode()
+            content = content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252).encode()
     _refuse_binary(name, content)
     if content.endswith(b"\x1a"):
         content = content[:-1]
@@ -101,7 +99,10 @@ def _as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
     return content
 
 
-_WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
+# Only the bytes that are not UTF-8, so that one stray byte does not garble the rest.
+_WINDOWS_1252 = {
+    0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 256)
+}
 
 
 def _refuse_binary(name: str, content: bytes) -> None:
@@ -168,15 +169,6 @@ def _single_spaced(content: bytes) -> bytes:
     else:
         content = re.sub(rb"[ \t]+", b" ", content)
     return re.sub(rb" ?([\r\n]) ?", rb"\1", content).strip(b" ")
-
-
-def _decimal_mark(delimiter: str, body: list[list[str]]) -> str:
-    cells = [cell.strip(BLANKS) for row in body[:40] for cell in row[:200]]
-    commas = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell)]
-    if delimiter != ";":
-        commas = [cell for cell in commas if not _THOUSANDS.fullmatch(cell)]
-    points = sum(re.fullmatch(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?", cell) is not None for cell in cells)
-    return "," if len(commas) > points else "."
 
 
 def _must_stay_text(name: str | None, position: int, body: list[list[str]]) -> bool:

@@ -118,6 +118,12 @@ def named_recipes(methods: Any, seed: int, seeds: int) -> dict[str, Recipe]:
     objects = [i for i, recipe in enumerate(recipes) if not isinstance(recipe.method, str)]
     for i, label in zip(objects, distinct([recipes[i].settings_name for i in objects]), strict=True):
         recipes[i] = dataclasses.replace(recipes[i], label=label)
+    for recipe in (recipes[i] for i in objects if seeds > 1):
+        given = recipe.method.get_params() if hasattr(recipe.method, "get_params") else {}
+        if any(name.endswith("random_state") and value is not None for name, value in given.items()):
+            raise InputError(
+                f"seeds cannot vary {recipe.settings_name}, whose random_state is fixed. Leave it as None."
+            )
     runs = [
         dataclasses.replace(recipe, seed=check_seed(recipe.seed + step))
         for recipe in recipes

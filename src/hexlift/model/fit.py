@@ -12,7 +12,7 @@ from hexlift._errors import InputError
 from hexlift.engine.bins import BinSums, bin_sums
 from hexlift.engine.blocks import add, map_blocks, reduce_blocks
 from hexlift.engine.nearest import distances_to, error_sums, fitted_centers, nearest_centers
-from hexlift.engine.rows import Block, PerRow, Rows, rows_per_block
+from hexlift.engine.rows import Block, PerRow, Rows, rows_per_block, sample_index
 from hexlift.inputs.limits import check_memory
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.mesh import edge_lengths, make_edges
@@ -39,20 +39,20 @@ class Fit:
     def __post_init__(self) -> None:
         # The rows belong to the caller. A few copies show whether they were changed after the fit.
         in_memory = self.space is not None and self.space.rows.in_memory
-        self._witness = self._spread_rows() if in_memory else None
+        self._witness = self._sample() if in_memory else None
 
-    def _spread_rows(self) -> tuple[np.ndarray, np.ndarray]:
+    def _sample(self) -> tuple[np.ndarray, np.ndarray]:
         assert self.space is not None and self.layout is not None
         n = self.surface.n
         size = min(n, _WITNESS_ROWS, max(100, rows_per_block(4 * self.space.rows.p)))
-        index = np.arange(size) * n // size
+        index = sample_index(n, size, self.surface.options.seed)
         return self.space.rows.take(index), self.layout.take(index)
 
     @property
     def has_rows(self) -> bool:
         if self.space is None:
             return False
-        return self._witness is None or all(map(np.array_equal, self._witness, self._spread_rows()))
+        return self._witness is None or all(map(np.array_equal, self._witness, self._sample()))
 
     def rows(self, purpose: str) -> tuple[Space, Rows]:
         """The data and the layout that were fitted."""
@@ -86,7 +86,7 @@ class Fit:
         """How far from the nearest lifted centre a new row may lie and still be like the fitted ones."""
         if "familiar_distance" not in self.known:
             surface = self.surface
-            block, points = self._witness or self._spread_rows()
+            block, points = self._witness or self._sample()
             own = surface.slots(points)
             nearest = nearest_centers(block, surface.centers, own)
             distances = np.sqrt(distances_to(block, surface.centers, nearest))

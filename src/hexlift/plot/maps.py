@@ -122,7 +122,7 @@ def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> A
     judged = findings_of(result).pick(layout)
     if judged.faults is None:
         raise InputError(
-            f"Gaps were not measured for {judged.name}: they need a 2-D layout and diagnose=True."
+            f"Gaps were not measured for {judged.name}: they need diagnose=True, and enough points spread in 2-D."
         )
     ax = picture(ax)
     draw_layout(ax, judged.fit, legend=True)

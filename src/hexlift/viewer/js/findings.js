@@ -37,7 +37,7 @@ export function faultList(context) {
       );
     });
     const clean = layout.gaps.some(misleads) ? "" : "No false or exaggerated gap was found.";
-    const sentences = [layout.checked ? clean : "Gaps and overlaps were not checked.", ...layout.sentences];
+    const sentences = [layout.checked ? clean : "Gaps and overlaps were not measured.", ...layout.sentences];
     fill(body, make("p", {}, sentences.join(" ")), ...entries);
   });
   const help = "A step is the usual distance between neighbouring bins. Click a line to see it in the data.";

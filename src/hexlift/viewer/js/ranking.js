@@ -62,7 +62,11 @@ function card(context, index) {
   store.watch(["color", "layout"], () => sheet.redraw());
 
   const gaps = layout.gaps.filter(misleads).length;
-  const note = !layout.checked ? `${layout.dimensions}-D` : `${gaps} misleading gap${gaps === 1 ? "" : "s"}`;
+  const note = !layout.checked
+    ? layout.dimensions === 2
+      ? "gaps not measured"
+      : `${layout.dimensions}-D`
+    : `${gaps} misleading gap${gaps === 1 ? "" : "s"}`;
   const setBeside = () => {
     const beside = store.state.beside === index || store.state.layout === index ? -1 : index;
     store.set({ beside, overlay: beside < 0 ? "" : String(beside) });

@@ -1,0 +1,69 @@
+"""Make a table of any Python object that holds one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hexlift._errors import InputError
+from hexlift.engine.rows import as_rows, float_type
+from hexlift.inputs.limits import check_shape
+from hexlift.inputs.roles import table_of_sheet
+from hexlift.inputs.sheet import Sheet
+from hexlift.inputs.table import Table
+
+
+def table_from(source: Any, name: str, *, from_file: bool = False, id_column: str | None = None) -> Table:
+    """Make a table of anything that holds one: a sheet, a frame, an Arrow table, an array or a list."""
+    source = _as_frame_or_matrix(source, name)
+    if isinstance(source, pd.DataFrame):
+        source = Sheet(source, named=not all(isinstance(c, int | np.integer) for c in source.columns))
+    if isinstance(source, Sheet):
+        return table_of_sheet(source, name, from_file, id_column)
+    if source.dtype.kind not in "fiub":
+        raise InputError(f"{name} must hold real numbers, not {source.dtype}.")
+    if len(source.shape) == 1:
+        source = source.reshape(-1, 1) if hasattr(source, "reshape") else source[...][:, None]
+    if len(source.shape) != 2:
+        raise InputError(f"{name} must have rows and columns, but its shape is {tuple(source.shape)}.")
+    if not np.isnan(source.shape).any():
+        check_shape(name, *source.shape)
+    rows = as_rows(source)
+    return Table(name, rows.n, [f"x{j + 1}" for j in range(rows.p)], False, from_file, matrix=rows)
+
+
+def _as_frame_or_matrix(source: Any, name: str) -> Any:
+    if isinstance(source, pd.Series):
+        return source.to_frame()
+    if isinstance(source, pd.DataFrame | Sheet) or sp.issparse(source):
+        return source
+    library = type(source).__module__.partition(".")[0]
+    if library == "polars":
+        source = source.collect() if hasattr(source, "collect") else source
+        return (source if hasattr(source, "columns") else source.to_frame()).to_arrow().to_pandas()
+    if library == "xarray" and len(source.dims) <= 2:
+        return pd.DataFrame(source.to_pandas())
+    if library == "pyarrow" and hasattr(source, "schema"):
+        return (source.read_all() if hasattr(source, "read_all") else source).to_pandas()
+    if library == "dask" and hasattr(source, "columns"):
+        raise InputError(f"{name} is a Dask data frame. Pass frame[columns].to_dask_array(lengths=True).")
+    if library in ("dask", "zarr", "h5py", "anndata") and hasattr(source, "dtype"):
+        return source
+    if np.ma.isMaskedArray(source) and source.dtype.kind in "fiub":
+        return np.ma.filled(source.astype(float_type(source.dtype)), np.nan)
+    try:
+        array = np.asarray(source)
+    except (ValueError, TypeError, RuntimeError) as error:
+        lengths = [np.size(row) for row in source] if isinstance(source, list | tuple) else []
+        odd = next((i for i, length in enumerate(lengths) if length != lengths[0]), None)
+        reason = f"row {odd} has {lengths[odd]} values and row 0 has {lengths[0]}" if odd else str(error)
+        raise InputError(f"{name} is not a table of numbers: {reason}.") from None
+    if array.ndim == 0:
+        raise InputError(f"{name} must be an array, a data frame or a file, not {type(source).__name__}.")
+    if array.dtype.names or (array.dtype.kind in "OUS" and array.ndim <= 2):
+        frame = pd.DataFrame(array).infer_objects()
+        return Sheet(frame, named=bool(array.dtype.names), untyped=True)
+    return array

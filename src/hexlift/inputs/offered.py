@@ -1,0 +1,81 @@
+"""Gather the columns that may colour the points, from wherever they lie, and choose one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError
+from hexlift.inputs.colors import as_series
+from hexlift.inputs.objects import table_from
+from hexlift.inputs.pairing import pair_rows
+from hexlift.inputs.sources import Layout, Sources
+from hexlift.inputs.table import Table
+from hexlift.inputs.words import listed
+
+# A column and, for each row of the data, its row in that column (-1 for none; None for the same).
+_Aligned = tuple[pd.Series, np.ndarray | None]
+
+
+def offered_colors(
+    table: Table,
+    layouts: dict[str, Layout],
+    pairings: dict[str, np.ndarray | None],
+    metadata: Any,
+    sources: Sources,
+) -> dict[str, _Aligned]:
+    """Everything beside the variables that might colour the points. Nearer sources win a name."""
+    offered: dict[str, _Aligned] = {}
+
+    def offer(source: Table, pairing: np.ndarray | None, names: list[str]) -> None:
+        naming_rows = {ids.column for ids in source.ids}
+        for name in names:
+            if (
+                name not in naming_rows
+                and source.roles.get(name) != "row number"
+                and not name.startswith("column ")
+            ):
+                offered.setdefault(name, (source.column(name), pairing))
+
+    if metadata is not None:
+        extra = sources.table(metadata, "the metadata")
+        offer(extra, pair_rows(table, extra, sources.options.pair)[0], extra.names)
+    if sources.annotated is not None:
+        offered |= {str(name): (column, None) for name, column in sources.annotated.obs.items()}
+    offer(table, None, list(table.roles))
+    for name, layout in layouts.items():
+        if not layout.paired and layout.table.matrix is None and layout.table.named:
+            axes = {c for each in layouts.values() if each.table is layout.table for c in each.columns}
+            offer(layout.table, pairings[name], [c for c in layout.table.names if c not in axes])
+    return offered
+
+
+def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources: Sources) -> str | None:
+    """The name of the chosen colour, which is added to `offered` if it is not there."""
+    if color is None:
+        return None
+    if isinstance(color, str):
+        names = list(dict.fromkeys([*offered, *table.names]))
+        found = [color] if color in names else [name for name in names if name.casefold() == color.casefold()]
+        if len(found) != 1:
+            raise InputError(f"color: there is no column {color!r}. The choices are {listed(names, 15)}.")
+        offered.setdefault(
+            found[0], (table.column(found[0]), None) if found[0] not in offered else offered[found[0]]
+        )
+        return found[0]
+    values = as_series(color)
+    holder = table_from(pd.DataFrame({"value": np.full(len(values), 0.5)}, index=values.index), "color")
+    name = "color" if values.name is None else str(values.name)
+    if not isinstance(color, pd.Series):
+        holder.ids.clear()
+    offered[name] = (
+        values,
+        pair_rows(table, holder, "auto" if sources.options.pair == "id" else sources.options.pair)[0],
+    )
+    # A column of the data, passed as values, is no more a variable than one passed by name.
+    is_own = sources.annotated is None and name in table.columns and len(values) == table.n
+    if is_own and values.reset_index(drop=True).equals(table.columns[name]):
+        table.roles[name] = "colour"
+    return name

@@ -1,0 +1,189 @@
+"""What each column of a sheet is: a variable, an id, a row number or a label."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hexlift._errors import InputError
+from hexlift.engine.rows import as_rows
+from hexlift.inputs import cells
+from hexlift.inputs.limits import check_shape
+from hexlift.inputs.sheet import Sheet
+from hexlift.inputs.table import Ids, Table
+from hexlift.inputs.words import counted, distinct, shortened
+
+_FEWEST_TO_JUDGE = 8  # Rows. In fewer, 1, 2, 3 may well be measurements.
+
+
+def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | None) -> Table:
+    frame = sheet.frame
+    check_shape(name, *frame.shape)
+    given = [_column_name(column) for column in frame.columns]
+    names = distinct([each or f"column {j + 1}" for j, each in enumerate(given)])
+    if not sheet.named:
+        names = [f"x{j + 1}" for j in range(len(given))]
+    table = Table(name, len(frame), names, sheet.named, from_file, blank_rows=sheet.blank_rows)
+    table.ids.extend(_index_ids(frame.index))
+    if all(isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "fiub" for kind in frame.dtypes):
+        return dataclasses.replace(table, matrix=as_rows(_sparse_matrix(frame)))
+
+    table.columns.update(
+        zip(names, (column for _, column in frame.reset_index(drop=True).items()), strict=True)
+    )
+    chosen = cells.matching(id_column, names)[:1] if id_column else []
+    for position, (column, written) in enumerate(zip(names, given, strict=True)):
+        _give_role(table, sheet, column, written if sheet.named else None, position, column in chosen)
+    if not table.numeric:  # Flags are labels beside measurements, but a table of nothing else is binary data.
+        for column in [c for c, role in table.roles.items() if role == "true or false"]:
+            del table.roles[column]
+    table.ids.sort(key=lambda ids: (ids.column not in chosen, ids.counts_rows, ids.values.dtype.kind in "iu"))
+    if chosen:
+        del table.ids[1:]
+    for column in table.faults:  # Only now are the ids known, which the message gives.
+        table.faults[column] = _fault(table, column, sheet.decimal)
+    return table
+
+
+def _column_name(column: Any) -> str:
+    return ("_".join(map(str, column)) if isinstance(column, tuple) else str(column)).strip(cells.BLANKS)
+
+
+def _sparse_matrix(frame: pd.DataFrame) -> Any:
+    """Stored values only. pandas may mark the rest as NaN where the matrix it came from had zeros."""
+    arrays = [column.array for _, column in frame.items()]
+    if any(array.fill_value != 0 and not np.isnan(array.fill_value) for array in arrays):
+        return frame.sparse.to_dense().to_numpy()
+    starts = np.cumsum([0, *(len(array.sp_values) for array in arrays)])
+    values = np.concatenate([array.sp_values for array in arrays])
+    rows = np.concatenate([array.sp_index.to_int_index().indices for array in arrays])
+    return sp.csc_array((values, rows, starts), shape=frame.shape)
+
+
+def _index_ids(index: pd.Index) -> list[Ids]:
+    if isinstance(index, pd.MultiIndex):
+        index = pd.Index(["/".join(map(str, levels)) for levels in index])
+    return [make_ids(str(index.name or ""), index, saved_index=index.name is None)]
+
+
+def make_ids(column: str, values: Any, *, saved_index: bool) -> Ids:
+    if isinstance(values, pd.RangeIndex):
+        return Ids(column, values, saved_index, values.start in (0, 1) and values.step == 1)
+    if getattr(values.dtype, "kind", "O") not in "iu" or pd.isna(values).any():
+        values = cells.as_text(values)
+        if values[:16].str.fullmatch(r"\d+\.0").fillna(False).all():  # Whole numbers, written as floats.
+            values = values.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        plain = r"0|[1-9]\d{0,17}"
+        if not all(part.str.fullmatch(plain).fillna(False).all() for part in (values[:16], values)):
+            return Ids(column, pd.Index(values), saved_index)
+    numbers = np.asarray(values.astype(np.int64))
+    return Ids(column, pd.Index(numbers), saved_index, cells.are_row_numbers(numbers, in_order=True))
+
+
+def _give_role(
+    table: Table, sheet: Sheet, name: str, written: str | None, position: int, is_id: bool
+) -> None:
+    """Decide what one column is. `written` is its name in the source, if it had one."""
+    column = table.columns[name]
+    kind = "O" if isinstance(column.dtype, pd.CategoricalDtype) else column.dtype.kind
+    id_name = written is not None and cells.is_id_name(written)
+    if kind == "c":
+        raise InputError(f"{table.name}, column {name}: complex numbers cannot be used.")
+    if is_id:
+        role = "id"
+    elif kind == "b":
+        role = "true or false"
+    elif kind in "fiu":
+        role = _numeric_role(table, column, id_name, position)
+    elif isinstance(column.dtype, pd.CategoricalDtype) or kind in "mM":
+        role = "text"
+    else:
+        role = _text_role(table, sheet, name, id_name, position)
+    if not role:
+        return
+    if role != "true or false" and (
+        is_id or role == "row number" or _names_rows(column, id_name, position, role)
+    ):
+        saved = not is_id and (written is None or cells.is_saved_index_name(written))
+        table.ids.append(make_ids(name if written else "", column, saved_index=saved))
+        role = "row number" if table.ids[-1].counts_rows else "id"
+    table.roles[name] = role
+
+
+def _numeric_role(table: Table, column: pd.Series, id_name: bool, position: int) -> str:
+    if not id_name and not cells.is_whole(column.iloc[:16].to_numpy(float, na_value=np.nan)):
+        return ""
+    values = column.to_numpy(float, na_value=np.nan)
+    if id_name:
+        return "id" if cells.is_whole(values) else ""
+    if table.n < _FEWEST_TO_JUDGE:
+        return ""
+    if cells.are_row_numbers(values, in_order=False):
+        return "row number"
+    others = (other.iloc[:64] for other in list(table.columns.values())[1:50])
+    if (
+        position == 0
+        and table.n >= 50
+        and cells.is_whole(values)
+        and column.is_unique
+        and len(table.names) > 2
+    ):
+        # Distinct whole numbers ahead of measurements, none of which are whole.
+        measured = [
+            not cells.is_whole(o.to_numpy(float, na_value=np.nan)) for o in others if o.dtype.kind in "fiu"
+        ]
+        return "id" if len(measured) >= 2 and all(measured) else ""
+    return ""
+
+
+def _text_role(table: Table, sheet: Sheet, name: str, id_name: bool, position: int) -> str:
+    """Text is a label, unless it is numbers in disguise. A column of numbers with a typo is a fault."""
+    column = table.columns[name]
+    text = cells.as_text(column)
+    present = text[text.notna() & ~text.isin(cells.MISSING)]
+    sample = present.iloc[:: max(1, len(present) // 200)].tolist()
+    if 2 * sum(map(cells.looks_numeric, sample)) < len(sample):
+        return "text"
+    digits_only = 2 * sum(cell.replace("-", "").isdigit() for cell in sample) >= len(sample) > 0
+    if digits_only and (id_name or present.str.fullmatch(r"0\d+|\d{17,}|\d+(-\d+)+").any()):
+        return "id" if id_name else "text"
+    numbers, other = cells.parse_numbers(text, sheet.decimal)
+    if column.dtype == object:  # A spreadsheet's real numbers beside typed ones, whatever their decimal mark.
+        real = column.map(lambda cell: isinstance(cell, float)).to_numpy(bool)
+        numbers[real], other[real] = column[real], False
+    if id_name and (position == 0 or other.any()):
+        return "id"
+    if digits_only and not sheet.untyped and pd.api.types.infer_dtype(column) == "string":
+        return "text"  # Such as scanpy's clusters "0", "1", ...
+    if other.any():
+        table.faults[name] = ""
+        return ""
+    table.columns[name] = pd.Series(numbers)
+    return _numeric_role(table, table.columns[name], False, position)
+
+
+def _fault(table: Table, name: str, decimal: str) -> str:
+    text = cells.as_text(table.columns[name])
+    other = cells.parse_numbers(text, decimal)[1]
+    row = int(other.argmax())
+    more = f" ({counted(int(other.sum()) - 1, 'more cell')} like it)" if other.sum() > 1 else ""
+    return (
+        f"{table.place(row, name)}: {shortened(text[row], 40)!r} is not a number{more}. Write plain numbers "
+        f"such as 1234{decimal}5, or leave the column out with exclude= (--exclude)."
+    )
+
+
+def _names_rows(column: pd.Series, id_name: bool, position: int, role: str) -> bool:
+    """Ids are all distinct. Nearly distinct ones count too where ids belong, so that repeats are caught."""
+    head = column.iloc[:2000]
+    try:
+        share = head.nunique() / len(head)
+    except TypeError:  # Lists in cells.
+        return False
+    if id_name or position == 0:
+        return share > 0.8 or (share >= 0.45 and head.nunique() > 50)
+    return role == "text" and column.dtype.kind not in "mM" and share == 1 and len(head) >= _FEWEST_TO_JUDGE

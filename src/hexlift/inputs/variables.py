@@ -1,0 +1,59 @@
+"""Which columns of the data are its variables."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from hexlift._errors import InputError
+from hexlift.inputs import cells
+from hexlift.inputs.sources import Layout, Sources
+from hexlift.inputs.table import Table
+from hexlift.inputs.words import counted, listed
+
+
+def columns_by_name(wanted: list[str], present: list[str]) -> list[str]:
+    """The column for each name, or "". Letter case is ignored where that leaves no doubt."""
+    exact = set(wanted) & set(present)
+    asked, spare = ([name.casefold() for name in names if name not in exact] for names in (wanted, present))
+    once = {name for name, count in Counter(asked + spare).items() if count == 2} & set(asked) & set(spare)
+    folded = {name.casefold(): name for name in present if name not in exact and name.casefold() in once}
+    return [name if name in exact else folded.get(name.casefold(), "") for name in wanted]
+
+
+def choose_variables(
+    table: Table, layouts: dict[str, Layout], color: str | None, sources: Sources
+) -> list[str]:
+    options = sources.options
+    reasons = dict(table.roles)
+    if sources.annotated is None and table.named:
+        reasons |= {name: "layout" for names in cells.method_groups(table.numeric).values() for name in names}
+    if options.columns is not None:
+        picked = table.pick(options.columns, "columns")
+        spelled_out = {str(c) for c in options.columns} if not isinstance(options.columns, str) else set()
+        spelled_out |= {part.strip() for c in (spelled_out or [options.columns]) for part in c.split(",")}
+        reasons = dict.fromkeys(table.names, "not picked") | reasons
+        for name in picked:
+            if name in spelled_out or reasons[name] == "not picked":
+                del reasons[name]
+    else:
+        picked = table.names
+    if options.exclude is not None:
+        elsewhere = [name for layout in layouts.values() for name in layout.table.names]
+        patterns = [options.exclude] if isinstance(options.exclude, str) else map(str, options.exclude)
+        mine = [p for p in patterns if cells.matching(p, table.names) or not cells.matching(p, elsewhere)]
+        reasons |= dict.fromkeys(table.pick(mine, "exclude"), "excluded")
+    reasons |= {name: "layout" for each in layouts.values() if each.table is table for name in each.columns}
+    if color in table.names and sources.annotated is None and color is not None:
+        reasons[color] = "colour"
+    variables = [name for name in picked if name not in reasons] if reasons else picked
+    left_out = (
+        listed([f"{name} ({reasons[name]})" for name in table.names if name in reasons], 10)
+        if reasons
+        else ""
+    )
+    if not variables:
+        raise InputError(f"{table.name} has no numeric columns to use as variables. Left out: {left_out}.")
+    if sources.annotated is None or reasons:
+        used = f"{counted(len(variables), 'variable')}: {listed(variables, 10)}."
+        sources.notes.insert(0, f"Used {used} Left out: {left_out}." if reasons else f"Used {used}")
+    return variables
