@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
 from scipy.stats import spearmanr
+from sklearn.cluster import KMeans
+from sklearn.datasets import load_digits
 from sklearn.manifold import trustworthiness
 from support import clusters, sheet, turned
 
@@ -238,3 +240,15 @@ def test_labels_given_later_are_paired_by_their_index():
 
 def test_a_pickled_comparison_keeps_its_rows(compared):
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(compared)).rows(), compared.rows())
+
+
+def test_a_gap_is_false_only_where_rows_meet_across_it():
+    digits = load_digits()
+    zero, layout = digits.target == 0, np.random.default_rng(0).uniform(-0.5, 0.5, (1797, 2))
+    for group, side, shift in ((zero, 3, 30), (~zero, 9, 0)):
+        # Like rows together, but in no order beyond that: a crumpled sheet, whose steps are long.
+        cell = KMeans(side**2, n_init=1, random_state=0).fit_predict(digits.data[group])
+        layout[group] += np.column_stack(np.divmod(cell, side)) + shift
+    gap = hexlift.gaps(digits.data, layout).iloc[0]
+    assert gap["actual"] < 1.5  # By steps alone, the zeros would not be a group of their own.
+    assert gap["verdict"] == "exaggerated"

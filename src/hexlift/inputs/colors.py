@@ -109,7 +109,7 @@ def recolored(dataset: Dataset, color: Any) -> Dataset:
     values = color_values(dataset, color)
     if isinstance(color, str):
         return dataclasses.replace(dataset, color=color)
-    name = "color" if values.name is None else str(values.name)
+    name = "label" if values.name is None else str(values.name)
     return dataclasses.replace(
         dataset, colors=pd.DataFrame({**dataset.colors, name: as_color(name, values)}), color=name
     )

@@ -67,7 +67,7 @@ def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources
         return found[0]
     values = as_series(color)
     holder = table_from(pd.DataFrame({"value": np.full(len(values), 0.5)}, index=values.index), "color")
-    name = "color" if values.name is None else str(values.name)
+    name = "label" if values.name is None else str(values.name)
     if not isinstance(color, pd.Series):
         holder.ids.clear()
     offered[name] = (

@@ -43,6 +43,7 @@ class _Projection:
             vertices, edges = known_wireframe(truth, space)
             vertices = self.space.coordinates(vertices)
             self.meshes.append((vertices, edges, lines(ax, vertices[:, :2], edges, "#d1361b")))
+            self.meshes[-1][2].set(alpha=0.35, linewidth=0.4, zorder=0)
         if self.space.axes is not None:
             ax.set_xlabel(
                 f"{len(self.space.names)} principal components, with {self.space.held:.0%} of the variance",

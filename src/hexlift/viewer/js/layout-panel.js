@@ -22,7 +22,7 @@ export function fitted(layout, width, height) {
   const [left, right, low, high] = [box.left, box.right, box.low, box.high].map((edge) =>
     Math.max(-12, Math.min(12, edge)),
   );
-  const scale = 0.88 * Math.min(width / (right - left), height / (high - low));
+  const scale = 0.86 * Math.min(width / (right - left), height / (high - low));
   return { x: (-scale * (left + right)) / 2, y: (scale * (low + high)) / 2, scale };
 }
 

@@ -55,7 +55,7 @@ export function legend({ scene, store, coloring }) {
       const parts = [
         swatch(labels[code % labels.length]),
         make("span", { class: "name" }, label),
-        make("small", {}, count(column.counts[code])),
+        make("small", {}, `(${count(column.counts[code])})`),
       ];
       return make("button", { type: "button", title: label, onclick }, ...parts);
     });

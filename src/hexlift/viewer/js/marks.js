@@ -22,7 +22,7 @@ export function faultsOf({ scene, store }, layout) {
   const gaps = layout.gaps.map((gap) => {
     const [drawn, actual] = [gap.drawn.toFixed(1), gap.actual.toFixed(1)];
     return {
-      label: `${gap.verdict} ${drawn} vs ${actual}`,
+      label: `${gap.verdict === "false" ? "false gap" : gap.verdict}: ${drawn} vs ${actual}`,
       sentence: `${gap.verdict} gap between ${gap.names.join(" and ")}: drawn ${drawn} steps wide, ${actual} in the data`,
       color: scene.palette.verdicts[gap.verdict],
       marked: gap.verdict !== "faithful",
@@ -42,7 +42,7 @@ export function faultsOf({ scene, store }, layout) {
     const who = names[0] === names[1] ? "two groups" : names.join(" and ");
     const { points } = layout;
     return {
-      label: `overlap ${size.toFixed(1)}`,
+      label: `overlap: ${size.toFixed(0)}${separation ? " SD" : "×"}`,
       sentence: `overlap of about ${count(rows)} rows: ${who} are drawn ${kind === "seam" ? "side by side" : "mixed"}, but are ${apart} in the data`,
       color: scene.palette.overlap,
       marked: true,
@@ -52,7 +52,7 @@ export function faultsOf({ scene, store }, layout) {
         store.select(n, (row) => nearest(places, points[2 * row], points[2 * row + 1], reach) >= 0),
     };
   });
-  return [...gaps, ...overlaps];
+  return [...gaps, ...overlaps].sort((a, b) => Number(b.marked) - Number(a.marked));
 }
 
 /** Draws the marks, and returns the boxes of their labels for clicking.

@@ -1,0 +1,103 @@
+"""Install hexlift as users do, in empty environments outside the checkout, with no Node. `make install-check`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+UV = [sys.executable, "-m", "uv"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+EVERYTHING_ELSE = """
+import anndata, dask.array, hexlift, python_calamine, rdata
+made = hexlift.datasets.s_curve(300)
+assert hexlift.fit(dask.array.from_array(made.data.to_numpy(), 100), made.coordinates).show().selection == []
+assert hexlift.score(anndata.AnnData(made.data.to_numpy(), obsm={"X_umap": made.coordinates})) > 0.9
+"""
+
+
+def run(*arguments, **options):
+    subprocess.run(list(map(str, arguments)), check=True, **options)
+
+
+def environment(folder, *requirements, python=sys.executable):
+    run(*UV, "venv", "-q", "--clear", "--python", python, folder)
+    run(*UV, "pip", "install", "-q", "--python", folder, *requirements)
+    return folder / "bin"
+
+
+def use(scratch, source, extras):
+    programs = environment(scratch / "env", f"hexlift{extras} @ {source}")
+    bare = {"PATH": str(programs), "HOME": str(scratch)}
+    printed = subprocess.run(
+        [programs / "hexlift", "demo"], cwd=scratch, env=bare, capture_output=True, text=True, check=True
+    )
+    assert "Warning" not in printed.stderr, printed.stderr
+    assert f"Of {6 if extras else 3} layouts" in printed.stdout
+    (scratch / "hexlift-demo.html").unlink()
+    if extras:
+        run(programs / "python", "-c", EVERYTHING_ELSE, cwd=scratch, env=bare)
+    print(f"ok: hexlift{extras} from {source.rpartition('/')[2]}", flush=True)
+
+
+def packages(scratch):
+    run(sys.executable, "-m", "build", "--outdir", scratch / "dist", ROOT, stdout=subprocess.DEVNULL)
+    for source in (*(path.as_uri() for path in sorted((scratch / "dist").iterdir())), f"git+{ROOT.as_uri()}"):
+        for extras in ("", "[all]"):
+            use(scratch, source, extras)
+
+
+def lowest(scratch):
+    groups = PROJECT["project"]["optional-dependencies"]
+    declared = [
+        *PROJECT["project"]["dependencies"],
+        *(each for name in groups if name != "all" for each in groups[name]),
+    ]
+    tests(
+        environment(
+            scratch / "env",
+            ROOT,
+            *(each.replace(">=", "==") for each in declared),
+            *PROJECT["dependency-groups"]["test"],
+        )
+    )
+
+
+def newest(scratch):
+    """HEXLIFT_NEWEST_PYTHON may name a later Python, for which newer libraries are published."""
+    python = os.environ.get("HEXLIFT_NEWEST_PYTHON", sys.executable)
+    tests(
+        environment(
+            scratch / "env", "--upgrade", f"{ROOT}[all]", *PROJECT["dependency-groups"]["test"], python=python
+        )
+    )
+
+
+def tests(programs):
+    names = "numpy scipy numba pandas pyarrow scikit-learn matplotlib anndata zarr dask umap-learn"
+    run(
+        programs / "python",
+        "-c",
+        f"from importlib.metadata import version; print([(n, version(n)) for n in {names.split()}])",
+    )
+    run(
+        programs / "pytest",
+        "-q",
+        "-n",
+        "2",
+        "--dist",
+        "loadfile",
+        "--tb=short",
+        "-p",
+        "no:cacheprovider",
+        cwd=ROOT,
+    )
+
+
+if __name__ == "__main__":
+    checks = {check.__name__: check for check in (packages, lowest, newest)}
+    for chosen in sys.argv[1:] or checks:
+        with tempfile.TemporaryDirectory() as folder:
+            checks[chosen](Path(folder))

@@ -1,0 +1,115 @@
+"""The code in the README, the docs and the examples runs, and the reference names everything public."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import anndata
+import numpy as np
+import pandas as pd
+import pytest
+from support import clusters, command, python
+
+import hexlift
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+HEADLESS = {"MPLBACKEND": "agg"}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def users_files(here):
+    """The files that the pages speak of, as scanpy and R write them."""
+    frame, umap = clusters(240)
+    frame, tsne = frame.rename_axis(""), umap + np.sin(umap)
+    pcs, groups = frame.drop(columns="kind"), np.arange(240) % 3
+    layouts = {
+        name: pd.DataFrame(points, frame.index, [f"{name}_1", f"{name}_2"])
+        for name, points in (("UMAP", umap), ("tSNE", tsne))
+    }
+    tables = {
+        "pca": pcs,
+        "new": pcs[:20],
+        "umap": layouts["UMAP"],
+        "tsne": layouts["tSNE"],
+        "table": frame.join(list(layouts.values())),
+    }
+    for name, table in (tables | {"meta": frame[["kind"]].assign(seurat_clusters=groups)}).items():
+        table.to_csv(f"{name}.csv")
+    obs = pd.DataFrame({"leiden": pd.Categorical(groups.astype(str))}, frame.index.rename(None))
+    anndata.AnnData(pcs.to_numpy(), obs, obsm={"X_pca": pcs.to_numpy(), "X_umap": umap}).write_h5ad(
+        "cells.h5ad"
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python") or blocks(p, "sh")], ids=lambda page: page.name
+)
+def test_the_code_on_each_page_runs(page, users_files):
+    python("\n".join(blocks(page, "python")), env=os.environ | HEADLESS)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line)
+        done = command(*arguments)
+        assert (program, done.returncode) == ("hexlift", 0), done.stderr
+
+
+def run_example(name, *arguments):
+    script = ROOT / "examples" / name
+    done = subprocess.run(
+        [sys.executable, script, *arguments],
+        capture_output=True,
+        text=True,
+        env=os.environ | HEADLESS,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "says"),
+    [
+        ("scanpy_workflow.py", "Of 2 layouts of 700 rows"),
+        ("digits.py", "tsne has the highest"),
+        ("cosine_embeddings.py", "cosine has the highest"),
+    ],
+)
+def test_examples(name, says, here):
+    assert says in run_example(name)
+
+
+@pytest.mark.slow
+def test_the_papers_findings(shared, here):
+    assert "the best layout is tsne_30" in run_example("paper_findings.py", shared / "reference")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\((?!https)(.*?)\)", page.read_text(encoding="utf-8"))
+    ):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
+
+
+def test_the_reference_names_everything_public(compared):
+    text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    names = [
+        *hexlift.__all__,
+        *hexlift.plot.__all__,
+        *hexlift.datasets.__all__,
+        *dir(compared),
+        *dir(compared.models["honest"]),
+    ]
+    assert [name for name in names if not name.startswith("_") and not re.search(rf"\b{name}\b", text)] == []
