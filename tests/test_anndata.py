@@ -100,3 +100,30 @@ def test_scanpys_own_pbmc_file(here):
     assert real.obs["hexlift_X_umap_residual"].notna().all()
     (here / "cut.h5ad").write_bytes(path.read_bytes()[:100_000])
     assert "cut.h5ad is damaged or cut short" in command("compare", "cut.h5ad").stderr
+
+
+def test_a_file_that_was_read_can_be_written_again(adata, here):
+    adata.write_h5ad("cells.h5ad")
+    result, model = hexlift.compare("cells.h5ad"), hexlift.fit("cells.h5ad", "X_umap")
+    result.write_to(adata)
+    adata.write_h5ad("cells.h5ad")
+    np.testing.assert_array_equal(
+        anndata.read_h5ad("cells.h5ad").obs["hexlift_X_umap_residual"], model.residuals
+    )
+
+
+def test_a_cosine_graph_is_pointed_out(adata):
+    adata.uns["neighbors"] = {"params": {"metric": "cosine"}}
+    with pytest.warns(hexlift.HexliftWarning, match="used cosine distance"):
+        hexlift.score(adata, "X_umap")
+    assert hexlift.score(adata, "X_umap", metric="cosine") == hexlift.score(PCS, LAYOUT, metric="cosine")
+
+
+def test_new_cells_with_their_own_pca_are_refused(adata, here):
+    adata.varm["PCs"] = np.random.default_rng(0).normal(size=(20, 5))
+    adata.write_h5ad("cells.h5ad")
+    hexlift.fit("cells.h5ad", "X_umap").save("model.npz")
+    assert hexlift.load("model.npz").predict(adata[:9]).shape == (9, 2)
+    adata.varm["PCs"] = -adata.varm["PCs"]
+    with pytest.raises(hexlift.InputError, match="PCA of its own"):
+        hexlift.load("model.npz").predict(adata)

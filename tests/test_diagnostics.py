@@ -206,7 +206,7 @@ def test_no_all_clear_where_nothing_could_be_measured():
     result = hexlift.compare(data, {"piles": np.floor(data * 4), "whole": data})
     assert result.table["misleading_gaps"].isna().to_dict() == {"whole": False, "piles": True}
     assert "could not be measured in piles" in result.summary()
-    assert "No false or exaggerated gap was found in whole." in result.summary()
+    assert "No gap in whole is wide enough to test" in result.summary()
 
 
 @pytest.mark.parametrize("kind", ["skewed", "discrete"])

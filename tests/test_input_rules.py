@@ -183,3 +183,31 @@ def test_labels_from_another_table():
         FRAME[PCS], LAYOUT, metadata=FRAME[["kind"]].iloc[ORDER], color="kind", diagnose=False
     )
     assert result.rows()["label"].tolist() == FRAME["kind"].tolist()
+
+
+def test_metadata_left_beside_the_components():
+    rng = np.random.default_rng(0)
+    table = FRAME.assign(**{f"PC_{j}": rng.normal(size=120) for j in range(6, 11)})
+    table = table.assign(n_counts=rng.normal(0, 4000, 120), n_genes=rng.normal(0, 2000, 120))
+    with pytest.warns(HexliftWarning) as caught:
+        hexlift.fit(table, POINTS)
+    assert "n_counts and n_genes look like metadata" in str(caught[0].message)
+    assert "n_counts and n_genes hold 100.0% of the variance" in str(caught[1].message)
+
+
+def test_a_label_at_the_end_of_pixels():
+    with pytest.warns(HexliftWarning, match="x6 looks like a label"):
+        hexlift.fit(np.c_[np.round(VALUES * 20), np.arange(120) % 10], POINTS)
+
+
+def test_common_slips_are_named():
+    with pytest.raises(InputError, match="data first and the layout second"):
+        hexlift.score(POINTS, VALUES)
+    with pytest.raises(InputError, match="transpose it"):
+        hexlift.score(FRAME[PCS].T, LAYOUT)
+    with pytest.warns(HexliftWarning, match="row numbers of color are out of order"):
+        hexlift.fit(VALUES, POINTS, color=FRAME["kind"].reset_index(drop=True).sort_values())
+    with pytest.warns(HexliftWarning, match="20 of 120 rows are not in the metadata"):
+        result = hexlift.compare(FRAME[PCS], LAYOUT, metadata=FRAME[["kind"]].iloc[:100], diagnose=False)
+    with pytest.raises(InputError, match="in that format"):
+        result.save_rows("rows.xlsx")

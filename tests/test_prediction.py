@@ -48,7 +48,7 @@ def test_unfamiliar_rows():
     data, layout = sheet(3000, 10)
     model = hexlift.fit(data[:2000], layout[:2000])
     usual, odd = model.place(data[2000:]), model.place(data[2000:] + 1)
-    assert usual["unfamiliar"].mean() < 0.01
+    assert usual["unfamiliar"].mean() < 0.025  # About 1 in 100, by construction.
     assert odd["unfamiliar"].all()
     assert odd["distance"].min() > usual["distance"].max()
 
@@ -179,7 +179,7 @@ def test_alternating_rows_do_not_bias_the_samples():
     assert hexlift.score(data, data) == pytest.approx(
         hexlift.score(*[data[np.argsort(data[:, 0])]] * 2), abs=0.002
     )
-    assert hexlift.fit(data[:2000], data[:2000, :2]).place(data[:2000])["unfamiliar"].mean() < 0.01
+    assert hexlift.fit(data[:2000], data[:2000, :2]).place(data[:2000])["unfamiliar"].mean() < 0.025
 
 
 def test_one_column_never_stands_in_for_another():
@@ -190,3 +190,10 @@ def test_one_column_never_stands_in_for_another():
         model.predict(frame.drop(columns="pc_1"))
     np.testing.assert_array_equal(model.predict(frame.rename(columns={"PC_3": "pc_3"})), model.predict(frame))
     np.testing.assert_array_equal(model.lift(pd.DataFrame({"y": [1.5], "x": [9.5]})), model.lift([9.5, 1.5]))
+
+
+def test_one_diffuse_group_does_not_hide_strangers_elsewhere():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(2000, 20)) * np.repeat([1, 5], 1000)[:, None] + np.repeat([0, 40], 1000)[:, None]
+    strangers = rng.normal(size=(100, 20)) + 9 * np.eye(20)[5]
+    assert hexlift.fit(data, data[:, :2], bins=30).place(strangers)["unfamiliar"].mean() > 0.9

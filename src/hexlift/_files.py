@@ -32,6 +32,12 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
     return target
 
 
+def check_suffix(path: PathLike, *suffixes: str) -> None:
+    """Refuse a name that promises another format than will be written."""
+    if Path(path).suffix.lower() not in ("", *suffixes):
+        raise InputError(f"Cannot write {path} in that format. End its name with {' or '.join(suffixes)}.")
+
+
 @contextmanager
 def whole_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` once the block succeeds."""

@@ -5,42 +5,41 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift._files import PathLike, whole_file
+from hexlift._files import PathLike, check_suffix, whole_file
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".gz")
 _FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]"
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 
 
 def write_table(table: pd.DataFrame, path: PathLike, inputs: Iterable[PathLike]) -> None:
     """CSV, or TSV or Parquet by the suffix, with the index as the first column."""
+    check_suffix(path, *TABLE_SUFFIXES)
+    flat = table.reset_index(allow_duplicates=True)
     with whole_file(path, inputs) as scratch:
-        suffixes = str(path).lower().split(".")[1:]
-        if suffixes[-1:] == ["parquet"]:
-            table.reset_index(allow_duplicates=True).to_parquet(scratch, index=False)
+        if Path(path).suffix.lower() == ".parquet":
+            flat.to_parquet(scratch, index=False)
             return
-        flat = table.reset_index(allow_duplicates=True)
-        for position, kind in enumerate(flat.dtypes):
-            if kind.kind not in "fiub":
-                flat.isetitem(position, _as_text(flat.iloc[:, position]))
-        flat.columns = pd.Index(_as_text(pd.Series(flat.columns)))
-        # With \r\n as the line end, a lone \r in a cell is quoted too. Excel needs the mark to read UTF-8.
-        plain = (
-            all(flat[name].dropna().map(str.isascii).all() for name in flat.select_dtypes(object))
-            if flat.columns.is_unique
-            else False
-        )
-        encoding = "utf-8" if plain and "".join(flat.columns).isascii() else "utf-8-sig"
+        texts = {
+            at: _as_text(flat.iloc[:, at]) for at, kind in enumerate(flat.dtypes) if kind.kind not in "fiub"
+        }
+        for at, text in texts.items():
+            flat.isetitem(at, text)
+        header = _as_text(pd.Series(flat.columns))
+        is_ascii = all("".join(text.dropna()).isascii() for text in (header, *texts.values()))
         flat.to_csv(
             scratch,
             index=False,
-            sep="\t" if "tsv" in suffixes[-2:] else ",",
-            lineterminator="\r\n",
-            encoding=encoding,
+            header=header.tolist(),
+            sep="\t" if ".tsv" in Path(str(path).lower()).suffixes[-2:] else ",",
+            lineterminator="\r\n",  # So that a lone \r in a cell is quoted too.
+            encoding="utf-8" if is_ascii else "utf-8-sig",  # Excel needs the mark to read UTF-8.
         )
 
 

@@ -181,7 +181,7 @@ class Model(Viewable):
         table |= {
             "bin": surface.ids[slots.astype(int)],
             "distance": distance,
-            "unfamiliar": to_center > self._fit.familiar_distance,
+            "unfamiliar": to_center > self._fit.familiar_distance[slots.astype(int)],
         }
         return pd.DataFrame(table, dataset.row_names())
 
@@ -189,6 +189,11 @@ class Model(Viewable):
         check_keywords("predict", options, ReadOptions)
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
         dataset = load_new(X_new, surface.variables, surface.named, part(Reading, options))
+        if surface.basis and dataset.basis and surface.basis != dataset.basis:
+            raise InputError(
+                "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
+                "space. Project it with the fitted data's loadings and delete its varm['PCs'], or fit on X with pca=."
+            )
         surface.preprocess.check_lengths(dataset)
         rows = surface.preprocess.apply(dataset.data)
         return dataset, map_blocks(

@@ -62,9 +62,15 @@ def part(kind: type[T], options: Mapping[str, Any], **more: Any) -> T:
 def read(
     data: Any, layouts: Any, options: Mapping[str, Any], fewest_rows: int = FEWEST_TO_JUDGE, **more: Any
 ) -> Dataset:
-    standardized = part(Distance, options).standardize
+    distance = part(Distance, options)
     return load(
-        data, layouts, part(Reading, options), fewest_rows=fewest_rows, standardized=standardized, **more
+        data,
+        layouts,
+        part(Reading, options),
+        fewest_rows=fewest_rows,
+        standardized=distance.standardize,
+        metric=distance.metric,
+        **more,
     )
 
 

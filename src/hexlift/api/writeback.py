@@ -13,7 +13,7 @@ from hexlift.inputs.cells import as_text
 from hexlift.inputs.dataset import Dataset
 from hexlift.inputs.words import distinct, listed
 
-_MEASURES = ("residual", "misplaced", "trustworthiness", "continuity", "reliability", "scdeed")
+_MEASURES = ("residual", "island", "misplaced", "trustworthiness", "continuity", "reliability", "scdeed")
 
 
 def write_back(

@@ -11,9 +11,9 @@ from typing import Any
 
 import hexlift
 from hexlift._errors import InputError, check_whole, require, warn
-from hexlift._files import check_output, whole_file
+from hexlift._files import check_output, check_suffix, whole_file
 from hexlift._progress import Progress
-from hexlift.api.exports import as_json, write_table
+from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
 from hexlift.cli.terminal import print_result, printable, say
 from hexlift.diagnose.summary import headline_table
 from hexlift.inputs.files import read_file, split_part
@@ -56,6 +56,8 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     )
     if len({check_output(path, inputs) for path in outputs.values()}) < len(outputs):
         raise InputError("Two of the outputs have the same name.")
+    for name in {"save_rows", "save_layout"} & set(outputs):
+        check_suffix(outputs[name], *TABLE_SUFFIXES)
     if "save_h5ad" in outputs and Path(data).suffix.lower() not in (".h5ad", ".zarr"):
         raise InputError("--save-h5ad needs AnnData as the input.")
     if images is not None:

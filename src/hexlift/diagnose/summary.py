@@ -31,11 +31,13 @@ def summarize(findings: Findings) -> list[str]:
         " ".join([*_disagreements(findings), *_seeds(findings), *_dimensions(findings)]),
     ]
     paragraphs += [" ".join(_faults(each)) for each in findings.layouts.values()]
-    clean = [
-        name for name, each in findings.layouts.items() if each.faults and each.faults.misleading_gaps.empty
-    ]
-    if clean:
+    gaps = {name: each.faults for name, each in findings.layouts.items() if each.faults}
+    if clean := [name for name, faults in gaps.items() if len(faults.gaps) and faults.misleading_gaps.empty]:
         paragraphs.append(f"No false or exaggerated gap was found in {listed(clean, 12)}.")
+    if whole := [name for name, faults in gaps.items() if faults.gaps.empty]:
+        paragraphs.append(
+            f"No gap in {listed(whole, 12)} is wide enough to test: the points form one island."
+        )
     if unmeasured := [name for name, each in findings.layouts.items() if each.quality and not each.faults]:
         paragraphs.append(
             f"Gaps and overlaps could not be measured in {listed(unmeasured, 12)}: that needs a 2-D layout "
@@ -60,7 +62,7 @@ def _verdict(findings: Findings) -> list[str]:
     sentences = [
         f"Of {len(peers)} layouts of {size}, {best.name} has the highest hexlift score, {value}."
         if len(peers) > 1
-        else f"{best.name}, a layout of {size}, has a hexlift score of {value}.",
+        else f"For {size}, {best.name} has a hexlift score of {value}.",
         "The score is the share of the data's variance that can be recovered from where points sit in the layout.",
     ]
     if tied := [f"{each.name} ({each.score.value:.3f})" for each in peers[1:] if each.score.ties_with(score)]:

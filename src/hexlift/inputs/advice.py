@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from hexlift._errors import warn
@@ -12,44 +14,75 @@ from hexlift.inputs.words import listed
 _SAMPLE_ROWS = 1000
 _SAMPLE_VALUES = 1 << 20
 _MOST_LABELS = 30
+_COMPONENT = re.compile(r"(?:.*[_ .-])?(?:pca?|harmony|scvi|lsi|dim|latent)[_ .-]?\d+", re.IGNORECASE)
+_BARCODE = re.compile(r"[ACGT]{12,}")
 
 
 def advise(data: Rows, variables: list[str], name: str, *, standardized: bool, picked: bool) -> None:
+    """`picked` says that the user chose the columns, and needs no advice on which they are."""
     size = min(data.n, _SAMPLE_ROWS, max(50, _SAMPLE_VALUES // data.p))
-    spread_out = data.in_memory
-    sample = data.take(sample_index(data.n, size, 0)) if spread_out else dense(data.block(0, size))
+    sample = data.take(sample_index(data.n, size, 0)) if data.in_memory else dense(data.block(0, size))
     if data.p < 2 or size < 20 or not np.isfinite(sample).all():
         return
+    if all(map(_BARCODE.search, variables[:20])):
+        warn(f"The columns of {name} are named like cell barcodes. If the rows are genes, transpose it.")
     if not picked:
-        _warn_of_labels(sample, variables, name, data.n)
-    if standardized:
-        return
+        _warn_of_strangers(sample, variables, name, data.n)
+    if not standardized:
+        _warn_of_dominance(sample, variables, name)
+
+
+def _warn_of_dominance(sample: np.ndarray, variables: list[str], name: str) -> None:
     centered = sample - sample[0].astype(np.float64)
     variance = (centered / np.abs(centered).max(initial=1e-300)).var(axis=0)
-    share = variance.max() / max(variance.sum(), 1e-300)
-    if share > (0.99 if data.p == 2 else 0.95):
+    order = np.argsort(-variance)
+    # One column, or a few among many that are each far beyond the rest.
+    for count in range(1, min(3, max(1, len(variance) // 5)) + 1):
+        share = variance[order[:count]].sum() / max(variance.sum(), 1e-300)
+        stand_out = count == 1 or variance[order[count - 1]] > 100 * variance[order[count]]
+        if stand_out and share > (0.99 if len(variance) == 2 else 0.95):
+            warn(
+                f"{listed([variables[j] for j in order[:count]])} hold{'s' * (count == 1)} {share:.1%} of the "
+                f"variance of {name}, so distances reflect little else. If the variables are in different "
+                "units, pass standardize=True (--standardize)."
+            )
+            return
+
+
+def _warn_of_strangers(sample: np.ndarray, variables: list[str], name: str, n: int) -> None:
+    suspects, reason = _label_like(sample, variables, n), "like a label or a row number"
+    others = [each for each in variables[:300] if not _COMPONENT.fullmatch(each)]
+    if others and len(others) + 5 <= len(variables) <= 300 and set(others) != set(suspects):
+        suspects, reason = others, "like metadata beside the components"
+    if suspects:
+        looks, counts = (
+            ("looks", "counts as a variable") if len(suspects) == 1 else ("look", "count as variables")
+        )
         warn(
-            f"{variables[variance.argmax()]} holds {share:.1%} of the variance of {name}, so distances reflect "
-            "little else. If the variables are in different units, pass standardize=True (--standardize)."
+            f"In {name}, {listed(suspects, 12)} {looks} {reason} but {counts}. "
+            "Choose with columns= (--columns), exclude= (--exclude) or color= (--color)."
         )
 
 
-def _warn_of_labels(sample: np.ndarray, variables: list[str], name: str, n: int) -> None:
+def _label_like(sample: np.ndarray, variables: list[str], n: int) -> list[str]:
     whole = np.flatnonzero((sample == np.rint(sample)).all(axis=0))
-    stands_out = 2 * len(whole) <= len(variables)
+    among_fractions = 2 * len(whole) <= len(variables)
     suspects = []
     for j in whole:
         named_so = cells.LABEL_NAME.search(variables[j]) is not None
-        if not (named_so or stands_out):
+        if not (named_so or among_fractions or j in (0, len(variables) - 1)):
             continue
-        values = np.unique(sample[:, j])
-        counts_rows = len(values) == len(sample) and values[0] >= 0 and values[-1] <= n
-        few = 1 < len(values) <= _MOST_LABELS and len(whole) <= 10
-        if counts_rows or few or (named_so and len(values) > 1):
+        values, counts = np.unique(sample[:, j], return_counts=True)
+        few = 1 < len(values) <= _MOST_LABELS
+        if among_fractions:
+            counts_rows = len(values) == len(sample) and values[0] >= 0 and values[-1] <= n
+            suspect = counts_rows or (few and len(whole) <= 10)
+        else:  # Among counts or pixels: an end column that is evenly spread over a far narrower range.
+            suspect = (
+                few
+                and counts.max() < 5 * counts.min()
+                and np.median(np.ptp(sample, axis=0)) > 1.5 * np.ptp(values)
+            )
+        if suspect or (named_so and len(values) > 1):
             suspects.append(variables[j])
-    if suspects:
-        warn(
-            f"In {name}, {listed(suspects)} {'looks' if len(suspects) == 1 else 'each look'} like a label or a "
-            "row number but counts as a variable. Leave it out with exclude= (--exclude), or use it as "
-            "color= (--color)."
-        )
+    return suspects

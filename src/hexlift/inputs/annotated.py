@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import sys
 import warnings
 from collections.abc import Mapping
@@ -26,6 +27,14 @@ class Annotated:
     obsm: Mapping[str, Any]
     layers: Mapping[str, Any]
     neighbors: Mapping[str, Any]  # The settings that scanpy recorded for its neighbour graph.
+    loadings: Any = None  # varm["PCs"]
+
+    @property
+    def basis(self) -> str | None:
+        """A fingerprint of the PCA behind X_pca."""
+        if self.loadings is None:
+            return None
+        return hashlib.sha256(np.ascontiguousarray(self.loadings[:, :1], "<f4")).hexdigest()[:16]
 
     def key(self, wanted: str) -> str | None:
         """The entry of obsm that a user means by `umap` or `X_umap`."""
@@ -74,7 +83,7 @@ class Annotated:
             key,
             matrix,
             n_pcs,
-            f"The data is {where}, {columns}{reason}. use_rep= and n_pcs= choose otherwise.",
+            f"The data is {where}, {columns}{reason}. To change that, use use_rep= (--use-rep) or n_pcs= (--n-pcs).",
         )
 
     def layout_keys(self, data_key: str) -> list[str]:
@@ -108,6 +117,7 @@ def from_anndata(adata: Any) -> Annotated:
         adata.obsm,
         adata.layers,
         adata.uns.get("neighbors", {}).get("params", {}),
+        adata.varm.get("PCs"),
     )
 
 
@@ -167,6 +177,7 @@ def _from_store(name: str, store: Any) -> Annotated:
         group("obsm"),
         group("layers"),
         read_elem(store[settings]) if settings in store else {},
+        store.get("varm/PCs"),
     )
 
 

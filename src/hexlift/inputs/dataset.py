@@ -27,6 +27,7 @@ class Dataset:
     color: str | None = None  # The column of `colors` to start with.
     notes: list[str] = field(default_factory=list)  # What was chosen, used and left out, in sentences.
     files: tuple[Path, ...] = ()  # What was read, so that no output overwrites it.
+    basis: str | None = None  # Where the variables are scanpy's components, a fingerprint of their loadings.
     # Set where the data has not been checked for NaN and infinity. It raises the error that says where.
     refuse_missing: Callable[[], Any] | None = None
 
@@ -60,7 +61,9 @@ class Dataset:
         if len(values) == self.input_rows and self.positions is not None:
             return values.iloc[self.positions] if hasattr(values, "iloc") else values[self.positions]
         if len(values) != self.data.n:
-            raise InputError(f"{what} has {len(values):,} rows but the data has {self.input_rows:,}.")
+            raise InputError(
+                f"{what} must have one entry for each of the {self.input_rows:,} rows, not {len(values):,}."
+            )
         return values
 
     def restricted(self, keep: np.ndarray) -> Dataset:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, check_choice
+from hexlift._errors import InputError, check_choice, warn
 from hexlift.engine.rows import Rows, as_rows, dense
 from hexlift.engine.scan import is_constant
 from hexlift.inputs.advice import advise
@@ -35,6 +35,7 @@ def load(
     offer_colors: bool = False,
     find_layouts: bool = True,
     standardized: bool = False,
+    metric: str = "euclidean",
     defer_check: bool = False,
 ) -> Dataset:
     """With `defer_check`, the caller's own pass finds any NaN in the data, and then calls `refuse_missing`."""
@@ -46,6 +47,15 @@ def load(
             f"{table.name} has no numeric columns to use as variables. It has {listed(table.names)}."
         )
     found = sources.layouts(layouts, table, find=find_layouts)
+    if (
+        sources.annotated
+        and metric != "cosine"
+        and "cosine" in np.ravel(sources.annotated.neighbors.get("metric", ""))
+    ):
+        warn(
+            f'scanpy\'s neighbours in {table.name} used cosine distance. '
+            'To match, pass metric="cosine" (--metric cosine).'
+        )
     if _blank_rows_are_missing(table, found):
         table = table.with_blank_rows()
     found = {name: _with_blank_rows(table, layout) for name, layout in found.items()}
@@ -57,11 +67,19 @@ def load(
     color_name = choose_color(color, table, offered, sources)
     variables = choose_variables(table, found, color_name if isinstance(color, str) else None, sources)
     rows = table.numbers(variables)
+    for name, layout in found.items():
+        if len(layout.columns) > max(3, rows.p):
+            raise InputError(
+                f"The layout {name} has {len(layout.columns)} columns and the data only {rows.p}. "
+                "Give the data first and the layout second."
+            )
     coordinates = {name: _coordinates(layout, local=not rows.lazy) for name, layout in found.items()}
 
     absent = absent_rows(found, coordinates, pairings)
     check = partial(usable_rows, table, rows, variables, absent, sources)
-    deferred = defer_check and not absent and not options.drop_missing
+    # The deferred check keeps its sources alive, which costs nothing only for a bare matrix.
+    bare = table.matrix is not None and sources.annotated is None
+    deferred = defer_check and bare and not absent and not options.drop_missing
     keep = None if deferred else check()
     if keep is not None and len(keep):
         rows = rows.select(keep)
@@ -80,7 +98,7 @@ def load(
     )
     if color_name is None and (color_name := default_color(frame)):
         sources.notes.append(
-            f"Points are coloured and groups are named by {color_name}. color= chooses otherwise."
+            f"Points are coloured and groups are named by {color_name}; color= (--color) changes that."
         )
     return _dataset(
         table,
@@ -119,7 +137,8 @@ def load_new(data: Any, variables: list[str], named: bool, options: Reading) -> 
         names = choose_variables(table, {}, None, sources)
         if len(names) != len(variables):
             raise InputError(
-                f"{table.name} has {counted(len(names), 'variable')}, and the model has {len(variables)}."
+                f"{table.name} has {counted(len(names), 'variable')}, and the model has {len(variables)}. "
+                "Choose them with columns= (--columns) or exclude= (--exclude)."
             )
     rows = table.numbers(names)
     keep = usable_rows(table, rows, names, {}, sources)
@@ -142,6 +161,7 @@ def _dataset(
         ids=names if names is None or keep is None else names[keep],
         notes=sources.notes,
         files=tuple(sources.files),
+        basis=sources.annotated.basis if sources.annotated and sources.data_key == "X_pca" else None,
         **rest,
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
+from hexlift._errors import InputError, warn
 from hexlift.inputs.colors import as_series
 from hexlift.inputs.objects import table_from
 from hexlift.inputs.pairing import pair_rows
@@ -41,7 +41,7 @@ def offered_colors(
 
     if metadata is not None:
         extra = sources.table(metadata, "the metadata")
-        offer(extra, pair_rows(table, extra, sources.options.pair)[0], extra.names)
+        offer(extra, _pair_labels(table, extra, sources), extra.names)
     if sources.annotated is not None:
         offered |= {str(name): (column, None) for name, column in sources.annotated.obs.items()}
     offer(table, None, list(table.roles))
@@ -70,12 +70,17 @@ def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources
     name = "label" if values.name is None else str(values.name)
     if not isinstance(color, pd.Series):
         holder.ids.clear()
-    offered[name] = (
-        values,
-        pair_rows(table, holder, "auto" if sources.options.pair == "id" else sources.options.pair)[0],
-    )
+    offered[name] = values, _pair_labels(table, holder, sources)
     # A column of the data, passed as values, is no more a variable than one passed by name.
     is_own = sources.annotated is None and name in table.columns and len(values) == table.n
     if is_own and values.reset_index(drop=True).equals(table.columns[name]):
         table.roles[name] = "colour"
     return name
+
+
+def _pair_labels(table: Table, labels: Table, sources: Sources) -> np.ndarray | None:
+    pair = sources.options.pair
+    pairing = pair_rows(table, labels, "auto" if pair == "id" and not labels.ids else pair)[0]
+    if pairing is not None and (lacking := int((pairing < 0).sum())):
+        warn(f"{lacking:,} of {table.n:,} rows are not in {labels.name}, so they have no label.")
+    return pairing

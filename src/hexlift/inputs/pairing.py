@@ -65,7 +65,11 @@ def _check_unmatched_ids(data: Table, other: Table) -> None:
         if ids is None or ids.values.dtype.kind not in "iu" or ids.values.is_monotonic_increasing:
             continue
         permuted = ids.values.min() in (0, 1) and ids.values.max() - ids.values.min() == table.n - 1
-        if permuted and table.n == opposite.n and (opposite.ids or not ids.saved_index or table.from_file):
+        if (
+            permuted
+            and table.n == opposite.n
+            and (table is other or opposite.ids or not ids.saved_index or table.from_file)
+        ):
             warn(
                 f"The row numbers of {table.name} are out of order, and {opposite.name} has no ids, so rows "
                 'were paired by position. If the numbers should decide, sort by them or pass pair="id" (--pair id).'
@@ -107,13 +111,19 @@ def _by_id(data: Table, mine: Ids, other: Table, theirs: Ids) -> np.ndarray | No
         raise InputError(
             f"The ids of {data.name} and {other.name} do not match: they share {shared:,}, of {data.n:,} and "
             f"{other.n:,}. Only in the first: {listed(mine.values[found < 0], 3)}. Only in the second: "
-            f"{listed(theirs.values[unknown], 3)}. {_FORCE}"
+            f"{listed(theirs.values[unknown], 3)}. {_mismatch_advice(data, other, theirs)}".rstrip()
         )
     if shared < other.n:
         warn(
             f"{other.name} has {counted(other.n - shared, 'row')} whose id is not in {data.name}; they were left out."
         )
     return found
+
+
+def _mismatch_advice(data: Table, other: Table, theirs: Ids) -> str:
+    if theirs.text.isin(data.names).mean() > 0.5:
+        return f"Those are the column names of {data.name}: transpose it, so that each point is a row."
+    return _FORCE if data.n == other.n else ""
 
 
 def _spellings(mine: Ids, theirs: Ids) -> Iterator[tuple[pd.Index, pd.Index]]:

@@ -153,6 +153,13 @@ class Sources:
             if not path.exists():
                 if names := cells.matching(str(source), data.names):
                     return {"": Layout(data, names, True)}
+                if (
+                    str(source).lower() in ("tsne", "umap", "phate", "trimap", "pacmap", "pca")
+                    and not self.annotated
+                ):
+                    raise InputError(
+                        f"{source}: no such file or columns. To make that layout, use methods= (--method)."
+                    )
                 if self.annotated is not None:
                     entries = listed(list(self.annotated.obsm), 12) or "nothing"
                     raise InputError(

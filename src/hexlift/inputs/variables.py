@@ -52,7 +52,10 @@ def choose_variables(
         else ""
     )
     if not variables:
-        raise InputError(f"{table.name} has no numeric columns to use as variables. Left out: {left_out}.")
+        raise InputError(
+            f"{table.name} has no numeric columns to use as variables. Left out: {left_out}. "
+            "Give the data first and the layout second."
+        )
     if sources.annotated is None or reasons:
         used = f"{counted(len(variables), 'variable')}: {listed(variables, 10)}."
         sources.notes.insert(0, f"Used {used} Left out: {left_out}." if reasons else f"Used {used}")

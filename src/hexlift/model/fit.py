@@ -21,8 +21,9 @@ from hexlift.model.preprocess import Space
 from hexlift.model.surface import Surface
 
 _WITNESS_ROWS = 1000
-# A row is unfamiliar this far beyond the distance that holds 99% of the fitted rows.
-_FAMILIAR_SHARE, _FAMILIAR_MARGIN = 0.99, 1.25
+_FAMILIAR_SHARE = 0.99  # Of the fitted rows.
+_LEAST_RATIO = 1.25**2  # Of a row's squared distance to its bin's mean one, before it can be unfamiliar.
+_PRIOR_ROWS = 5  # The weight of the overall spread in each bin's own.
 
 
 @dataclass(eq=False)
@@ -79,25 +80,45 @@ class Fit:
             if not math.isclose(math.sqrt(own / surface.n), self.rmse, rel_tol=1e-9):
                 raise InputError("The data or the layout has changed since the fit. Fit it again.")
             self.known["nearest_errors"] = math.sqrt(nearest / surface.n), float(absolute)
-        return self.known["nearest_errors"]
+        nearest, absolute = self.known["nearest_errors"]
+        return float(nearest), float(absolute)
 
     @property
-    def familiar_distance(self) -> float:
-        """How far from the nearest lifted centre a new row may lie and still be like the fitted ones."""
+    def familiar_distance(self) -> np.ndarray:
+        """Per bin, how far from its lifted centre a new row may lie and still be like the fitted ones.
+
+        Each bin has its own spread, or one diffuse group would make every stranger look familiar.
+        """
         if "familiar_distance" not in self.known:
             surface = self.surface
             block, points = self._witness or self._sample()
             own = surface.slots(points)
             nearest = nearest_centers(block, surface.centers, own)
-            distances = np.sqrt(distances_to(block, surface.centers, nearest))
             # A fitted row pulls its own centre towards itself, and a new row does not.
-            counts = np.where(nearest == own, surface.counts[nearest], np.inf)
-            left_out = distances[counts > 1] / (1 - 1 / counts[counts > 1])
-            typical = (
-                left_out if len(left_out) else np.append(edge_lengths(surface.centers, surface.edges), 0)
-            )
-            self.known["familiar_distance"] = _FAMILIAR_MARGIN * float(np.quantile(typical, _FAMILIAR_SHARE))
+            usable = (nearest != own) | (surface.counts[nearest] > 1)
+            squared, bins = distances_to(block, surface.centers, nearest)[usable], nearest[usable]
+            is_own = (nearest == own)[usable]
+            left_out = squared / (1 - is_own / surface.counts[bins]) ** 2
+            spare = np.append(edge_lengths(surface.centers, surface.edges), 0) ** 2
+            usual = max(float(np.median(left_out if len(bins) else spare)), 1e-300)
+            totals = self._squared_by_bin() if self.has_rows else usual * (surface.counts - 1)
+            totals, weights = totals + _PRIOR_ROWS * usual, surface.counts - 1 + _PRIOR_ROWS
+            without_row = np.maximum(totals[bins] - is_own * np.sqrt(squared * left_out), _PRIOR_ROWS * usual)
+            ratios = left_out * (weights[bins] - is_own) / without_row
+            limit = _upper_fence(ratios) if len(bins) else 1.0
+            self.known["familiar_distance"] = np.sqrt(max(limit, _LEAST_RATIO) * totals / weights)
         return self.known["familiar_distance"]
+
+    def _squared_by_bin(self) -> np.ndarray:
+        (space, layout), surface = self.rows("The spread of bins"), self.surface
+
+        def sums(_: int, block: Block, points: np.ndarray) -> np.ndarray:
+            slots = surface.slots(points)
+            return np.bincount(slots + 1, distances_to(block, surface.centers, slots), len(surface.keys) + 1)[
+                1:
+            ]
+
+        return reduce_blocks(sums, add, space.rows, layout)
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds what a saved file does: the results, and not the caller's data."""
@@ -116,6 +137,12 @@ class Fit:
             _ = self.nearest_errors
         _ = self.familiar_distance
         return self.known
+
+
+def _upper_fence(squared: np.ndarray) -> float:
+    """The top of the fitted rows' range, or three robust standard deviations up if a few outliers stretch that."""
+    low, middle, high, top = np.quantile(np.sqrt(squared), [0.25, 0.5, 0.75, _FAMILIAR_SHARE])
+    return float(min(top, middle + 3 * (high - low) / 1.349) ** 2)
 
 
 def check_size(grid: Grid, data: Rows) -> None:
@@ -138,6 +165,7 @@ def make_surface(space: Space, extent: Extent, grid: Grid, sums: BinSums, option
     return Surface(
         variables=space.dataset.variables,
         named=space.dataset.named,
+        basis=space.dataset.basis,
         preprocess=space.preprocess,
         options=options,
         grid=grid,

@@ -33,6 +33,7 @@ def save_fit(fit: Fit, path: PathLike) -> None:
     header = {
         "variables": surface.variables,
         "named": surface.named,
+        "basis": surface.basis,
         "n": surface.n,
         "options": dataclasses.asdict(surface.options),
         "unit_length": surface.preprocess.unit_length,
@@ -82,7 +83,9 @@ def load_fit(path: PathLike) -> Fit:
         raise
     except Exception as error:  # zipfile, NumPy and json each have their own.
         reason = f"it lacks {error}" if isinstance(error, KeyError) else shortened(str(error), 100)
-        raise InputError(f"{path} is damaged or is not a hexlift model ({reason}).") from error
+        raise InputError(
+            f"{path} is damaged or is not a hexlift model, as `hexlift fit` writes ({reason})."
+        ) from error
 
 
 def _from_arrays(arrays: dict[str, np.ndarray]) -> Fit:
@@ -98,6 +101,7 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Fit:
     surface = Surface(
         variables=list(map(str, header["variables"])),
         named=bool(header["named"]),
+        basis=header["basis"],
         preprocess=Preprocess(unit_length=bool(header["unit_length"]), **steps),
         options=FitOptions(**header["options"]),
         grid=Grid(binning, int(header["b1"]), int(header["b2"]), float(arrays["a1"]), (x, y), arrays["unit"]),
@@ -105,7 +109,7 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Fit:
         **{name: arrays[name] for name in _PER_BIN},
     )
     _check(surface, arrays)
-    known = {name: arrays[name].tolist() for name in _RESULTS if name in arrays}
+    known = {name: arrays[name] for name in _RESULTS if name in arrays}
     return Fit(surface, float(arrays["rmse"]), arrays.get("residuals"), known=known)
 
 
@@ -114,7 +118,7 @@ def _check(surface: Surface, arrays: dict[str, np.ndarray]) -> None:
     m, k, given = len(surface.keys), surface.dimensions, len(surface.variables)
     p = len(surface.preprocess.names(surface.variables))
     shapes = {
-        **dict.fromkeys(("keys", "ids", "counts"), (m,)),
+        **dict.fromkeys(("keys", "ids", "counts", "familiar_distance"), (m,)),
         **dict.fromkeys(("step_offset", "step_scale", "step_mean"), (given,)),
         **dict.fromkeys(("unit", "lattice_anchor", "lattice_offset"), (k,)),
         "means": (m, k),
@@ -123,6 +127,7 @@ def _check(surface: Surface, arrays: dict[str, np.ndarray]) -> None:
         "step_axes": (given, p),
         "lattice_matrix": (2, 2),
         "residuals": (surface.n,),
+        "nearest_errors": (2,),
     }
     for name, shape in shapes.items():
         kind = np.int64 if name in ("keys", "ids", "counts", "edges") else np.float64

@@ -41,6 +41,7 @@ class Surface:
     means: np.ndarray  # Of the bin's points in the layout.
     centers: np.ndarray  # Of the bin's rows in the data.
     edges: np.ndarray
+    basis: str | None  # As in `Dataset`.
 
     @property
     def dimensions(self) -> int:

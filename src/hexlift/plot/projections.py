@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from hexlift._errors import InputError, check_choice, check_seed, check_whole
-from hexlift._files import PathLike, check_output, whole_file
+from hexlift._files import PathLike, check_output, check_suffix, whole_file
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.views import known_wireframe, residual_view, tour_space, widest_view
 from hexlift.engine.nearest import fitted_centers
@@ -46,7 +46,7 @@ class _Projection:
             self.meshes[-1][2].set(alpha=0.35, linewidth=0.4, zorder=0)
         if self.space.axes is not None:
             ax.set_xlabel(
-                f"{len(self.space.names)} principal components, with {self.space.held:.0%} of the variance",
+                f"{len(self.space.names)} PCs, {self.space.held:.0%} of the variance",
                 fontsize="small",
             )
         ax.set_aspect("equal", adjustable="box")
@@ -156,6 +156,7 @@ def tour(
     )
     files = fit.rows("A tour")[0].dataset.files
     check_output(path, files)
+    check_suffix(path, ".gif")
     figure = Figure(figsize=(9, 4.5), dpi=size / 4.5 + 1e-9, facecolor="white")
     canvas = FigureCanvasAgg(figure)
     left, right = (picture(figure.add_axes((x, 0.06, 0.46, 0.87))) for x in (0.03, 0.52))

@@ -36,7 +36,11 @@ export function faultList(context) {
         sentence[0].toUpperCase() + sentence.slice(1),
       );
     });
-    const clean = layout.gaps.some(misleads) ? "" : "No false or exaggerated gap was found.";
+    const clean = layout.gaps.some(misleads)
+      ? ""
+      : layout.gaps.length
+        ? "No false or exaggerated gap was found."
+        : "No gap is wide enough to test: the points form one island.";
     const sentences = [layout.checked ? clean : "Gaps and overlaps were not measured.", ...layout.sentences];
     fill(body, make("p", {}, sentences.join(" ")), ...entries);
   });
