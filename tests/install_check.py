@@ -24,7 +24,7 @@ def run(*arguments, **options):
 
 def environment(folder, *requirements, python=sys.executable):
     run(*UV, "venv", "-q", "--clear", "--python", python, folder)
-    run(*UV, "pip", "install", "-q", "--python", folder, *requirements)
+    run(*UV, "pip", "install", "-q", "--compile-bytecode", "--python", folder, *requirements)
     return folder / "bin"
 
 

@@ -85,7 +85,7 @@ def test_each_verdict_on_a_gap():
     third = (frame["kind"] == "c").to_numpy()[:, None]
     for drawn, hidden, verdict in ((30, 0, "exaggerated"), (0, 30, "understated")):
         data = frame.assign(hidden=third[:, 0] * (hidden + 0.5))
-        gaps = hexlift.gaps(data, layout + third * [0, drawn], color="kind")
+        gaps = hexlift.gaps(data, layout + third * [0, drawn], color="kind", columns="*")
         with_third = (gaps["name_a"] == "c") | (gaps["name_b"] == "c")
         assert gaps.loc[with_third, "verdict"].tolist() == [verdict]
         assert gaps.loc[~with_third, "verdict"].tolist() == ["faithful"]

@@ -85,7 +85,7 @@ def test_sparse_forms(form):
 def test_sparse_data_is_never_made_dense_whole():
     rng = np.random.default_rng(0)
     matrix, layout = (
-        sp.random_array((40_000, 20_000), density=5e-4, format="csr", rng=rng),
+        sp.random_array((40_000, 20_000), density=5e-4, format="csr", random_state=rng),
         rng.random((40_000, 2)),
     )
     tracemalloc.start()

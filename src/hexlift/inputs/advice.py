@@ -81,7 +81,7 @@ def _label_like(sample: np.ndarray, variables: list[str], n: int) -> list[str]:
             suspect = (
                 few
                 and counts.max() < 5 * counts.min()
-                and np.median(np.ptp(sample, axis=0)) > 1.5 * np.ptp(values)
+                and np.median(np.ptp(sample, axis=0)) > 4 * np.ptp(values)
             )
         if suspect or (named_so and len(values) > 1):
             suspects.append(variables[j])

@@ -53,7 +53,7 @@ def load(
         and "cosine" in np.ravel(sources.annotated.neighbors.get("metric", ""))
     ):
         warn(
-            f'scanpy\'s neighbours in {table.name} used cosine distance. '
+            f"scanpy's neighbours in {table.name} used cosine distance. "
             'To match, pass metric="cosine" (--metric cosine).'
         )
     if _blank_rows_are_missing(table, found):

@@ -77,7 +77,7 @@ def make_ids(column: str, values: Any, *, saved_index: bool) -> Ids:
         values = cells.as_text(values)
         if values[:16].str.fullmatch(r"\d+\.0").fillna(False).all():  # Whole numbers, written as floats.
             values = values.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
-        plain = r"0|[1-9]\d{0,17}"
+        plain = r"(?:0|[1-9]\d{0,17})"  # pandas 2.2 anchors only the last of ungrouped alternatives.
         if not all(part.str.fullmatch(plain).fillna(False).all() for part in (values[:16], values)):
             return Ids(column, pd.Index(values), saved_index)
     numbers = np.asarray(values.astype(np.int64))
@@ -149,7 +149,7 @@ def _text_role(table: Table, sheet: Sheet, name: str, id_name: bool, position: i
     if 2 * sum(map(cells.looks_numeric, sample)) < len(sample):
         return "text"
     digits_only = 2 * sum(cell.replace("-", "").isdigit() for cell in sample) >= len(sample) > 0
-    if digits_only and (id_name or present.str.fullmatch(r"0\d+|\d{17,}|\d+(-\d+)+").any()):
+    if digits_only and (id_name or present.str.fullmatch(r"(?:0\d+|\d{17,}|\d+(?:-\d+)+)").any()):
         return "id" if id_name else "text"
     numbers, other = cells.parse_numbers(text, sheet.decimal)
     if column.dtype == object:  # A spreadsheet's real numbers beside typed ones, whatever their decimal mark.

@@ -23,7 +23,7 @@ from hexlift.model.surface import Surface
 _WITNESS_ROWS = 1000
 _FAMILIAR_SHARE = 0.99  # Of the fitted rows.
 _LEAST_RATIO = 1.25**2  # Of a row's squared distance to its bin's mean one, before it can be unfamiliar.
-_PRIOR_ROWS = 5  # The weight of the overall spread in each bin's own.
+_PRIOR_ROWS = 5  # The weight of the spread nearby in each bin's own.
 
 
 @dataclass(eq=False)
@@ -102,8 +102,9 @@ class Fit:
             spare = np.append(edge_lengths(surface.centers, surface.edges), 0) ** 2
             usual = max(float(np.median(left_out if len(bins) else spare)), 1e-300)
             totals = self._squared_by_bin() if self.has_rows else usual * (surface.counts - 1)
-            totals, weights = totals + _PRIOR_ROWS * usual, surface.counts - 1 + _PRIOR_ROWS
-            without_row = np.maximum(totals[bins] - is_own * np.sqrt(squared * left_out), _PRIOR_ROWS * usual)
+            prior = _PRIOR_ROWS * _spread_nearby(surface, totals, usual)
+            totals, weights = totals + prior, surface.counts - 1 + _PRIOR_ROWS
+            without_row = np.maximum(totals[bins] - is_own * np.sqrt(squared * left_out), prior[bins])
             ratios = left_out * (weights[bins] - is_own) / without_row
             limit = _upper_fence(ratios) if len(bins) else 1.0
             self.known["familiar_distance"] = np.sqrt(max(limit, _LEAST_RATIO) * totals / weights)
@@ -137,6 +138,13 @@ class Fit:
             _ = self.nearest_errors
         _ = self.familiar_distance
         return self.known
+
+
+def _spread_nearby(surface: Surface, totals: np.ndarray, usual: float) -> np.ndarray:
+    """The mean squared residual of each bin's neighbours, for bins with too few rows to tell their own."""
+    start, end = np.concatenate([surface.edges, surface.edges[:, ::-1]]).T
+    around, freedom = (np.bincount(start, each[end], len(totals)) for each in (totals, surface.counts - 1))
+    return (around + usual) / (freedom + 1)
 
 
 def _upper_fence(squared: np.ndarray) -> float:
