@@ -93,6 +93,10 @@ def test_results_are_written_back_on_request_and_still_save(adata, here):
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_scanpys_own_pbmc_file(here):
     path = Path(find_spec("scanpy").origin).parent / "datasets" / "10x_pbmc68k_reduced.h5ad"
+    if not path.exists():  # Later versions of scanpy ship it in another format.
+        import scanpy
+
+        scanpy.datasets.pbmc68k_reduced().write_h5ad(path := here / path.name)
     result = command_json("compare", path, "--save-h5ad", "out.h5ad")
     real = anndata.read_h5ad("out.h5ad")
     assert (result["rows"], len(result["variables"]), result["best"]) == (700, 50, "X_umap")

@@ -26,7 +26,7 @@ def as_color(name: str, values: pd.Series) -> pd.Series:
         used = values.cat.remove_unused_categories()
         names = [str(name) for name in cells.as_text(used.cat.categories).fillna("")]
         if len(set(names)) == len(names):
-            return used.cat.rename_categories(names)
+            return used.cat.rename_categories(pd.Index(names, dtype=object))
     elif values.dtype.kind in "fiu":
         numbers = values.to_numpy(float, na_value=np.nan)
         most = _MOST_OFFERED_LABELS if cells.LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
