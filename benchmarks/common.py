@@ -66,6 +66,12 @@ def timed(work, repeats=5):
     return float(np.median(times)), result
 
 
+def side_by_side(ours, theirs, rounds):
+    """`timed` for both, in turns, so that a slow spell of the machine falls on each alike."""
+    runs = [(timed(ours, 3), timed(theirs, 1)) for _ in range(rounds)]
+    return [(float(np.median([run[side][0] for run in runs])), runs[-1][side][1]) for side in (0, 1)]
+
+
 @contextmanager
 def peak_memory(*pids):
     """Yields a list that ends up holding each process's peak resident memory in bytes."""

@@ -9,7 +9,7 @@ import faiss
 import numpy as np
 import pandas as pd
 import pyarrow.csv
-from common import KINDS, SHARED, heading, line, make, plain_fit, three_layouts, timed
+from common import KINDS, SHARED, heading, line, make, plain_fit, side_by_side, three_layouts, timed
 from scipy.spatial import cKDTree
 
 import hexlift
@@ -43,8 +43,9 @@ def within(work, ours, peer, theirs, target):
 def fits(kind, folder):
     data, layout = make(kind, 1_000_000)
     hexlift.compare(data[:20_000], layout[:20_000]).to_html(folder / "warm.html")
-    baseline, (_, residuals) = timed(lambda: plain_fit(data, layout, 46))
-    seconds, model = timed(lambda: hexlift.fit(data, layout, bins=46), 15)
+    (seconds, model), (baseline, (_, residuals)) = side_by_side(
+        lambda: hexlift.fit(data, layout, bins=46), lambda: plain_fit(data, layout, 46), 9
+    )
     np.testing.assert_allclose(model.residuals, residuals, atol=1e-9)
     faster(f"`fit`, {kind}", seconds, "baseline", baseline, 20)
     read = timed(lambda: reduce_blocks(lambda _, block: block.max(), max, as_rows(data)), 15)[0]
@@ -88,19 +89,20 @@ def sweep():
             np.abs(data - centers[nearest]).sum(),
         )
 
-    theirs, expected = timed(lambda: [plain(b1) for b1 in range(5, 48)], 9)
-    ours, table = timed(lambda: hexlift.sweep(data, layout, bins=range(5, 48)), 15)
+    (ours, table), (theirs, expected) = side_by_side(
+        lambda: hexlift.sweep(data, layout, bins=range(5, 48)), lambda: [plain(b1) for b1 in range(5, 48)], 21
+    )
     np.testing.assert_allclose(table[["rmse", "nearest_rmse", "nearest_abs_error"]], expected, rtol=1e-9)
     return faster("sweep of pbmc3k", ours, "SciPy", theirs, 5)
 
 
 def neighbours():
-    from zadu.measures import trustworthiness_continuity
+    from zadu import ZADU
 
     data, layout = make("clusters", 30_000)
     hexlift.quality(data[:3000], layout[:3000])
     ours, found = timed(lambda: hexlift.quality(data, layout, k=15), 3)
-    theirs, expected = timed(lambda: trustworthiness_continuity.measure(data, layout, 15), 1)
+    theirs, (expected,) = timed(lambda: ZADU([{"id": "tnc", "params": {"k": 15}}], data).measure(layout), 1)
     assert found.errors["trustworthiness"] == 0
     np.testing.assert_allclose(
         [found.trustworthiness, found.continuity],
@@ -120,8 +122,9 @@ def reading(folder):
         ),
         path,
     )
-    theirs, table = timed(lambda: pyarrow.csv.read_csv(path))
-    ours, dataset = timed(lambda: read(path, None, {}))
+    (ours, dataset), (theirs, table) = side_by_side(
+        lambda: read(path, None, {}), lambda: pyarrow.csv.read_csv(path), 5
+    )
     np.testing.assert_array_equal(dataset.data.whole()[:, 7], table["PC_7"])
     within("CSV of 200,000 × 50, to checked rows", ours, "pyarrow's parse", theirs, 2)
 

@@ -265,3 +265,9 @@ def test_limits(tmp_path, monkeypatch):
         WRITERS[name](tmp_path / name)
         with pytest.raises(hexlift.InputError, match=f"{name} needs about"):
             hexlift.fit(tmp_path / name, LAYOUT)
+
+
+def test_line_breaks_in_labels_throughout_a_long_file(tmp_path):
+    frame, layout = clusters(40_000)
+    frame.assign(kind=frame["kind"] + "\n" * 40 + "1,2").to_csv(tmp_path / "data.csv")
+    assert hexlift.fit(tmp_path / "data.csv", layout).rmse == hexlift.fit(frame, layout).rmse

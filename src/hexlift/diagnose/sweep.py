@@ -15,6 +15,7 @@ from hexlift.engine.bins import BinSums, bin_sums, passes
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.engine.nearest import distances_to, error_sums, fitted_centers
+from hexlift.engine.ordering import spatial_order
 from hexlift.engine.rows import Block, Rows, as_rows, sample_index
 from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid
@@ -112,18 +113,22 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
     work = [len(surface.keys) * (data.nonzeros * 20 if data.nonzeros else data.p) for surface in surfaces]
     sampled = [not exact and n * each > _EXACT_SEARCH for each in work]
 
-    def measure(block: Block, points: np.ndarray, surface: Surface, own_only: bool) -> np.ndarray:
+    def measure(
+        block: Block, points: np.ndarray, surface: Surface, own_only: bool, order: Any = None
+    ) -> np.ndarray:
         slots = surface.slots(points)
         if own_only:
             return distances_to(block, surface.centers, fitted_centers(block, surface.centers, slots)).sum(
                 keepdims=True
             )
-        return error_sums(block, surface.centers, slots)
+        return error_sums(block, surface.centers, slots, order)
 
     def measure_all(_: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
+        order = spatial_order(points)
         with serial_blas():
             return all_in_threads(
-                lambda job: measure(block, points, *job), list(zip(surfaces, sampled, strict=True))
+                lambda job: measure(block, points, job[0], job[1], order),
+                list(zip(surfaces, sampled, strict=True)),
             )
 
     results = []

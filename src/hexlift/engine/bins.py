@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -33,36 +34,53 @@ class BinSums:
     """Non-empty bins in order of key. Sums are about the `shift` of their source."""
 
     keys: np.ndarray
-    counts: np.ndarray
-    sums: np.ndarray
-    layout_sums: np.ndarray
+    totals: np.ndarray  # Per bin: p sums of the data, k of the layout, the count, and padding.
+    p: int
+    k: int
+
+    @property
+    def sums(self) -> np.ndarray:
+        return self.totals[:, : self.p]
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return self.totals[:, self.p + self.k].astype(np.int64)
 
     def lifted_means(self, data: Rows) -> np.ndarray:
         return data.shift + self.sums / self.counts[:, None]
 
     def layout_means(self, layout: Rows) -> np.ndarray:
-        return layout.shift + self.layout_sums / self.counts[:, None]
+        return layout.shift + self.totals[:, self.p : self.p + self.k] / self.counts[:, None]
 
     def subset(self, keep: np.ndarray) -> BinSums:
-        return BinSums(self.keys[keep], self.counts[keep], self.sums[keep], self.layout_sums[keep])
+        return BinSums(self.keys[keep], self.totals[keep], self.p, self.k)
 
     def merged(self, other: BinSums) -> BinSums:
-        keys = np.sort(np.concatenate([self.keys, other.keys]))
-        keys = keys[np.append(True, keys[1:] != keys[:-1])]
-        mine, theirs = np.searchsorted(keys, self.keys), np.searchsorted(keys, other.keys)
+        arrays = map(frozen, (self.keys, self.totals, other.keys, other.totals))
+        return BinSums(*_merge(*arrays), self.p, self.k)
 
-        def total(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-            out = np.zeros((len(keys), *a.shape[1:]), a.dtype)
-            out[mine] = a
-            out[theirs] += b
-            return out
 
-        return BinSums(
-            keys,
-            total(self.counts, other.counts),
-            total(self.sums, other.sums),
-            total(self.layout_sums, other.layout_sums),
-        )
+@kernel
+def _merge(
+    a_keys: np.ndarray, a: np.ndarray, b_keys: np.ndarray, b: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    keys, sources = np.empty(len(a) + len(b), np.int64), np.full((len(a) + len(b), 2), -1)
+    i = j = size = 0
+    while i < len(a) or j < len(b):
+        from_a = j == len(b) or (i < len(a) and a_keys[i] <= b_keys[j])
+        from_b = i == len(a) or (j < len(b) and b_keys[j] <= a_keys[i])
+        if from_a:
+            keys[size], sources[size, 0], i = a_keys[i], i, i + 1
+        if from_b:
+            keys[size], sources[size, 1], j = b_keys[j], j, j + 1
+        size += 1
+    totals = np.zeros((size, a.shape[1]))
+    for at in range(size):
+        if sources[at, 0] >= 0:
+            add_row(totals, at, a, sources[at, 0])
+        if sources[at, 1] >= 0:
+            add_row(totals, at, b, sources[at, 1])
+    return keys[:size], totals
 
 
 @kernel
@@ -216,8 +234,7 @@ def sum_block(
 
     def in_key_order(known: np.ndarray, first: int) -> BinSums:
         order = np.argsort(known)
-        totals = sums[first + order]
-        return BinSums(known[order], totals[:, p + k].astype(np.int64), totals[:, :p], totals[:, p : p + k])
+        return BinSums(known[order], sums.take(first + order, axis=0), p, k)
 
     return list(map(in_key_order, keys, firsts))
 

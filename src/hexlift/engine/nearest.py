@@ -13,6 +13,7 @@ from hexlift.engine.rows import Block, frozen, sparse_arrays
 _TILE, _SMALL_TILE = 256, 64  # Rows searched together.
 _JOIN_BELOW = 48  # A tile takes in the next bin's rows only while it is this small.
 _BATCH = 96  # Candidate centres per matrix product.
+_MANY_ROWS = 1 << 13  # From here, bins hold enough rows to be searched one by one.
 _PIECE = 1 << 14  # Rows per thread, when one block is searched by several.
 
 
@@ -148,7 +149,7 @@ def _search(
     best, second, winner = np.empty(_TILE, np.float32), np.empty(_TILE, np.float32), np.empty(_TILE, np.int32)
     low = 0
     while low < len(order):
-        size = _tile_size(block, centers, hints, order[low:], len(order) >= _PIECE // 2)
+        size = _tile_size(block, centers, hints, order[low:], len(order) >= _MANY_ROWS)
         members = order[low : low + size]
         low += size
         middle = hints[members[size // 2]]
@@ -191,9 +192,12 @@ def _search(
             out[members[i]] = chosen
 
 
-def _search_dense(block: np.ndarray, centers: np.ndarray, hints: np.ndarray) -> np.ndarray:
+def _search_dense(
+    block: np.ndarray, centers: np.ndarray, hints: np.ndarray, order: np.ndarray | None = None
+) -> np.ndarray:
     out = np.empty(len(block), np.int32)
-    order = order_by(hints, len(centers))
+    if order is None or len(block) >= _MANY_ROWS:
+        order = order_by(hints, len(centers))
     arguments = frozen(block), frozen(np.ascontiguousarray(centers)), centers.T.copy(), hints
     pieces = [order[low : low + _PIECE] for low in range(0, len(order), _PIECE)]
     list(in_threads(lambda piece: _search(*arguments, piece, out), pieces))
@@ -210,10 +214,13 @@ def _search_sparse(block: Block, centers: np.ndarray) -> np.ndarray:
     return np.concatenate(list(parts)).astype(np.int32)
 
 
-def nearest_centers(block: Block, centers: np.ndarray, hints: np.ndarray | None = None) -> np.ndarray:
+def nearest_centers(
+    block: Block, centers: np.ndarray, hints: np.ndarray | None = None, order: np.ndarray | None = None
+) -> np.ndarray:
     """The position of the centre nearest to each row; on a tie, the first.
 
-    `hints` may name a nearby centre for each row (-1 for none). It changes only the time taken.
+    `hints` may name a nearby centre for each row (-1 for none), and `order` may put like rows together.
+    They change only the time taken.
     """
     if sp.issparse(block):
         return _search_sparse(block, centers)
@@ -225,7 +232,7 @@ def nearest_centers(block: Block, centers: np.ndarray, hints: np.ndarray | None 
             rows = block if len(unknown) == len(block) else block[unknown]
             coarse = np.ascontiguousarray(centers[::stride])
             hints[unknown] = stride * _search_dense(rows, coarse, np.zeros(len(rows), np.int32))
-        return _search_dense(block, centers, hints)
+        return _search_dense(block, centers, hints, order)
 
 
 def fitted_centers(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
@@ -237,11 +244,13 @@ def fitted_centers(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.n
     return slots
 
 
-def error_sums(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
+def error_sums(
+    block: Block, centers: np.ndarray, slots: np.ndarray, order: np.ndarray | None = None
+) -> np.ndarray:
     """Sums of the squared error to the fitted centre, of the squared and the absolute error to the nearest,
     and of the squares of those last two.
     """
-    nearest = nearest_centers(block, centers, slots)
+    nearest = nearest_centers(block, centers, slots, order)
     if not sp.issparse(block):
         return _error_sums(frozen(block), frozen(centers), slots, nearest)
     own = distances_to(block, centers, np.where(slots < 0, nearest, slots))

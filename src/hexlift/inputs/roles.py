@@ -32,9 +32,9 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
     if all(isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "fiub" for kind in frame.dtypes):
         return dataclasses.replace(table, matrix=as_rows(_sparse_matrix(frame)))
 
-    table.columns.update(
-        zip(names, (column for _, column in frame.reset_index(drop=True).items()), strict=True)
-    )
+    # Column by column, as copying the frame would first merge them all into one block.
+    for column, (_, values) in zip(names, frame.items(), strict=True):
+        table.columns[column] = pd.Series(values.array, dtype=values.dtype, copy=False)
     chosen = cells.matching(id_column, names)[:1] if id_column else []
     for position, (column, written) in enumerate(zip(names, given, strict=True)):
         _give_role(table, sheet, column, written if sheet.named else None, position, column in chosen)

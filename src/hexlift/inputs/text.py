@@ -6,6 +6,7 @@ import codecs
 import csv
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
@@ -191,14 +192,15 @@ def _parse(
         ragged.append(row)
         return "error"
 
-    try:
+    def parse(multiline: bool) -> pa.Table:
+        ragged.clear()
         return pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(content).slice(start)),
             pyarrow.csv.ReadOptions(
                 column_names=columns, block_size=min(1 << 30, max(1 << 20, 256 * longest))
             ),
             pyarrow.csv.ParseOptions(
-                delimiter=dialect.delimiter, invalid_row_handler=on_ragged, newlines_in_values=b'"' in content
+                delimiter=dialect.delimiter, invalid_row_handler=on_ragged, newlines_in_values=multiline
             ),
             pyarrow.csv.ConvertOptions(
                 column_types={columns[j]: pa.string() for j in as_text},
@@ -208,6 +210,12 @@ def _parse(
                 decimal_point=decimal,
             ),
         )
+
+    try:
+        # Allowing for line breaks within quotes slows the parser, so that is the second attempt.
+        with suppress(pa.ArrowInvalid):
+            return parse(False)
+        return parse(True)
     except pa.ArrowInvalid as error:
         if not ragged:
             raise InputError(f"{name} cannot be read as a table: {shortened(str(error), 160)}") from None
