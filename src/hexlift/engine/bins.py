@@ -14,6 +14,7 @@ from hexlift.engine.compiled import in_threads, kernel
 from hexlift.engine.lanes import (
     add_difference,
     add_row,
+    add_shifted_row,
     aligned_zeros,
     padded,
     prefetch_row,
@@ -25,7 +26,6 @@ from hexlift.engine.rows import Block, Rows, frozen, sparse_arrays
 
 _SUMS_PER_PASS = 1 << 23  # float64 values, which bounds the memory of one block's result.
 _TILE_VALUES = 4096
-_LAG = 4  # Rows between writing one to the tile and adding it, so that adding overlaps the wait for memory.
 _SORT_FROM = 8192  # Rows in a block, from which visiting them in spatial order pays for the sort.
 
 
@@ -145,7 +145,25 @@ def find_bins(binning: Binning, known: np.ndarray, points: np.ndarray) -> np.nda
 
 
 @kernel
-def _add_dense(
+def _add_rows(
+    block: np.ndarray,
+    points: np.ndarray,
+    shifts: tuple[np.ndarray, np.ndarray],
+    slots: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Add each row, its point and a count of 1 to its bin."""
+    (shift, layout_shift), p, k = shifts, block.shape[1], points.shape[1]
+    for i in range(len(block)):
+        prefetch_row(block, min(i + 16, len(block) - 1))
+        slot = np.uint32(slots[i])
+        add_shifted_row(sums, slot, block, i, shift, 0)
+        add_shifted_row(sums, slot, points, i, layout_shift, p)
+        sums[slot, np.uint32(p + k)] += 1.0
+
+
+@kernel
+def _add_tiles(
     block: np.ndarray,
     points: np.ndarray,
     shifts: tuple[np.ndarray, np.ndarray],
@@ -155,7 +173,7 @@ def _add_dense(
     sums: np.ndarray,
     by_runs: bool,
 ) -> None:
-    """Add each row, its point and a count of 1 to its bin under every binning.
+    """The same under many binnings.
 
     Rows are read and shifted once, into a tile that stays in cache. In spatial order they come in runs
     that share a bin, and `by_runs` then adds each run at once, as a difference of running totals.
@@ -170,12 +188,9 @@ def _add_dense(
             for j in range(k):
                 tile[i + 1, p + j] = points[low + i, j] - layout_shift[j]
             tile[i + 1, p + k] = 1.0
-            if not by_runs and i >= _LAG:
-                for binning in range(len(slots)):
-                    add_row(sums, slots[binning, low + i - _LAG], tile, i - _LAG + 1)
         if not by_runs:
-            for i in range(max(0, size - _LAG), size):
-                for binning in range(len(slots)):
+            for binning in range(len(slots)):
+                for i in range(size):
                     add_row(sums, slots[binning, low + i], tile, i + 1)
             continue
         for i in range(size):
@@ -223,14 +238,17 @@ def sum_block(
     firsts = np.cumsum([0, *map(len, keys)], dtype=np.int32)
     slots[1:] += firsts[1:-1, None]
 
+    shifts = frozen(shift), frozen(layout_shift)
     sums = aligned_zeros(firsts[-1], padded(p + k + 1))
     if sparse:
         arrays = sparse_arrays(block)
         extras = np.column_stack([points - layout_shift, np.ones(size)])
         list(in_threads(lambda own: _add_sparse(*arrays, extras, p, order, own, sums), slots))
+    elif len(binnings) == 1:
+        _add_rows(block, points, shifts, slots[0], sums)
     else:
         tile = aligned_zeros(1 + max(8, _TILE_VALUES // sums.shape[1]), sums.shape[1])
-        _add_dense(block, points, (frozen(shift), frozen(layout_shift)), order, slots, tile, sums, by_runs)
+        _add_tiles(block, points, shifts, order, slots, tile, sums, by_runs)
 
     def in_key_order(known: np.ndarray, first: int) -> BinSums:
         order = np.argsort(known)

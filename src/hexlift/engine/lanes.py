@@ -156,6 +156,25 @@ def add_row(target: np.ndarray, to: int, source: np.ndarray, row: int) -> None:
 
 
 @_inline
+def add_shifted_row(
+    target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray, at: int
+) -> None:
+    """target[to, at : at + p] += source[row] - shift"""
+    p = source.shape[1]
+    a, b, whole = to * target.shape[1] + at, row * p, p & -_WIDTH
+    for j in range(0, whole, _WIDTH):
+        _store(target, a + j, _plus(_load(target, a + j), _minus(_load(source, b + j), _load(shift, j))))
+    for j in range(_WIDTH - 1):  # A fixed count unrolls, where a variable one would be vectorised at a loss.
+        if whole + j >= p:
+            break
+        _set(
+            target,
+            a + whole + j,
+            _value(target, a + whole + j) + (_value(source, b + whole + j) - _value(shift, whole + j)),
+        )
+
+
+@_inline
 def set_shifted_row(
     target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray, scale: float
 ) -> None:
