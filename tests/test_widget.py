@@ -5,10 +5,12 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
 import numpy as np
+import psutil
 import pytest
 from driver import Viewer
 from support import clusters
@@ -73,7 +75,10 @@ def lab(tmp_path):
                 time.sleep(0.2)
             yield f"http://127.0.0.1:{port}"
         finally:
-            server.terminate()
+            # Asked to stop, JupyterLab sometimes never does.
+            for process in (*psutil.Process(server.pid).children(recursive=True), server):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
 
 
 @pytest.mark.slow
