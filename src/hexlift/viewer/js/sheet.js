@@ -4,7 +4,7 @@ import { pixel, theme } from "./colors.js";
 import { button, download, make } from "./dom.js";
 import { dotStyle, drawPoints } from "./raster.js";
 
-export const FONT = "12px system-ui, -apple-system, 'Segoe UI', sans-serif";
+const FONT = "12px system-ui, -apple-system, 'Segoe UI', sans-serif";
 
 export class Sheet {
   /** @param {import("./types.js").Context} context @param {string} label @param {(sheet: Sheet) => void} paint */
