@@ -32,7 +32,13 @@ def use(scratch, source, extras):
     programs = environment(scratch / "env", f"hexlift{extras} @ {source}")
     bare = {"PATH": str(programs), "HOME": str(scratch)}
     printed = subprocess.run(
-        [programs / "hexlift", "demo"], cwd=scratch, env=bare, capture_output=True, text=True, check=True
+        [programs / "hexlift", "demo"],
+        cwd=scratch,
+        env=bare,
+        capture_output=True,
+        text=True,
+        check=True,
+        timeout=900,
     )
     assert "Warning" not in printed.stderr, printed.stderr
     assert f"Of {6 if extras else 3} layouts" in printed.stdout
