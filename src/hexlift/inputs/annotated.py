@@ -34,7 +34,7 @@ class Annotated:
         """A fingerprint of the PCA behind X_pca."""
         if self.loadings is None:
             return None
-        return hashlib.sha256(np.ascontiguousarray(self.loadings[:, :1], "<f4")).hexdigest()[:16]
+        return hashlib.sha256(np.ascontiguousarray(self.loadings[:, :1], "<f4").data).hexdigest()[:16]
 
     def key(self, wanted: str) -> str | None:
         """The entry of obsm that a user means by `umap` or `X_umap`."""
