@@ -18,6 +18,7 @@ from hexlift.api.making import Maker
 from hexlift.api.measures import check_queries
 from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
 from hexlift.diagnose.findings import Findings, judge_layouts
+from hexlift.diagnose.islands import MIN_ISLAND
 from hexlift.diagnose.neighbours import check_k
 from hexlift.diagnose.reliability import judge
 from hexlift.diagnose.study import Study
@@ -53,7 +54,7 @@ class _Plan:
     diagnose: bool = True
     k: int | None = None
     queries: int | None = None
-    min_island: float = 0.02
+    min_island: float = MIN_ISLAND
     null: bool | Mapping[str, Any] = False
     jobs: int | None = None
     cache: bool | PathLike = True

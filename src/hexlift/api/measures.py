@@ -14,7 +14,7 @@ from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift.api.options import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
 from hexlift.diagnose.flatness import measure_flatness
 from hexlift.diagnose.gaps import measure_gaps
-from hexlift.diagnose.islands import Islands, find_islands
+from hexlift.diagnose.islands import MIN_ISLAND, Islands, find_islands
 from hexlift.diagnose.neighbours import check_k
 from hexlift.diagnose.overlaps import find_overlaps
 from hexlift.diagnose.quality import Quality, measure_quality
@@ -106,7 +106,7 @@ def gaps(
     Y: Any = None,
     *,
     color: Any = None,
-    min_island: float = 0.02,
+    min_island: float = MIN_ISLAND,
     seed: int = 0,
     **options: Unpack[DataOptions],
 ) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def overlaps(
     X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
 ) -> pd.DataFrame:
     """One row per place where the layout draws together rows that the data keeps apart."""
-    return find_overlaps(_islands("overlaps", X, Y, color, 0.02, seed, options)).table
+    return find_overlaps(_islands("overlaps", X, Y, color, MIN_ISLAND, seed, options)).table
 
 
 def flatness(
@@ -129,7 +129,7 @@ def flatness(
     Y: Any = None,
     *,
     color: Any = None,
-    min_island: float = 0.02,
+    min_island: float = MIN_ISLAND,
     seed: int = 0,
     **options: Unpack[DataOptions],
 ) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from hexlift._files import PathLike
 from hexlift.api.options import FEWEST_TO_FIT, ModelOptions, ReadOptions, check_keywords, part, single_page
 from hexlift.api.viewing import Viewable
 from hexlift.diagnose.findings import Findings, judge_fit
+from hexlift.diagnose.islands import MIN_ISLAND
 from hexlift.diagnose.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.score import explained_by, warn_if_unrelated
 from hexlift.diagnose.study import Page, Study
@@ -216,7 +217,7 @@ class Model(Viewable):
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
         page = Page(Study(space, self._fit.surface.options.seed), layout)
-        return Findings(page.study, {self._name: judge_fit(self._name, page, self._fit, 0.02)})
+        return Findings(page.study, {self._name: judge_fit(self._name, page, self._fit, MIN_ISLAND)})
 
     def _facts(self) -> dict[str, str]:
         surface = self._fit.surface

@@ -18,6 +18,7 @@ from hexlift.engine.compiled import serial_blas
 from hexlift.engine.lattice import Lattice
 from hexlift.model.mesh import edge_lengths
 
+MIN_ISLAND = 0.02  # The default least share of the rows in an island.
 _PLACEMENTS = 15
 _LINK = 1.5  # Bin widths.
 _WIDTH_ROWS = 20_000

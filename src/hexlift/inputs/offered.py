@@ -61,9 +61,8 @@ def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources
         found = [color] if color in names else [name for name in names if name.casefold() == color.casefold()]
         if len(found) != 1:
             raise InputError(f"color: there is no column {color!r}. The choices are {listed(names, 15)}.")
-        offered.setdefault(
-            found[0], (table.column(found[0]), None) if found[0] not in offered else offered[found[0]]
-        )
+        if found[0] not in offered:
+            offered[found[0]] = table.column(found[0]), None
         return found[0]
     values = as_series(color)
     holder = table_from(pd.DataFrame({"value": np.full(len(values), 0.5)}, index=values.index), "color")
