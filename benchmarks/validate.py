@@ -10,10 +10,10 @@ import planted
 from joblib import Parallel, delayed
 
 from hexlift.api.options import read, study_of
-from hexlift.diagnose.findings import find_faults
-from hexlift.diagnose.neighbours import neighbour_measures
-from hexlift.diagnose.score import score_page
+from hexlift.diagnose.measures.neighbours import neighbour_measures
+from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.study import Page
+from hexlift.diagnose.verdict.findings import find_faults
 from hexlift.model.fit import fit_layout
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions

@@ -14,7 +14,7 @@ from sklearn.manifold import trustworthiness
 from support import clusters, sheet, turned
 
 import hexlift
-from hexlift.diagnose import distances
+from hexlift.diagnose.measures import distances
 from hexlift.engine import rows
 
 

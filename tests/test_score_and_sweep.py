@@ -5,7 +5,7 @@ import pytest
 from support import clusters, sheet, turned
 
 import hexlift
-from hexlift.diagnose import sweep
+from hexlift.diagnose.measures import sweep
 from hexlift.diagnose.study import frame_of
 from hexlift.engine import rows
 

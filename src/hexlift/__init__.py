@@ -16,7 +16,7 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.estimator import HexLift
     from hexlift.api.measures import embed, flatness, gaps, overlaps, quality, score, sweep
     from hexlift.api.model import Model, fit, load
-    from hexlift.diagnose.quality import Quality
+    from hexlift.diagnose.measures.quality import Quality
 
 _HOMES = {
     "_errors": ("HexliftWarning", "InputError"),
@@ -25,7 +25,7 @@ _HOMES = {
     "api.estimator": ("HexLift",),
     "api.measures": ("embed", "flatness", "gaps", "overlaps", "quality", "score", "sweep"),
     "api.model": ("Model", "fit", "load"),
-    "diagnose.quality": ("Quality",),
+    "diagnose.measures.quality": ("Quality",),
 }
 
 __all__ = [

@@ -17,11 +17,11 @@ from hexlift.api.comparison import Comparison
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_queries
 from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
-from hexlift.diagnose.findings import Findings, judge_layouts
-from hexlift.diagnose.islands import MIN_ISLAND
-from hexlift.diagnose.neighbours import check_k
-from hexlift.diagnose.reliability import judge
+from hexlift.diagnose.faults.islands import MIN_ISLAND
+from hexlift.diagnose.measures.neighbours import check_k
+from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.findings import Findings, judge_layouts
 from hexlift.engine.compiled import thread_count
 from hexlift.engine.rows import as_rows
 from hexlift.inputs.words import counted, distinct, listed

@@ -19,9 +19,9 @@ from hexlift.api.measures import with_row_names
 from hexlift.api.model import Model
 from hexlift.api.viewing import Viewable
 from hexlift.api.writeback import write_back
-from hexlift.diagnose.findings import Faults, Findings, Judged
-from hexlift.diagnose.quality import Quality
-from hexlift.diagnose.summary import headline_table, summarize
+from hexlift.diagnose.measures.quality import Quality
+from hexlift.diagnose.verdict.findings import Faults, Findings, Judged
+from hexlift.diagnose.verdict.summary import headline_table, summarize
 from hexlift.inputs.colors import recolored
 from hexlift.inputs.dataset import Dataset
 from hexlift.model.surface import axis_names

@@ -15,8 +15,8 @@ import scipy.sparse as sp
 
 from hexlift._errors import warn
 from hexlift._progress import Progress
-from hexlift.diagnose.reliability import order_measures
-from hexlift.diagnose.score import score_page
+from hexlift.diagnose.measures.reliability import order_measures
+from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.study import Page, Study
 from hexlift.engine.rows import Block, as_rows
 from hexlift.layouts.cache import LayoutCache

@@ -12,14 +12,14 @@ import pandas as pd
 
 from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift.api.options import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
-from hexlift.diagnose.flatness import measure_flatness
-from hexlift.diagnose.gaps import measure_gaps
-from hexlift.diagnose.islands import MIN_ISLAND, Islands, find_islands
-from hexlift.diagnose.neighbours import check_k
-from hexlift.diagnose.overlaps import find_overlaps
-from hexlift.diagnose.quality import Quality, measure_quality
-from hexlift.diagnose.score import score_page, warn_if_unrelated
-from hexlift.diagnose.sweep import default_bins, sweep_layout
+from hexlift.diagnose.faults.flatness import measure_flatness
+from hexlift.diagnose.faults.gaps import measure_gaps
+from hexlift.diagnose.faults.islands import MIN_ISLAND, Islands, find_islands
+from hexlift.diagnose.faults.overlaps import find_overlaps
+from hexlift.diagnose.measures.neighbours import check_k
+from hexlift.diagnose.measures.quality import Quality, measure_quality
+from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
+from hexlift.diagnose.measures.sweep import default_bins, sweep_layout
 from hexlift.inputs.dataset import Dataset
 from hexlift.layouts.recipe import make_recipe, parse_grid
 from hexlift.layouts.run import run_recipe, whole_data

@@ -15,11 +15,11 @@ from hexlift._errors import InputError, check_choice
 from hexlift._files import PathLike
 from hexlift.api.options import FEWEST_TO_FIT, ModelOptions, ReadOptions, check_keywords, part, single_page
 from hexlift.api.viewing import Viewable
-from hexlift.diagnose.findings import Findings, judge_fit
-from hexlift.diagnose.islands import MIN_ISLAND
-from hexlift.diagnose.residuals import residuals_by_group, residuals_by_variable
-from hexlift.diagnose.score import explained_by, warn_if_unrelated
+from hexlift.diagnose.faults.islands import MIN_ISLAND
+from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
+from hexlift.diagnose.measures.score import explained_by, warn_if_unrelated
 from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.verdict.findings import Findings, judge_fit
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.rows import PerRow, dense
 from hexlift.inputs.colors import as_color, color_values, recolored

@@ -6,7 +6,7 @@ from typing import Any
 
 from hexlift._errors import check_whole, require
 from hexlift._files import PathLike, check_output
-from hexlift.diagnose.findings import Findings
+from hexlift.diagnose.verdict.findings import Findings
 
 
 class Viewable:

@@ -1,1 +1,1 @@
-"""One file per question about a layout."""
+"""Judge layouts: measure them, find their faults, and give the verdict."""

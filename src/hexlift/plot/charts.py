@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hexlift._errors import InputError, check_choice
-from hexlift.diagnose.quality import Quality
+from hexlift.diagnose.measures.quality import Quality
 from hexlift.model.mesh import edge_lengths as lengths_of
 from hexlift.plot.common import INK, chart, color, findings_of, fit_of, literal, new_figure, picture
 from hexlift.plot.maps import draw_layout

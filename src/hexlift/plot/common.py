@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 
 from hexlift import _palette
 from hexlift._errors import InputError
-from hexlift.diagnose.findings import Findings
-from hexlift.diagnose.sample import rows_to_draw
+from hexlift.diagnose.drawing.sample import rows_to_draw
+from hexlift.diagnose.verdict.findings import Findings
 from hexlift.model.fit import Fit
 
 INK = "#1d242c"

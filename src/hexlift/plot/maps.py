@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from hexlift import _palette
 from hexlift._errors import InputError
-from hexlift.diagnose.sample import residual_rows
+from hexlift.diagnose.drawing.sample import residual_rows
 from hexlift.engine.lattice import Lattice
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface

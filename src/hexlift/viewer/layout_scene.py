@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.findings import Findings, Judged
-from hexlift.diagnose.sample import residual_rows
-from hexlift.diagnose.summary import widespread_faults
-from hexlift.diagnose.views import TourSpace, residual_view, separating_view
+from hexlift.diagnose.drawing.sample import residual_rows
+from hexlift.diagnose.drawing.views import TourSpace, residual_view, separating_view
+from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.summary import widespread_faults
 from hexlift.engine.bins import bin_sums
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.lattice import Lattice

@@ -11,10 +11,10 @@ import pandas as pd
 from hexlift import _palette
 from hexlift._errors import InputError
 from hexlift._version import __version__
-from hexlift.diagnose.findings import Findings
-from hexlift.diagnose.sample import rows_to_draw
-from hexlift.diagnose.summary import headline_table, is_good, summarize
-from hexlift.diagnose.views import known_wireframe, tour_space, widest_view
+from hexlift.diagnose.drawing.sample import rows_to_draw
+from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
+from hexlift.diagnose.verdict.findings import Findings
+from hexlift.diagnose.verdict.summary import headline_table, is_good, summarize
 from hexlift.engine.rows import dense, rows_per_block
 from hexlift.inputs.dataset import Dataset
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from hexlift.diagnose.islands import Islands, link_groups
+from hexlift.diagnose.faults.islands import Islands, link_groups
 from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.model.mesh import edge_lengths
 

@@ -11,15 +11,15 @@ import pandas as pd
 
 from hexlift._errors import InputError
 from hexlift._progress import Progress
-from hexlift.diagnose.flatness import measure_flatness
-from hexlift.diagnose.gaps import measure_gaps
-from hexlift.diagnose.islands import Islands, find_islands
-from hexlift.diagnose.misplaced import Misplaced, find_misplaced
-from hexlift.diagnose.overlaps import Overlaps, find_overlaps
-from hexlift.diagnose.quality import Quality, measure_quality
-from hexlift.diagnose.score import Score, score_page, warn_if_unrelated
+from hexlift.diagnose.faults.flatness import measure_flatness
+from hexlift.diagnose.faults.gaps import measure_gaps
+from hexlift.diagnose.faults.islands import Islands, find_islands
+from hexlift.diagnose.faults.misplaced import Misplaced, find_misplaced
+from hexlift.diagnose.faults.overlaps import Overlaps, find_overlaps
+from hexlift.diagnose.measures.quality import Quality, measure_quality
+from hexlift.diagnose.measures.score import Score, score_page, warn_if_unrelated
+from hexlift.diagnose.measures.sweep import error_curve
 from hexlift.diagnose.study import Page, Study
-from hexlift.diagnose.sweep import error_curve
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.rows import PerRow
 from hexlift.inputs.words import listed

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hexlift.diagnose.islands import Islands
+from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.study import sampling_error
 from hexlift.engine.bins import bin_sums, find_bins
 from hexlift.engine.lattice import Cells, Lattice

@@ -6,7 +6,7 @@ import math
 
 import pandas as pd
 
-from hexlift.diagnose.findings import Findings, Judged
+from hexlift.diagnose.verdict.findings import Findings, Judged
 from hexlift.inputs.words import counted, listed
 
 _GOOD_SCORE, _GOOD_TRUST = 0.5, 0.8

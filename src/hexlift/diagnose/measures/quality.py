@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.distances import distance_measures
-from hexlift.diagnose.neighbours import neighbour_measures
-from hexlift.diagnose.reliability import order_measures
+from hexlift.diagnose.measures.distances import distance_measures
+from hexlift.diagnose.measures.neighbours import neighbour_measures
+from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.rows import Rows
 

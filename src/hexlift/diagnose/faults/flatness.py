@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.islands import Islands
+from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.study import frame_of
 from hexlift.engine.bins import sum_block
 from hexlift.engine.compiled import serial_blas

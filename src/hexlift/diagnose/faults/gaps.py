@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from hexlift.diagnose.islands import Islands
+from hexlift.diagnose.faults.islands import Islands
 from hexlift.engine.bins import find_bins
 from hexlift.engine.ranks import rank_rows
 from hexlift.engine.rows import as_rows, sample_index

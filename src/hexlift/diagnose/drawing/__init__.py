@@ -1,0 +1,1 @@
+"""What only drawing needs: which rows to draw, and from which angle."""

@@ -1,0 +1,1 @@
+"""Faults: each has a place on the page."""

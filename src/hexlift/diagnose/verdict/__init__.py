@@ -1,0 +1,1 @@
+"""The verdict: the ranking of layouts, and what was found, in sentences."""
