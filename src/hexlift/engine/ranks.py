@@ -143,6 +143,36 @@ def rank_rows(
     limits = _target_distances(rows, queries, targets)
     ascending = np.argsort(limits, axis=1, kind="stable")
     limits, targets = np.take_along_axis(limits, ascending, 1), np.take_along_axis(targets, ascending, 1)
+    found = _search(rows, guide, queries, index, k, limits, targets)
+    counted_itself = (limits > 0) | (index[:, None] < targets)
+    ranks = np.empty_like(found.closer)
+    np.put_along_axis(ranks, ascending, found.closer - counted_itself + 1, 1)
+    return found.neighbors, ranks
+
+
+def nearest_rows(
+    pool: np.ndarray, k: int, queries: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `k` rows of `pool` nearest to each query, and their distances. By default the pool queries itself."""
+    index = np.arange(len(pool)) if queries is None else np.full(len(queries), -1)
+    queries = frozen(np.ascontiguousarray(pool if queries is None else queries, np.float64))
+    widest = np.argsort(-pool[:: max(1, len(pool) // 256)].var(axis=0))[:2]
+    no_targets = np.empty((len(index), 0)), np.empty((len(index), 0), np.int64)
+    found = _search(
+        as_rows(pool), as_rows(pool[:, widest].astype(np.float64)), queries, index, k, *no_targets
+    )
+    return found.neighbors, np.sqrt(found.distances)
+
+
+def _search(
+    rows: Rows,
+    guide: Rows,
+    queries: np.ndarray,
+    index: np.ndarray,
+    k: int,
+    limits: np.ndarray,
+    targets: np.ndarray,
+) -> Ranked:
     shift = np.median(queries[:: max(1, len(queries) // 64)], axis=0)
     query_reach = float(np.abs(queries - shift).max())
 
@@ -173,11 +203,7 @@ def rank_rows(
                 scan_part(start + low, dense(block[low : low + step]), points[low : low + step], found)
         return found
 
-    found = reduce_blocks(scan, Ranked.merged, rows, guide)
-    counted_itself = (limits > 0) | (index[:, None] < targets)
-    ranks = np.empty_like(found.closer)
-    np.put_along_axis(ranks, ascending, found.closer - counted_itself + 1, 1)
-    return found.neighbors, ranks
+    return reduce_blocks(scan, Ranked.merged, rows, guide)
 
 
 def _target_distances(rows: Rows, queries: np.ndarray, targets: np.ndarray) -> np.ndarray:

@@ -1,0 +1,29 @@
+"""k-means in the data space. Unlike scikit-learn's, it gives the same digits on any number of threads."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift.engine.nearest import nearest_centers
+from hexlift.engine.rows import Block, dense
+
+
+def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows in each group, and their sum in float64. A group of -1 is left out."""
+    rows = np.flatnonzero(groups >= 0)
+    members = sp.csr_array((np.ones(len(rows)), (groups[rows], rows)), shape=(count, len(groups)))
+    return np.bincount(groups[rows], minlength=count), dense(members @ block)
+
+
+def kmeans(
+    rows: np.ndarray, count: int, rng: np.random.Generator, rounds: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Lloyd's rounds from random rows: the centres of the cells that hold any, and each row's cell."""
+    centers = rows[rng.choice(len(rows), min(count, len(rows)), replace=False)].astype(np.float64)
+    cells = np.full(len(rows), -1)
+    for _ in range(rounds):
+        found = nearest_centers(rows, centers, cells)
+        counts, sums = group_sums(rows, found, len(centers))
+        centers, cells = sums[counts > 0] / counts[counts > 0, None], (np.cumsum(counts > 0) - 1)[found]
+    return centers, cells
