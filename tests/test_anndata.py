@@ -87,6 +87,11 @@ def test_results_are_written_back_on_request_and_still_save(adata, here):
     )
     np.testing.assert_array_equal(saved.obsm["X_hexlift_pca"][1:], result.coordinates("pca"))
     assert saved.uns["hexlift"]["best"] == result.best
+    assert (
+        saved.uns["hexlift"]["layouts"]["a_b"]["groups"]["actual"].tolist()
+        == result.groups["a/b"]["actual"].tolist()
+    )
+    assert saved.obs["hexlift_a_b_torn"].tolist()[1:] == result.rows("a/b")["torn"].tolist()
     assert saved.uns["hexlift"]["table"]["score"].tolist() == result.table["score"].tolist()
 
 
@@ -131,3 +136,15 @@ def test_new_cells_with_their_own_pca_are_refused(adata, here):
     adata.varm["PCs"] = -adata.varm["PCs"]
     with pytest.raises(hexlift.InputError, match="PCA of its own"):
         hexlift.load("model.npz").predict(adata)
+
+
+def test_separation_names_genes_though_the_data_is_components():
+    frame, _ = clusters(300)
+    genes = np.random.default_rng(0).poisson(2, (300, 40)).astype(np.float32)
+    genes[frame["kind"] == "b", 7] += 9
+    obs = frame[["kind"]].astype("category").rename_axis(None)
+    cells = anndata.AnnData(sp.csr_matrix(np.log1p(genes)), obs, obsm={"X_pca": frame.iloc[:, :5].to_numpy()})
+    cells.var_names = [f"gene{j}" for j in range(40)]
+    found = hexlift.separation(cells, "b", "a")
+    assert (found.verdict, found.variables.index[0], len(found.variables)) == ("apart", "gene7", 40)
+    assert found.variables["mean_a"].iloc[0] == pytest.approx(np.log1p(genes[1::3, 7]).mean())

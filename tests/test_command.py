@@ -31,7 +31,7 @@ def test_the_table_and_the_summary(files):
     done = command("compare", "data.csv", "[bold]blurred.txt", "mine=good.csv", "--color", "kind")
     assert done.returncode == 0
     assert done.stdout.index("mine") < done.stdout.index("[bold]blurred")
-    assert "mine has the highest hexlift score" in done.stdout
+    assert "mine has the highest fidelity" in done.stdout
     assert "Left out: barcode (id) and kind (colour)" in done.stderr
 
 

@@ -100,10 +100,10 @@ def test_gaps_ignore_orientation_and_can_see_rare_groups():
     keep = ((frame["kind"] != "c") | (np.arange(3000) < 90)).to_numpy()
     layout[frame["kind"] == "c"] = layout[frame["kind"] == "c"] / 10 + [0, 30]
     frame, layout = frame[keep], layout[keep]
-    assert len(hexlift.gaps(frame, layout)) == 1
-    gaps = hexlift.gaps(frame, layout, min_island=0.005)
+    assert len(hexlift.gaps(frame, layout, min_island=0.02)) == 1
+    gaps = hexlift.gaps(frame, layout)
     assert len(gaps) == 2
-    moved = hexlift.gaps(frame, turned(layout * [-2, 2], 0.7), min_island=0.005)
+    moved = hexlift.gaps(frame, turned(layout * [-2, 2], 0.7))
     np.testing.assert_allclose(moved[["drawn", "actual"]], gaps[["drawn", "actual"]], rtol=1e-9)
 
 
@@ -168,11 +168,12 @@ def test_compare_agrees_with_the_single_functions(compared):
 def test_the_summary_rests_on_the_tables(compared):
     gap = compared.gaps["stretched"].query("verdict == 'exaggerated'").iloc[0]
     summary = compared.summary()
-    assert f"honest has the highest hexlift score, {compared.table['score'].iloc[0]:.3f}" in summary
+    assert f"honest has the highest fidelity, {compared.table['fidelity'].iloc[0]:.3f}" in summary
     assert (
-        f"between {gap.name_a} and {gap.name_b} is exaggerated (drawn {gap.drawn:.1f} steps wide, {gap.actual:.1f}"
+        f"{gap.name_a} and {gap.name_b} are distinct, but drawn {gap.drawn / gap.actual:.0f} times too far apart"
         in summary
     )
+    assert "step" not in summary
     assert "c" in (gap.name_a, gap.name_b)
     assert not re.search("No layout is good|disagree", summary)
 
@@ -184,11 +185,13 @@ def test_the_summary_says_when_nothing_is_good():
 
 def test_the_summary_reports_disagreement():
     frame, layout = clusters(900)
-    blurred = layout + np.random.default_rng(1).normal(0, 0.55, layout.shape)
-    far = layout + np.array([[0, 0], [900, 0], [0, 900]])[np.arange(900) % 3]
-    result = hexlift.compare(frame, {"blurred": blurred, "far": far})
+    blurred = layout + np.random.default_rng(1).normal(0, 0.6, layout.shape)
+    cut_up = layout + np.random.default_rng(1).permutation(900)[
+        np.floor(layout / 1.5).astype(int) @ [20, 1], None
+    ] * [1, 0]
+    result = hexlift.compare(frame, {"blurred": blurred, "cut up": cut_up})
     assert result.best == "blurred"
-    assert "disagree with the score: far has higher trustworthiness" in result.summary()
+    assert "disagree with the ranking: cut up has higher trustworthiness" in result.summary()
 
 
 def test_reprs_are_readable_and_escape_names():
@@ -206,6 +209,8 @@ def test_no_all_clear_where_nothing_could_be_measured():
     result = hexlift.compare(data, {"piles": np.floor(data * 4), "whole": data})
     assert result.table["misleading_gaps"].isna().to_dict() == {"whole": False, "piles": True}
     assert "could not be measured in piles" in result.summary()
+    assert repr(result).count("not tested") == 3  # The gaps of both, and the overlaps of the piles.
+    assert "were not tested in whole" in hexlift.compare(data, {"whole": data}, diagnose=False).summary()
     assert "No gap in whole is wide enough to test" in result.summary()
 
 

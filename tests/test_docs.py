@@ -79,7 +79,7 @@ def run_example(name, *arguments):
     ("name", "says"),
     [
         ("scanpy_workflow.py", "Of 2 layouts of 700 rows"),
-        ("digits.py", "tsne has the highest"),
+        ("digits.py", "tsne has the highest fidelity"),
         ("cosine_embeddings.py", "cosine has the highest"),
     ],
 )

@@ -182,7 +182,7 @@ def test_tune(adaptive, monkeypatch, here):
     )
     assert result.trials.equals(again.trials)
     assert (len(result.trials), len(result.table)) == (7, 4)
-    assert result.table["score"].iloc[0] == result.trials["score"].max()
+    assert result.table["fidelity"].iloc[0] == result.trials["fidelity"].max()
     made = result.settings[result.best]
     np.testing.assert_allclose(
         result.coordinates(), hexlift.embed(data, made["method"], seed=made["seed"], **made["settings"])

@@ -28,6 +28,7 @@ def close_figures():
         "bin_counts",
         "curves",
         "edge_lengths",
+        "findings",
         "gaps",
         "projection",
         "residuals",
@@ -58,7 +59,11 @@ def test_figures_show_the_results(compared):
     np.testing.assert_allclose(
         mesh.get_segments(), (model.centers - DATA.mean(axis=0))[:, [3, 0]][model.edges], atol=1e-12
     )
-    assert any(text.get_text().startswith("exaggerated") for text in plot.gaps(compared, "stretched").texts)
+    for ax in (plot.gaps(compared, "stretched"), plot.findings(compared, "stretched")):
+        assert " ".join(ax.get_xlabel().split()).startswith(
+            f"1. {compared.findings['stretched']['sentence'][0]}"
+        )
+        assert ax.texts[0].get_text() == "1"
     np.testing.assert_array_equal(
         plot.curves(compared, against="m").axes[0].lines[0].get_xydata(),
         compared.curves["honest"][["m", "rmse"]],

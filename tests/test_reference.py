@@ -167,3 +167,41 @@ def test_partial_layouts(shared, name, rows):
 def test_bad_inputs(shared, data, layout, message):
     with pytest.raises(hexlift.InputError, match=message):
         scored(shared, data, layout)
+
+
+def trial(shared, name):
+    return dict(np.load(shared / "trials" / "data" / f"{name}.npz"))
+
+
+def test_a_tsne_is_first_on_the_two_clusters(shared):
+    folder = shared / "reference/two_clusters"
+    assert hexlift.compare(
+        folder / "data.csv", sorted(folder.glob("layouts/*.csv")), diagnose=False
+    ).best.startswith("tsne")
+
+
+def test_half_a_cluster_carried_across_the_page_leads_the_summary(shared):
+    cells = trial(shared, "pbmc3k")
+    layout, own = cells["layout_umap"].astype(float), cells["labels"] == "c3"
+    half = own & (layout[:, 0] > np.median(layout[own, 0]))
+    layout[half] += layout.min(axis=0) - [0, 3] - layout[half].mean(axis=0)
+    result = hexlift.compare(cells["X"], {"carried": layout}, color=cells["labels"])
+    assert "worst first:\n- A tear in c3" in result.summary()
+    assert result.splits["carried"].set_index("label").loc["c3", "answer"] == "one type"
+
+
+def test_continents_are_not_one_island(shared):
+    people = trial(shared, "genomes")
+    island = hexlift.compare(people["X"], people["layout_tsne"]).rows()["island"]
+    europe, africa = (
+        set(island[np.isin(people["labels"], each)])
+        for each in (["GBR", "TSI", "FIN"], ["YRI", "LWK", "ESN"])
+    )
+    assert not europe & africa
+
+
+def test_a_thin_bridge_does_not_make_a_gap_false(shared):
+    cells = trial(shared, "zeisel")
+    gaps = hexlift.gaps(cells["X"], cells["layout_umap"], color=cells["labels"])
+    gap = gaps.set_index(["name_a", "name_b"]).loc["pyramidal SS", "interneurons"]
+    assert (gap["separation"], gap["verdict"]) == ("bridged", "exaggerated")

@@ -53,6 +53,7 @@ def test_the_standard_error_matches_the_spread_over_samples():
     tables = [hexlift.compare(data[i::60], layout[i::60], seed=i, diagnose=False).table for i in range(60)]
     scores = pd.concat(tables)
     assert scores["score_se"].mean() == pytest.approx(scores["score"].std(), rel=0.25)
+    assert scores["fidelity_se"].mean() == pytest.approx(scores["fidelity"].std(), rel=0.3)
 
 
 def test_ties():

@@ -190,9 +190,8 @@ def test_clicking_a_gap_turns_the_tour_to_it(view, report, compared):
     viewer = view(report)
     viewer.root.locator(".hx-choose[title=stretched]").click()
     viewer.settle()
-    x, y, label = viewer.get("panels.layout.boxes.map(({x, y, fault}) => [x, y, fault.label])[0]")
-    gap = compared.gaps["stretched"].query("verdict == 'exaggerated'").iloc[0]
-    assert label == f"exaggerated: {gap.drawn:.1f} vs {gap.actual:.1f}"
+    x, y, sentence = viewer.get("panels.layout.marks.map(({x, y, finding}) => [x, y, finding.sentence])[0]")
+    assert sentence == compared.findings["stretched"]["sentence"][0]
     viewer.drag("layout", (x, y))
     viewer.until("!panels.tour.path.jumping")
     viewer.assert_selected([*A, *C])

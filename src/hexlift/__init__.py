@@ -14,8 +14,9 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.comparing import compare, tune
     from hexlift.api.comparison import Comparison
     from hexlift.api.estimator import HexLift
-    from hexlift.api.measures import embed, flatness, gaps, overlaps, quality, score, sweep
+    from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
     from hexlift.api.model import Model, fit, load
+    from hexlift.api.separating import Separation, separation
     from hexlift.diagnose.measures.quality import Quality
 
 _HOMES = {
@@ -23,7 +24,8 @@ _HOMES = {
     "api.comparing": ("compare", "tune"),
     "api.comparison": ("Comparison",),
     "api.estimator": ("HexLift",),
-    "api.measures": ("embed", "flatness", "gaps", "overlaps", "quality", "score", "sweep"),
+    "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),
+    "api.separating": ("Separation", "separation"),
     "api.model": ("Model", "fit", "load"),
     "diagnose.measures.quality": ("Quality",),
 }
@@ -35,18 +37,22 @@ __all__ = [
     "InputError",
     "Model",
     "Quality",
+    "Separation",
     "compare",
     "datasets",
     "embed",
     "fit",
     "flatness",
     "gaps",
+    "groups",
     "load",
     "overlaps",
     "plot",
     "quality",
     "score",
+    "separation",
     "sweep",
+    "tears",
     "tune",
 ]
 

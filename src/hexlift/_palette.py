@@ -8,5 +8,3 @@ LABELS = (
     *("#332288", "#88ccee", "#ffaabb", "#bbcc33"),
 )
 MISSING = "#999999"
-VERDICTS = {"false": "#d55e00", "exaggerated": "#d55e00", "understated": "#0072b2", "faithful": "#777777"}
-OVERLAP = "#aa4499"

@@ -15,9 +15,8 @@ from hexlift._files import PathLike
 from hexlift._progress import Progress
 from hexlift.api.comparison import Comparison
 from hexlift.api.making import Maker
-from hexlift.api.measures import check_queries
+from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
-from hexlift.diagnose.faults.islands import MIN_ISLAND
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
@@ -42,7 +41,7 @@ class CompareOptions(ModelOptions, total=False):
     diagnose: bool
     k: int | None
     queries: int | None
-    min_island: float
+    min_island: float | None
     null: bool | Mapping[str, Any]
     jobs: int | None
     cache: bool | PathLike
@@ -54,7 +53,7 @@ class _Plan:
     diagnose: bool = True
     k: int | None = None
     queries: int | None = None
-    min_island: float = MIN_ISLAND
+    min_island: float | None = None
     null: bool | Mapping[str, Any] = False
     jobs: int | None = None
     cache: bool | PathLike = True
@@ -62,7 +61,7 @@ class _Plan:
 
     def __post_init__(self) -> None:
         check_queries(self.queries)
-        check_number("min_island", self.min_island, 0, 1)
+        check_min_island(self.min_island)
         if self.null and not self.diagnose:
             raise InputError("null needs the reliability of each row, which diagnose=False leaves out.")
 
@@ -76,7 +75,7 @@ def compare(
     seed: int = 0,
     **options: Unpack[CompareOptions],
 ) -> Comparison:
-    """Rank layouts of the data `X`, and find where each misleads.
+    """Rank layouts of the data `X` by fidelity, and find where each misleads.
 
     `layouts` is a dictionary by name, a list, or one layout: arrays, frames, files, keys of `obsm`, or
     columns of `X`. `methods`, such as `["tsne", "umap:n_neighbors=5,30"]`, makes more, each under `seeds`
@@ -117,7 +116,7 @@ def tune(
     seed: int = 0,
     **options: Unpack[CompareOptions],
 ) -> Comparison:
-    """Search methods and their settings for the best score, within `trials` (20) or `seconds`.
+    """Search methods and their settings for the highest fidelity, within `trials` (20) or `seconds`.
 
     Each of `methods` runs with its defaults first; a setting written into one, as in `"umap:min_dist=0.1"`,
     stays fixed. The best `keep` trials are compared, beside any `layouts`. Other options are as in `compare`.
@@ -145,7 +144,7 @@ def tune(
             )
         record = maker.search(starts, trials, seconds)
         if maker.layouts:
-            best = record.dropna(subset="score").nlargest(keep, "score")["name"]
+            best = record.dropna(subset="fidelity").nlargest(keep, "fidelity")["name"]
             maker.layouts = {name: maker.layouts[name] for name in best}
             maker.notes.append(
                 f"The search ran {counted(len(record), 'trial')}, and the best {len(best)} are compared."

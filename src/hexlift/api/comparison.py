@@ -20,8 +20,9 @@ from hexlift.api.model import Model
 from hexlift.api.viewing import Viewable
 from hexlift.api.writeback import write_back
 from hexlift.diagnose.measures.quality import Quality
-from hexlift.diagnose.verdict.findings import Faults, Findings, Judged
-from hexlift.diagnose.verdict.summary import headline_table, summarize
+from hexlift.diagnose.verdict.findings import Findings
+from hexlift.diagnose.verdict.summary import summarize
+from hexlift.diagnose.verdict.table import fault_tables, headline_table, ranking_table, reach_table
 from hexlift.inputs.colors import recolored
 from hexlift.inputs.dataset import Dataset
 from hexlift.model.surface import axis_names
@@ -34,7 +35,7 @@ class Comparison(Viewable):
 
     def __init__(self, findings: Findings, trials: pd.DataFrame | None = None) -> None:
         self._findings = findings
-        self.table = findings.table()
+        self.table = ranking_table(findings)
         """One row per layout, best first."""
         self.models = {name: Model(each.fit, name) for name, each in findings.layouts.items()}
         self.trials = trials
@@ -50,9 +51,12 @@ class Comparison(Viewable):
     def _dataset(self) -> Dataset:
         return self._findings.study.space.dataset
 
-    @property
-    def _faults(self) -> dict[str, Faults]:
-        return {name: each.faults for name, each in self._findings.layouts.items() if each.faults}
+    def _by_layout(self, key: str) -> dict[str, pd.DataFrame]:
+        return {name: tables[key] for name, tables in self._tables.items() if key in tables}
+
+    @cached_property
+    def _tables(self) -> dict[str, dict[str, pd.DataFrame]]:
+        return {name: fault_tables(each) for name, each in self._findings.layouts.items()}
 
     @property
     def best(self) -> str:
@@ -60,21 +64,53 @@ class Comparison(Viewable):
 
     @property
     def tied(self) -> list[str]:
-        """The other layouts that the score cannot tell from the best."""
-        best = self._findings.best
-        return [each.name for each in self._findings.peers(best)[1:] if each.score.ties_with(best.score)]
+        """The other layouts that fidelity cannot tell from the best."""
+        return [each.name for each in self._findings.tied]
+
+    @property
+    def reach(self) -> pd.DataFrame:
+        """Fidelity and its three parts for a shuffled layout, and what is within reach on this data."""
+        return reach_table(self._findings)
+
+    @property
+    def findings(self) -> dict[str, pd.DataFrame]:
+        """Every fault as a sentence, worst first. Here and below, a layout that was not tested has no entry."""
+        return self._by_layout("findings")
+
+    @property
+    def tears(self) -> dict[str, pd.DataFrame]:
+        return self._by_layout("tear_places")
 
     @property
     def gaps(self) -> dict[str, pd.DataFrame]:
-        return {name: faults.gaps for name, faults in self._faults.items()}
+        return self._by_layout("gaps")
 
     @property
     def overlaps(self) -> dict[str, pd.DataFrame]:
-        return {name: faults.overlaps.table for name, faults in self._faults.items()}
+        return self._by_layout("overlap_regions")
 
     @property
     def flatness(self) -> dict[str, pd.DataFrame]:
-        return {name: faults.flatness for name, faults in self._faults.items()}
+        return self._by_layout("flatness")
+
+    @property
+    def crumpling(self) -> dict[str, pd.DataFrame]:
+        """Per island: whether it has so many dimensions that position within it says little."""
+        return self._by_layout("crumpling")
+
+    @property
+    def groups(self) -> dict[str, pd.DataFrame]:
+        return self._by_layout("groups")
+
+    @property
+    def reversals(self) -> dict[str, pd.DataFrame]:
+        """Labels that are drawn nearer to one label, but are nearer to another."""
+        return self._by_layout("group_reversals")
+
+    @property
+    def splits(self) -> dict[str, pd.DataFrame]:
+        """Labels that are drawn as several islands, and whether each is one type or two."""
+        return self._by_layout("splits")
 
     @cached_property
     def quality(self) -> dict[str, Quality]:
@@ -122,8 +158,9 @@ class Comparison(Viewable):
         table = table.join(self.models[judged.name].residuals_by("row").reset_index(drop=True))
         if judged.faults:
             table["island"] = judged.faults.islands.assign(table[["x", "y"]].to_numpy())
-        if judged.misplaced_rows is not None:
-            table["misplaced"] = np.asarray(judged.misplaced_rows)
+        if judged.row_faults is not None:
+            misplaced, tear = judged.row_faults.T
+            table = table.assign(misplaced=misplaced > 0, torn=tear >= 0, tear=tear.astype(np.int64))
         if judged.quality:
             table = table.join(judged.quality.rows)
         if judged.verdicts is not None:
@@ -141,24 +178,27 @@ class Comparison(Viewable):
         write_table(self.coordinates(layout), path, self._dataset.files)
 
     def write_to(self, adata: Any, key: str = "hexlift") -> None:
-        """Put per-row results in `adata.obs`, the ranking in `adata.uns[key]`, and new layouts in `adata.obsm`."""
+        """Put per-row results in `adata.obs`, the findings in `adata.uns[key]`, and new layouts in `adata.obsm`."""
         if not hasattr(adata, "obs"):
             raise InputError(f"write_to needs an AnnData object, not {type(adata).__name__}.")
         tables = {name: self.rows(name) for name in self.models}
-        write_back(adata, key, self._dataset, tables, self.table, self.summary(), list(self.settings))
+        stored = {"best": self.best, "summary": self.summary(), "table": self.table, "reach": self.reach}
+        write_back(adata, key, self._dataset, tables, stored, self._tables, list(self.settings))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         records = self.table.to_dict("index")
+        made = {name: {"made_with": settings} for name, settings in self.settings.items()}
         result = {
             "rows": self._dataset.data.n,
             "variables": self._dataset.variables,
             "best": self.best,
             "tied": self.tied,
             "layouts": [
-                {"name": name, **records[name], **_details(each)}
-                for name, each in self._findings.layouts.items()
+                {"name": name, **records[name], **made.get(name, {}), **tables}
+                for name, tables in self._tables.items()
             ],
+            "reach": self.reach.to_dict(),
             "summary": self.summary(),
             "rows_left_out": self._dataset.input_rows - self._dataset.data.n,
             "failures": self.failures,
@@ -182,21 +222,12 @@ class Comparison(Viewable):
         )
 
     def _repr_html_(self) -> str:
-        paragraphs = [f"<p>{html.escape(text)}</p>" for text in summarize(self._findings)]
+        paragraphs = [
+            f"<p style='white-space:pre-line'>{html.escape(text)}</p>" for text in summarize(self._findings)
+        ]
         table = headline_table(self._findings).to_html()
         notes = f"<p><small>{html.escape(' '.join(self.notes))}</small></p>"
         return (
             "<div class='tex2jax_ignore "
             f"mathjax_ignore'>{paragraphs[0]}{table}{''.join(paragraphs[1:])}{notes}</div>"
         )
-
-
-def _details(judged: Judged) -> dict[str, Any]:
-    details: dict[str, Any] = {"made_with": judged.recipe.describe()} if judged.recipe else {}
-    if faults := judged.faults:
-        details |= {
-            "gaps": faults.gaps,
-            "overlap_regions": faults.overlaps.table,
-            "flatness": faults.flatness,
-        }
-    return details

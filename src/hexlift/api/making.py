@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from hexlift._errors import warn
 from hexlift._progress import Progress
+from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
 from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.study import Page, Study
@@ -79,7 +80,7 @@ class Maker:
 
     def search(self, starts: list[Recipe], trials: int | None, seconds: float | None) -> pd.DataFrame:
         """Run trials until either budget is spent, but until one has succeeded whatever the time."""
-        search = Search(starts, self.study.data.n, self.study.seed)
+        search, yardstick = Search(starts, self.study.data.n, self.study.seed), Yardstick(self.study)
         if not search.adaptive:
             self.notes.append(
                 "Settings were drawn at random. With optuna installed, the search learns from its trials."
@@ -98,21 +99,23 @@ class Maker:
                 self._run(batch, advance, deadline if self.layouts else None)
                 for name, recipe in batch.items():
                     if name in self.layouts or name in self.failures:
-                        score = self._score(name)
-                        search.tell(recipe, score)
+                        measures = self._measure(name, yardstick)
+                        search.tell(recipe, measures["fidelity"])
                         records.append(
-                            {"name": name, "method": recipe.method_name, "score": score, **recipe.settings}
+                            {"name": name, "method": recipe.method_name, **measures, **recipe.settings}
                         )
         self.workers.close()
         return pd.DataFrame(records)
 
-    def _score(self, name: str) -> float | None:
+    def _measure(self, name: str, yardstick: Yardstick) -> dict[str, float | None]:
         if name in self.layouts and np.isnan(self.layouts[name]).any():
             del self.layouts[name]
             self.failures[name] = "it left some rows without a position"
         if name not in self.layouts:
-            return None
-        return score_page(Page(self.study, as_rows(self.layouts[name])), with_error=False).value
+            return {"score": None, "fidelity": None}
+        page = Page(self.study, as_rows(self.layouts[name]))
+        score = score_page(page)
+        return {"score": score.value, "fidelity": measure_fidelity(yardstick, page, score).value}
 
     def nulls(
         self, study: Study, recipes: dict[str, Recipe], distance: Distance, queries: int | None

@@ -1,4 +1,4 @@
-"""One question about one layout: sweep, score, gaps, overlaps, flatness and quality. And `embed`."""
+"""One question about one layout: its errors, its score, each kind of fault, its quality. And `embed`."""
 
 from __future__ import annotations
 
@@ -12,10 +12,13 @@ import pandas as pd
 
 from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift.api.options import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
-from hexlift.diagnose.faults.flatness import measure_flatness
-from hexlift.diagnose.faults.gaps import measure_gaps
-from hexlift.diagnose.faults.islands import MIN_ISLAND, Islands, find_islands
-from hexlift.diagnose.faults.overlaps import find_overlaps
+from hexlift.diagnose.faults.gaps import GAP_COLUMNS
+from hexlift.diagnose.faults.groups import MOST_LABELS
+from hexlift.diagnose.faults.islands import find_islands
+from hexlift.diagnose.faults.overlaps import OVERLAP_COLUMNS
+from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.faults.tables import table_of
+from hexlift.diagnose.faults.tears import TEAR_COLUMNS
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.quality import Quality, measure_quality
 from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
@@ -87,18 +90,24 @@ def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions
     return value
 
 
-def _islands(
-    function: str, X: Any, Y: Any, color: Any, min_island: float, seed: int, options: Mapping[str, Any]
-) -> Islands:
+def check_min_island(min_island: float | None) -> float | None:
+    return None if min_island is None else check_number("min_island", min_island, 0, 1)
+
+
+def _faults(
+    function: str, X: Any, Y: Any, color: Any, min_island: float | None, seed: int, options: Mapping[str, Any]
+) -> Faults:
     check_keywords(function, options, DataOptions)
-    check_number("min_island", min_island, 0, 1)
+    check_min_island(min_island)
     page = single_page(X, Y, options, seed, color=color, offer_colors=True)
     if page.layout.p != 2:
         raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
-    islands = find_islands(page, min_island)
-    if not islands.measurable:
-        warn(f"The layout's points are too few or too tightly piled for {function} to be measured.")
-    return islands
+    return Faults(find_islands(page, min_island))
+
+
+def _untested(function: str, columns: Mapping[str, type]) -> pd.DataFrame:
+    warn(f"The layout's points are too few or too tightly piled for {function} to be measured.")
+    return table_of([], columns)
 
 
 def gaps(
@@ -106,22 +115,57 @@ def gaps(
     Y: Any = None,
     *,
     color: Any = None,
-    min_island: float = MIN_ISLAND,
+    min_island: float | None = None,
     seed: int = 0,
     **options: Unpack[DataOptions],
 ) -> pd.DataFrame:
     """One row per gap between neighbouring islands: its width as `drawn`, as `actual`, and a `verdict`.
 
-    An island holds at least `min_island` of the rows. Labels in `color` give the islands names.
+    `separation` says whether its sides are apart, bridged or continuous in the data. An island holds at least
+    ten rows, or the share `min_island` of them. Labels in `color` give the islands names.
     """
-    return measure_gaps(_islands("gaps", X, Y, color, min_island, seed, options))
+    found = _faults("gaps", X, Y, color, min_island, seed, options).gaps
+    return _untested("gaps", GAP_COLUMNS) if found is None else found
+
+
+def tears(
+    X: Any,
+    Y: Any = None,
+    *,
+    color: Any = None,
+    min_island: float | None = None,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> pd.DataFrame:
+    """One row per place where the layout draws apart rows that are neighbours in the data, largest first.
+
+    A tear has two ends, at `x_a`, `y_a` and `x_b`, `y_b`, with `rows` on its edges and the labels there as names.
+    """
+    found = _faults("tears", X, Y, color, min_island, seed, options).tears
+    return _untested("tears", TEAR_COLUMNS) if found is None else found.table
 
 
 def overlaps(
     X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
 ) -> pd.DataFrame:
     """One row per place where the layout draws together rows that the data keeps apart."""
-    return find_overlaps(_islands("overlaps", X, Y, color, MIN_ISLAND, seed, options)).table
+    found = _faults("overlaps", X, Y, color, None, seed, options).overlaps
+    return _untested("overlaps", OVERLAP_COLUMNS) if found is None else found.table
+
+
+def groups(
+    X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
+) -> pd.DataFrame:
+    """One row per pair of labels in `color`: how far apart they are `drawn`, and their `actual` distance.
+
+    `meet_on_page` and `meet_in_data` say where they touch.
+    """
+    found = _faults("groups", X, Y, color, None, seed, options).groups
+    if found is None:
+        raise InputError(
+            f"groups needs labels, of at most {MOST_LABELS} kinds. Pass them, or their column, as color=."
+        )
+    return found.table
 
 
 def flatness(
@@ -129,12 +173,12 @@ def flatness(
     Y: Any = None,
     *,
     color: Any = None,
-    min_island: float = MIN_ISLAND,
+    min_island: float | None = None,
     seed: int = 0,
     **options: Unpack[DataOptions],
 ) -> pd.DataFrame:
     """One row per label in `color`, or per island: how flat its `fitted` values are, beside its `data`."""
-    return measure_flatness(_islands("flatness", X, Y, color, min_island, seed, options))
+    return _faults("flatness", X, Y, color, min_island, seed, options).flatness
 
 
 def quality(

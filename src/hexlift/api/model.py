@@ -15,7 +15,7 @@ from hexlift._errors import InputError, check_choice
 from hexlift._files import PathLike
 from hexlift.api.options import FEWEST_TO_FIT, ModelOptions, ReadOptions, check_keywords, part, single_page
 from hexlift.api.viewing import Viewable
-from hexlift.diagnose.faults.islands import MIN_ISLAND
+from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.measures.score import explained_by, warn_if_unrelated
 from hexlift.diagnose.study import Page, Study
@@ -217,7 +217,10 @@ class Model(Viewable):
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
         page = Page(Study(space, self._fit.surface.options.seed), layout)
-        return Findings(page.study, {self._name: judge_fit(self._name, page, self._fit, MIN_ISLAND)})
+        yardstick = Yardstick(page.study)
+        return Findings(
+            page.study, yardstick, {self._name: judge_fit(self._name, yardstick, page, self._fit)}
+        )
 
     def _facts(self) -> dict[str, str]:
         surface = self._fit.surface

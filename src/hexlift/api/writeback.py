@@ -13,7 +13,17 @@ from hexlift.inputs.cells import as_text
 from hexlift.inputs.dataset import Dataset
 from hexlift.inputs.words import distinct, listed
 
-_MEASURES = ("residual", "island", "misplaced", "trustworthiness", "continuity", "reliability", "scdeed")
+_MEASURES = (
+    "residual",
+    "island",
+    "misplaced",
+    "torn",
+    "tear",
+    "trustworthiness",
+    "continuity",
+    "reliability",
+    "scdeed",
+)
 
 
 def write_back(
@@ -21,8 +31,8 @@ def write_back(
     key: str,
     dataset: Dataset,
     rows: dict[str, pd.DataFrame],
-    ranking: pd.DataFrame,
-    summary: str,
+    overall: dict[str, Any],
+    faults: dict[str, dict[str, pd.DataFrame]],
     made: list[str],
 ) -> None:
     places = _places(adata, dataset)
@@ -31,7 +41,7 @@ def write_back(
     for name, table in rows.items():
         table = (
             table.reset_index(drop=True)
-            .astype({"misplaced": float} if "misplaced" in table else {})
+            .astype(dict.fromkeys(table.select_dtypes(bool), float))
             .reindex(places)
         )
         for measure in (each for each in _MEASURES if each in table):
@@ -39,13 +49,20 @@ def write_back(
                 table[measure].array if measure == "scdeed" else table[measure].to_numpy()
             )
         if name in made:
-            adata.obsm[f"X_{key}_{safe[name]}"] = table.iloc[:, : ranking.loc[name, "dimensions"]].to_numpy()
-    stored = ranking.astype({name: float for name, kind in ranking.dtypes.items() if kind == "Int64"})
-    adata.uns[key] = {
-        "best": ranking.index[0],
-        "summary": summary,
-        "table": stored.set_axis(stored.index.astype(object)),
-    }
+            adata.obsm[f"X_{key}_{safe[name]}"] = table.iloc[
+                :, : overall["table"].loc[name, "dimensions"]
+            ].to_numpy()
+    adata.uns[key] = _storable(overall | {"layouts": {safe[name]: tables for name, tables in faults.items()}})
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _storable(each) for key, each in value.items()}
+    if not isinstance(value, pd.DataFrame):
+        return value
+    nullable = [name for name, kind in value.dtypes.items() if kind in ("Int64", "boolean")]
+    table = value.astype(dict.fromkeys(nullable, float))
+    return table.set_axis(pd.Index(map(str, table.index), object, name=table.index.name))
 
 
 def _places(adata: Any, dataset: Dataset) -> np.ndarray:

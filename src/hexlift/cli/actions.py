@@ -15,7 +15,7 @@ from hexlift._files import check_output, check_suffix, whole_file
 from hexlift._progress import Progress
 from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
 from hexlift.cli.terminal import print_result, printable, say
-from hexlift.diagnose.verdict.summary import headline_table
+from hexlift.diagnose.verdict.table import headline_table
 from hexlift.inputs.files import read_file, split_part
 from hexlift.inputs.naming import Named
 from hexlift.inputs.words import counted

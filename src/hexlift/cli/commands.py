@@ -91,7 +91,7 @@ def tune(
     keep: Annotated[int, typer.Option(metavar="N", help="How many of the best trials to compare.")] = 20,
     **options: Any,
 ) -> None:
-    """Search methods and settings for the layout with the best score."""
+    """Search methods and settings for the layout with the highest fidelity."""
     from hexlift.cli import actions
 
     actions.rank(

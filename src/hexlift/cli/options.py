@@ -74,7 +74,7 @@ COMPARING: Group = {
     "save_h5ad": _option(str | None, "Write a copy of the AnnData input with the results in it.", "FILE"),
     "null": _flag("--null", "Judge each row against scDEED's null. This makes every layout twice."),
     "null_method": _option(list[str] | None, "The method behind a given layout, for its null.", "NAME=SPEC"),
-    "no_diagnose": _flag("--no-diagnose", "Rank by the score alone."),
+    "no_diagnose": _flag("--no-diagnose", "Rank the layouts, and look for no faults."),
     "k": _option(
         int | None, "Neighbours for trustworthiness and continuity.  [default: 15]", "N", "--k", "-k"
     ),
@@ -82,7 +82,7 @@ COMPARING: Group = {
         int | None, "Rows to query for the neighbour measures.  [default: all, unless many]", "N"
     ),
     "min_island": _option(
-        float | None, "The least share of the rows in an island.  [default: 0.02]", "SHARE"
+        float | None, "The least share of the rows in an island.  [default: 10 rows]", "SHARE"
     ),
     "max_points": _option(int | None, "The most points that the report draws.  [default: 200000]", "N"),
     "images": _option(str | None, "A .npy file with one image per row, for the report.", "FILE"),

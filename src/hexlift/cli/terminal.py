@@ -36,9 +36,6 @@ def print_result(table: Any, summary: str) -> None:
     console = Console(markup=False, emoji=False, highlight=False, width=10_000)
     console.print(grid)
     width = min(110, shutil.get_terminal_size((10_000, 0)).columns) if sys.stdout.isatty() else 0
-    paragraphs = printable(summary).split("\n\n")
-    print(
-        "\n\n".join(
-            textwrap.fill(each, width, break_on_hyphens=False) if width else each for each in paragraphs
-        )
-    )
+    for line in printable(summary).split("\n"):
+        indent = "  " * line.startswith("- ")
+        print(textwrap.fill(line, width, subsequent_indent=indent, break_on_hyphens=False) if width else line)

@@ -13,8 +13,10 @@ import pandas as pd
 
 from hexlift.engine.bins import BinSums
 from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.kmeans import group_sums
 from hexlift.engine.lattice import ROW_SPACING, Lattice
-from hexlift.engine.rows import Rows, sample_index
+from hexlift.engine.ranks import nearest_rows
+from hexlift.engine.rows import Rows, as_rows, sample_index
 from hexlift.engine.scan import column_moments, order_statistics, quantile_sample
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space
@@ -22,6 +24,31 @@ from hexlift.model.preprocess import Space
 _PROBE_ROWS = 50_000
 _PROBE_VALUES = 1 << 24
 _CORE_SHARE = 0.99
+_GRAPH_ROWS = 20_000
+_NEAR, _WIDE = 15, 60  # Neighbours that make a link, and that still count as alike.
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """The nearest neighbours in the data, among all rows or a sample of them."""
+
+    members: np.ndarray  # Positions in the probe.
+    rows: np.ndarray
+    neighbors: np.ndarray  # Nearest first.
+    distances: np.ndarray
+    k: int  # How many of those columns make links.
+
+    @cached_property
+    def links(self) -> np.ndarray:
+        return mutual_links(self.neighbors[:, : self.k])
+
+
+def mutual_links(neighbors: np.ndarray) -> np.ndarray:
+    """The pairs of rows, lower first, that are each among the other's neighbours."""
+    n, k = neighbors.shape
+    own, other = np.repeat(np.arange(n), k), neighbors.ravel()
+    codes = np.sort(np.minimum(own, other) * n + np.maximum(own, other))
+    return np.column_stack(np.divmod(codes[1:][codes[1:] == codes[:-1]], n))
 
 
 @dataclass(eq=False)
@@ -71,15 +98,47 @@ class Study:
         """Positions in the probe, at random: every k-th row would miss a class where rows alternate."""
         return sample_index(len(self.probe_index), size, self.seed, 12)
 
+    @cached_property
+    def graph_members(self) -> np.ndarray:
+        return self.some_of_probe(_GRAPH_ROWS)
+
+    @cached_property
+    def graph(self) -> Graph:
+        members = self.graph_members
+        rows, m = self.probe if len(members) == len(self.probe) else self.probe[members], len(members)
+        # Among few rows, fifteen neighbours would reach into other groups.
+        k = min(m - 1, int(np.clip(m // 20, 3, _NEAR)))
+        return Graph(members, rows, *nearest_rows(rows, min(m - 1, max(_NEAR, k * _WIDE // _NEAR))), k)
+
+    @cached_property
+    def label_means(self) -> tuple[np.ndarray, np.ndarray]:
+        assert self.space.dataset.labels is not None
+        return label_means(self.data, self.space.dataset.labels)
+
     def name_group(self, members: np.ndarray) -> str:
         """The labels that make up most of some probe rows; empty where there are none."""
-        if self.probe_labels is None:
-            return ""
-        counts = self.probe_labels[members].value_counts().sort_values(ascending=False, kind="stable")
-        if not counts.sum():
-            return ""
-        needed = int(np.searchsorted(counts.cumsum().to_numpy(), 0.75 * counts.sum())) + 1
-        return " + ".join([*map(str, counts.index[: min(needed, 3)]), *["others"] * (needed > 3)])
+        return "" if self.probe_labels is None else main_labels(self.probe_labels[members])
+
+
+def label_means(rows: Rows, labels: pd.Categorical) -> tuple[np.ndarray, np.ndarray]:
+    """How many rows each label has, and their mean."""
+    count = len(labels.categories)
+    counts, sums = reduce_blocks(
+        lambda _, block, codes: group_sums(block, codes[:, 0].astype(np.int64), count),
+        add,
+        rows,
+        as_rows(labels.codes[:, None]),
+    )
+    return counts, sums / np.maximum(counts, 1)[:, None]
+
+
+def main_labels(labels: pd.Categorical) -> str:
+    counts = np.bincount(labels.codes[labels.codes >= 0])
+    if not counts.sum():
+        return ""
+    order = np.argsort(-counts, kind="stable")
+    needed = int(np.searchsorted(counts[order].cumsum(), 0.75 * counts.sum())) + 1
+    return " + ".join([*map(str, labels.categories[order[: min(needed, 3)]]), *["others"] * (needed > 3)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +209,17 @@ class Page:
     @cached_property
     def probe(self) -> np.ndarray:
         return self.layout.take(self.study.probe_index)
+
+    @cached_property
+    def size(self) -> float:
+        """The length of the page: the layout's extent along its longer axis, without its furthest strays."""
+        along = (self.probe - self.frame.center) @ self.frame.axes
+        return float(np.ptp(np.quantile(along, [0.005, 0.995], axis=0), axis=0).max()) or self.frame.radius
+
+    @cached_property
+    def graph_points(self) -> np.ndarray:
+        """Where the rows of the study's graph are drawn."""
+        return self.probe[self.study.graph_members]
 
 
 def sampling_error(values: np.ndarray, n: int) -> np.ndarray:

@@ -62,7 +62,7 @@ def default_color(colors: pd.DataFrame) -> str | None:
     )
 
 
-def color_values(dataset: Dataset, color: Any) -> pd.Series:
+def color_values(dataset: Dataset, color: Any, what: str = "The labels") -> pd.Series:
     """A value for each row in use, from the name of one of the dataset's colours or from the values."""
     if isinstance(color, str):
         if color not in dataset.colors:
@@ -77,7 +77,7 @@ def color_values(dataset: Dataset, color: Any) -> pd.Series:
     index = values.index
     numbered = index.dtype.kind in "iu" and cells.are_row_numbers(index.to_numpy(), in_order=True)
     if numbered or (dataset.ids is None and index.dtype.kind not in "iu"):
-        return dataset.in_use("The labels", values)
+        return dataset.in_use(what, values)
     names, wanted = (
         (index, dataset.row_names()) if dataset.ids is None else (pd.Index(cells.as_text(index)), dataset.ids)
     )
@@ -86,8 +86,8 @@ def color_values(dataset: Dataset, color: Any) -> pd.Series:
     found = names.get_indexer(wanted) if names.is_unique else np.full(len(wanted), -1)
     if (found < 0).any():
         raise InputError(
-            f"The labels' index does not name each row of the data once, such as {listed(wanted[found < 0], 3)}. "
-            "To pair them by position, pass labels.to_numpy()."
+            f"{what}: the index does not name each row of the data once, such as {listed(wanted[found < 0], 3)}. "
+            "To pair by position, pass .to_numpy()."
         )
     return values.iloc[found]
 

@@ -28,6 +28,7 @@ class Dataset:
     notes: list[str] = field(default_factory=list)  # What was chosen, used and left out, in sentences.
     files: tuple[Path, ...] = ()  # What was read, so that no output overwrites it.
     basis: str | None = None  # Where the variables are scanpy's components, a fingerprint of their loadings.
+    genes: tuple[Rows, list[str]] | None = None  # AnnData's X and its names, where they were asked for.
     # Set where the data has not been checked for NaN and infinity. It raises the error that says where.
     refuse_missing: Callable[[], Any] | None = None
 
@@ -72,6 +73,7 @@ class Dataset:
             self,
             data=self.data.select(keep),
             layouts={name: layout.select(keep) for name, layout in self.layouts.items()},
+            genes=self.genes and (self.genes[0].select(keep), self.genes[1]),
             positions=keep if self.positions is None else self.positions[keep],
             ids=None if self.ids is None else self.ids[keep],
             colors=self.colors.iloc[keep].reset_index(drop=True) if len(self.colors) else self.colors,

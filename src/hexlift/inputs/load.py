@@ -37,6 +37,7 @@ def load(
     standardized: bool = False,
     metric: str = "euclidean",
     defer_check: bool = False,
+    with_genes: bool = False,
 ) -> Dataset:
     """With `defer_check`, the caller's own pass finds any NaN in the data, and then calls `refuse_missing`."""
     check_choice("pair", options.pair, ("auto", "id", "position"))
@@ -109,6 +110,7 @@ def load(
         layouts=aligned,
         colors=frame,
         color=color_name,
+        genes=sources.genes(keep) if with_genes else None,
         refuse_missing=check if deferred else None,
     )
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError, warn
+from hexlift.engine.rows import Rows, as_rows
 from hexlift.inputs import cells
 from hexlift.inputs.annotated import Annotated, from_anndata, is_anndata, loaded
 from hexlift.inputs.files import read_file, split_part, takes_part
@@ -110,6 +111,14 @@ class Sources:
             names = table.numeric[:count]
             table = dataclasses.replace(table, matrix=table.numbers(names), names=names, roles={})
         return dataclasses.replace(table, ids=[make_ids("", held.obs.index, saved_index=True)])
+
+    def genes(self, keep: np.ndarray | None) -> tuple[Rows, list[str]] | None:
+        """AnnData's X for the rows in use, and its names, where the data is an entry of obsm."""
+        held = self.annotated
+        if held is None or held.X is None or not len(held.var_names) or self.data_key not in held.obsm:
+            return None
+        rows = as_rows(held.X)
+        return rows if keep is None else rows.select(keep), distinct(list(map(str, held.var_names)))
 
     def layouts(self, given: Any, data: Table, *, find: bool) -> dict[str, Layout]:
         """Named layouts. With none given and `find`, those that the data itself holds."""

@@ -1,4 +1,4 @@
-"""Propose the recipes of a search. Optuna's TPE learns from the scores; without it, draws are random."""
+"""Propose the recipes of a search. Optuna's TPE learns from their fidelity; without it, draws are random."""
 
 from __future__ import annotations
 
@@ -57,11 +57,11 @@ class Search:
             self._close(trial, self._seen[recipe.settings_name])
         return None
 
-    def tell(self, recipe: Recipe, score: float | None) -> None:
+    def tell(self, recipe: Recipe, fidelity: float | None) -> None:
         name = recipe.settings_name
-        self._seen[name] = score
+        self._seen[name] = fidelity
         if name in self._open:
-            self._close(self._open.pop(name), score)
+            self._close(self._open.pop(name), fidelity)
         elif (
             self._study is not None and name in self._ranges
         ):  # A default run still says how good its method is.
@@ -71,12 +71,12 @@ class Search:
                 "method": optuna.distributions.CategoricalDistribution(list(self._ranges))
             }
             self._study.add_trial(
-                optuna.trial.create_trial(params={"method": name}, distributions=choices, value=score or 0)
+                optuna.trial.create_trial(params={"method": name}, distributions=choices, value=fidelity or 0)
             )
 
-    def _close(self, trial: Any, score: float | None) -> None:
+    def _close(self, trial: Any, fidelity: float | None) -> None:
         if self._study is not None:
-            self._study.tell(trial, score or 0.0)
+            self._study.tell(trial, fidelity or 0.0)
 
 
 def _free_settings(recipe: Recipe, n: int) -> dict[str, tuple[float, float]]:

@@ -5,7 +5,7 @@ Those that need a model take a `Model`, or a `Comparison` and the name of a `lay
 """
 
 from hexlift.plot.charts import curves, edge_lengths, rnx, shepard, tuning
-from hexlift.plot.maps import bin_counts, construction, gaps, residuals, wireframe
+from hexlift.plot.maps import bin_counts, construction, findings, gaps, residuals, wireframe
 from hexlift.plot.projections import projection, tour
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "construction",
     "curves",
     "edge_lengths",
+    "findings",
     "gaps",
     "projection",
     "residuals",

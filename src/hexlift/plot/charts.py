@@ -84,7 +84,7 @@ def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figur
         return ax
     for i, each in enumerate(layouts):
         small = picture(figure.add_subplot(grid[i // columns, 1 + i % columns]))
-        small.set_title(f"{literal(each.name)}\n{each.score.value:.3f}", fontsize="small")
+        small.set_title(f"{literal(each.name)}\n{each.fidelity.value:.3f}", fontsize="small")
         for spine in small.spines.values():
             spine.set(color=color(i), linewidth=2)
         if each.dimensions > 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from hexlift.model.fit import Fit
 
 INK = "#1d242c"
 _MOST_POINTS = 100_000
+_CAPTION_POINTS = 7.5
 
 
 def fit_of(result: Any, layout: str | None) -> Fit:
@@ -70,6 +72,14 @@ def picture(ax: Axes | None) -> Axes:
 def literal(text: str) -> str:
     """matplotlib reads text between dollar signs as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def caption(ax: Axes, sentences: list[str]) -> None:
+    """Below the axes and wrapped to them, as a label, so that the figure's layout makes room for it."""
+    ax.figure.canvas.figure.draw_without_rendering()
+    width = max(24, int(ax.bbox.width * 72 / ax.figure.dpi / (0.56 * _CAPTION_POINTS)))
+    text = "\n".join(textwrap.fill(each, width, subsequent_indent="    ") for each in sentences)
+    ax.set_xlabel(literal(text), fontsize=_CAPTION_POINTS, loc="left", multialignment="left")
 
 
 def color(position: int) -> str:

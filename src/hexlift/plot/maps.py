@@ -6,26 +6,32 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from hexlift import _palette
 from hexlift._errors import InputError
 from hexlift.diagnose.drawing.sample import residual_rows
+from hexlift.diagnose.verdict.findings import Judged
+from hexlift.diagnose.verdict.wording import Finding
 from hexlift.engine.lattice import Lattice
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 from hexlift.plot.common import (
     INK,
+    caption,
     dot_size,
     drawn_rows,
     findings_of,
     fit_of,
     lines,
+    literal,
     new_figure,
     picture,
     scatter,
 )
+from hexlift.plot.placing import settled_room
+
+_MOST_FINDINGS = 6
 
 
 def _flat(places: np.ndarray) -> np.ndarray:
@@ -34,9 +40,11 @@ def _flat(places: np.ndarray) -> np.ndarray:
     return places[:, :2]
 
 
-def draw_layout(ax: Axes, fit: Fit, *, legend: bool = False, alpha: float = 0.8) -> None:
+def draw_layout(ax: Axes, fit: Fit, *, legend: bool = False, alpha: float = 0.8) -> np.ndarray:
     index = drawn_rows(fit)
-    scatter(ax, _flat(fit.rows("This figure")[1].take(index)), fit, index, legend=legend, alpha=alpha)
+    points = _flat(fit.rows("This figure")[1].take(index))
+    scatter(ax, points, fit, index, legend=legend, alpha=alpha)
+    return points
 
 
 def _hexagons(ax: Axes, surface: Surface, **style: Any) -> PolyCollection:
@@ -117,52 +125,64 @@ def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None)
     return ax
 
 
+def findings(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """The layout with its worst findings of any kind numbered, and their sentences below."""
+    judged = _tested(result, layout)
+    return _with_findings(
+        judged, judged.findings[:_MOST_FINDINGS], ax, "Nothing was found, among what was tested."
+    )
+
+
 def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The layout with each gap's verdict and widths, and a ring at each overlap."""
+    """The same for gaps and overlaps alone."""
+    judged = _tested(result, layout)
+    found = [each for each in judged.findings if each.kind.endswith(("gap", "crack", "overlap"))]
+    return _with_findings(judged, found[:_MOST_FINDINGS], ax, "No gap that was tested misleads.")
+
+
+def _tested(result: Any, layout: str | None) -> Judged:
     judged = findings_of(result).pick(layout)
     if judged.faults is None:
         raise InputError(
-            f"Gaps were not measured for {judged.name}: they need diagnose=True, and enough points spread in 2-D."
+            f"Faults were not tested in {judged.name}: they need diagnose=True, and a 2-D layout."
         )
-    ax = picture(ax)
-    draw_layout(ax, judged.fit, legend=True)
-    taken: list[np.ndarray] = []
-    size = max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())) * np.array([0.19, 0.085])
-    for gap in judged.faults.gaps.itertuples():
-        shade = _palette.VERDICTS[gap.verdict]
-        ax.plot([gap.x_a, gap.x_b], [gap.y_a, gap.y_b], color=shade, marker="o", markersize=3)
-        box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": shade, "alpha": 0.9}
-        middle = np.array([gap.x_a + gap.x_b, gap.y_a + gap.y_b]) / 2
-        place = _free_place(middle, taken, size, beside=gap.drawn < 6)
-        pointer = {"arrowstyle": "-", "color": shade, "linewidth": 0.5, "linestyle": ":"}
-        text = f"{gap.verdict}\n{gap.drawn:.1f} vs {gap.actual:.1f}"
+    return judged
+
+
+def _with_findings(judged: Judged, found: list[Finding], ax: Axes | None, otherwise: str) -> Axes:
+    ax = picture(ax or new_figure(7, 5 + 0.3 * len(found)).add_subplot())
+    points = draw_layout(ax, judged.fit, legend=True)
+    ax.set_title(literal(judged.name), loc="left")
+    caption(ax, [f"{number}. {each.sentence}" for number, each in enumerate(found, 1)] or [otherwise])
+    room = settled_room(ax, points)
+    for number, finding in enumerate(found, 1):
+        if not len(finding.places):
+            continue
+        style = (
+            {"linewidths": 0.5, "alpha": 0.35}
+            if finding.kind == "tear"
+            else {"linewidths": 1, "linestyles": "--"}
+        )
+        ax.add_collection(LineCollection(list(finding.strands), colors=INK, **style), autolim=False)
+        if finding.kind == "overlap":
+            ax.scatter(
+                finding.places[:, 0],
+                finding.places[:, 1],
+                s=90,
+                facecolors="none",
+                edgecolors=INK,
+                linewidths=0.8,
+            )
+        at = finding.places[0] if finding.kind == "overlap" else finding.places.mean(axis=0)
         ax.annotate(
-            text,
-            tuple(middle),
-            tuple(place),
+            str(number),
+            tuple(at),
+            room.claim(at, 12, 12) or tuple(at),
             ha="center",
             va="center",
-            fontsize="x-small",
-            bbox=box,
-            arrowprops=pointer,
+            color="white",
+            fontsize=7,
+            bbox={"boxstyle": "circle,pad=0.2", "facecolor": INK, "edgecolor": "white"},
+            arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0},
         )
-    for places in judged.faults.overlaps.places:
-        ax.scatter(places[:, 0], places[:, 1], s=90, facecolors="none", edgecolors=_palette.OVERLAP)
-    rings = "; rings mark overlaps" * bool(judged.faults.overlaps.places)
-    ax.set_xlabel(f"Gap widths in steps, as drawn vs in the data{rings}", fontsize="small")
     return ax
-
-
-def _free_place(middle: np.ndarray, taken: list[np.ndarray], size: np.ndarray, *, beside: bool) -> np.ndarray:
-    """Room for a label of `size`: on its gap, or beside one that it would hide, and clear of the other labels."""
-    options = [
-        middle + size * shift
-        for shift in ((0, 0), (0, 1), (0, -1), (-1, 0), (1, 0), (0, 2), (0, -2))[beside:]
-    ]
-    taken.append(
-        next(
-            (at for at in options if not any((np.abs(at - other) < size).all() for other in taken)),
-            options[0],
-        )
-    )
-    return taken[-1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.drawing.sample import residual_rows
+from hexlift.diagnose.drawing.sides import PlacedRows
 from hexlift.diagnose.drawing.views import TourSpace, residual_view, separating_view
 from hexlift.diagnose.verdict.findings import Findings, Judged
-from hexlift.diagnose.verdict.summary import widespread_faults
+from hexlift.diagnose.verdict.summary import scope
+from hexlift.diagnose.verdict.wording import marked
 from hexlift.engine.bins import bin_sums
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.lattice import Lattice
@@ -26,6 +29,7 @@ from hexlift.viewer.packing import rounded
 _OTHER_BINS = (0.6, 1.5, 2.2)  # Times the model's own.
 _MOST_BINS = 150
 _BARS = 40
+_MOST_FINDINGS, _VIEW_ROWS = 60, 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +74,17 @@ def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, 
     placed = on_page(points)
     if judged.dimensions == 1:
         placed[:, 1] = np.random.default_rng(0).uniform(-0.25, 0.25, len(placed))
-    surfaces, peers = _surfaces(judged), findings.peers(judged)
+    surfaces, peers, rows = _surfaces(judged), findings.peers(judged), _placed_rows(judged, drawn, points)
     return {
         "name": judged.name,
         "dimensions": judged.dimensions,
         "rank": peers.index(judged) + 1,
-        "tied": judged is not peers[0] and judged.score.ties_with(peers[0].score),
+        "tied": judged is not peers[0] and judged.fidelity.ties_with(peers[0].fidelity),
+        "fidelity": judged.fidelity.value,
+        "parts": findings.parts_of_reach(judged).tolist(),
         "score": judged.score.value,
         "rmse": judged.fit.rmse,
-        "sentences": widespread_faults(judged),
+        "scope": scope(judged),
         "points": rounded(placed, 15),
         "residuals": color_scene("residual", pd.Series(residuals)),
         "histogram": _histogram(judged, residuals),
@@ -86,8 +92,10 @@ def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, 
         "meshes": [_mesh(each, on_page(each.places), frame.radius, drawn) for each in surfaces],
         "mesh": surfaces.index(surface),
         "curve": {name: judged.curve[name].tolist() for name in ("a1", "m", "rmse")},
-        "measures": _measures(judged, drawn, points),
-        **_faults(judged, drawn, points, on_page),
+        "measures": _measures(judged, drawn, rows),
+        "tested": rows is not None,
+        "findings": _findings(judged, drawn, rows, on_page) if rows else [],
+        "kinds": dict(Counter(each.kind for each in judged.findings)),
     }
 
 
@@ -137,13 +145,29 @@ def _histogram(judged: Judged, residuals: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _measures(judged: Judged, drawn: Drawn, points: np.ndarray) -> list[dict[str, Any]]:
+def _placed_rows(judged: Judged, drawn: Drawn, points: np.ndarray) -> PlacedRows | None:
+    if (faults := judged.faults) is None:
+        return None
+    flags = (
+        np.tile([0, -1], (len(points), 1))
+        if faults.of_rows is None
+        else faults.of_rows(drawn.index, drawn.block, points)
+    )
+    labels = judged.page.study.space.dataset.labels
+    labels = None if labels is None else labels[drawn.index]
+    return PlacedRows(points, faults.islands.assign(points), flags[:, 1], flags[:, 0] > 0, labels)
+
+
+def _measures(judged: Judged, drawn: Drawn, rows: PlacedRows | None) -> list[dict[str, Any]]:
     measures = []
-    if judged.faults and (detector := judged.faults.misplaced.detector):
-        flags = pd.Categorical.from_codes(
-            detector.flags(drawn.block, points).astype(np.int8), ["in place", "misplaced"]
-        )
-        measures.append(color_scene("misplaced", pd.Series(flags)))
+    if rows and judged.faults and judged.faults.tears:
+        for name, sound, flags in (
+            ("misplaced", "in place", rows.misplaced),
+            ("torn", "whole", rows.tear >= 0),
+        ):
+            measures.append(
+                color_scene(name, pd.Series(pd.Categorical.from_codes(flags.astype(np.int8), [sound, name])))
+            )
     if judged.quality:
         measures += [
             color_scene(str(name), column)
@@ -154,29 +178,23 @@ def _measures(judged: Judged, drawn: Drawn, points: np.ndarray) -> list[dict[str
     return measures
 
 
-def _faults(judged: Judged, drawn: Drawn, points: np.ndarray, on_page: Any) -> dict[str, Any]:
-    faults = judged.faults
-    if faults is None:
-        return {"checked": False, "gaps": [], "overlaps": [], "islands": None}
-    islands, gaps = faults.islands.assign(points), []
-    for gap in faults.gaps.itertuples():
-        sides = drawn.points[islands == gap.island_a], drawn.points[islands == gap.island_b]
-        gaps.append(
+def _findings(judged: Judged, drawn: Drawn, rows: PlacedRows, on_page: Any) -> list[dict[str, Any]]:
+    shown, worst = [], marked(judged.findings)
+    for finding in judged.findings[:_MOST_FINDINGS]:
+        sides = rows.sides(finding)
+        members = [np.flatnonzero(sides == number + 1) for number in range(len(finding.sides))]
+        two = [drawn.points[each[:_VIEW_ROWS]] for each in members[:2] if len(each)]
+        shown.append(
             {
-                **{name: getattr(gap, name) for name in ("verdict", "drawn", "actual")},
-                "islands": [gap.island_a, gap.island_b],
-                "names": [gap.name_a, gap.name_b],
-                "ends": on_page(np.array([gap.x_a, gap.y_a, gap.x_b, gap.y_b])),
-                "view": separating_view(*sides) if all(map(len, sides)) else None,
+                "kind": finding.kind,
+                "sentence": finding.sentence,
+                "marked": finding in worst,
+                "places": on_page(finding.places),
+                "strands": on_page(finding.strands),
+                "reach": finding.sides[0].reach / judged.page.frame.radius,
+                "sizes": [len(each) for each in members],
+                "skips": np.concatenate([np.diff(each, prepend=0) for each in members]),
+                "view": separating_view(*two) if len(two) == 2 else None,
             }
         )
-    overlaps = [
-        {
-            **{name: getattr(overlap, name) for name in ("kind", "separation", "stretch", "rows")},
-            "names": [overlap.name_a, overlap.name_b],
-            "places": on_page(places),
-            "reach": faults.islands.width / judged.page.frame.radius,
-        }
-        for overlap, places in zip(faults.overlaps.table.itertuples(), faults.overlaps.places, strict=True)
-    ]
-    return {"checked": True, "gaps": gaps, "overlaps": overlaps, "islands": islands}
+    return shown

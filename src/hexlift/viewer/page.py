@@ -14,7 +14,7 @@ from hexlift.viewer.packing import pack
 
 def write_report(scene: dict[str, Any], path: PathLike, inputs: Iterable[PathLike]) -> None:
     code = f'{script("report")}modules["report"].start();'
-    ranking = "".join(f"<li>{escape(each['name'])}: {each['score']:.4f}</li>" for each in scene["layouts"])
+    ranking = "".join(f"<li>{escape(each['name'])}: {each['fidelity']:.3f}</li>" for each in scene["layouts"])
     page = f"""<!doctype html>
 <html lang="en">
 <head>

@@ -14,7 +14,8 @@ from hexlift._version import __version__
 from hexlift.diagnose.drawing.sample import rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.findings import Findings
-from hexlift.diagnose.verdict.summary import headline_table, is_good, summarize
+from hexlift.diagnose.verdict.summary import is_good, summarize
+from hexlift.diagnose.verdict.table import headline_table
 from hexlift.engine.rows import dense, rows_per_block
 from hexlift.inputs.dataset import Dataset
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene
@@ -52,13 +53,11 @@ def build_scene(
             *findings.all_notes,
             *(f"{name} could not be made: {why}" for name, why in findings.failures.items()),
         ],
-        "good": any(map(is_good, findings.peers(findings.best))),
+        "good": is_good(findings),
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},
         "palette": {
             "labels": _palette.LABELS,
             "missing": _palette.MISSING,
-            "verdicts": _palette.VERDICTS,
-            "overlap": _palette.OVERLAP,
         },
         "positions": index if dataset.positions is None else dataset.positions[index],
         "ids": None if dataset.ids is None else dataset.ids[index].tolist(),

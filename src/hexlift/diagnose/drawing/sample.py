@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.rows import Rows, as_rows
+from hexlift.engine.rows import Rows, as_rows, scattered
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 
@@ -36,9 +36,7 @@ def residual_rows(fit: Fit) -> Rows:
 
 def _crowding(surface: Surface, seed: int, index: np.ndarray, points: np.ndarray) -> np.ndarray:
     """About the count of each row's bin, so that the sparsest bins are kept whole."""
-    # Jittered by position, so that it does not depend on how the rows are cut into blocks.
-    jitter = (index + seed + 1) * 0.6180339887498949 % 1
-    return (1 + jitter) * np.append(surface.counts, 1)[surface.slots(points)]
+    return (1 + scattered(index, seed)) * np.append(surface.counts, 1)[surface.slots(points)]
 
 
 def _least(rows: Rows, key: Callable[[np.ndarray, np.ndarray], np.ndarray], count: int) -> np.ndarray:

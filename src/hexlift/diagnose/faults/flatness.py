@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.study import frame_of
 from hexlift.engine.bins import sum_block
 from hexlift.engine.compiled import serial_blas
@@ -38,7 +39,7 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
                 )
                 flattened = fitted >= max(_FLAT, data + _FLATTER_BY) and third >= _LOST_AXIS
                 records.append((names[code], len(rows), fitted, data, third, flattened))
-    return pd.DataFrame(records, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return table_of(records, _COLUMNS)
 
 
 def _fitted_share(rows: np.ndarray, points: np.ndarray, seed: int) -> float:

@@ -1,4 +1,4 @@
-"""The layout at the scale a reader sees it: coarse bins, their links, and the islands they form."""
+"""The islands that a reader sees: groups of points with white space, or only a thin trail, between them."""
 
 from __future__ import annotations
 
@@ -7,163 +7,206 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
 
-from hexlift.diagnose.study import Page
-from hexlift.engine.bins import BinSums, bin_sums, passes
-from hexlift.engine.compiled import serial_blas
+from hexlift.diagnose.study import Page, main_labels
+from hexlift.engine.bins import bin_sums, find_bins
+from hexlift.engine.blocks import reduce_blocks
 from hexlift.engine.lattice import Lattice
-from hexlift.model.mesh import edge_lengths
+from hexlift.engine.rows import scattered
 
-MIN_ISLAND = 0.02  # The default least share of the rows in an island.
-_PLACEMENTS = 15
-_LINK = 1.5  # Bin widths.
-_WIDTH_ROWS = 20_000
+MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
+_FEWEST_ROWS = 10
+_CROWD = 6  # A place's spacing is the radius that holds this many points.
+_VISIBLE = (
+    0.005,
+    0.02,
+)  # The narrowest gap that shows, as a share of the page: with many rows, and with few.
+_CONTRAST = 2.2  # Times the spacing within the sparser of two islands.
+_STRAY = 3.0  # Times the visible gap or the island's spacing, beyond which a few points belong to no island.
+_SAMPLED = 200  # Rows of each island, at least, that are fetched for the tests of its gaps.
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
-    """The kept bins of one lattice."""
+class IslandMap:
+    """Islands are made of specks: hexagons so small that the points in one look like one."""
 
     lattice: Lattice
     keys: np.ndarray
-    counts: np.ndarray
-    means: np.ndarray  # In the layout.
-    centers: np.ndarray  # In the data, in any coordinates that keep their distances.
-    links: np.ndarray
-    island: np.ndarray  # From 0, largest first; -1 for a bin in none.
-    sizes: np.ndarray  # Rows per island.
-    noise: float  # The variance of a row about its bin's mean, summed over variables.
+    of_speck: np.ndarray  # From 0, largest first; -1 for a speck in none.
 
-    @cached_property
-    def steps(self) -> tuple[float, float]:
-        """The median link, in the layout and in the data. NaN where nothing is linked.
-
-        Noise in the lifted means lengthens short links far more than wide gaps, which would make honest
-        gaps look exaggerated. So its expected part is taken off, but never more than half of a link.
-        """
-        if not len(self.links):
-            return math.nan, math.nan
-        actual = _denoised(edge_lengths(self.centers, self.links), self.link_noise)
-        return float(np.median(edge_lengths(self.means, self.links))), float(np.median(actual))
-
-    @property
-    def link_noise(self) -> np.ndarray:
-        """The squared length that each link would have in the data by chance alone."""
-        return self.noise * (1 / self.counts[self.links]).sum(axis=1)
-
-    def between(self, first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
-        """The least distance between two sets of bins, in steps: as drawn, and in the data."""
-        drawn, actual = (cdist(each[first], each[second]).min() for each in (self.means, self.centers))
-        # The nearest pair is seldom a noisy one, so it is corrected as a typical link is.
-        return drawn / self.steps[0], float(_denoised(actual, np.median(self.link_noise))) / self.steps[1]
-
-    @property
-    def is_mostly_noise(self) -> bool:
-        """Whether the correction of a typical link reaches its limit."""
-        return bool(np.median(self.link_noise - 0.75 * edge_lengths(self.centers, self.links) ** 2) > 0)
-
-
-def _denoised(lengths: np.ndarray, by_chance: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.maximum(lengths**2 - by_chance, lengths**2 / 4))
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        """The island of each of the layout's points, or -1."""
+        return np.append(self.of_speck, -1)[find_bins(self.lattice, self.keys, points)]
 
 
 @dataclass(frozen=True, eq=False)
 class Islands:
     page: Page
-    width: float  # In the layout's units.
-    placements: list[Placement]
-    typical: Placement  # The one whose islands are most like the others'.
-
-    @property
-    def measurable(self) -> bool:
-        """False where the points are too few or too tightly piled to give a step to measure by."""
-        return all(step > 0 for step in self.typical.steps)
-
-    def assign(self, points: np.ndarray, reach: float = _LINK) -> np.ndarray:
-        """The island of each point, or -1."""
-        if not len(self.typical.keys):
-            return np.full(len(points), -1)
-        nearest = KDTree(self.typical.means).query(points, distance_upper_bound=reach * self.width)[1]
-        return np.append(self.typical.island, -1)[nearest]
+    assign: IslandMap
+    places: np.ndarray  # Of the specks.
+    sizes: np.ndarray  # Rows per island.
 
     @cached_property
     def of_probe(self) -> np.ndarray:
         return self.assign(self.page.probe)
 
     @cached_property
+    def extra_index(self) -> np.ndarray:
+        """More rows of the islands that the probe holds few of, so that a sample hides no rare group."""
+        study = self.page.study
+        held = np.bincount(self.of_probe + 1, minlength=len(self.sizes) + 1)[1:]
+        if not (short := held < np.minimum(self.sizes, _SAMPLED) / 2).any():
+            return np.empty(0, np.int64)
+        # Wide rows are dear, so the islands share as many as the probe has.
+        wanted = min(_SAMPLED, max(_FEWEST_ROWS, len(study.probe_index) // short.sum()))
+        chance, assign, seed = np.append(short * wanted / self.sizes, 0), self.assign, study.seed
+
+        def pick(start: int, points: np.ndarray) -> np.ndarray:
+            index = np.arange(start, start + len(points))
+            return index[scattered(index, seed) < chance[assign(points)]]
+
+        return np.setdiff1d(reduce_blocks(pick, np.append, self.page.layout), study.probe_index)
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The probe, and then the extra rows."""
+        page, study, extra = self.page, self.page.study, self.extra_index
+        labels, points = study.space.dataset.labels, np.vstack([page.probe, page.layout.take(extra)])
+        return Sample(
+            study.probe,
+            study.data.take(extra) - study.moments[0],
+            points,
+            self.assign(points),
+            None if labels is None else labels[np.append(study.probe_index, extra)],
+        )
+
+    @cached_property
     def names(self) -> list[str]:
         """The dominant labels of each island. The number is added where they do not tell two apart."""
-        labels = [self.page.study.name_group(self.of_probe == i) for i in range(len(self.typical.sizes))]
+        labels, island = self.sample.labels, self.sample.island
+        names = ["" if labels is None else main_labels(labels[island == i]) for i in range(len(self.sizes))]
         return [
-            f"island {i}" if not name else name if labels.count(name) == 1 else f"{name} (island {i})"
-            for i, name in enumerate(labels)
+            f"island {i}" if not name else name if names.count(name) == 1 else f"{name} (island {i})"
+            for i, name in enumerate(names)
         ]
 
-
-def find_islands(page: Page, min_island: float) -> Islands:
-    data = page.study.data
-    target = min(2 * math.sqrt(data.n), data.n / 10, 300)
-    width = _width_for(page, target)
-    lattices = page.frame.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
-    width *= page.frame.radius
-    placements = [
-        _place(page, lattice, sums, width, min_island)
-        for part in passes([2 * target] * _PLACEMENTS, data.p)
-        for lattice, sums in zip(lattices[part], bin_sums(data, page.layout, lattices[part]), strict=True)
-    ]
-    count = sorted(len(each.sizes) for each in placements)[_PLACEMENTS // 2]
-    usual = [each for each in placements if len(each.sizes) == count]
-    sizes = np.array([each.sizes for each in usual])
-    return Islands(page, width, placements, usual[np.abs(sizes[:, None] - sizes).sum(axis=(1, 2)).argmin()])
-
-
-def _width_for(page: Page, target: float) -> float:
-    """The width, in the frame, at which the exponential of the entropy of the bins' shares is `target`."""
-    points = page.probe[page.study.some_of_probe(_WIDTH_ROWS)]
-
-    def entropy(lattice: Lattice) -> float:
-        shares = np.unique(lattice.keys(points), return_counts=True)[1] / len(points)
-        return -float((shares * np.log(shares)).sum())
-
-    low, high = 1e-6, 10.0
-    for _ in range(13):
-        width = math.sqrt(low * high)
-        lattices = page.frame.lattices(width, 4, np.random.default_rng([page.study.seed, 4]))
-        low, high = (
-            (width, high)
-            if np.mean([entropy(each) for each in lattices]) > math.log(target)
-            else (low, width)
-        )
-    return math.sqrt(low * high)
+    @cached_property
+    def shores(self) -> list[tuple[int, int, np.ndarray]]:
+        """Neighbours in the spanning tree of the islands, and the two places where they are nearest."""
+        of_speck = self.assign.of_speck
+        specks = np.flatnonzero((of_speck >= 0) & (of_speck < MOST_ISLANDS))
+        if len(self.sizes) < 2:
+            return []
+        ends = specks[_nearby_pairs(self.places[specks])]
+        ends = ends[of_speck[ends[:, 0]] != of_speck[ends[:, 1]]]
+        ends = np.take_along_axis(ends, np.argsort(of_speck[ends], axis=1), 1)
+        lengths = np.linalg.norm(self.places[ends[:, 0]] - self.places[ends[:, 1]], axis=1)
+        order = np.argsort(lengths, kind="stable")
+        pairs, first = np.unique(of_speck[ends[order]], axis=0, return_index=True)
+        nearest = dict(zip(map(tuple, pairs.tolist()), ends[order[first]], strict=True))
+        tree = _spanning_tree(pairs, lengths[order[first]] / self.page.size, len(self.sizes))[0]
+        return [(a, b, self.places[nearest[a, b]]) for a, b in sorted(np.sort(tree, axis=1).tolist())]
 
 
-def _place(page: Page, lattice: Lattice, sums: BinSums, width: float, min_island: float) -> Placement:
-    study, n = page.study, page.layout.n
-    kept = sums.subset(sums.counts >= max(3, n / 10_000))
-    means = kept.layout_means(page.layout)
-    links, group = link_groups(means, _LINK * width)
-    sizes = np.bincount(group, kept.counts).astype(np.int64)
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Rows in memory, about the mean, among which every island is well represented."""
+
+    probe: np.ndarray
+    extra: np.ndarray
+    points: np.ndarray
+    island: np.ndarray
+    labels: pd.Categorical | None
+
+    def take(self, index: np.ndarray) -> np.ndarray:
+        """The rows at ascending positions."""
+        cut = np.searchsorted(index, len(self.probe))
+        return np.vstack([self.probe[index[:cut]], self.extra[index[cut:] - len(self.probe)]])
+
+
+def find_islands(page: Page, min_island: float | None) -> Islands:
+    """`min_island` is the least share of the rows in an island; None asks only for ten rows."""
+    layout = page.layout
+    visible = float(np.clip(_VISIBLE[1] * (3000 / layout.n) ** 0.25, *_VISIBLE)) * page.size
+    lattice = page.frame.lattice(visible / 2 / page.frame.radius, 0.0, np.zeros(2))
+    (specks,) = bin_sums(layout, layout, [lattice])
+    places, counts = specks.layout_means(layout), specks.counts
+    least = _FEWEST_ROWS if min_island is None else max(3, math.ceil(min_island * layout.n))
+    group = _groups((places - page.frame.center) / visible, counts, min(least, _FEWEST_ROWS))
+    sizes = np.bincount(group, counts).astype(np.int64)
     order = np.argsort(-sizes, kind="stable")
-    order = order[sizes[order] >= min_island * n]
+    order = order[sizes[order] >= least]
     number = np.full(len(sizes), -1)
     number[order] = np.arange(len(order))
-    centers = kept.lifted_means(study.data) - study.moments[0]
-    if 0 < len(centers) < study.data.p:  # m points need only m coordinates, which matters for 20,000 genes.
-        with serial_blas():
-            variances, axes = np.linalg.eigh(centers @ centers.T)
-        centers = np.ascontiguousarray(axes * np.sqrt(np.maximum(variances, 0)))
-    noise = study.within(sums) / max(1, n - len(sums.keys))
-    return Placement(
-        lattice, kept.keys, kept.counts, means, centers, links, number[group], sizes[order], noise
-    )
+    return Islands(page, IslandMap(lattice, specks.keys, number[group]), places, sizes[order])
 
 
-def link_groups(places: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of places within `reach`, and the connected group of each place."""
-    links = KDTree(places).query_pairs(reach, output_type="ndarray")
-    graph = sp.coo_array((np.ones(len(links)), links.T), shape=(len(places), len(places)))
-    return links, connected_components(graph, directed=False)[1] if len(places) else np.empty(0, int)
+def _groups(places: np.ndarray, counts: np.ndarray, fewest: int) -> np.ndarray:
+    """Join specks from the densest places outwards, in units of the visible gap.
+
+    A join is as long as the greater of its distance and the spacing at its ends, so a thin trail of
+    points joins late. Two groups stay apart if their join shows, and is long for the sparser of them.
+    """
+    reach, nearest = KDTree(places).query(places, list(range(1, min(_CROWD, len(places)) + 1)))
+    crowded = np.minimum((counts[nearest].cumsum(axis=1) < _CROWD).sum(axis=1), reach.shape[1] - 1)
+    spacing = np.maximum(reach[np.arange(len(places)), crowded], 0.25)
+    pairs = _nearby_pairs(places)
+    distances = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)
+    lengths = np.maximum(distances, spacing[pairs].max(axis=1))
+    group = connected(pairs[lengths < 1], len(places))
+    sizes, logs = (np.bincount(group, each).tolist() for each in (counts, counts * np.log(spacing)))
+    parent = list(range(len(sizes)))
+
+    def root(at: int) -> int:
+        while parent[at] != at:
+            parent[at] = parent[parent[at]]
+            at = parent[at]
+        return at
+
+    unseen = lengths >= 1
+    # The distance breaks ties, so that a sparse point goes to the nearer island.
+    joins, lengths = _spanning_tree(group[pairs[unseen]], (lengths + 1e-3 * distances)[unseen], len(sizes))
+    for (a, b), length in zip(joins.tolist(), lengths.tolist(), strict=True):
+        small, large = sorted((root(a), root(b)), key=sizes.__getitem__)
+        usual = [math.exp(logs[each] / sizes[each]) for each in (small, large)]
+        if length < (_CONTRAST * max(usual) if sizes[small] >= fewest else _STRAY * max(1.0, usual[1])):
+            parent[small] = large
+            sizes[large], logs[large] = sizes[large] + sizes[small], logs[large] + logs[small]
+    return np.array([root(at) for at in range(len(parent))])[group]
+
+
+def _nearby_pairs(places: np.ndarray) -> np.ndarray:
+    """Pairs that include every edge of the places' minimum spanning tree."""
+    if len(places) < 5:
+        return np.column_stack(np.triu_indices(len(places), 1))
+    # Points in a line have no triangles until they are jogged, and one far stray would cost the rest their digits.
+    offsets = places - np.median(places, axis=0)
+    radii = np.linalg.norm(offsets, axis=1, keepdims=True)
+    unit = np.median(radii)
+    offsets /= np.maximum(radii / 100, unit)
+    starts, others = Delaunay(
+        offsets + np.random.default_rng(0).normal(0, 1e-6, places.shape)
+    ).vertex_neighbor_vertices
+    pairs = np.column_stack([np.repeat(np.arange(len(places)), np.diff(starts)), others])
+    return pairs[pairs[:, 0] < pairs[:, 1]]
+
+
+def _spanning_tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs in the minimum spanning tree and their lengths, shortest first. Pairs may repeat."""
+    order = np.argsort(lengths, kind="stable")
+    kept = order[np.unique(np.sort(pairs[order], axis=1) @ [count, 1], return_index=True)[1]]
+    tree = minimum_spanning_tree(
+        sp.coo_array((lengths[kept], pairs[kept].T.astype(np.int32)), shape=(count, count))
+    ).tocoo()
+    order = np.argsort(tree.data, kind="stable")
+    return np.column_stack([tree.row, tree.col])[order], tree.data[order]
+
+
+def connected(pairs: np.ndarray, count: int) -> np.ndarray:
+    """The connected group of each of `count` things."""
+    graph = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
+    return connected_components(graph, directed=False)[1] if count else np.empty(0, int)

@@ -1,93 +1,74 @@
-"""Which points are drawn far from where the rows like them are?"""
+"""Which points are drawn far from the rows like them, among rows that are not?"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.study import sampling_error
-from hexlift.engine.bins import bin_sums, find_bins
-from hexlift.engine.lattice import Cells, Lattice
-from hexlift.engine.nearest import distances_to, nearest_centers
-from hexlift.engine.rows import Block
-from hexlift.model.mesh import edge_lengths
+from hexlift.engine.ranks import nearest_rows
+from hexlift.engine.rows import sample_index
 
-_TRIMMED = 0.3  # The share of each bin's rows that its robust centre ignores.
-_FAR = 2.5  # Bin widths on the page, and steps in the data.
-_BEYOND_NOISE = 25.0  # Times the median gain.
+_FAR, _FAR_ISLAND = 0.15, 0.05  # Of the page: within one island, and from one to another.
+_BEYOND_USUAL = 3.0  # Times the distance at which its neighbours' own neighbours are drawn.
+_LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 ALARM_SHARE, ALARM_ROWS = 0.005, 3
 
 
 @dataclass(frozen=True, eq=False)
-class Detector:
-    """A row is misplaced if a bin far away on the page fits it much better than its own."""
-
-    lattice: Lattice
-    keys: np.ndarray
-    places: np.ndarray
-    centers: np.ndarray
-    width: float
-    least_gain: float = 0.0
-
-    def slots(self, points: np.ndarray) -> np.ndarray:
-        slots = find_bins(self.lattice, self.keys, points)
-        slots[slots < 0] = Cells(self.places).keys(points[slots < 0])
-        return slots
-
-    def measure(self, block: Block, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How much the best bin lowers each row's squared residual, and how many widths away it is drawn."""
-        own = self.slots(points)
-        best = nearest_centers(block, self.centers, own)
-        gain = distances_to(block, self.centers, own) - distances_to(block, self.centers, best)
-        to_best, to_own = (
-            np.linalg.norm(points - self.places[each], axis=1) / self.width for each in (best, own)
-        )
-        # A point out in empty space is far from every bin, so only what its own bin saves counts.
-        return gain, to_best - np.maximum(to_own - 0.6, 0)
-
-    def flags(self, block: Block, points: np.ndarray) -> np.ndarray:
-        gain, distance = self.measure(block, points)
-        return (gain > self.least_gain) & (distance >= _FAR)
-
-
-@dataclass(frozen=True, eq=False)
 class Misplaced:
-    share: float
-    error: float
-    detector: Detector | None  # None where there are too few bins to tell.
+    drawn: DrawnGraph
+
+    @cached_property
+    def of_graph(self) -> np.ndarray:
+        drawn = self.drawn
+        return self._judge(drawn.points, drawn.island, drawn.graph.neighbors, drawn.beside)
+
+    @property
+    def share(self) -> float:
+        return float(self.of_graph.mean())
+
+    def error(self, n: int) -> float:
+        return float(sampling_error(self.of_graph.astype(float), n))
 
     def is_alarming(self, n: int) -> bool:
         return self.share >= ALARM_SHARE and round(self.share * n) >= ALARM_ROWS
 
+    @cached_property
+    def _usual(self) -> np.ndarray:
+        return self.drawn.row_lengths[:, self.drawn.graph.k // 2]
 
-def find_misplaced(islands: Islands) -> Misplaced:
-    page, typical = islands.page, islands.typical
-    if len(typical.links) < 3:
-        return Misplaced(np.nan, np.nan, None)
-    mean, rows, points = page.study.moments[0], page.study.probe, page.probe
-    geometry = typical.lattice, typical.keys, typical.means
-    centers = typical.centers
-    if len(centers) < len(mean):  # Those are not in the data's own coordinates.
-        (sums,) = bin_sums(page.study.data, page.layout, [typical.lattice])
-        centers = sums.subset(np.isin(sums.keys, typical.keys)).lifted_means(page.study.data) - mean
-    centers = _robust_centers(rows, find_bins(typical.lattice, typical.keys, points), centers)
-    gain = Detector(*geometry, centers, islands.width).measure(rows, points)[0]
-    step = np.median(edge_lengths(centers, typical.links))
-    least_gain = float(max((_FAR * step) ** 2, _BEYOND_NOISE * np.median(gain)))
-    flags = Detector(*geometry, centers, islands.width, least_gain).flags(rows, points).astype(float)
-    detector = Detector(*geometry, centers + mean, islands.width, least_gain)
-    return Misplaced(float(flags.mean()), float(sampling_error(flags, page.layout.n)), detector)
+    def _judge(
+        self, points: np.ndarray, island: np.ndarray, alike: np.ndarray, beside: np.ndarray
+    ) -> np.ndarray:
+        drawn, k = self.drawn, self.drawn.graph.k
+        near = alike[:, :k]
+        distance = drawn.lengths(points, near)[:, k // 2]
+        abroad = 2 * (drawn.island[near] == island[:, None]).sum(axis=1) < k
+        flags = distance > np.maximum(
+            np.where(abroad, _FAR_ISLAND, _FAR), _BEYOND_USUAL * np.median(self._usual[near], axis=1)
+        )
+        # Within its own island, even one like row beside it shows that the place was not arbitrary.
+        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= abroad[flags]
+        return flags
 
-
-def _robust_centers(rows: np.ndarray, slots: np.ndarray, centers: np.ndarray) -> np.ndarray:
-    """Bin means without the furthest rows, so that misplaced ones do not drag the yardstick along."""
-    centers = centers.copy()
-    order = np.argsort(slots, kind="stable")[np.count_nonzero(slots < 0) :]
-    for members in np.split(order, np.flatnonzero(np.diff(slots[order])) + 1) if len(order) else ():
-        own, slot = rows[members], slots[members[0]]
-        keep = len(own) - int(_TRIMMED * len(own))
-        for _ in range(2 if len(own) >= 4 else 0):
-            centers[slot] = own[np.argsort(np.square(own - centers[slot]).sum(axis=1))[:keep]].mean(axis=0)
-    return centers
+    def of_others(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """The same for rows outside the graph, given about the mean. Their neighbours are sought in the graph."""
+        drawn, graph, flags = self.drawn, self.drawn.graph, np.zeros(len(rows), bool)
+        island, points = drawn.assign(points), drawn.on_page(points)
+        # A full search of every row is slow. One drawn near the landmarks that are most like it needs none.
+        landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0)
+        like = landmarks[nearest_rows(graph.rows[landmarks], _NEAREST_LANDMARKS, rows)[0]]
+        limit = np.maximum(
+            np.where(drawn.island[like] == island[:, None], _FAR, _FAR_ISLAND),
+            _BEYOND_USUAL * self._usual[like],
+        )
+        far = np.linalg.norm(drawn.points[like] - points[:, None], axis=2) > 0.75 * limit
+        if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):
+            alike = nearest_rows(graph.rows, graph.neighbors.shape[1], rows[suspects])[0]
+            beside = drawn.tree.query(points[suspects], graph.k)[1]
+            flags[suspects] = self._judge(points[suspects], island[suspects], alike, beside)
+        return flags

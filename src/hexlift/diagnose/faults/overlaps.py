@@ -8,19 +8,21 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from hexlift.diagnose.faults.islands import Islands, link_groups
+from hexlift.diagnose.faults.islands import connected
+from hexlift.diagnose.faults.steps import CoarseBins
+from hexlift.diagnose.faults.tables import table_of
 from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.model.mesh import edge_lengths
 
 # Separation is the distance between two groups' means over the spread within them. Cutting one
 # group in two gives 2.7 if it is Gaussian and 3.5 if it is even.
-_SEPARATE = 6.0
+_SEPARATE = {"mixed": 6.0, "seam": 7.0}  # A crumpled cloud has seams of up to 6 by chance.
 _SIDE_BY_SIDE = 1.5
 _FEWEST_ROWS, _WINDOW_ROWS = 20, (40, 200)
 _WINDOW_REACH = 2.5  # Bin widths.
 _LONG_EDGE = 4.0  # Times the edges around it.
 
-_COLUMNS = {
+OVERLAP_COLUMNS = {
     "kind": object,
     **dict.fromkeys(("x", "y", "separation", "stretch"), float),
     "rows": int,
@@ -41,14 +43,18 @@ class _Site:
 class Overlaps:
     table: pd.DataFrame  # One row per region, at its clearest site.
     places: list[np.ndarray]  # Every site of each region.
+    reach: float  # How far round a site its rows lie.
 
 
-def find_overlaps(islands: Islands) -> Overlaps:
-    page = islands.page
+def find_overlaps(bins: CoarseBins) -> Overlaps:
+    page = bins.islands.page
     tree = KDTree(page.probe)
     with serial_blas():
-        sites = _split_windows(islands, tree) + _long_edges(islands, tree)
-    region = link_groups(np.reshape([site.place for site in sites], (-1, 2)), 2.5 * islands.width)[1]
+        sites = _split_windows(bins, tree) + _long_edges(bins, tree)
+    near = KDTree(np.reshape([site.place for site in sites], (-1, 2))).query_pairs(
+        2.5 * bins.width, output_type="ndarray"
+    )
+    region = connected(near, len(sites))
     found = []
     for number in np.unique(region):
         own = [site for site, of in zip(sites, region, strict=True) if of == number]
@@ -69,17 +75,17 @@ def find_overlaps(islands: Islands) -> Overlaps:
         )
         found.append((rows, record, np.array([site.place for site in own])))
     found.sort(key=lambda each: -each[0])
-    table = pd.DataFrame([record for _, record, _ in found], columns=list(_COLUMNS)).astype(_COLUMNS)
-    return Overlaps(table, [places for *_, places in found])
+    table = table_of([record for _, record, _ in found], OVERLAP_COLUMNS)
+    return Overlaps(table, [places for *_, places in found], bins.width)
 
 
-def _split_windows(islands: Islands, tree: KDTree) -> list[_Site]:
+def _split_windows(bins: CoarseBins, tree: KDTree) -> list[_Site]:
     """Bins whose rows, with enough of those nearby, form two groups in the data but not on the page."""
-    page, means = islands.page, islands.typical.means
+    page, means = bins.islands.page, bins.typical.means
     if not len(means):
         return []
     size = int(np.clip(1.5 * len(page.probe) / len(means), *_WINDOW_ROWS))
-    windows = tree.query(means, size, distance_upper_bound=_WINDOW_REACH * islands.width)[1]
+    windows = tree.query(means, size, distance_upper_bound=_WINDOW_REACH * bins.width)[1]
     data = page.study.probe
 
     def examine(at: int) -> _Site | None:
@@ -100,16 +106,24 @@ def _split_windows(islands: Islands, tree: KDTree) -> list[_Site]:
             # Discrete data is all tight groups, so they must also be further apart, in steps, than is drawn.
             on_page, in_data = (
                 np.linalg.norm(each[upper].mean(axis=0) - each[~upper].mean(axis=0)) / step
-                for each, step in zip((points, rows), islands.typical.steps, strict=True)
+                for each, step in zip((points, rows), bins.typical.steps, strict=True)
             )
-            if separation >= max(_SEPARATE, 2 * drawn) and in_data >= 1.5 * on_page:
-                kind = "seam" if drawn >= _SIDE_BY_SIDE else "mixed"
+            kind = "seam" if drawn >= _SIDE_BY_SIDE else "mixed"
+            if separation >= max(_SEPARATE[kind], 2 * drawn) and in_data >= 1.5 * on_page:
+                groups = members[upper], members[~upper]
                 return _Site(
-                    means[at], kind, (members[upper], members[~upper]), separation=min(separation, 999.0)
+                    _meeting_place(page.probe, groups), kind, groups, separation=min(separation, 999.0)
                 )
         return None
 
     return [site for site in all_in_threads(examine, range(len(means))) if site is not None]
+
+
+def _meeting_place(points: np.ndarray, groups: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    """The point of the smaller group that is nearest to midway between the two."""
+    smaller, larger = (points[each] for each in sorted(groups, key=len))
+    midway = (np.median(smaller, axis=0) + np.median(larger, axis=0)) / 2
+    return smaller[np.square(smaller - midway).sum(axis=1).argmin()]
 
 
 def _leading_scores(values: np.ndarray) -> np.ndarray:
@@ -135,20 +149,18 @@ def _separation(values: np.ndarray, upper: np.ndarray) -> float:
     return float(abs(a.mean() - b.mean()) / max(spread, 1e-300))
 
 
-def _long_edges(islands: Islands, tree: KDTree) -> list[_Site]:
+def _long_edges(bins: CoarseBins, tree: KDTree) -> list[_Site]:
     """Links far longer in the data, for their length on the page, than those around them."""
-    typical, sites = islands.typical, []
+    typical, sites = bins.typical, []
     links = typical.links
     if len(links) < 10:
         return []
     lifted = edge_lengths(typical.centers, links)
-    slope = lifted / np.maximum(edge_lengths(typical.means, links), islands.width)
+    slope = lifted / np.maximum(edge_lengths(typical.means, links), bins.width)
     middles = typical.means[links].mean(axis=1)
     around = np.median(slope[KDTree(middles).query(middles, min(len(links), 40))[1]], axis=1)
     by_chance = np.sqrt(typical.link_noise)
     for at in np.flatnonzero((slope >= _LONG_EDGE * around) & (around > 0) & (lifted >= 4 * by_chance)):
-        a, b = (
-            np.array(tree.query_ball_point(end, islands.width / 2), int) for end in typical.means[links[at]]
-        )
+        a, b = (np.array(tree.query_ball_point(end, bins.width / 2), int) for end in typical.means[links[at]])
         sites.append(_Site(middles[at], "seam", (a, b), stretch=slope[at] / around[at]))
     return sites

@@ -20,6 +20,11 @@ def check_k(k: int | None, n: int) -> int:
     return min(_DEFAULT_K, most) if k is None else check_whole("k", k, 1, most)
 
 
+def rank_penalties(ranks: np.ndarray, k: int, n: int) -> np.ndarray:
+    """What each of a row's k neighbours takes off its trustworthiness or continuity."""
+    return 2 * np.maximum(ranks - k, 0) / (k * (2 * n - 3 * k - 1))
+
+
 def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[pd.DataFrame]:
     """Per layout, the three measures of each query row, indexed by its position. The data is scanned once."""
     data = study.data
@@ -31,7 +36,7 @@ def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int |
     truly_near, data_ranks = rank_rows(data, layouts[0], index, k, np.hstack(drawn_near))
 
     def kept(ranks: np.ndarray) -> np.ndarray:
-        return 1 - 2 * np.maximum(ranks - k, 0).sum(axis=1) / (k * (2 * n - 3 * k - 1))
+        return 1 - rank_penalties(ranks, k, n).sum(axis=1)
 
     return [
         pd.DataFrame(

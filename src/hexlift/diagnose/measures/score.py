@@ -19,7 +19,6 @@ from hexlift.model.grid import kmeans_cells
 _WIDTHS = np.geomspace(0.08, 0.4, 8)
 _PLACEMENTS = 8
 _KMEANS_ROWS = 10_000
-_ERROR_ROWS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,24 +32,21 @@ class Score:
 
     @property
     def error(self) -> float:
-        return _error(self.by_lattice, self.by_row, self.n)
-
-    def error_of_difference(self, other: Score) -> float:
-        """Paired: both layouts have the same rows, and the same draws place their lattices."""
-        return _error(self.by_lattice - other.by_lattice, self.by_row - other.by_row, self.n)
-
-    def ties_with(self, other: Score) -> bool:
-        return abs(self.value - other.value) <= 2 * self.error_of_difference(other) + 1e-9
+        return standard_error(self.by_lattice, self.by_row, self.n)
 
 
-def _error(by_lattice: np.ndarray, by_row: np.ndarray, n: int) -> float:
+def standard_error(by_lattice: np.ndarray, by_row: np.ndarray, n: int) -> float:
     from_lattices = by_lattice.var(axis=1, ddof=1).sum() / _PLACEMENTS / len(by_lattice) ** 2
     return math.sqrt(from_lattices + by_row.var(ddof=1) / n)
 
 
-def _hexagons_in_disc(width: float) -> float:
+def hexagons_in_disc(width: float) -> float:
     """How many hexagons cover an even disc of unit root mean square radius."""
     return 2 * math.pi / (ROW_SPACING * width**2)
+
+
+def widths_for(n: int) -> np.ndarray:
+    return _WIDTHS * max(1.0, math.sqrt(500 / n))
 
 
 def _binnings(page: Page, widths: np.ndarray) -> list[Binning]:
@@ -59,9 +55,7 @@ def _binnings(page: Page, widths: np.ndarray) -> list[Binning]:
         rng = np.random.default_rng(seed)
         return [lattice for width in widths for lattice in page.frame.lattices(width, _PLACEMENTS, rng)]
     points = page.probe[page.study.some_of_probe(_KMEANS_ROWS)]
-    counts = np.repeat(
-        [max(2, min(round(_hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS
-    )
+    counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
     return list(
         in_threads(
             lambda i: kmeans_cells(points, counts[i], np.random.default_rng([seed, i]), 4), range(len(counts))
@@ -72,15 +66,15 @@ def _binnings(page: Page, widths: np.ndarray) -> list[Binning]:
 def score_page(page: Page, *, with_error: bool = True) -> Score:
     study, data = page.study, page.study.data
     n = data.n
-    widths = _WIDTHS * max(1.0, math.sqrt(500 / n))
+    widths = widths_for(n)
     binnings = _binnings(page, widths)
     rows = points = np.empty((0, 0))
     if with_error:
-        rows, points = (each.probe[study.some_of_probe(_ERROR_ROWS)] for each in (study, page))
+        rows, points = (each.probe[study.graph_members] for each in (study, page))
 
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
-    expected = np.repeat([min(n, _hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
+    expected = np.repeat([min(n, hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
     for part in passes(expected.tolist(), data.p):
         for at, sums in enumerate(bin_sums(data, page.layout, binnings[part]), part.start):
             within.flat[at], freedom.flat[at] = study.within(sums), n - len(sums.keys)

@@ -81,7 +81,7 @@ export function curves(context) {
       make("span", { class: "group" }, ...switches),
       sheet.saveButton(() => "curves"),
     ),
-    make("p", { class: "help" }, "Lower is better. Turning a layout moves its curve, so rank by the score."),
+    make("p", { class: "help" }, "Lower is better. Turning a layout moves its curve, so rank by fidelity."),
     sheet.element,
     make("div", { class: "key" }, ...entries),
   );

@@ -1,19 +1,23 @@
 // The words and numbers below the panels.
 
 import { fill, make } from "./dom.js";
-import { faultsOf, misleads } from "./marks.js";
+import { chooseFinding } from "./marks.js";
 
 /** @typedef {import("./types.js").Context} Context */
 
 /** @type {Record<string, string>} */
 const MEANINGS = {
-  rank: "By score. Tied means within two standard errors of the best.",
-  score:
-    "The share of the data's variance that can be recovered from where points sit. 0 is a shuffled layout.",
-  trust: "Trustworthiness: are neighbours on the page near in the data? 1 is best.",
-  continuity: "Are neighbours in the data drawn near each other? 1 is best.",
-  "distance correlation": "Spearman's correlation of distances on the page with distances in the data.",
-  "misleading gaps": "Gaps drawn at least twice as wide as they are in the data.",
+  rank: "By fidelity. Tied means within two standard errors of the best.",
+  fidelity:
+    "Charges for mixing, tearing and distorted distances. 0 is a shuffled layout, and 1 a perfect one.",
+  unmixed: "Are rows that are drawn together alike? 100% is what is within reach on this data.",
+  untorn: "Are like rows drawn together? 100% is what is within reach on this data.",
+  "to scale": "Is what looks far, far? 100% is what is within reach on this data.",
+  score: "The share of the data's variance that can be recovered from where points sit.",
+  tears: "Places where neighbours in the data are drawn far apart.",
+  "misleading gaps": "Gaps drawn at least twice as wide as they are in the data, of those tested.",
+  overlaps: "Places where groups that are apart in the data are drawn together.",
+  misplaced: "Points drawn far from the rows most like them.",
 };
 
 /** Where the chosen layout misleads. @param {Context} context */
@@ -23,28 +27,17 @@ export function faultList(context) {
   store.watch(["layout"], () => {
     const layout = scene.layouts[store.state.layout];
     title.textContent = `What to know about ${layout.name}`;
-    const entries = faultsOf(context, layout).map(({ color, sentence, choose }) => {
+    const entries = layout.findings.map((finding, index) => {
       const onclick = () => {
-        choose();
+        chooseFinding(context, finding);
         root.querySelector('[data-panel="tour"]')?.scrollIntoView({ block: "nearest" });
       };
-      const swatch = make("span", { class: "swatch", style: `background:${color}` });
-      return make(
-        "button",
-        { type: "button", onclick },
-        swatch,
-        sentence[0].toUpperCase() + sentence.slice(1),
-      );
+      return make("button", { type: "button", onclick }, `${index + 1}. ${finding.sentence}`);
     });
-    const clean = layout.gaps.some(misleads)
-      ? ""
-      : layout.gaps.length
-        ? "No false or exaggerated gap was found."
-        : "No gap is wide enough to test: the points form one island.";
-    const sentences = [layout.checked ? clean : "Gaps and overlaps were not measured.", ...layout.sentences];
-    fill(body, make("p", {}, sentences.join(" ")), ...entries);
+    const scope = layout.tested ? layout.scope.join(" ") : "Tears, gaps and overlaps were not tested.";
+    fill(body, ...entries, make("p", {}, scope));
   });
-  const help = "A step is the usual distance between neighbouring bins. Click a line to see it in the data.";
+  const help = "Worst first. Click a line to see it in the data.";
   return make(
     "section",
     { class: "panel" },
@@ -79,7 +72,7 @@ export function appendix({ scene }) {
     make("h2", {}, "All the numbers"),
     make("div", { class: "scroll" }, make("table", {}, make("thead", {}, head), make("tbody", {}, ...rows))),
     make("h2", {}, "Summary"),
-    ...scene.summary.map((text) => make("p", {}, text)),
+    ...scene.summary.map((text) => make("p", { style: "white-space:pre-line" }, text)),
     make("h2", {}, "What was used"),
     make("ul", {}, ...scene.notes.map((text) => make("li", {}, text))),
     make("p", { class: "help" }, keys),

@@ -4,7 +4,8 @@ import { Brush } from "./brush.js";
 import { colorRows } from "./colors.js";
 import { button, make, toggle } from "./dom.js";
 import { bounds, inside, project } from "./geometry.js";
-import { FLAT, drawMarks, faultsOf } from "./marks.js";
+import { FLAT, MARK_RADIUS, chooseFinding, drawMarks } from "./marks.js";
+import { Room } from "./room.js";
 import { Sheet } from "./sheet.js";
 
 /** @typedef {import("./types.js").Layout} Layout */
@@ -36,7 +37,7 @@ export class LayoutPanel {
     this.places = new Float32Array(this.layout.points.length);
     this.view = { x: 0, y: 0, scale: 1 };
     /** @type {ReturnType<typeof drawMarks>} */
-    this.boxes = [];
+    this.marks = [];
     this.sheet = new Sheet(context, "The layout", () => this.paint());
     this.brush = new Brush(context, this.sheet, this);
 
@@ -76,7 +77,7 @@ export class LayoutPanel {
           toggle(store, "points", true, "Points", "Show the points"),
           toggle(store, "hexagons", true, "Hexagons", "Show the bins; click one to select its points"),
           toggle(store, "wireframe", true, "Wireframe", "Show the mesh that joins the bins"),
-          toggle(store, "marks", true, "Marks", "Mark gaps and overlaps that mislead"),
+          toggle(store, "marks", true, "Marks", "Mark the worst findings"),
         ),
         make(
           "span",
@@ -91,10 +92,10 @@ export class LayoutPanel {
     store.watch([which], () => {
       this.element.hidden = store.state[which] < 0;
       this.layout = scene.layouts[Math.max(0, store.state[which])];
-      const { name, dimensions, gaps } = this.layout;
+      const { name, dimensions, findings } = this.layout;
       title.textContent = title.title = name;
-      const marks = gaps.some(({ verdict }) => verdict !== "faithful")
-        ? " Click a gap’s label (drawn vs real width) to see it in the data."
+      const marks = findings.some(({ marked }) => marked)
+        ? " Click a number to see that finding in the data."
         : "";
       const shape =
         dimensions > 2
@@ -128,7 +129,8 @@ export class LayoutPanel {
     if (state.points) sheet.points(this.places, this.pixels, state.selection, Math.max(1, this.brush.zoom));
     if (state.hexagons && mesh.hexagons) this.paintHexagons(mesh.hexagons, mesh.counts);
     if (state.wireframe) sheet.wireframe(project(mesh.places, FLAT, view), mesh.edges, sheet.colors.ink);
-    this.boxes = state.marks ? drawMarks(sheet, faultsOf(this.context, layout), view) : [];
+    const room = new Room(sheet.width, sheet.height, this.places);
+    this.marks = state.marks ? drawMarks(sheet, layout.findings, view, room) : [];
     this.brush.paint();
   }
 
@@ -154,11 +156,11 @@ export class LayoutPanel {
 
   /** @param {number} x @param {number} y @param {Uint8Array | null} base */
   click(x, y, base) {
-    const box = this.boxes.find((each) => Math.abs(each.x - x) <= each.half && Math.abs(each.y - y) <= 10);
-    box?.fault.choose();
+    const mark = this.marks.find((each) => Math.hypot(each.x - x, each.y - y) <= MARK_RADIUS + 2);
+    if (mark) chooseFinding(this.context, mark.finding);
     const { store } = this.context;
     const { hexagons } = meshOf(this.layout, store.state.detail);
-    if (box || !store.state.hexagons || !hexagons) return Boolean(box);
+    if (mark || !store.state.hexagons || !hexagons) return Boolean(mark);
     const { view, layout } = this;
     const [u, v] = [(x - view.x) / view.scale, (view.y - y) / view.scale];
     const { centroids, corners } = hexagons;

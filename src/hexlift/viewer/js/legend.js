@@ -10,6 +10,7 @@ const MEANINGS = {
   "measure:continuity": "Are its neighbours in the data drawn near it? 1 is best.",
   "measure:recall": "The share of its nearest neighbours that are kept. 1 is best.",
   "measure:reliability": "Are the nearer half of the rows drawn in the right order? 1 is best.",
+  "measure:torn": "Torn points lie along a tear: some of their neighbours are drawn at its other end.",
   "measure:misplaced": "Misplaced points are drawn far from the rows most like them.",
 };
 

@@ -4,7 +4,7 @@ import { colorRows } from "./colors.js";
 import { button, count, make } from "./dom.js";
 import { project } from "./geometry.js";
 import { fitted } from "./layout-panel.js";
-import { FLAT, misleads } from "./marks.js";
+import { FLAT } from "./marks.js";
 import { Sheet } from "./sheet.js";
 
 /** @typedef {import("./types.js").Context} Context */
@@ -19,7 +19,7 @@ export function verdict({ scene, store }) {
   const others = tied.length > 2 ? `${tied.length} others` : tied.join(" and ");
   const lead =
     peers.length === 1
-      ? ` scores ${best.score.toFixed(3)}`
+      ? ` has a fidelity of ${best.fidelity.toFixed(3)}`
       : ` fits best${others && `, tied with ${others}`}`;
   const about = [scene.title, `${count(scene.rows)} rows`, `${count(scene.tour.variables)} variables`]
     .filter(Boolean)
@@ -27,7 +27,8 @@ export function verdict({ scene, store }) {
   const dark = button("Dark", "Switch between light and dark", () => store.set({ dark: !store.state.dark }));
   store.watch(["dark"], () => (dark.textContent = store.state.dark ? "Light" : "Dark"));
   const caveat = scene.good ? "" : peers.length === 1 ? ", which is not good" : ", but no layout is good";
-  const meaning = `Its score says that ${(100 * Math.max(0, best.score)).toFixed(1)}% of the data’s variance can be read from where its points sit.`;
+  const [mixing, tearing, distortion] = best.parts.map((part) => Math.round(100 * part));
+  const meaning = `Of what is within reach, it gets ${mixing}% for keeping unlike rows apart, ${tearing}% for keeping like rows together and ${distortion}% for distances.`;
   return make(
     "header",
     { class: "verdict" },
@@ -61,12 +62,8 @@ function card(context, index) {
   });
   store.watch(["color", "layout"], () => sheet.redraw());
 
-  const gaps = layout.gaps.filter(misleads).length;
-  const note = !layout.checked
-    ? layout.dimensions === 2
-      ? "gaps not measured"
-      : `${layout.dimensions}-D`
-    : `${gaps} misleading gap${gaps === 1 ? "" : "s"}`;
+  const faults = Object.values(layout.kinds).reduce((a, b) => a + b, 0);
+  const note = layout.tested ? `${faults} finding${faults === 1 ? "" : "s"}` : "faults not tested";
   const setBeside = () => {
     const beside = store.state.beside === index || store.state.layout === index ? -1 : index;
     store.set({ beside, overlay: beside < 0 ? "" : String(beside) });
@@ -82,10 +79,10 @@ function card(context, index) {
       "span",
       { class: "score" },
       make("small", {}, `#${layout.rank} `),
-      layout.score.toFixed(3),
+      layout.fidelity.toFixed(3),
       layout.tied && make("small", {}, " tied"),
     ),
-    make("small", { class: gaps ? "warning" : "" }, note),
+    make("small", { class: faults ? "warning" : "" }, note),
   );
   const beside = button("Compare", `Show ${layout.name} beside the chosen layout`, setBeside);
   beside.classList.add("hx-beside");

@@ -8,10 +8,9 @@
  * @typedef {{centers: Float32Array, edges: Int32Array}} Wireframe */
 /** @typedef {Wireframe & {across: number, places: Float32Array, counts: Int32Array,
  *   hexagons: {centroids: Float32Array, corners: Float32Array} | null}} Mesh */
-/** @typedef {{verdict: string, drawn: number, actual: number, islands: number[], names: string[],
- *   ends: Float32Array, view: Float32Array | null}} Gap */
-/** @typedef {{kind: string, separation: number | null, stretch: number | null, rows: number, names: string[],
- *   places: Float32Array, reach: number}} Overlap */
+/** `skips` lists the rows of each side in turn, each as its distance from the one before; `sizes` counts them.
+ * @typedef {{kind: string, sentence: string, marked: boolean, places: Float32Array, strands: Float32Array,
+ *   reach: number, sizes: number[], skips: Int32Array, view: Float32Array | null}} Finding */
 
 /**
  * @typedef {object} Layout
@@ -19,9 +18,11 @@
  * @property {number} dimensions
  * @property {number} rank
  * @property {boolean} tied
+ * @property {number} fidelity
+ * @property {number[]} parts mixing, tearing and distortion, each as a share of what is within reach
  * @property {number} score
  * @property {number} rmse
- * @property {string[]} sentences
+ * @property {string[]} scope what was not found, or not tested
  * @property {Float32Array} points x and y of each drawn row
  * @property {Numbers} residuals
  * @property {{top: number, open: boolean, counts: number[]}} histogram
@@ -30,10 +31,9 @@
  * @property {number} mesh which of them is the model's own
  * @property {{a1: number[], m: number[], rmse: number[]}} curve
  * @property {Column[]} measures
- * @property {boolean} checked whether gaps and overlaps were looked for
- * @property {Gap[]} gaps
- * @property {Overlap[]} overlaps
- * @property {Int32Array | null} islands
+ * @property {boolean} tested whether faults were looked for
+ * @property {Finding[]} findings worst first
+ * @property {Record<string, number>} kinds how many findings there are of each
  */
 
 /**
@@ -45,7 +45,7 @@
  * @property {string[]} notes
  * @property {boolean} good
  * @property {{headings: string[], cells: string[][]}} table
- * @property {{labels: string[], missing: string, verdicts: Record<string, string>, overlap: string}} palette
+ * @property {{labels: string[], missing: string}} palette
  * @property {Int32Array} positions of the drawn rows in the user's data
  * @property {string[] | null} ids
  * @property {{points: Float32Array, names: string[], variables: number, held: number | null,

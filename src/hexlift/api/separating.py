@@ -1,0 +1,107 @@
+"""`separation`: two groups of rows, however the user names them, and what sets them apart."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError
+from hexlift.api.options import DataOptions, check_keywords, read, study_of
+from hexlift.diagnose.measures.markers import marker_table
+from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate, thinned
+from hexlift.inputs.selection import selected_rows
+from hexlift.inputs.words import counted, listed
+
+_MOST_ROWS, _MOST_VALUES = 50_000, 1 << 24
+_MEANINGS = {
+    "apart": "next to no rows lie between them",
+    "bridged": "they are distinct, but some rows lie between them",
+    "continuous": "there is no border between them",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Separation:
+    """Whether two groups are "apart", "bridged" or "continuous" in the data, and which `variables` differ.
+
+    `dip` is the density between the groups as a share of the lower peak, and `contact` how freely links between
+    neighbours cross, from 0 to 1. `scores` places the rows that were tested on the line from a (0) to b (1).
+    """
+
+    __module__ = "hexlift"
+
+    verdict: str
+    variables: pd.DataFrame
+    dip: float
+    contact: float
+    rows_a: int
+    rows_b: int
+    scores: pd.DataFrame
+    notes: list[str]
+
+    def summary(self) -> str:
+        return (
+            f"The groups, of {self.rows_a:,} and {self.rows_b:,} rows, are {self.verdict}: {_MEANINGS[self.verdict]}. "
+            f"They differ most in {listed(list(self.variables.index[:5]))}."
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.summary()}\n\n{self.variables.head(10).to_string(float_format='{:.3g}'.format)}"
+
+    def _repr_html_(self) -> str:
+        table = self.variables.head(10).to_html(float_format="{:.3g}".format)
+        return f"<div class='tex2jax_ignore mathjax_ignore'><p>{html.escape(self.summary())}</p>{table}</div>"
+
+
+def separation(
+    X: Any,
+    a: Any,
+    b: Any,
+    *,
+    color: Any = None,
+    metadata: Any = None,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> Separation:
+    """Are the groups `a` and `b` apart, bridged or continuous in the data, and which variables tell them apart?
+
+    Each is a mask, a list of positions or ids, or one or more labels. Labels are looked up in `color`, or else in
+    the one column that has them. For AnnData, the variables are its genes, whatever matrix is the data.
+    """
+    check_keywords("separation", options, DataOptions)
+    dataset = read(
+        X,
+        None,
+        options,
+        color=color,
+        metadata=metadata,
+        offer_colors=True,
+        find_layouts=False,
+        with_genes=True,
+    )
+    first, second = selected_rows(dataset, {"a": a, "b": b}, color_given=color is not None)
+    for name, own in (("a", first), ("b", second)):
+        if len(own) < FEWEST_ROWS:
+            raise InputError(
+                f"Group {name} has {counted(len(own), 'row')}, and at least {FEWEST_ROWS} are needed."
+            )
+    if len(both := np.intersect1d(first, second)):
+        raise InputError(
+            f"The groups share {counted(len(both), 'row')}, such as {listed(dataset.row_names(both[:3]))}. "
+            "A row can be in only one."
+        )
+    data = study_of(dataset, options, seed).data
+    some = thinned(first, second, min(_MOST_ROWS, max(1000, _MOST_VALUES // data.p)), seed)
+    divide = separate(data.take(some[0]), data.take(some[1]), seed)
+    sizes, notes = [len(each) for each in divide.scores], list(dataset.notes)
+    if sum(sizes) < len(first) + len(second):
+        notes.append(f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the rows; the variables use all.")
+    scores = pd.DataFrame({"group": np.repeat(["a", "b"], sizes), "score": np.concatenate(divide.scores)})
+    variables = marker_table(*(dataset.genes or (dataset.data, dataset.variables)), first, second)
+    return Separation(
+        divide.verdict, variables, divide.dip, divide.contact, len(first), len(second), scores, notes
+    )

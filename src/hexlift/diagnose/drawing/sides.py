@@ -1,0 +1,39 @@
+"""Which of the drawn rows a finding is about."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from hexlift.diagnose.verdict.wording import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedRows:
+    points: np.ndarray
+    island: np.ndarray
+    tear: np.ndarray
+    misplaced: np.ndarray
+    labels: pd.Categorical | None
+
+    def sides(self, finding: Finding) -> np.ndarray:
+        """For each row, its side of the finding from 1, or 0."""
+        found = np.zeros(len(self.points), np.uint8)
+        for number, side in enumerate(finding.sides[:255], 1):
+            own = self.misplaced.copy() if side.misplaced else np.ones(len(found), bool)
+            if side.islands:
+                own &= np.isin(self.island, side.islands)
+            if side.label is not None and self.labels is not None:
+                own &= self.labels.codes == self.labels.categories.get_loc(side.label)
+            if side.tear is not None:
+                own &= self.tear == side.tear
+                own[own] = KDTree(finding.places).query(self.points[own])[1] == number - 1
+            if side.reach:
+                low, high = finding.places.min(axis=0) - side.reach, finding.places.max(axis=0) + side.reach
+                own &= ((self.points >= low) & (self.points <= high)).all(axis=1)
+                own[own] = KDTree(finding.places).query(self.points[own])[0] <= side.reach
+            found[own] = number
+        return found

@@ -1,0 +1,105 @@
+"""Are labelled groups drawn as far apart as they are, and beside the groups that they meet?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.links import DrawnGraph
+from hexlift.diagnose.faults.tables import table_of
+from hexlift.diagnose.study import label_means, mutual_links
+
+MOST_LABELS = 500
+_MEETING_ROWS, _MEETING_SHARE = 3, 0.01  # On each side; of the smaller label.
+_FEWEST_ROWS = 10  # To be placed by its median, to be tested for meeting, and to be named in a reversal.
+_NEARER_DRAWN, _NEARER_IN_DATA = 1.25, 1.5
+_REVERSALS = {
+    **dict.fromkeys(("label", "drawn_nearer", "really_nearer"), object),
+    **dict.fromkeys(("times_drawn", "times_actual"), float),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    table: pd.DataFrame  # One row per pair of labels.
+    reversals: pd.DataFrame  # At most one per label, worst first.
+    places: pd.DataFrame  # Per label: x, y and rows.
+
+
+def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) -> Groups:
+    page, sample = islands.page, islands.sample
+    assert sample.labels is not None
+    (counts, centers), places = page.study.label_means, label_means(page.layout, labels)[1]
+    for code in np.flatnonzero(np.bincount(sample.labels.codes + 1)[1:] >= _FEWEST_ROWS):
+        places[code] = _middle(sample.points[sample.labels.codes == code])
+    used = np.flatnonzero(counts)
+    names, counts, places = labels.categories.to_numpy(object)[used], counts[used], places[used]
+    on_page, in_data = cdist(places, places), cdist(centers[used], centers[used])
+
+    codes = pd.Index(used).get_indexer(sample.labels.codes[page.study.graph_members])
+    touching = mutual_links(drawn.beside)
+    touching = touching[drawn.island[touching[:, 0]] == drawn.island[touching[:, 1]]]
+    a, b = np.triu_indices(len(used), 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = on_page[a, b] / in_data[a, b]
+        ratio = ratio / np.median(usual) if len(usual := ratio[np.isfinite(ratio) & (ratio > 0)]) else ratio
+    table = {"name_a": names[a], "name_b": names[b], "rows_a": counts[a], "rows_b": counts[b]}
+    table |= {"drawn": on_page[a, b], "actual": in_data[a, b], "ratio": ratio}
+    table |= {
+        "meet_on_page": _meet(touching, codes, a, b),
+        "meet_in_data": _meet(drawn.graph.links, codes, a, b),
+    }
+    large = np.flatnonzero(counts >= _FEWEST_ROWS)
+    return Groups(
+        pd.DataFrame(table).astype({"name_a": object, "name_b": object}),
+        _reversals(names[large], on_page[np.ix_(large, large)], in_data[np.ix_(large, large)]),
+        pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "rows": counts}, pd.Index(names, dtype=object)),
+    )
+
+
+def _middle(points: np.ndarray) -> np.ndarray:
+    """The spatial median, by Weiszfeld's rounds. A label drawn in pieces has it in the largest, not between them."""
+    middle = points.mean(axis=0)
+    for _ in range(20):
+        apart = np.linalg.norm(points - middle, axis=1)
+        if apart.any():
+            middle = np.average(points, axis=0, weights=1 / np.maximum(apart, 1e-3 * apart.mean()))
+    return middle
+
+
+def _meet(links: np.ndarray, codes: np.ndarray, a: np.ndarray, b: np.ndarray) -> pd.arrays.BooleanArray:
+    """Whether enough rows of each of two labels have a link to the other. Missing where either is too rare to tell."""
+    count = b.max(initial=0) + 1
+    row, other = np.vstack([links, links[:, ::-1]]).T
+    across = (codes[row] != codes[other]) & (codes[row] >= 0) & (codes[other] >= 0)
+    row, label = np.divmod(np.unique(row[across] * count + codes[other[across]]), count)
+    linked = np.bincount(codes[row] * count + label, minlength=count * count).reshape(count, count)
+    sizes = np.bincount(codes + 1, minlength=count + 1)[1:]
+    smaller = np.minimum(sizes[a], sizes[b])
+    meet = np.minimum(linked[a, b], linked[b, a]) >= np.maximum(_MEETING_ROWS, _MEETING_SHARE * smaller)
+    return pd.arrays.BooleanArray(meet, ~meet & (smaller < _FEWEST_ROWS))
+
+
+def _reversals(names: np.ndarray, on_page: np.ndarray, in_data: np.ndarray) -> pd.DataFrame:
+    """A is drawn nearer to B than to C, but is nearer to C."""
+    found = []
+    for a, name in enumerate(names):
+        others = np.flatnonzero((on_page[a] > 0) & (in_data[a] > 0))
+        drawn, actual = (
+            on_page[a, others] / on_page[a, others, None],
+            in_data[a, others, None] / in_data[a, others],
+        )
+        # The data's half always counts, and the page's up to the same.
+        size = np.where(
+            (drawn >= _NEARER_DRAWN) & (actual >= _NEARER_IN_DATA), actual * np.minimum(drawn, actual), 0
+        )
+        if size.any():
+            b, c = np.unravel_index(size.argmax(), size.shape)
+            found.append(
+                (-size[b, c], a, (name, names[others[b]], names[others[c]], drawn[b, c], actual[b, c]))
+            )
+    return table_of([record for *_, record in sorted(found)], _REVERSALS)

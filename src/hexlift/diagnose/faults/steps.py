@@ -1,0 +1,132 @@
+"""A yardstick that the page and the data share: the step from one coarse bin to the next."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from hexlift.diagnose.faults.islands import Islands, Sample
+from hexlift.diagnose.study import Page
+from hexlift.engine.compiled import all_in_threads, serial_blas
+from hexlift.engine.kmeans import group_sums
+from hexlift.engine.lattice import Lattice
+from hexlift.model.mesh import edge_lengths
+
+_PLACEMENTS = 15
+_LINK = 1.5  # Bin widths.
+_WIDTH_ROWS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The kept bins of one lattice. A hexagon that two islands share is two bins."""
+
+    counts: np.ndarray
+    means: np.ndarray  # In the layout.
+    centers: np.ndarray  # In the data, in any coordinates that keep their distances.
+    links: np.ndarray
+    island: np.ndarray
+    noise: float  # The variance of a row about its bin's mean, summed over variables.
+
+    @cached_property
+    def steps(self) -> tuple[float, float]:
+        """The median link, in the layout and in the data. NaN where nothing is linked.
+
+        Noise in the lifted means lengthens short links far more than wide gaps, which would make honest
+        gaps look exaggerated. So its expected part is taken off, but never more than half of a link.
+        """
+        if not len(self.links):
+            return math.nan, math.nan
+        actual = _denoised(edge_lengths(self.centers, self.links), self.link_noise)
+        return float(np.median(edge_lengths(self.means, self.links))), float(np.median(actual))
+
+    @property
+    def link_noise(self) -> np.ndarray:
+        """The squared length that each link would have in the data by chance alone."""
+        return self.noise * (1 / self.counts[self.links]).sum(axis=1)
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
+        """The least distance between two sets of bins, in steps: as drawn, and in the data."""
+        drawn, actual = (cdist(each[first], each[second]).min() for each in (self.means, self.centers))
+        # The nearest pair is seldom a noisy one, so it is corrected as a typical link is.
+        return drawn / self.steps[0], float(_denoised(actual, np.median(self.link_noise))) / self.steps[1]
+
+    @property
+    def is_mostly_noise(self) -> bool:
+        """Whether the correction of a typical link reaches its limit."""
+        return bool(np.median(self.link_noise - 0.75 * edge_lengths(self.centers, self.links) ** 2) > 0)
+
+
+def _denoised(lengths: np.ndarray, by_chance: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.maximum(lengths**2 - by_chance, lengths**2 / 4))
+
+
+@dataclass(frozen=True, eq=False)
+class CoarseBins:
+    islands: Islands
+    width: float  # In the layout's units.
+    placements: list[Placement]
+
+    @cached_property
+    def typical(self) -> Placement:
+        return sorted(self.placements, key=lambda each: each.steps[1])[len(self.placements) // 2]
+
+
+def coarse_bins(islands: Islands) -> CoarseBins | None:
+    """None where the points are too few or too tightly piled to give a step to measure by."""
+    page, sample = islands.page, islands.sample
+    m = len(sample.probe)
+    width = _width_for(page, min(2 * math.sqrt(m), m / 10, 300))
+    lattices = page.frame.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
+    width *= page.frame.radius
+    total = sum(np.einsum("ij,ij->", rows, rows) for rows in (sample.probe, sample.extra))
+    with serial_blas():
+        placements = all_in_threads(lambda lattice: _place(sample, total, lattice, width), lattices)
+    placements = [each for each in placements if all(step > 0 for step in each.steps)]
+    return CoarseBins(islands, width, placements) if 2 * len(placements) > _PLACEMENTS else None
+
+
+def _width_for(page: Page, target: float) -> float:
+    """The width, in the frame, at which the exponential of the entropy of the bins' shares is `target`."""
+    points = page.probe[page.study.some_of_probe(_WIDTH_ROWS)]
+
+    def entropy(lattice: Lattice) -> float:
+        shares = np.unique(lattice.keys(points), return_counts=True)[1] / len(points)
+        return -float((shares * np.log(shares)).sum())
+
+    low, high = 1e-6, 10.0
+    for _ in range(13):
+        width = math.sqrt(low * high)
+        lattices = page.frame.lattices(width, 4, np.random.default_rng([page.study.seed, 4]))
+        low, high = (
+            (width, high)
+            if np.mean([entropy(each) for each in lattices]) > math.log(target)
+            else (low, width)
+        )
+    return math.sqrt(low * high)
+
+
+def _place(sample: Sample, total: float, lattice: Lattice, width: float) -> Placement:
+    m, kinds = len(sample.probe), sample.island.max() + 2
+    hexagon = np.unique(lattice.keys(sample.points), return_inverse=True)[1]
+    keys, slots = np.unique(hexagon * kinds + sample.island + 1, return_inverse=True)
+    counts, places = group_sums(sample.points - sample.points[0], slots, len(keys))
+    sums = (
+        group_sums(sample.probe, slots[:m], len(keys))[1] + group_sums(sample.extra, slots[m:], len(keys))[1]
+    )
+    within = max(0.0, total - float((np.einsum("ij,ij->i", sums, sums) / counts).sum()))
+    kept = counts >= max(3, m / 10_000)
+    means, centers = sample.points[0] + places[kept] / counts[kept, None], sums[kept] / counts[kept, None]
+    if (
+        0 < len(centers) < centers.shape[1]
+    ):  # m points need only m coordinates, which matters for 20,000 genes.
+        variances, axes = np.linalg.eigh(centers @ centers.T)
+        centers = np.ascontiguousarray(axes * np.sqrt(np.maximum(variances, 0)))
+    island, links = keys[kept] % kinds - 1, KDTree(means).query_pairs(_LINK * width, output_type="ndarray")
+    links = links[island[links[:, 0]] == island[links[:, 1]]]
+    return Placement(counts[kept], means, centers, links, island, within / max(1, len(slots) - len(keys)))

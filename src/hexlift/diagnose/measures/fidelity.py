@@ -1,0 +1,136 @@
+"""Fidelity: one figure that charges a layout for mixing, tearing and distorted distances."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hexlift.diagnose.measures.neighbours import rank_penalties
+from hexlift.diagnose.measures.score import Score, standard_error
+from hexlift.diagnose.study import Page, Study
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.ranks import nearest_rows, rank_rows
+from hexlift.engine.rows import as_rows, sample_index
+
+PARTS = ("mixing", "tearing", "distortion")
+_POWERS = np.array([1, 1, 0.5]) / 2.5
+_FLOORS = np.array([1e-4, 1e-4, 1e-3])  # Or one perfect part would excuse the others.
+_MOST_ROWS = 5000
+_ROWS_PER_NEIGHBOR = 200  # At a fixed k, continuity would tend to 1 as the rows grow.
+_PARTNERS = 100
+_DISC = (
+    128 / (45 * math.pi)
+) ** 2  # Between random points of a disc: the squared mean distance over the mean square.
+
+
+@dataclass(frozen=True, eq=False)
+class Yardstick:
+    """The data's side of fidelity: some rows, their neighbours, and their distances to partners at random."""
+
+    study: Study
+
+    @cached_property
+    def members(self) -> np.ndarray:
+        """Positions among the graph's rows."""
+        return sample_index(len(self.study.graph_members), _MOST_ROWS, self.study.seed, 15)
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self.study.probe[self.study.graph_members[self.members]]
+
+    @cached_property
+    def neighbors(self) -> np.ndarray:
+        m = len(self.members)
+        k = min((m - 1) // 2, max(15, round(m / _ROWS_PER_NEIGHBOR)))
+        if m == len(self.study.graph_members):
+            return np.ascontiguousarray(self.study.graph.neighbors[:, :k])
+        return nearest_rows(self.rows, k)[0]
+
+    @cached_property
+    def partners(self) -> np.ndarray:
+        """(partners, rows). Each line pairs every row with another, so all rows count alike."""
+        m, rng = len(self.members), np.random.default_rng([self.study.seed, 16])
+        order, shifts = rng.permutation(m), 1 + rng.choice(m - 1, min(m - 1, _PARTNERS), replace=False)
+        return order[(np.argsort(order) + shifts[:, None]) % m].astype(np.int32)
+
+    def lengths(self, rows: np.ndarray) -> np.ndarray:
+        return np.sqrt([distances_to(rows, rows, line) for line in self.partners])
+
+    @cached_property
+    def actual(self) -> np.ndarray:
+        lengths = self.lengths(self.rows)
+        return lengths / (lengths.max() or 1.0)
+
+    @cached_property
+    def shuffled(self) -> np.ndarray:
+        """What each part comes to when the rows are scattered at random over a disc."""
+        m, k = self.neighbors.shape
+        tearing = rank_penalties(np.arange(1, m), k, m).mean() * k
+        alike = self.actual.mean() ** 2 / (np.square(self.actual).mean() or 1.0)
+        return np.array([1.0, tearing, math.sqrt(1 - _DISC * alike)])
+
+    def combine(self, parts: np.ndarray) -> float:
+        """1 less the weighted geometric mean of the parts, each as a share of a shuffled layout's."""
+        return float(1 - np.prod(((parts + _FLOORS) / (self.shuffled + _FLOORS)) ** _POWERS))
+
+    def progress(self, parts: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        """How far each part has come from a shuffled layout's to what is within reach. Every halving counts alike."""
+        gained, possible = (np.log((self.shuffled + _FLOORS) / (each + _FLOORS)) for each in (parts, reach))
+        return np.clip(gained / np.maximum(possible, 1e-9), 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Fidelity:
+    """With how much each lattice and each sampled row moves the logarithm of 1 less the value."""
+
+    value: float
+    parts: np.ndarray
+    by_lattice: np.ndarray
+    by_row: np.ndarray
+
+    @property
+    def error(self) -> float:
+        return (1 - self.value) * standard_error(self.by_lattice, self.by_row, len(self.by_row))
+
+    def ties_with(self, other: Fidelity) -> bool:
+        """Paired: both layouts have the same rows, and the same draws place their lattices."""
+        error = standard_error(
+            self.by_lattice - other.by_lattice, self.by_row - other.by_row, len(self.by_row)
+        )
+        return abs(math.log((1 - self.value) / (1 - other.value))) <= 2 * error + 1e-9
+
+
+def measure_fidelity(yardstick: Yardstick, page: Page, score: Score) -> Fidelity:
+    points = (page.graph_points[yardstick.members] - page.frame.center) / page.frame.radius
+    (tearing, by_tearing), (stress, by_stress) = _tearing(yardstick, points), _stress(yardstick, points)
+    parts = np.array([1 - score.value, tearing, stress])
+    weights = _POWERS / (parts + _FLOORS)
+    # The score uses every row, so a row moves it less than it moves the parts that use a sample.
+    by_mixing = score.by_row[yardstick.members] * math.sqrt(len(points) / score.n)
+    by_row = weights[0] * by_mixing + weights[1] * by_tearing + weights[2] * by_stress
+    return Fidelity(yardstick.combine(parts), parts, weights[0] * score.by_lattice, by_row)
+
+
+def _tearing(yardstick: Yardstick, points: np.ndarray) -> tuple[float, np.ndarray]:
+    neighbors, layout = yardstick.neighbors, as_rows(points)
+    m, k = neighbors.shape
+    penalties = rank_penalties(rank_rows(layout, layout, np.arange(m), 0, neighbors)[1], k, m)
+    # A row has a part in its own penalties, and in those of the rows whose neighbour it is.
+    own = penalties.sum(axis=1)
+    return float(own.mean()), own + np.bincount(neighbors.ravel(), penalties.ravel(), m)
+
+
+def _stress(yardstick: Yardstick, points: np.ndarray) -> tuple[float, np.ndarray]:
+    actual, drawn = yardstick.actual, yardstick.lengths(points)
+    by_row = []
+    for products in (actual * actual, actual * drawn, drawn * drawn):
+        by_row.append(products.sum(axis=0) + np.bincount(yardstick.partners.ravel(), products.ravel()))
+    aa, ad, dd = (each.mean() for each in by_row)
+    if not ad:
+        return 1.0, np.zeros(len(points))
+    fitted = min(1.0, ad * ad / (aa * dd))
+    stress = math.sqrt(1 - fitted)
+    return stress, fitted * (by_row[0] / aa + by_row[2] / dd - 2 * by_row[1] / ad) / max(stress, 1e-6)

@@ -1,0 +1,25 @@
+"""Which variables tell two groups of rows apart?"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hexlift.engine.rows import Rows
+from hexlift.engine.scan import column_moments
+
+
+def marker_table(rows: Rows, names: list[str], first: np.ndarray, second: np.ndarray) -> pd.DataFrame:
+    """Strongest first. `effect` is the difference of the means, a less b, in standard deviations within the groups."""
+    (mean_a, variance_a), (mean_b, variance_b) = (
+        column_moments(rows.select(each)) for each in (first, second)
+    )
+    difference = mean_a - mean_b
+    # A variable that is constant within both groups tells them apart perfectly, and still gets a finite effect.
+    spread = np.sqrt((variance_a + variance_b) / 2 + (1e-3 * difference) ** 2)
+    effect = np.divide(difference, spread, out=np.zeros_like(spread), where=spread != 0)
+    table = pd.DataFrame(
+        {"effect": effect, "mean_a": mean_a, "mean_b": mean_b, "difference": difference},
+        pd.Index(names, name="variable"),
+    )
+    return table.iloc[np.argsort(-np.abs(effect), kind="stable")]

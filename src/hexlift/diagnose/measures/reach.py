@@ -1,0 +1,58 @@
+"""What is within reach on this data. Noise, and dimensions that no page can hold, are no fault of a picture."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist, squareform
+
+from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.neighbours import rank_penalties
+from hexlift.diagnose.measures.score import hexagons_in_disc, widths_for
+from hexlift.engine.compiled import serial_blas
+from hexlift.engine.kmeans import kmeans
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.rows import sample_index
+
+_KMEANS_ROUNDS = 6
+_SCALED_ROWS, _SCALING_ROUNDS = 250, 40
+
+
+def within_reach(yardstick: Yardstick) -> np.ndarray:
+    """The three parts of fidelity, each for a method that has only that part to care about."""
+    rows, seed = yardstick.rows, yardstick.study.seed
+    m = len(rows)
+    middle_width = math.exp(np.log(widths_for(yardstick.study.data.n)).mean())
+    count = max(2, min(round(hexagons_in_disc(middle_width)), m // 5))
+    centers, cells = kmeans(rows, count, np.random.default_rng([seed, 17]), _KMEANS_ROUNDS)
+    variance = rows.var(axis=0, ddof=1).sum()
+    mixing = distances_to(rows, centers, cells).sum() / (m - len(centers)) / (variance or 1.0)
+    some = rows[sample_index(m, _SCALED_ROWS, seed, 18)]
+    return np.array([mixing, _tearing_of_cells(centers, cells, yardstick.neighbors), _least_stress(some)])
+
+
+def _tearing_of_cells(centers: np.ndarray, cells: np.ndarray, neighbors: np.ndarray) -> float:
+    """For a picture with as many dimensions as it likes, which puts each row at its cell's centre."""
+    (m, k), counts = neighbors.shape, np.bincount(cells)
+    order = np.argsort(cdist(centers, centers, "sqeuclidean"), axis=1, kind="stable")
+    ranks = np.empty(order.shape)
+    np.put_along_axis(ranks, order, counts[order].cumsum(axis=1) - counts[order] / 2, 1)
+    return float(rank_penalties(ranks[cells[:, None], cells[neighbors]], k, m).sum(axis=1).mean())
+
+
+def _least_stress(rows: np.ndarray) -> float:
+    """Metric scaling by SMACOF, from the classical solution."""
+    pairs, centered = pdist(rows), rows - rows.mean(axis=0)
+    if not pairs.any():
+        return 0.0
+    with serial_blas():
+        variances, axes = np.linalg.eigh(centered @ centered.T)
+        points = axes[:, -2:] * np.sqrt(np.maximum(variances[-2:], 0))
+        for _ in range(_SCALING_ROUNDS):
+            drawn = pdist(points)
+            ratios = squareform(
+                np.divide(pairs, drawn, out=np.zeros_like(pairs), where=drawn > 1e-9 * drawn.max())
+            )
+            points = (ratios.sum(axis=1, keepdims=True) * points - ratios @ points) / len(rows)
+    return math.sqrt(np.square(pairs - pdist(points)).sum() / np.square(pairs).sum())

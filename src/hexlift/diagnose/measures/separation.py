@@ -1,0 +1,168 @@
+"""Are two groups of rows apart, bridged or continuous in the data?
+
+Two views are taken. A discriminant shows a dip between the groups, if one direction holds it. Links
+between neighbours show a contact that no one direction does: at the end of two long groups, or round a bend.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import bdtr
+
+from hexlift.diagnose.study import mutual_links
+from hexlift.engine.compiled import serial_blas
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.ranks import nearest_rows
+
+FEWEST_ROWS = 5
+_MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
+_FACING_ROWS, _FACING_TIMES = 1000, 5
+_FEWEST_KEPT = 50  # Thinning two groups alike never takes one below this.
+_MOST_DIMENSIONS = 100
+_FOLDS = 10
+_CHANCE = 0.005
+_EMPTY, _SHALLOW = 0.1, 0.7  # The middle's count over the lower peak's.
+_UNLINKED, _TOUCHING, _MEETING, _JOINED = 0.02, 0.1, 0.5, 0.6  # Contact.
+_NARROW_SHORE = 0.4
+_CLEAR = 0.3  # With this share of the way between the medians empty, no link needs counting.
+_LINKED_ROWS, _LINKED_DIMENSIONS, _NEIGHBORS = 1500, 10, 15
+
+
+@dataclass(frozen=True, eq=False)
+class Divide:
+    verdict: str
+    dip: float  # The fewest rows between the groups, over the rows at the lower of the two medians.
+    contact: float  # Links across the narrowest place between the groups, over those across either's middle.
+    scores: tuple[np.ndarray, np.ndarray]  # Along the discriminant, with the medians at 0 and 1.
+
+
+def thinned(first: np.ndarray, second: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """About `most` of two groups' positions. Both lose the same share, or the density would step at their border."""
+    share, rng = most / (len(first) + len(second)), np.random.default_rng([seed, 13])
+    if share >= 1:
+        return first, second
+    a, b = (
+        np.sort(rng.choice(each, min(len(each), max(_FEWEST_KEPT, round(share * len(each)))), replace=False))
+        for each in (first, second)
+    )
+    return a, b
+
+
+def _relevant(first: np.ndarray, second: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Of a far larger group, only the part that faces the smaller one. Then a sample, if they are still many."""
+    kept = []
+    for own, other in ((first, second), (second, first)):
+        index, most = np.arange(len(own)), max(_FACING_ROWS, _FACING_TIMES * len(other))
+        if len(own) > most:
+            apart = distances_to(own, other.mean(axis=0, dtype=float)[None], np.zeros(len(own)))
+            index = np.sort(np.argpartition(apart, most)[:most])
+        kept.append(index)
+    a, b = thinned(kept[0], kept[1], _MOST_ROWS if first.shape[1] <= _WIDE else _MOST_WIDE_ROWS, seed)
+    return first[a], second[b]
+
+
+def separate(first: np.ndarray, second: np.ndarray, seed: int) -> Divide:
+    first, second = _relevant(first, second, seed)
+    rows, upper = (
+        np.vstack([first, second]).astype(np.float64),
+        np.arange(len(first) + len(second)) >= len(first),
+    )
+    rows -= rows.mean(axis=0)
+    rows /= np.abs(rows).max() or 1.0
+    with serial_blas():
+        components = _components(rows)
+        scores = _left_out_scores(components, upper, seed)
+    low, high = np.median(scores[~upper]), np.median(scores[upper])
+    dip, significant = 1.0, False
+    if high - low > 1e-9:
+        scores = (scores - low) / (high - low)
+        # Beside a tight group, the dip is nearer to it than midway.
+        at_first, *between, at_second = (
+            int((np.abs(scores - at) < 1 / 6).sum()) for at in (0, 1 / 3, 1 / 2, 2 / 3, 1)
+        )
+        middle, peak = min(between), max(1, min(at_first, at_second))
+        dip = middle / peak
+        significant = dip < _SHALLOW and bdtr(middle, middle + peak, 0.5) < _CHANCE
+        if significant and scores[upper].min() - scores[~upper].max() > _CLEAR:
+            return Divide("apart", dip, 0.0, (scores[~upper], scores[upper]))
+    linked = np.concatenate(thinned(np.flatnonzero(~upper), np.flatnonzero(upper), _LINKED_ROWS, seed))
+    # Among many components of noise, links would cross any gap.
+    contact, shore = _contact(np.ascontiguousarray(components[linked, :_LINKED_DIMENSIONS]), upper[linked])
+    if significant and shore > _NARROW_SHORE:  # The discriminant sees what the links are too coarse for.
+        verdict = "apart" if dip < _EMPTY else "bridged"
+    elif contact >= (_JOINED if significant else _MEETING):
+        verdict = "continuous"
+    else:
+        verdict = "apart" if contact < (_TOUCHING if dip < _EMPTY else _UNLINKED) else "bridged"
+    return Divide(verdict, dip, contact, (scores[~upper], scores[upper]))
+
+
+def _components(rows: np.ndarray) -> np.ndarray:
+    """Principal components, largest first. The groups play no part in choosing them, so they leak nothing."""
+    if rows.shape[1] <= len(rows):
+        return rows @ np.linalg.eigh(rows.T @ rows)[1][:, ::-1][:, :_MOST_DIMENSIONS]
+    variances, axes = np.linalg.eigh(rows @ rows.T)
+    return (axes * np.sqrt(np.maximum(variances, 0)))[:, ::-1][:, :_MOST_DIMENSIONS].copy()
+
+
+def _left_out_scores(rows: np.ndarray, upper: np.ndarray, seed: int) -> np.ndarray:
+    """Each row along a shrunken discriminant that was fitted without it, from the point between the means."""
+    order = np.lexsort((np.random.default_rng([seed, 14]).random(len(rows)), upper))
+    fold = np.empty(len(rows), int)
+    fold[order] = np.arange(len(rows)) % _FOLDS
+    p, means, fewest = rows.shape[1], [], len(rows)
+    within = np.zeros((_FOLDS, p, p))
+    for side in (~upper, upper):  # Each counts alike, or a rare group would be judged by the other's shape.
+        center = rows[side].mean(axis=0)
+        parts = [rows[side & (fold == each)] - center for each in range(_FOLDS)]
+        counts, sums, squares = (
+            each.sum(axis=0) - each
+            for each in map(np.array, zip(*((len(a), a.sum(axis=0), a.T @ a) for a in parts), strict=True))
+        )
+        offsets = sums / counts[:, None]
+        within += squares / counts[:, None, None] - offsets[:, :, None] * offsets[:, None]
+        means.append(center + offsets)
+        fewest = min(fewest, counts.min())
+    shrinkage = max(0.05, p / (p + fewest))
+    usual = np.maximum(np.trace(within, axis1=1, axis2=2) / p, 1e-20)[:, None, None] * np.eye(p)
+    directions = np.linalg.solve(
+        (1 - shrinkage) * within + shrinkage * usual, (means[1] - means[0])[..., None]
+    )[..., 0]
+    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
+    return np.einsum("ij,ij->i", rows - (means[0] + means[1])[fold] / 2, directions[fold])
+
+
+def _contact(rows: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
+    """The contact, and the share of the smaller group that has a link across."""
+    n, sizes = len(rows), np.bincount(upper)
+    neighbors = nearest_rows(rows, int(np.clip(sizes.min() // 2, 3, _NEIGHBORS)))[0]
+    links = mutual_links(neighbors)
+    across = np.unique(links[upper[links[:, 0]] != upper[links[:, 1]]])
+    if not len(across):
+        return 0.0, 0.0
+    place = np.empty(n, int)
+    place[np.lexsort((rows[:, 0], _progress(neighbors, upper)))] = np.arange(n)
+    starts, stops = np.sort(place[links], axis=1).T
+    crossing = np.cumsum(np.bincount(starts, minlength=n) - np.bincount(stops, minlength=n))
+    margin = sizes.min() // 30
+    border = np.median(crossing[sizes[0] - 1 - margin : sizes[0] + margin])
+    inside = min(np.median(part) for part in np.split(crossing, sizes[:1]))
+    return float(min(1.0, border / max(inside, 1))), float((np.bincount(upper[across]) / sizes).max())
+
+
+def _progress(neighbors: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """How far each row is along the way from one group to the other, as the two labels diffuse between neighbours."""
+    n, k = neighbors.shape
+    directed = sp.csr_array((np.ones(n * k), neighbors.ravel(), np.arange(n + 1) * k), shape=(n, n))
+    joined = directed + directed.T + sp.eye_array(n)
+    walk = sp.diags_array(1 / joined.sum(axis=1)) @ joined
+    # Each label has its own column, as 1 less a tiny share would round to 1.
+    reached, count = np.column_stack([upper, ~upper]).astype(float), 0
+    while count < (count := int(np.count_nonzero(reached))):
+        for _ in range(5):
+            reached = walk @ reached
+    with np.errstate(divide="ignore"):
+        return np.log(reached[:, 0]) - np.log(reached[:, 1])

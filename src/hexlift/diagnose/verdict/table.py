@@ -1,0 +1,161 @@
+"""The ranking and the faults as tables: in numbers, and as text for reading."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.measures.fidelity import PARTS
+from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.wording import findings_table
+
+_COUNTS = (
+    *("islands", "gaps_tested", "misleading_gaps", "false_gaps", "understated_gaps", "tears", "overlaps"),
+    *("flattened", "crumpled", "split_labels", "reversals"),
+)
+_QUALITIES = (
+    "trustworthiness",
+    "continuity",
+    "distance_correlation",
+    "recall",
+    "rnx_area",
+    "stress",
+    "reliability",
+)
+_HEADLINES = {
+    "fidelity": ("fidelity", "{:.3f}"),
+    "fidelity_se": ("standard error", "{:.4f}"),
+    "fidelity_seed_sd": ("seed spread", "{:.4f}"),
+    "mixing_of_reach": ("unmixed", "{:.0%}"),
+    "tearing_of_reach": ("untorn", "{:.0%}"),
+    "distortion_of_reach": ("to scale", "{:.0%}"),
+    "score": ("score", "{:.4f}"),
+    "tears": ("tears", "{}"),
+    "misleading_gaps": ("misleading gaps", "{}"),
+    "overlaps": ("overlaps", "{}"),
+    "misplaced": ("misplaced", "{:.1%}"),
+    "dubious": ("dubious", "{:.1%}"),
+}
+NOT_TESTED = "not tested"
+
+
+def ranking_table(findings: Findings) -> pd.DataFrame:
+    records = [_record(findings, each) for each in findings.layouts.values()]
+    table = pd.DataFrame(records, pd.Index(list(findings.layouts), name="layout"))
+    table = table.astype({name: "Int64" for name in _COUNTS if name in table and table[name].hasnans})
+    settings = pd.Series(
+        {name: each.recipe and each.recipe.settings_name for name, each in findings.layouts.items()}
+    )
+    if settings.dropna().duplicated().any():  # Some were run under several seeds.
+        for measure, prefix in (("score", ""), ("fidelity", "fidelity_")):
+            runs = table[measure].groupby(settings)
+            table[f"{prefix}seed_mean"], table[f"{prefix}seed_sd"] = (
+                runs.transform("mean"),
+                runs.transform("std"),
+            )
+    return table
+
+
+def reach_table(findings: Findings) -> pd.DataFrame:
+    yardstick = findings.yardstick
+    ends = {"shuffled": yardstick.shuffled, "within_reach": findings.reach}
+    return pd.DataFrame(
+        {name: [*parts, yardstick.combine(parts)] for name, parts in ends.items()}, [*PARTS, "fidelity"]
+    )
+
+
+def fault_tables(judged: Judged) -> dict[str, pd.DataFrame]:
+    """Those that were tested, under their keys in the JSON, which differ from the ranking's columns beside them."""
+    if (faults := judged.faults) is None:
+        return {}
+    tables = {
+        "findings": findings_table(judged.findings),
+        "tear_places": faults.tears and faults.tears.table,
+        "gaps": faults.gaps,
+        "overlap_regions": faults.overlaps and faults.overlaps.table,
+        "flatness": faults.flatness,
+        "crumpling": faults.crumpling,
+        "groups": faults.groups and faults.groups.table,
+        "group_reversals": faults.groups and faults.groups.reversals,
+        "splits": faults.groups and faults.splits,
+    }
+    return {key: table for key, table in tables.items() if table is not None}
+
+
+def _record(findings: Findings, judged: Judged) -> dict[str, Any]:
+    peers, fidelity, quality = findings.peers(judged), judged.fidelity, judged.quality
+    record: dict[str, Any] = {
+        "rank": peers.index(judged) + 1,
+        "fidelity": fidelity.value,
+        "fidelity_se": fidelity.error,
+        "tied_with_best": fidelity.ties_with(peers[0].fidelity),
+        "of_reach": findings.of_reach(judged),
+        **dict(zip(PARTS, fidelity.parts, strict=True)),
+        **{
+            f"{name}_of_reach": each
+            for name, each in zip(PARTS, findings.parts_of_reach(judged), strict=True)
+        },
+        "score": judged.score.value,
+        "score_se": judged.score.error,
+    }
+    if judged.faults:
+        record |= _fault_counts(judged.faults)
+    record |= {"rmse": judged.fit.rmse, "dimensions": judged.dimensions}
+    if quality:
+        record |= {name: getattr(quality, name) for name in _QUALITIES}
+        record |= {f"{name}_se": error for name, error in quality.errors.items() if error}
+    if judged.verdicts is not None:
+        record |= {kind: float((judged.verdicts == kind).mean()) for kind in ("dubious", "trustworthy")}
+    return record
+
+
+def _fault_counts(faults: Faults) -> dict[str, Any]:
+    """What was not tested is missing, never 0."""
+    counts: dict[str, Any] = dict.fromkeys((*_COUNTS, "misplaced", "torn"), np.nan)
+    counts |= {"islands": len(faults.islands.sizes), "flattened": int(faults.flatness["flattened"].sum())}
+    if faults.gaps is not None and faults.overlaps is not None:
+        found = faults.gaps["verdict"].tolist()
+        counts |= {
+            "gaps_tested": len(found),
+            # Those that show a separation the data lacks. Nearly every layout understates wide ones.
+            "misleading_gaps": found.count("false") + found.count("exaggerated"),
+            "false_gaps": found.count("false"),
+            "understated_gaps": found.count("understated"),
+            "overlaps": len(faults.overlaps.table),
+        }
+    if faults.tears and faults.misplaced and faults.crumpling is not None:
+        counts |= {
+            "tears": len(faults.tears.table),
+            "torn": float((faults.tears.of_graph >= 0).mean()),
+            "misplaced": faults.misplaced.share,
+            "crumpled": int(faults.crumpling["crumpled"].sum()) if len(faults.crumpling) else np.nan,
+        }
+        if error := faults.misplaced.error(faults.islands.page.layout.n):
+            counts["misplaced_se"] = error
+    if faults.groups:
+        counts |= {
+            "split_labels": faults.splits["label"].nunique(),
+            "reversals": len(faults.groups.reversals),
+        }
+    return counts
+
+
+def headline_table(findings: Findings) -> pd.DataFrame:
+    table = ranking_table(findings)
+    tied = table["tied_with_best"] & (table["rank"] > 1)
+    shown = pd.DataFrame({"rank": table["rank"].astype(str).mask(tied, table["rank"].astype(str) + " tied")})
+    if table["dimensions"].nunique() > 1:
+        shown["dimensions"] = table["dimensions"].astype(str)
+    for column, (heading, pattern) in _HEADLINES.items():
+        if column in table:
+            absent = "-" if column == "fidelity_seed_sd" else NOT_TESTED
+            shown[heading] = [absent if pd.isna(value) else pattern.format(value) for value in table[column]]
+    if "gaps_tested" in table:
+        tested = table["gaps_tested"].fillna(0).astype(int)
+        shown["misleading gaps"] = (shown["misleading gaps"] + " of " + tested.astype(str)).where(
+            tested > 0, NOT_TESTED
+        )
+    return shown

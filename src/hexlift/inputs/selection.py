@@ -1,0 +1,81 @@
+"""Groups of rows, as users name them: by a mask, by positions or ids, or by labels."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift._errors import InputError
+from hexlift.inputs.cells import as_text
+from hexlift.inputs.colors import as_series, color_values
+from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.words import listed
+
+
+def selected_rows(dataset: Dataset, groups: dict[str, Any], *, color_given: bool) -> list[np.ndarray]:
+    """For each named group, ascending positions among the rows in use."""
+    found, texts = {}, {}
+    for name, group in groups.items():
+        is_one = isinstance(group, str) or (not isinstance(group, set) and np.ndim(group) == 0)
+        if not is_one and not isinstance(group, set) and np.ndim(group) != 1:
+            raise InputError(
+                f"Group {name} must be a mask, positions or labels, but its shape is {np.shape(group)}."
+            )
+        values = as_series(
+            [group] if is_one else list(group) if isinstance(group, set) else group
+        ).infer_objects()
+        if not is_one and values.dtype.kind == "b":
+            found[name] = np.flatnonzero(
+                color_values(dataset, values, f"Mask {name}").fillna(False).to_numpy(bool)
+            )
+        elif not is_one and (values.dtype.kind in "iu" or values.empty):
+            found[name] = _at_positions(dataset, name, values.to_numpy(np.int64))
+        else:
+            texts[name] = as_text(values).dropna().tolist()
+    if texts:
+        column = _column_with(dataset, {text for each in texts.values() for text in each}, color_given)
+        found |= {name: np.flatnonzero(column.isin(wanted)) for name, wanted in texts.items()}
+    return [found[name] for name in groups]
+
+
+def _at_positions(dataset: Dataset, name: str, positions: np.ndarray) -> np.ndarray:
+    n = dataset.input_rows
+    if len(outside := positions[(positions < 0) | (positions >= n)]):
+        raise InputError(
+            f"Group {name} has the position {outside[0]:,}, and the rows run from 0 to {n - 1:,}."
+        )
+    if len(positions) == n and positions.max() <= 1:
+        raise InputError(f"Group {name} is all 0 and 1. If it is a mask, give it as True and False.")
+    chosen = np.zeros(n, bool)
+    chosen[positions] = True
+    return np.flatnonzero(dataset.in_use(f"Group {name}", chosen))
+
+
+def _column_with(dataset: Dataset, wanted: set[str], color_given: bool) -> pd.Series | pd.Index:
+    """The labels or ids among which all the wanted names are."""
+    labels = {str(name): c for name, c in dataset.colors.items() if isinstance(c.dtype, pd.CategoricalDtype)}
+    if color_given:
+        labels = {name: column for name, column in labels.items() if name == dataset.color}
+    holders = [name for name, column in labels.items() if wanted <= set(column.cat.categories)]
+    if len(holders) == 1:
+        return labels[holders[0]]
+    if holders:
+        raise InputError(
+            f"The columns {listed(holders)} all have those labels. Say which is meant, with color=."
+        )
+    if dataset.ids is not None and wanted <= set(dataset.ids):
+        return dataset.ids
+    if not labels:
+        raise InputError(
+            f"There are no labels in which to find {listed(sorted(wanted))}. Pass them as color=."
+        )
+    name = max(
+        labels, key=lambda name: (len(wanted & set(labels[name].cat.categories)), name == dataset.color)
+    )
+    known = list(labels[name].cat.categories)
+    raise InputError(
+        f"There is no label {listed(sorted(wanted - set(known)))} in {name}, which has {listed(known, 12)}. "
+        "color= names another column."
+    )
