@@ -31,8 +31,9 @@ bench: .venv/.bench
 	$(BIN)/python tests/browser.py
 	for name in speed scaling cluster viewer prediction; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
-validate: .venv/.core
+validate: .venv/.bench
 	$(BIN)/python benchmarks/validate.py
+	$(BIN)/python benchmarks/toy_study.py
 
 install-check: .venv/.bench
 	$(BIN)/python tests/install_check.py

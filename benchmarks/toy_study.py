@@ -1,4 +1,4 @@
-"""How often does each diagnostic find a planted fault, and how often does it cry wolf?"""
+"""On flat shapes whose honest layout is exact: is each fault found, and does nothing cry wolf?"""
 
 import argparse
 import itertools
@@ -6,43 +6,45 @@ import os
 
 import numpy as np
 import pandas as pd
-import planted
+import toy_shapes
 from joblib import Parallel, delayed
 
 from hexlift.api.options import read, study_of
+from hexlift.diagnose.faults.islands import find_islands
+from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
 from hexlift.diagnose.measures.neighbours import neighbour_measures
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.study import Page
-from hexlift.diagnose.verdict.findings import find_faults
 from hexlift.model.fit import fit_layout
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
 
 SIZES, NOISES = (500, 5000, 50_000), (0.01, 0.05, 0.15)
-ALARMS = ("misleading gap", "understated gap", "overlap", "misplaced")
+ALARMS = ("misleading gap", "understated gap", "tear", "overlap", "misplaced")
 EXPECTED = {
-    "tear": ["misleading gap"],
+    "tear": ["misleading gap", "tear"],
     "stretched gap": ["misleading gap"],
     "fold": ["overlap"],
     "hidden gap": ["understated gap", "overlap"],
 }
-MEASURES = ("score", "rmse", "nearest_rmse", "trustworthiness")
+MEASURES = ("fidelity", "score", "rmse", "nearest_rmse", "trustworthiness")
 
 
 def trial(shape, n, noise, seed):
     os.environ["HEXLIFT_THREADS"] = "1"
     rng = np.random.default_rng([seed, n, round(100 * noise), len(shape)])
-    data, honest, piece = planted.make(shape, n, noise, rng)
-    layouts = {"honest": honest} | planted.faulty_layouts(shape, honest, piece, rng)
+    data, honest, piece = toy_shapes.make(shape, n, noise, rng)
+    layouts = {"honest": honest} | toy_shapes.faulty_layouts(shape, honest, piece, rng)
     # No method controls which way up its layout comes.
     layouts = {name: each @ np.linalg.qr(rng.normal(size=(2, 2)))[0] for name, each in layouts.items()}
     dataset = read(data, layouts, {})
     study, records = study_of(dataset, {}, seed), []
+    yardstick = Yardstick(study)
     near = neighbour_measures(study, list(dataset.layouts.values()), 15, 1000)
     for (name, layout), neighbours in zip(dataset.layouts.items(), near, strict=True):
         page, extent = Page(study, layout), Extent(layout)
-        faults = find_faults(page, 0.02)
-        assert faults is not None
+        faults, score = Faults(find_islands(page, None)), score_page(page)
         # The paper compares errors at equal bin width.
         width = 1.2 / (round(n ** (1 / 3)) - 1)
         options = min(
@@ -50,13 +52,15 @@ def trial(shape, n, noise, seed):
         )
         fit = fit_layout(study.space, layout, options)
         alarms = (
-            len(faults.misleading_gaps),
+            faults.gaps["verdict"].isin(["false", "exaggerated"]).sum(),
             (faults.gaps["verdict"] == "understated").sum(),
+            len(faults.tears.table),
             len(faults.overlaps.table),
             faults.misplaced.is_alarming(n),
         )
         measures = (
-            score_page(page, with_error=False).value,
+            measure_fidelity(yardstick, page, score).value,
+            score.value,
             -fit.rmse,
             -fit.nearest_errors[0],
             neighbours["trustworthiness"].mean(),
@@ -112,7 +116,7 @@ def report(results):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument(
         "--first-seed",
         type=int,
@@ -123,5 +127,5 @@ if __name__ == "__main__":
     parser.add_argument("--jobs", type=int, default=-1)
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
-    cases = itertools.product(planted.ONE_PIECE + planted.SEVERAL_PIECES, given.sizes, NOISES, seeds)
+    cases = itertools.product(toy_shapes.ONE_PIECE + toy_shapes.SEVERAL_PIECES, given.sizes, NOISES, seeds)
     report(pd.DataFrame(itertools.chain(*Parallel(given.jobs)(delayed(trial)(*case) for case in cases))))
