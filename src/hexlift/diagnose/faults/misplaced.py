@@ -13,7 +13,7 @@ from hexlift.engine.ranks import nearest_rows
 from hexlift.engine.rows import sample_index
 
 _FAR, _FAR_ISLAND = 0.15, 0.05  # Of the page: within one island, and from one to another.
-_BEYOND_USUAL = 3.0  # Times the distance at which its neighbours' own neighbours are drawn.
+_BEYOND_USUAL, _FAR_BEYOND_USUAL = 3.0, 8.0  # Times the distance at which its neighbours' own are drawn.
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 ALARM_SHARE, ALARM_ROWS = 0.005, 3
 
@@ -48,11 +48,11 @@ class Misplaced:
         near = alike[:, :k]
         distance = drawn.lengths(points, near)[:, k // 2]
         abroad = 2 * (drawn.island[near] == island[:, None]).sum(axis=1) < k
-        flags = distance > np.maximum(
-            np.where(abroad, _FAR_ISLAND, _FAR), _BEYOND_USUAL * np.median(self._usual[near], axis=1)
-        )
-        # Within its own island, even one like row beside it shows that the place was not arbitrary.
-        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= abroad[flags]
+        usual = np.median(self._usual[near], axis=1)
+        flags = distance > np.maximum(np.where(abroad, _FAR_ISLAND, _FAR), _BEYOND_USUAL * usual)
+        # In a crumpled group, even one like row beside it shows that the place was not arbitrary.
+        allowed = abroad | (distance > _FAR_BEYOND_USUAL * usual)
+        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= allowed[flags]
         return flags
 
     def of_others(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
