@@ -102,7 +102,7 @@ def test_backed_anndata_is_read_in_blocks(form, tmp_path, monkeypatch):
 
     anndata.AnnData(form(MOSTLY_ZERO), obsm={"X_umap": LAYOUT}).write_h5ad(tmp_path / "cells.h5ad")
     expected = answers(MOSTLY_ZERO, LAYOUT)
-    monkeypatch.setattr("hexlift.inputs.annotated.machine_memory", lambda: 0)
+    monkeypatch.setattr("hexlift.inputs.reading.annotated.machine_memory", lambda: 0)
     monkeypatch.setattr(rows, "BLOCK_ROWS", 700)
     assert_same(answers(anndata.read_h5ad(tmp_path / "cells.h5ad", backed="r"), None), expected)
 

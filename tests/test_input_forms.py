@@ -19,7 +19,7 @@ import zarr
 from support import clusters
 
 import hexlift
-from hexlift.inputs import limits
+from hexlift import _limits
 
 FRAME, LAYOUT = clusters(120)
 FRAME = FRAME.round(4).replace({"kind": {"a": "naïve", "b": "B, mémoire"}})
@@ -260,7 +260,7 @@ def test_a_missing_extra_says_what_to_install(tmp_path, monkeypatch):
 def test_limits(tmp_path, monkeypatch):
     with pytest.raises(hexlift.InputError, match="The limits are"):
         hexlift.fit(np.broadcast_to(1.0, (10**10, 3)), LAYOUT)
-    monkeypatch.setattr(limits, "machine_memory", lambda: 1000)
+    monkeypatch.setattr(_limits, "machine_memory", lambda: 1000)
     for name in ("data.csv.gz", "data.parquet", "data.npz", "data.xlsx"):
         WRITERS[name](tmp_path / name)
         with pytest.raises(hexlift.InputError, match=f"{name} needs about"):

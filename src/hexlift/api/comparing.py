@@ -13,6 +13,7 @@ import numpy as np
 from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift._files import PathLike
 from hexlift._progress import Progress
+from hexlift._words import counted, distinct, listed
 from hexlift.api.comparison import Comparison
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
@@ -23,7 +24,6 @@ from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.findings import Findings, judge_layouts
 from hexlift.engine.compiled import thread_count
 from hexlift.engine.rows import as_rows
-from hexlift.inputs.words import counted, distinct, listed
 from hexlift.layouts.adapters import default_methods
 from hexlift.layouts.cache import cache_folder
 from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid

@@ -23,8 +23,8 @@ from hexlift.diagnose.measures.quality import Quality
 from hexlift.diagnose.verdict.findings import Findings
 from hexlift.diagnose.verdict.summary import summarize
 from hexlift.diagnose.verdict.table import fault_tables, headline_table, ranking_table, reach_table
-from hexlift.inputs.colors import recolored
-from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.pairing.colors import recolored
+from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.model.surface import axis_names
 
 

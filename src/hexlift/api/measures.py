@@ -23,7 +23,7 @@ from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.quality import Quality, measure_quality
 from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
 from hexlift.diagnose.measures.sweep import default_bins, sweep_layout
-from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.layouts.recipe import make_recipe, parse_grid
 from hexlift.layouts.run import run_recipe, whole_data
 from hexlift.model.grid import Extent

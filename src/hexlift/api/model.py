@@ -22,10 +22,10 @@ from hexlift.diagnose.study import Page, Study
 from hexlift.diagnose.verdict.findings import Findings, judge_fit
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.rows import PerRow, dense
-from hexlift.inputs.colors import as_color, color_values, recolored
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.load import load_new
-from hexlift.inputs.sources import Reading
+from hexlift.inputs.choosing.sources import Reading
+from hexlift.inputs.pairing.colors import as_color, color_values, recolored
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.load import load_new
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Distance

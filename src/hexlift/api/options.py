@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, TypeVar
 
 from hexlift._errors import InputError, check_seed
+from hexlift._words import listed
 from hexlift.diagnose.study import Page, Study
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.load import load
-from hexlift.inputs.sources import Reading
-from hexlift.inputs.words import listed
+from hexlift.inputs.choosing.sources import Reading
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.load import load
 from hexlift.model.preprocess import Distance, make_space
 
 FEWEST_TO_FIT, FEWEST_TO_JUDGE = 3, 10

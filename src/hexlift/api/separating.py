@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
+from hexlift._words import counted, listed
 from hexlift.api.options import DataOptions, check_keywords, read, study_of
 from hexlift.diagnose.measures.markers import marker_table
 from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate, thinned
-from hexlift.inputs.selection import selected_rows
-from hexlift.inputs.words import counted, listed
+from hexlift.inputs.pairing.selection import selected_rows
 
 _MOST_ROWS, _MOST_VALUES = 50_000, 1 << 24
 _MEANINGS = {

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
-from hexlift.inputs.cells import as_text
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.words import distinct, listed
+from hexlift._words import distinct, listed
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading.spelling import as_text
 
 _MEASURES = (
     "residual",

@@ -13,12 +13,12 @@ import hexlift
 from hexlift._errors import InputError, check_whole, require, warn
 from hexlift._files import check_output, check_suffix, whole_file
 from hexlift._progress import Progress
+from hexlift._words import counted
 from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
 from hexlift.cli.terminal import print_result, printable, say
 from hexlift.diagnose.verdict.table import headline_table
-from hexlift.inputs.files import read_file, split_part
-from hexlift.inputs.naming import Named
-from hexlift.inputs.words import counted
+from hexlift.inputs.choosing.naming import Named
+from hexlift.inputs.reading.files import read_file, split_part
 
 _OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad")
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from hexlift._errors import InputError, missing_extra
-from hexlift.inputs.words import listed
+from hexlift._words import listed
 
 Settings = dict[str, Any]
 
@@ -129,7 +129,7 @@ def _pca(data: Any, settings: Settings, seed: int) -> Any:
 def _isomap(data: Any, settings: Settings, seed: int) -> Any:
     from sklearn.manifold import Isomap
 
-    from hexlift.inputs.limits import check_memory
+    from hexlift._limits import check_memory
 
     check_memory(f"Isomap of {data.shape[0]:,} rows", 32.0 * data.shape[0] ** 2, "Use another method.")
     return _build(Isomap, _neighbors("n_neighbors", 10, settings, data.shape[0]), settings).fit_transform(

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from hexlift._errors import InputError, check_seed
-from hexlift.inputs.words import distinct
+from hexlift._words import distinct
 from hexlift.layouts import adapters
 
 _MOST_RECIPES = 1000

@@ -15,11 +15,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift._errors import InputError
+from hexlift._limits import check_memory
+from hexlift._words import shortened
 from hexlift.engine.components import principal_axes, project
 from hexlift.engine.rows import Block, Rows, as_rows, dense
 from hexlift.engine.scan import column_moments
-from hexlift.inputs.limits import check_memory
-from hexlift.inputs.words import shortened
 from hexlift.layouts import adapters
 from hexlift.layouts.recipe import Recipe
 

@@ -13,7 +13,7 @@ from hexlift.engine.blocks import map_blocks, reduce_blocks
 from hexlift.engine.components import principal_axes, project
 from hexlift.engine.rows import Block, Rows, as_rows, dense
 from hexlift.engine.scan import column_moments, is_constant
-from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.pairing.dataset import Dataset
 
 _KEEP_VALUES = 1 << 26  # A result up to this size is computed once. A larger one is redone in each pass.
 

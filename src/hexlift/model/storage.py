@@ -11,10 +11,10 @@ import numpy as np
 
 from hexlift._errors import InputError
 from hexlift._files import PathLike, whole_file
+from hexlift._limits import check_memory
+from hexlift._words import shortened
 from hexlift.engine.lattice import Cells, Lattice
-from hexlift.inputs.formats import unpacked_size
-from hexlift.inputs.limits import check_memory
-from hexlift.inputs.words import shortened
+from hexlift.inputs.reading.formats import unpacked_size
 from hexlift.model.fit import Fit
 from hexlift.model.grid import Grid
 from hexlift.model.options import FitOptions

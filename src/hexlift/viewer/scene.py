@@ -17,7 +17,7 @@ from hexlift.diagnose.verdict.findings import Findings
 from hexlift.diagnose.verdict.summary import is_good, summarize
 from hexlift.diagnose.verdict.table import headline_table
 from hexlift.engine.rows import dense, rows_per_block
-from hexlift.inputs.dataset import Dataset
+from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene
 from hexlift.viewer.packing import rounded
 

@@ -10,8 +10,8 @@ import numpy as np
 import traitlets
 
 from hexlift._errors import InputError
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.words import listed
+from hexlift._words import listed
+from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.viewer.assets import script, style
 from hexlift.viewer.packing import pack
 

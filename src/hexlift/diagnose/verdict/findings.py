@@ -11,6 +11,7 @@ import pandas as pd
 
 from hexlift._errors import InputError
 from hexlift._progress import Progress
+from hexlift._words import listed
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Fidelity, Yardstick, measure_fidelity
@@ -22,7 +23,6 @@ from hexlift.diagnose.study import Page, Study
 from hexlift.diagnose.verdict.wording import Finding, findings_in
 from hexlift.engine.blocks import reduce_blocks
 from hexlift.engine.rows import Block
-from hexlift.inputs.words import listed
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions

@@ -8,10 +8,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from hexlift._words import counted, listed
 from hexlift.diagnose.verdict.findings import Findings, Judged
 from hexlift.diagnose.verdict.table import ranking_table
 from hexlift.diagnose.verdict.wording import Finding
-from hexlift.inputs.words import counted, listed
 
 _GOOD = 0.7  # Of the way from a shuffled layout to what is within reach.
 _BEYOND_A_PAGE = 0.5  # Mixing that even k-means leaves.

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hexlift._words import counted, listed
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.faults.tables import ENDS, table_of
-from hexlift.inputs.words import counted, listed
 
 # A finding matters by its weight here, times the root of its share of the rows.
 _WEIGHTS = {

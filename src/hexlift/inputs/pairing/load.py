@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError, check_choice, warn
+from hexlift._words import counted, listed
 from hexlift.engine.rows import Rows, as_rows, dense
 from hexlift.engine.scan import is_constant
-from hexlift.inputs.advice import advise
-from hexlift.inputs.colors import as_color, default_color, is_worth_offering
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.offered import choose_color, offered_colors
-from hexlift.inputs.pairing import check_same_order, pair_rows, restore_blank_rows
-from hexlift.inputs.sources import Layout, Reading, Sources
-from hexlift.inputs.table import Table
-from hexlift.inputs.usable import absent_rows, usable_rows
-from hexlift.inputs.variables import choose_variables, columns_by_name
-from hexlift.inputs.words import counted, listed
+from hexlift.inputs.choosing.advice import advise
+from hexlift.inputs.choosing.sources import Layout, Reading, Sources
+from hexlift.inputs.choosing.variables import choose_variables, columns_by_name
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.pairing.colors import as_color, default_color, is_worth_offering
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.ids import check_same_order, pair_rows, restore_blank_rows
+from hexlift.inputs.pairing.offered import choose_color, offered_colors
+from hexlift.inputs.pairing.usable import absent_rows, usable_rows
 
 
 def load(

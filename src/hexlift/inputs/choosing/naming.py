@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.inputs import cells
-from hexlift.inputs.files import split_part, stem
-from hexlift.inputs.table import Table
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.files import split_part, stem
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ def _default_name(source: Any, data: Table, position: int, count: int) -> str:
         return source.name
     if isinstance(source, str | os.PathLike):
         path, part = split_part(source)
-        if path.exists() or not (source := cells.matching(str(source), data.names)):
+        if path.exists() or not (source := spelling.matching(str(source), data.names)):
             return f"{stem(path)}:{part}" if part else stem(path)
-    if is_column_list(source) and (prefix := next(iter(cells.axis_groups(list(source))), "")):
+    if is_column_list(source) and (prefix := next(iter(spelling.axis_groups(list(source))), "")):
         return prefix
     return "layout" if count == 1 else f"layout {position + 1}"
 

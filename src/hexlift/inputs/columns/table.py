@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
+from hexlift._words import listed, shortened
 from hexlift.engine.rows import Rows, as_rows, float_type
-from hexlift.inputs import cells
-from hexlift.inputs.words import listed, shortened
+from hexlift.inputs.reading import spelling
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Ids:
 
     @property
     def text(self) -> pd.Index:
-        return pd.Index(cells.as_text(self.values), name=self.column or "id")
+        return pd.Index(spelling.as_text(self.values), name=self.column or "id")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Table:
         """The columns that names or patterns pick."""
         picked, known = [], set(self.names)
         for pattern in map(str, [patterns] if isinstance(patterns, str) else patterns):
-            found = [pattern] if pattern in known else cells.matching(pattern, self.names)
+            found = [pattern] if pattern in known else spelling.matching(pattern, self.names)
             if not found:
                 raise InputError(
                     f"{option}: {self.name} has no column {pattern!r}. It has {listed(self.names, 12)}."
@@ -89,7 +89,7 @@ class Table:
             return column.sparse.to_dense()
         if column.dtype.kind in "fiub":
             return column
-        numbers, other = cells.parse_numbers(cells.as_text(column), ".")
+        numbers, other = spelling.parse_numbers(spelling.as_text(column), ".")
         if other.any():
             row = int(other.argmax())
             raise InputError(

@@ -13,10 +13,10 @@ from typing import IO, Any
 
 from hexlift._errors import InputError
 from hexlift._files import PathLike
-from hexlift.inputs import annotated, formats
-from hexlift.inputs.limits import check_memory
-from hexlift.inputs.text import read_text
-from hexlift.inputs.words import listed, shortened
+from hexlift._limits import check_memory
+from hexlift._words import listed, shortened
+from hexlift.inputs.reading import annotated, formats
+from hexlift.inputs.reading.text import read_text
 
 _TEXT_EXPANSION = 4  # Bytes of memory that parsing takes per byte of text.
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError, warn
-from hexlift.inputs.colors import as_series
-from hexlift.inputs.objects import table_from
-from hexlift.inputs.pairing import pair_rows
-from hexlift.inputs.sources import Layout, Sources
-from hexlift.inputs.table import Table
-from hexlift.inputs.words import listed
+from hexlift._words import listed
+from hexlift.inputs.choosing.sources import Layout, Sources
+from hexlift.inputs.columns.objects import table_from
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.pairing.colors import as_series
+from hexlift.inputs.pairing.ids import pair_rows
 
 # A column and, for each row of the data, its row in that column (-1 for none; None for the same).
 _Aligned = tuple[pd.Series, np.ndarray | None]

@@ -9,11 +9,11 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift._errors import InputError
+from hexlift._limits import check_shape
 from hexlift.engine.rows import as_rows, float_type
-from hexlift.inputs.limits import check_shape
-from hexlift.inputs.roles import table_of_sheet
-from hexlift.inputs.sheet import Sheet
-from hexlift.inputs.table import Table
+from hexlift.inputs.columns.roles import table_of_sheet
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.reading.sheet import Sheet
 
 
 def table_from(source: Any, name: str, *, from_file: bool = False, id_column: str | None = None) -> Table:

@@ -15,9 +15,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hexlift._errors import InputError, warn
-from hexlift.inputs.cells import BLANKS, MISSING, decimal_mark, is_id_name, looks_numeric
-from hexlift.inputs.sheet import Sheet, find_header, without_blank_rows
-from hexlift.inputs.words import shortened
+from hexlift._words import shortened
+from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
+from hexlift.inputs.reading.spelling import BLANKS, MISSING, decimal_mark, is_id_name, looks_numeric
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
-from hexlift.inputs import cells
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.words import listed
+from hexlift._words import listed
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading import spelling
 
 _MOST_OFFERED_LABELS = 500
 _MOST_NUMBERED_GROUPS = 50
@@ -24,16 +24,16 @@ def as_color(name: str, values: pd.Series) -> pd.Series:
     values = values.reset_index(drop=True)
     if isinstance(values.dtype, pd.CategoricalDtype):
         used = values.cat.remove_unused_categories()
-        names = [str(name) for name in cells.as_text(used.cat.categories).fillna("")]
+        names = [str(name) for name in spelling.as_text(used.cat.categories).fillna("")]
         if len(set(names)) == len(names):
             return used.cat.rename_categories(pd.Index(names, dtype=object))
     elif values.dtype.kind in "fiu":
         numbers = values.to_numpy(float, na_value=np.nan)
-        most = _MOST_OFFERED_LABELS if cells.LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
-        if not cells.is_whole(numbers) or values.nunique() > most:
+        most = _MOST_OFFERED_LABELS if spelling.LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
+        if not spelling.is_whole(numbers) or values.nunique() > most:
             return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan))
     codes, found = pd.factorize(values.map(str) if values.dtype == object and _has_lists(values) else values)
-    text = cells.as_text(found)
+    text = spelling.as_text(found)
     names = sorted(set(text.dropna()), key=_natural)
     recoded = np.append(pd.Index(names, dtype=object).get_indexer(text.astype(object)), -1)[codes]
     return pd.Series(pd.Categorical.from_codes(recoded, pd.Index(names, dtype=object)))
@@ -75,11 +75,13 @@ def color_values(dataset: Dataset, color: Any, what: str = "The labels") -> pd.S
         return dataset.colors[color]
     values = as_series(color)
     index = values.index
-    numbered = index.dtype.kind in "iu" and cells.are_row_numbers(index.to_numpy(), in_order=True)
+    numbered = index.dtype.kind in "iu" and spelling.are_row_numbers(index.to_numpy(), in_order=True)
     if numbered or (dataset.ids is None and index.dtype.kind not in "iu"):
         return dataset.in_use(what, values)
     names, wanted = (
-        (index, dataset.row_names()) if dataset.ids is None else (pd.Index(cells.as_text(index)), dataset.ids)
+        (index, dataset.row_names())
+        if dataset.ids is None
+        else (pd.Index(spelling.as_text(index)), dataset.ids)
     )
     if names.equals(wanted):
         return values

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift._errors import InputError, warn
+from hexlift._words import counted, listed
 from hexlift.engine.rows import Rows
 from hexlift.engine.scan import nonfinite_rows
-from hexlift.inputs.sources import Layout, Sources
-from hexlift.inputs.table import Table
-from hexlift.inputs.words import counted, listed
+from hexlift.inputs.choosing.sources import Layout, Sources
+from hexlift.inputs.columns.table import Table
 
 
 def absent_rows(

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
-from hexlift.inputs.cells import as_text
-from hexlift.inputs.colors import as_series, color_values
-from hexlift.inputs.dataset import Dataset
-from hexlift.inputs.words import listed
+from hexlift._words import listed
+from hexlift.inputs.pairing.colors import as_series, color_values
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading.spelling import as_text
 
 
 def selected_rows(dataset: Dataset, groups: dict[str, Any], *, color_given: bool) -> list[np.ndarray]:

@@ -12,16 +12,16 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError, warn
+from hexlift._limits import MOST_LAYOUT_DIMENSIONS
+from hexlift._words import distinct, listed
 from hexlift.engine.rows import Rows, as_rows
-from hexlift.inputs import cells
-from hexlift.inputs.annotated import Annotated, from_anndata, is_anndata, loaded
-from hexlift.inputs.files import read_file, split_part, takes_part
-from hexlift.inputs.limits import MOST_LAYOUT_DIMENSIONS
-from hexlift.inputs.naming import is_column_list, named_sources
-from hexlift.inputs.objects import table_from
-from hexlift.inputs.roles import make_ids
-from hexlift.inputs.table import Table
-from hexlift.inputs.words import distinct, listed
+from hexlift.inputs.choosing.naming import is_column_list, named_sources
+from hexlift.inputs.columns.objects import table_from
+from hexlift.inputs.columns.roles import make_ids
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.annotated import Annotated, from_anndata, is_anndata, loaded
+from hexlift.inputs.reading.files import read_file, split_part, takes_part
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,8 @@ class Sources:
     def _own_layouts(self, data: Table) -> dict[str, Layout]:
         if self.annotated is None:
             found = {
-                name: Layout(data, names, True) for name, names in cells.method_groups(data.numeric).items()
+                name: Layout(data, names, True)
+                for name, names in spelling.method_groups(data.numeric).items()
             }
             where = "the table's columns"
         else:
@@ -160,7 +161,7 @@ class Sources:
         if isinstance(source, str | os.PathLike):
             path, part = split_part(source)
             if not path.exists():
-                if names := cells.matching(str(source), data.names):
+                if names := spelling.matching(str(source), data.names):
                     return {"": Layout(data, names, True)}
                 if (
                     str(source).lower() in ("tsne", "umap", "phate", "trimap", "pacmap", "pca")
@@ -196,12 +197,12 @@ class Sources:
             patterns = (
                 [self.options.exclude] if isinstance(self.options.exclude, str) else self.options.exclude
             )
-            unwanted = {name for pattern in patterns for name in cells.matching(str(pattern), names)}
+            unwanted = {name for pattern in patterns for name in spelling.matching(str(pattern), names)}
             names = [name for name in names if name not in unwanted]
         if len(names) < 2:  # An axis may happen to count up, as on a line or a grid.
-            counting = [n for n, role in table.roles.items() if role != "text" and not cells.is_id_name(n)]
+            counting = [n for n, role in table.roles.items() if role != "text" and not spelling.is_id_name(n)]
             axes = [n for n in table.names if n in names or (n in counting and not n.startswith("column "))]
-            if len(axes) == 2 and (not table.from_file or (table.named and cells.axis_groups(axes))):
+            if len(axes) == 2 and (not table.from_file or (table.named and spelling.axis_groups(axes))):
                 names = axes
                 table.ids[:] = [
                     ids for ids in table.ids if ids.column not in axes and (ids.column or table.named)
@@ -210,7 +211,7 @@ class Sources:
             raise InputError(f"{table.name} has no numeric columns. It has {listed(table.names)}.")
         if len(names) == 1 and len(table.names) > 1 and table.from_file:
             warn(f"{table.name} has only one numeric column, {names[0]}, so it is read as a 1-D layout.")
-        in_order = next(iter(cells.axis_groups(names).values()), names)  # x before y, wherever they stand.
+        in_order = next(iter(spelling.axis_groups(names).values()), names)  # x before y, wherever they stand.
         groups = {"": in_order} if len(names) <= 2 else _split_axes(table, names)
         used = {name for members in groups.values() for name in members}
         if rest := [name for name in table.numeric if name not in used]:
@@ -222,15 +223,15 @@ class Sources:
 
 def _split_axes(table: Table, names: list[str]) -> dict[str, list[str]]:
     """More than two numeric columns: a layout of more dimensions, several layouts, or extras."""
-    if table.named and (groups := cells.method_groups(names)):
+    if table.named and (groups := spelling.method_groups(names)):
         return groups
-    groups = cells.axis_groups(names) if table.named else {}
+    groups = spelling.axis_groups(names) if table.named else {}
     if len(groups) == 1:
         return groups
     measured = [
         n
         for n in names
-        if n in table.faults or not cells.is_whole(table.columns[n].to_numpy(float, na_value=np.nan))
+        if n in table.faults or not spelling.is_whole(table.columns[n].to_numpy(float, na_value=np.nan))
     ]
     if len(measured) == 2 or not table.named:
         return {"": measured if len(measured) >= 2 else names}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 
 from hexlift._errors import InputError
-from hexlift.inputs import cells
-from hexlift.inputs.sources import Layout, Sources
-from hexlift.inputs.table import Table
-from hexlift.inputs.words import counted, listed
+from hexlift._words import counted, listed
+from hexlift.inputs.choosing.sources import Layout, Sources
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.reading import spelling
 
 
 def columns_by_name(wanted: list[str], present: list[str]) -> list[str]:
@@ -26,7 +26,9 @@ def choose_variables(
     options = sources.options
     reasons = dict(table.roles)
     if sources.annotated is None and table.named:
-        reasons |= {name: "layout" for names in cells.method_groups(table.numeric).values() for name in names}
+        reasons |= {
+            name: "layout" for names in spelling.method_groups(table.numeric).values() for name in names
+        }
     if options.columns is not None:
         picked = table.pick(options.columns, "columns")
         spelled_out = {str(c) for c in options.columns} if not isinstance(options.columns, str) else set()
@@ -40,7 +42,9 @@ def choose_variables(
     if options.exclude is not None:
         elsewhere = [name for layout in layouts.values() for name in layout.table.names]
         patterns = [options.exclude] if isinstance(options.exclude, str) else map(str, options.exclude)
-        mine = [p for p in patterns if cells.matching(p, table.names) or not cells.matching(p, elsewhere)]
+        mine = [
+            p for p in patterns if spelling.matching(p, table.names) or not spelling.matching(p, elsewhere)
+        ]
         reasons |= dict.fromkeys(table.pick(mine, "exclude"), "excluded")
     reasons |= {name: "layout" for each in layouts.values() if each.table is table for name in each.columns}
     if color in table.names and sources.annotated is None and color is not None:

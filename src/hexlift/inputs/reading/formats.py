@@ -12,10 +12,10 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift._errors import InputError, require, warn
-from hexlift.inputs.cells import decimal_mark
-from hexlift.inputs.limits import check_memory, check_shape
-from hexlift.inputs.sheet import Sheet, find_header, without_blank_rows
-from hexlift.inputs.words import listed
+from hexlift._limits import check_memory, check_shape
+from hexlift._words import listed
+from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
+from hexlift.inputs.reading.spelling import decimal_mark
 
 
 def read_parquet(path: Path, name: str, part: str | None) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
-from hexlift.inputs.cells import BLANKS, MISSING, is_id_name, looks_numeric
+from hexlift.inputs.reading.spelling import BLANKS, MISSING, is_id_name, looks_numeric
 
 
 @dataclass(frozen=True, eq=False)

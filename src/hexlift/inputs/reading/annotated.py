@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError, check_whole, require, warn
+from hexlift._limits import check_shape, machine_memory
+from hexlift._words import listed
 from hexlift.engine.rows import dask_client
-from hexlift.inputs.limits import check_shape, machine_memory
-from hexlift.inputs.words import listed
 
 
 @dataclass(frozen=True, eq=False)

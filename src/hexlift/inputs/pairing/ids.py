@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError, warn
-from hexlift.inputs.table import Ids, Table
-from hexlift.inputs.words import counted, listed
+from hexlift._words import counted, listed
+from hexlift.inputs.columns.table import Ids, Table
 
 _FORCE = 'If the rows are in the same order, pass pair="position" (--pair position).'
 

@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from hexlift._errors import warn
+from hexlift._words import listed
 from hexlift.engine.rows import Rows, dense, sample_index
-from hexlift.inputs import cells
-from hexlift.inputs.words import listed
+from hexlift.inputs.reading import spelling
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_VALUES = 1 << 20
@@ -69,7 +69,7 @@ def _label_like(sample: np.ndarray, variables: list[str], n: int) -> list[str]:
     among_fractions = 2 * len(whole) <= len(variables)
     suspects = []
     for j in whole:
-        named_so = cells.LABEL_NAME.search(variables[j]) is not None
+        named_so = spelling.LABEL_NAME.search(variables[j]) is not None
         if not (named_so or among_fractions or j in (0, len(variables) - 1)):
             continue
         values, counts = np.unique(sample[:, j], return_counts=True)

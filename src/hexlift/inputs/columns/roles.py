@@ -10,12 +10,12 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift._errors import InputError
+from hexlift._limits import check_shape
+from hexlift._words import counted, distinct, shortened
 from hexlift.engine.rows import as_rows
-from hexlift.inputs import cells
-from hexlift.inputs.limits import check_shape
-from hexlift.inputs.sheet import Sheet
-from hexlift.inputs.table import Ids, Table
-from hexlift.inputs.words import counted, distinct, shortened
+from hexlift.inputs.columns.table import Ids, Table
+from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.sheet import Sheet
 
 _FEWEST_TO_JUDGE = 8  # Rows. In fewer, 1, 2, 3 may well be measurements.
 
@@ -35,7 +35,7 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
     # Column by column, as copying the frame would first merge them all into one block.
     for column, (_, values) in zip(names, frame.items(), strict=True):
         table.columns[column] = pd.Series(values.array, dtype=values.dtype, copy=False)
-    chosen = cells.matching(id_column, names)[:1] if id_column else []
+    chosen = spelling.matching(id_column, names)[:1] if id_column else []
     for position, (column, written) in enumerate(zip(names, given, strict=True)):
         _give_role(table, sheet, column, written if sheet.named else None, position, column in chosen)
     if not table.numeric:  # Flags are labels beside measurements, but a table of nothing else is binary data.
@@ -50,7 +50,7 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
 
 
 def _column_name(column: Any) -> str:
-    return ("_".join(map(str, column)) if isinstance(column, tuple) else str(column)).strip(cells.BLANKS)
+    return ("_".join(map(str, column)) if isinstance(column, tuple) else str(column)).strip(spelling.BLANKS)
 
 
 def _sparse_matrix(frame: pd.DataFrame) -> Any:
@@ -74,14 +74,14 @@ def make_ids(column: str, values: Any, *, saved_index: bool) -> Ids:
     if isinstance(values, pd.RangeIndex):
         return Ids(column, values, saved_index, values.start in (0, 1) and values.step == 1)
     if getattr(values.dtype, "kind", "O") not in "iu" or pd.isna(values).any():
-        values = cells.as_text(values)
+        values = spelling.as_text(values)
         if values[:16].str.fullmatch(r"\d+\.0").fillna(False).all():  # Whole numbers, written as floats.
             values = values.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
         plain = r"(?:0|[1-9]\d{0,17})"  # pandas 2.2 anchors only the last of ungrouped alternatives.
         if not all(part.str.fullmatch(plain).fillna(False).all() for part in (values[:16], values)):
             return Ids(column, pd.Index(values), saved_index)
     numbers = np.asarray(values.astype(np.int64))
-    return Ids(column, pd.Index(numbers), saved_index, cells.are_row_numbers(numbers, in_order=True))
+    return Ids(column, pd.Index(numbers), saved_index, spelling.are_row_numbers(numbers, in_order=True))
 
 
 def _give_role(
@@ -90,7 +90,7 @@ def _give_role(
     """Decide what one column is. `written` is its name in the source, if it had one."""
     column = table.columns[name]
     kind = "O" if isinstance(column.dtype, pd.CategoricalDtype) else column.dtype.kind
-    id_name = written is not None and cells.is_id_name(written)
+    id_name = written is not None and spelling.is_id_name(written)
     if kind == "c":
         raise InputError(f"{table.name}, column {name}: complex numbers cannot be used.")
     if is_id:
@@ -108,33 +108,33 @@ def _give_role(
     if role != "true or false" and (
         is_id or role == "row number" or _names_rows(column, id_name, position, role)
     ):
-        saved = not is_id and (written is None or cells.is_saved_index_name(written))
+        saved = not is_id and (written is None or spelling.is_saved_index_name(written))
         table.ids.append(make_ids(name if written else "", column, saved_index=saved))
         role = "row number" if table.ids[-1].counts_rows else "id"
     table.roles[name] = role
 
 
 def _numeric_role(table: Table, column: pd.Series, id_name: bool, position: int) -> str:
-    if not id_name and not cells.is_whole(column.iloc[:16].to_numpy(float, na_value=np.nan)):
+    if not id_name and not spelling.is_whole(column.iloc[:16].to_numpy(float, na_value=np.nan)):
         return ""
     values = column.to_numpy(float, na_value=np.nan)
     if id_name:
-        return "id" if cells.is_whole(values) else ""
+        return "id" if spelling.is_whole(values) else ""
     if table.n < _FEWEST_TO_JUDGE:
         return ""
-    if cells.are_row_numbers(values, in_order=False):
+    if spelling.are_row_numbers(values, in_order=False):
         return "row number"
     others = (other.iloc[:64] for other in list(table.columns.values())[1:50])
     if (
         position == 0
         and table.n >= 50
-        and cells.is_whole(values)
+        and spelling.is_whole(values)
         and column.is_unique
         and len(table.names) > 2
     ):
         # Distinct whole numbers ahead of measurements, none of which are whole.
         measured = [
-            not cells.is_whole(o.to_numpy(float, na_value=np.nan)) for o in others if o.dtype.kind in "fiu"
+            not spelling.is_whole(o.to_numpy(float, na_value=np.nan)) for o in others if o.dtype.kind in "fiu"
         ]
         return "id" if len(measured) >= 2 and all(measured) else ""
     return ""
@@ -143,15 +143,15 @@ def _numeric_role(table: Table, column: pd.Series, id_name: bool, position: int)
 def _text_role(table: Table, sheet: Sheet, name: str, id_name: bool, position: int) -> str:
     """Text is a label, unless it is numbers in disguise. A column of numbers with a typo is a fault."""
     column = table.columns[name]
-    text = cells.as_text(column)
-    present = text[text.notna() & ~text.isin(cells.MISSING)]
+    text = spelling.as_text(column)
+    present = text[text.notna() & ~text.isin(spelling.MISSING)]
     sample = present.iloc[:: max(1, len(present) // 200)].tolist()
-    if 2 * sum(map(cells.looks_numeric, sample)) < len(sample):
+    if 2 * sum(map(spelling.looks_numeric, sample)) < len(sample):
         return "text"
     digits_only = 2 * sum(cell.replace("-", "").isdigit() for cell in sample) >= len(sample) > 0
     if digits_only and (id_name or present.str.fullmatch(r"(?:0\d+|\d{17,}|\d+(?:-\d+)+)").any()):
         return "id" if id_name else "text"
-    numbers, other = cells.parse_numbers(text, sheet.decimal)
+    numbers, other = spelling.parse_numbers(text, sheet.decimal)
     if column.dtype == object:  # A spreadsheet's real numbers beside typed ones, whatever their decimal mark.
         real = column.map(lambda cell: isinstance(cell, float)).to_numpy(bool)
         numbers[real], other[real] = column[real], False
@@ -167,8 +167,8 @@ def _text_role(table: Table, sheet: Sheet, name: str, id_name: bool, position: i
 
 
 def _fault(table: Table, name: str, decimal: str) -> str:
-    text = cells.as_text(table.columns[name])
-    other = cells.parse_numbers(text, decimal)[1]
+    text = spelling.as_text(table.columns[name])
+    other = spelling.parse_numbers(text, decimal)[1]
     row = int(other.argmax())
     more = f" ({counted(int(other.sum()) - 1, 'more cell')} like it)" if other.sum() > 1 else ""
     return (

@@ -1,0 +1,1 @@
+"""Step 3: which matrix and columns are the data, and which are layouts."""

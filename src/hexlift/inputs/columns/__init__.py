@@ -1,0 +1,1 @@
+"""Step 2: a table, whose columns have roles."""

@@ -1,0 +1,1 @@
+"""Step 4: rows of the data, the layouts and the labels, paired and checked."""

@@ -1,0 +1,1 @@
+"""Step 1: bytes to a sheet, a matrix or annotated data."""
