@@ -95,7 +95,7 @@ def test_rows_outside_the_sample_are_judged_too(types, monkeypatch):
 def test_a_rare_type_among_many_rows_is_an_island_with_a_tested_gap(monkeypatch):
     frame, layout = clusters(30_000)
     rare, rng = np.arange(30_000) % 1000 == 0, np.random.default_rng(0)
-    layout[rare] = [6, 7] + rng.normal(0, 0.03, (30, 2))
+    layout[rare] = rng.normal([6, 7], 0.03, (30, 2))
     frame.loc[rare, "PC_1"] += 30
     frame.loc[rare, "kind"] = "rare"
     monkeypatch.setattr(study, "_PROBE_ROWS", 2000)
