@@ -41,6 +41,10 @@ class Misplaced:
     def _usual(self) -> np.ndarray:
         return self.drawn.row_lengths[:, self.drawn.graph.k // 2]
 
+    def _homes(self, near: np.ndarray) -> np.ndarray:
+        """Where the neighbours of each row are drawn."""
+        return np.median(self.drawn.points[near], axis=-2)
+
     def _judge(
         self, points: np.ndarray, island: np.ndarray, alike: np.ndarray, beside: np.ndarray
     ) -> np.ndarray:
@@ -53,6 +57,10 @@ class Misplaced:
         # In a crumpled group, even one like row beside it shows that the place was not arbitrary.
         allowed = abroad | (distance > _FAR_BEYOND_USUAL * usual)
         flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= allowed[flags]
+        # Rows that were carried off together are a tear.
+        apart = self._homes(near[flags])[:, None] - self._homes(drawn.graph.neighbors[beside[flags], :k])
+        together = np.linalg.norm(apart, axis=2) < distance[flags, None] / 3
+        flags[flags] = 2 * together.sum(axis=1) <= beside.shape[1]
         return flags
 
     def of_others(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:

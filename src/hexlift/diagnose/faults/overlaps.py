@@ -86,10 +86,12 @@ def _split_windows(bins: CoarseBins, tree: KDTree) -> list[_Site]:
         return []
     size = int(np.clip(1.5 * len(page.probe) / len(means), *_WINDOW_ROWS))
     windows = tree.query(means, size, distance_upper_bound=_WINDOW_REACH * bins.width)[1]
-    data = page.study.probe
+    data, island = page.study.probe, bins.islands.of_probe
 
     def examine(at: int) -> _Site | None:
-        members = windows[at][windows[at] < len(data)]
+        members, own = windows[at][windows[at] < len(data)], bins.typical.island[at]
+        # Across white space, it is a matter for the gaps.
+        members = members[(island[members] == own) | (island[members] < 0) | (own < 0)]
         if len(members) < _FEWEST_ROWS:
             return None
         rows, points = (

@@ -79,9 +79,10 @@ class Tears:
 def find_tears(islands: Islands, drawn: DrawnGraph, misplaced: np.ndarray) -> Tears:
     links, lengths = drawn.graph.links, drawn.link_lengths
     short = np.median(drawn.row_lengths[drawn.beside, drawn.graph.k // 4], axis=1)
-    stretch = lengths / np.maximum(short[links].max(axis=1), 1e-9)
     ends, count = np.sort(drawn.island[links], axis=1), len(islands.sizes)
     abroad = (ends[:, 0] != ends[:, 1]) & (ends[:, 0] >= 0)
+    # A piece cut from a noisy group has few short links of its own, so between islands the other end sets the scale.
+    stretch = lengths / np.maximum(np.where(abroad, short[links].min(axis=1), short[links].max(axis=1)), 1e-9)
     unanswered = abroad & ~np.isin(ends @ [count, 1], [a * count + b for a, b, _ in islands.shores])
     broken = (lengths > np.where(unanswered, _LONG_ABROAD, _LONG)) & (stretch > _STRETCHED)
     broken = np.flatnonzero(broken & ~misplaced[links].any(axis=1))
