@@ -66,13 +66,6 @@ def test_x_is_the_data_where_there_is_no_pca(adata):
         hexlift.compare(adata, "tsne")
 
 
-def test_neighbours_from_another_representation_are_pointed_out(adata):
-    adata.obsm["X_harmony"] = PCS[:, ::-1].copy()
-    adata.uns["neighbors"] = {"params": {"use_rep": "X_harmony"}}
-    with pytest.warns(hexlift.HexliftWarning, match="use_rep='X_harmony'"):
-        hexlift.compare(adata, diagnose=False)
-
-
 def test_results_are_written_back_on_request_and_still_save(adata, here):
     adata.obsm["X_umap"] = np.vstack([[np.nan, np.nan], LAYOUT[1:]])
     with pytest.warns(hexlift.HexliftWarning, match="Left 1 of 150"):
@@ -119,13 +112,6 @@ def test_a_file_that_was_read_can_be_written_again(adata, here):
     np.testing.assert_array_equal(
         anndata.read_h5ad("cells.h5ad").obs["hexlift_X_umap_residual"], model.residuals
     )
-
-
-def test_a_cosine_graph_is_pointed_out(adata):
-    adata.uns["neighbors"] = {"params": {"metric": "cosine"}}
-    with pytest.warns(hexlift.HexliftWarning, match="used cosine distance"):
-        hexlift.score(adata, "X_umap")
-    assert hexlift.score(adata, "X_umap", metric="cosine") == hexlift.score(PCS, LAYOUT, metric="cosine")
 
 
 def test_new_cells_with_their_own_pca_are_refused(adata, here):

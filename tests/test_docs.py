@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import anndata
+import flowio
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,6 +48,22 @@ def users_files(here):
     anndata.AnnData(pcs.to_numpy(), obs, obsm={"X_pca": pcs.to_numpy(), "X_umap": umap}).write_h5ad(
         "cells.h5ad"
     )
+    counts = np.rint(np.exp(np.tile(pcs, 3) / 3))
+    anndata.AnnData(counts, obs, obsm={"X_umap": umap}).write_h5ad("counts.h5ad")
+    for method, table in (("pca", pcs), ("umap", layouts["UMAP"])):
+        (folder := here / "analysis" / method / "gene_expression").mkdir(parents=True)
+        table.to_csv(folder / "projection.csv")
+    with (here / "tube.fcs").open("wb") as file:
+        flowio.create_fcs(
+            file, (150 * np.sinh(pcs)).to_numpy().ravel().tolist(), ["FSC-A", "SSC-A", "CD3", "CD4", "CD8"]
+        )
+    documents = {
+        "embedding": list(pcs.to_numpy()),
+        "projection_x": umap[:, 0],
+        "projection_y": umap[:, 1],
+        "topic": groups,
+    }
+    pd.DataFrame(documents).to_parquet("docs.parquet")
 
 
 @pytest.mark.slow

@@ -69,7 +69,7 @@ def test_python_forms(form):
         sp.csc_array,
         sp.coo_array,
         sp.lil_matrix,
-        lambda v: pd.DataFrame.sparse.from_spmatrix(sp.csr_matrix(v)),
+        lambda v: pd.DataFrame.sparse.from_spmatrix(sp.csr_matrix(v)).fillna(0),
     ],
 )
 def test_sparse_forms(form):

@@ -124,10 +124,10 @@ def test_a_saved_model_is_whole(tmp_path):
         assert hexlift.load(tmp_path / "again.npz").grid == model.grid
 
 
-@pytest.mark.parametrize("name", ["hexagons", "cells"])
-def test_format_1_still_opens(name):
-    expected = json.loads((SAVED / f"format1_{name}.json").read_text())
-    model = hexlift.load(SAVED / f"format1_{name}.npz")
+@pytest.mark.parametrize("name", ["format1_hexagons", "format1_cells", "format2_counts"])
+def test_released_formats_still_open(name):
+    expected = json.loads((SAVED / f"{name}.json").read_text())
+    model = hexlift.load(SAVED / f"{name}.npz")
     assert (model.variables, model.rmse, len(model.residuals)) == (
         expected["variables"],
         expected["rmse"],
@@ -143,7 +143,7 @@ def test_damaged_and_newer_files(here):
     Path("cut.npz").write_bytes(content[:-200])
     at = content.index(arrays["centers"].tobytes())
     Path("flipped.npz").write_bytes(content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :])
-    np.savez("newer.npz", **arrays | {"hexlift_format": 2})
+    np.savez("newer.npz", **arrays | {"hexlift_format": 3})
     np.savez("shape.npz", **arrays | {"centers": arrays["centers"][:, 1:]})
     np.savez("other.npz", a=1)
     messages = {

@@ -1,5 +1,7 @@
 """The authors' data and results."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -205,3 +207,96 @@ def test_a_thin_bridge_does_not_make_a_gap_false(shared):
     gaps = hexlift.gaps(cells["X"], cells["layout_umap"], color=cells["labels"])
     gap = gaps.set_index(["name_a", "name_b"]).loc["pyramidal SS", "interneurons"]
     assert (gap["separation"], gap["verdict"]) == ("bridged", "exaggerated")
+
+
+CASES = [
+    ("uppercase_pca", ["cells.h5ad"], {}, 0.927, None),
+    ("recorded_use_rep", ["cells.h5ad"], {}, 0.927, None),
+    (
+        "converted_harmony",
+        ["cells.h5ad"],
+        {},
+        None,
+        "X_umap fits X_harmony.*unintegrated fits X_pca.*different data",
+    ),
+    ("converted_harmony", ["cells.h5ad", "X_umap"], {"use_rep": "X_harmony"}, 0.927, None),
+    ("bbknn", ["cells.h5ad"], {}, None, "balanced over batches.*X_pca still holds"),
+    (
+        "lsi_first_component",
+        ["lsi.csv", "tsne.csv"],
+        {"metadata": "meta.csv"},
+        None,
+        "without LSI_1.*--columns LSI_2:LSI_10",
+    ),
+    ("lsi_first_component", ["lsi.csv", "tsne.csv"], {"columns": "LSI_2:LSI_10"}, 0.927, None),
+    ("order_warning_with_ids", ["lsi.csv", "tsne.csv"], {}, None, "(?s)^(?!.*order).*other data"),
+    ("flowjo_export", ["export.csv"], {}, None, "scatter channels FSC-A and SSC-A"),
+    ("flowjo_export", ["export.csv"], {"exclude": "FSC-A,SSC-A"}, 0.927, None),
+    ("velocity", ["cells.h5ad"], {}, 0.927, None),
+    ("recorded_metric", ["cells.h5ad", "X_umap"], {}, 0.873, None),
+    (
+        "method_metric",
+        ["vectors.npy"],
+        {"methods": "isomap:metric=cosine,euclidean"},
+        None,
+        "made under cosine distance",
+    ),
+    ("distance_matrix", ["distances.npy", "tsne.csv"], {}, 0.907, None),
+    ("fingerprints", ["bits.npy", "jaccard.csv", "euclidean.csv"], {}, None, "binary.*Jaccard.*cosine"),
+    ("parquet_list_column", ["docs.parquet", "projection_x,projection_y"], {}, 0.927, None),
+    ("jsonl", ["docs.jsonl", "tsne.csv"], {}, 0.927, None),
+    ("plink_numeric_ids", ["plink.eigenvec", "tsne.csv"], {}, 0.927, None),
+    ("plink_numeric_ids", ["plink2.eigenvec", "tsne.csv"], {}, 0.927, None),
+    ("genes_by_cells", ["expr.tsv"], {"methods": "pca"}, None, "look like genes.*--transpose"),
+    (
+        "portal_type_row",
+        ["pca.csv", "cluster.txt"],
+        {"metadata": "metadata.txt", "color": "cell_type"},
+        0.927,
+        None,
+    ),
+    ("projector_labels", ["vectors.tsv", "tsne.csv"], {"metadata": "metadata.tsv"}, 0.927, None),
+    ("cell_ranger_folder", ["analysis"], {}, 0.927, None),
+    ("h5mu", ["cells.h5mu"], {"use_rep": "X_mofa"}, 0.927, None),
+    ("binary_as_text", ["data.fcs", "tsne.csv"], {}, 0.927, None),
+    ("binary_as_text", ["data.feather", "tsne.csv"], {}, 0.927, None),
+]
+
+
+@pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
+@pytest.mark.parametrize(
+    ("folder", "files", "options", "score", "warning"), CASES, ids=[case[0] for case in CASES]
+)
+def test_users_cases(shared, monkeypatch, folder, files, options, score, warning):
+    monkeypatch.chdir(shared / "cases" / folder)
+    result = hexlift.compare(files[0], files[1:] or None, diagnose=False, **options)
+    if score:
+        assert (result.table["score"].item(), result.warnings) == (pytest.approx(score, abs=0.001), [])
+    else:
+        assert re.search(warning, " ".join(result.warnings))
+
+
+def test_the_layout_of_depth_does_not_win(shared):
+    assert hexlift.compare(shared / "cases/raw_counts/cells.h5ad", diagnose=False).best == "X_tSNE"
+
+
+@pytest.mark.parametrize(
+    ("file", "count"),
+    [
+        ("r_columns/date.rds", 4),
+        ("r_columns/same_names.rds", 4),
+        ("r_columns/scaled.rds", 5),
+        ("hidden_sheet/book.xlsx", 4),
+    ],
+)
+def test_the_variables_of_r_and_excel_files(shared, file, count):
+    path = shared / "cases" / file
+    assert len(hexlift.fit(path, hexlift.embed(path, "pca")).variables) == count
+
+
+def test_real_layouts_of_their_own_data_raise_no_warning(shared):
+    for file in sorted((shared / "trials" / "data").glob("*.npz")):
+        cells = trial(shared, file.stem)
+        layouts = {name: each for name, each in cells.items() if name.startswith("layout")}
+        layouts["pca"] = hexlift.embed(cells["X"], "pca")
+        assert hexlift.compare(cells["X"], layouts, diagnose=False).warnings == [], file.stem

@@ -103,7 +103,7 @@ def test_positions_count_rows_that_were_left_out():
         ("a", ["a", "b"], "share 200 rows, such as cell0000"),
         ([0, 3], "b", "Group a has 2 rows"),
         ([0, 600], "b", "position 600"),
-        (np.ones(599, bool), "b", "Mask a must have one entry for each of the 600 rows"),
+        (np.ones(599, bool), "b", "mask a has 599 rows but the data has 600"),
         ((KIND == "a").astype(int), "b", "all 0 and 1"),
         (np.ones((600, 2), bool), "b", "shape"),
     ],

@@ -11,6 +11,8 @@ from collections.abc import Collection
 from types import FrameType, ModuleType
 from typing import Any
 
+from hexlift._call import current
+
 
 class InputError(ValueError):
     """The data, a layout, a file or an option cannot be used. The message says why and where."""
@@ -29,7 +31,9 @@ class HexliftWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Warn, pointing at the first line outside hexlift."""
+    """Warn, pointing at the first line outside hexlift. The result keeps the message too."""
+    if message not in (known := current().warnings):
+        known.append(message)
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "hexlift":

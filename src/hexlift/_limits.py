@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -12,19 +11,20 @@ from hexlift._errors import InputError
 MOST_ROWS = 2_000_000_000
 MOST_VARIABLES = 5_000_000
 MOST_LAYOUT_DIMENSIONS = 64
-_ASSUMED_MEMORY = 64 << 30  # Where the system does not say.
 
 
 @cache
 def machine_memory() -> int:
-    """Bytes of memory: the machine's, or the container's if that is less."""
-    known = []
-    with suppress(AttributeError, ValueError, OSError):
-        known.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    """Bytes of memory: the machine's, or the container's or the process's cap if that is less."""
+    import psutil
+
+    known = [psutil.virtual_memory().total]
     for limit in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(ValueError, OSError):
             known.append(int(Path("/sys/fs/cgroup", limit).read_text()))
-    return min(known, default=_ASSUMED_MEMORY)
+    with suppress(AttributeError):  # Only some systems have such a cap.
+        known.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
+    return min(each for each in known if each > 0)
 
 
 def check_memory(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,3 +33,9 @@ def distinct(names: Sequence[str]) -> list[str]:
             candidate = f"{name} ({seen[name]})"
         seen[candidate] = 1
     return list(seen)
+
+
+def natural_order(name: str) -> list[tuple[int, int, str]]:
+    """A key under which c2 comes before c10."""
+    parts = re.findall(r"^-[0-9]+$|[0-9]+|[^0-9]+", name)
+    return [(0, int(part), part) if re.fullmatch(r"-?[0-9]{1,18}", part) else (1, 0, part) for part in parts]

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hexlift._call import current, public
 from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift._files import PathLike
 from hexlift._progress import Progress
@@ -17,11 +18,13 @@ from hexlift._words import counted, distinct, listed
 from hexlift.api.comparison import Comparison
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
+from hexlift.api.nulls import null_reliabilities, null_study
 from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.findings import Findings, judge_layouts
+from hexlift.diagnose.verdict.origins import warn_of_other_origins
 from hexlift.engine.compiled import thread_count
 from hexlift.engine.rows import as_rows
 from hexlift.layouts.adapters import default_methods
@@ -29,7 +32,6 @@ from hexlift.layouts.cache import cache_folder
 from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid
 from hexlift.layouts.workers import Workers
 from hexlift.model.options import FitOptions
-from hexlift.model.preprocess import Distance
 
 _MOST_WORKERS = 8  # By default. Each holds a copy of the data and of a library.
 _DEFAULT_TRIALS = 20
@@ -66,6 +68,7 @@ class _Plan:
             raise InputError("null needs the reliability of each row, which diagnose=False leaves out.")
 
 
+@public
 def compare(
     X: Any,
     layouts: Any = None,
@@ -105,6 +108,7 @@ def compare(
         return Comparison(_judge(maker, options))
 
 
+@public
 def tune(
     X: Any,
     layouts: Any = None,
@@ -161,11 +165,13 @@ def _maker(
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
     with progress.step("Reading"):
-        colors: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
+        wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
+        wanted |= {"with_genes": bool(plan.null), "with_alternatives": True}
         study = study_of(
-            read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **colors), options, seed
+            read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **wanted), options, seed
         )
     check_k(plan.k, study.data.n)
+    warn_of_other_origins(study.space)
     with closing(Workers(jobs)) as workers:
         yield Maker(study, workers, cache_folder(plan.cache), progress)
 
@@ -195,13 +201,17 @@ def _judge(maker: Maker, options: Mapping[str, Any]) -> Findings:
     for name, recipe in made.items():
         findings.layouts[name].recipe = recipe
     if recipes := _null_recipes(plan.null, layouts, made, study.seed):
-        for name, null in maker.nulls(study, recipes, part(Distance, options), plan.queries).items():
+        shuffled, caveat = null_study(maker.study)
+        for name, null in null_reliabilities(maker, shuffled, recipes, plan.queries).items():
             judged = findings.layouts[name]
             assert judged.quality is not None
+            judged.null_caveat = caveat
             judged.verdicts = judge(judged.quality.rows["reliability"].dropna(), null)
         if lacking := [name for name in layouts if name not in recipes]:
             maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
-    return dataclasses.replace(findings, failures=maker.failures, notes=maker.notes)
+    return dataclasses.replace(
+        findings, failures=maker.failures, notes=maker.notes, warnings=current().warnings
+    )
 
 
 def _with_made_layouts(maker: Maker) -> Study:
@@ -224,6 +234,8 @@ def _with_made_layouts(maker: Maker) -> Study:
         )
         warn(maker.notes[-1])
         dataset, rows = dataset.restricted(keep), rows.select(keep)
+    # The genes may be an open file, which the result should not hold.
+    dataset = dataclasses.replace(dataset, alternatives=None, genes=None)
     return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)
 
 

@@ -37,7 +37,9 @@ class Comparison(Viewable):
         self._findings = findings
         self.table = ranking_table(findings)
         """One row per layout, best first."""
-        self.models = {name: Model(each.fit, name) for name, each in findings.layouts.items()}
+        self.models = {
+            name: Model(each.fit, name, findings.warnings) for name, each in findings.layouts.items()
+        }
         self.trials = trials
         """From `tune`: every trial in the order it ran."""
 
@@ -140,6 +142,11 @@ class Comparison(Viewable):
         """What was chosen, left out or sampled."""
         return self._findings.all_notes
 
+    @property
+    def warnings(self) -> list[str]:
+        """What may make the verdict wrong. Each names its cause, and the option that mends it."""
+        return list(self._findings.warnings)
+
     def summary(self) -> str:
         """The findings in plain sentences."""
         return "\n\n".join(summarize(self._findings))
@@ -182,7 +189,13 @@ class Comparison(Viewable):
         if not hasattr(adata, "obs"):
             raise InputError(f"write_to needs an AnnData object, not {type(adata).__name__}.")
         tables = {name: self.rows(name) for name in self.models}
-        stored = {"best": self.best, "summary": self.summary(), "table": self.table, "reach": self.reach}
+        stored = {
+            "best": self.best,
+            "summary": self.summary(),
+            "table": self.table,
+            "reach": self.reach,
+            "warnings": self.warnings,
+        }
         write_back(adata, key, self._dataset, tables, stored, self._tables, list(self.settings))
 
     def to_dict(self) -> dict[str, Any]:
@@ -202,6 +215,8 @@ class Comparison(Viewable):
             "summary": self.summary(),
             "rows_left_out": self._dataset.input_rows - self._dataset.data.n,
             "failures": self.failures,
+            "judged_against": self._findings.study.space.description,
+            "warnings": self.warnings,
             "notes": self.notes,
             "version": __version__,
         }
@@ -215,7 +230,9 @@ class Comparison(Viewable):
         return dataclasses.replace(self._findings, study=dataclasses.replace(study, space=space))
 
     def __repr__(self) -> str:
-        verdict = textwrap.fill(summarize(self._findings)[0], 100)
+        verdict = "\n\n".join(
+            textwrap.fill(each, 100) for each in summarize(self._findings)[: 2 + len(self.warnings)]
+        )
         return (
             f"{verdict}\n\n{headline_table(self._findings).to_string()}\n\n.summary() says where each "
             "layout misleads."
@@ -225,9 +242,9 @@ class Comparison(Viewable):
         paragraphs = [
             f"<p style='white-space:pre-line'>{html.escape(text)}</p>" for text in summarize(self._findings)
         ]
-        table = headline_table(self._findings).to_html()
+        table, lead = headline_table(self._findings).to_html(), 2 + len(self.warnings)
         notes = f"<p><small>{html.escape(' '.join(self.notes))}</small></p>"
         return (
             "<div class='tex2jax_ignore "
-            f"mathjax_ignore'>{paragraphs[0]}{table}{''.join(paragraphs[1:])}{notes}</div>"
+            f"mathjax_ignore'>{''.join(paragraphs[:lead])}{table}{''.join(paragraphs[lead:])}{notes}</div>"
         )

@@ -1,8 +1,7 @@
-"""Make layouts for a study: from recipes, by a search, and for scDEED's null."""
+"""Make layouts for a study: from recipes, or by a search."""
 
 from __future__ import annotations
 
-import dataclasses
 import time
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,12 +10,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.sparse as sp
 
 from hexlift._errors import warn
+from hexlift._metrics import advice_to_match
 from hexlift._progress import Progress
 from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
-from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.study import Page, Study
 from hexlift.engine.rows import Block, as_rows
@@ -25,7 +23,6 @@ from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import SPARSE_COMPONENTS, reduces_first, whole_data
 from hexlift.layouts.search import Search
 from hexlift.layouts.workers import Workers
-from hexlift.model.preprocess import Distance, make_space
 
 _BATCH = (
     4  # Trials proposed together. It is fixed, so that the search does not depend on the number of workers.
@@ -71,6 +68,13 @@ class Maker:
                 warn(f"{name} could not be made: {outcome}")
                 continue
             self.recipes[name], self.layouts[name] = recipes[name], outcome
+            own, judged_by = recipes[name].metric, self.study.space.preprocess.metric
+            # The method is given the prepared rows, so its Euclidean distance is whichever they are judged by.
+            if own not in ("euclidean", judged_by) and (own, judged_by) != ("cosine", "correlation"):
+                judged_by = judged_by.replace("precomputed", "the given distances")
+                warn(
+                    f"{name} was made under {own} distance, and is judged by {judged_by}. {advice_to_match(own)}"
+                )
             note = (
                 f"{recipes[name].method_name} needs dense data, so it was given {SPARSE_COMPONENTS} "
                 "principal components."
@@ -116,31 +120,3 @@ class Maker:
         page = Page(self.study, as_rows(self.layouts[name]))
         score = score_page(page)
         return {"score": score.value, "fidelity": measure_fidelity(yardstick, page, score).value}
-
-    def nulls(
-        self, study: Study, recipes: dict[str, Recipe], distance: Distance, queries: int | None
-    ) -> dict[str, pd.Series]:
-        """Per recipe, the reliabilities of its layout of data whose variables are each shuffled on their own."""
-        dataset = study.space.dataset
-        shuffled = as_rows(_permuted(whole_data(dataset.data), np.random.default_rng([study.seed, 10])))
-        if distance.metric == "cosine":  # Shuffling sparse columns leaves some rows with nothing in them.
-            shuffled = shuffled.select(np.flatnonzero(np.ravel(abs(shuffled.whole()).sum(axis=1))))
-        null = Study(make_space(dataclasses.replace(dataset, data=shuffled), distance), study.seed)
-        maker = Maker(null, self.workers, self.folder, self.progress)
-        labels = {f"the null of {name}": name for name in recipes}
-        maker.make({label: recipes[name] for label, name in labels.items()}, "Making null layouts")
-        self.failures |= maker.failures
-        found = {}
-        for label, layout in maker.layouts.items():
-            placed = np.flatnonzero(~np.isnan(layout).any(axis=1))
-            usable = Study(dataclasses.replace(null.space, rows=null.data.select(placed)), study.seed)
-            found[labels[label]] = order_measures(usable, [as_rows(layout[placed])], queries)[0].reliability
-        return found
-
-
-def _permuted(data: Block, rng: np.random.Generator) -> Block:
-    if not sp.issparse(data):
-        return rng.permuted(data, axis=0)
-    columns = sp.csc_array(data, copy=True)
-    rows = [rng.choice(data.shape[0], count, replace=False) for count in np.diff(columns.indptr)]
-    return sp.csc_array((columns.data, np.concatenate(rows), columns.indptr), shape=data.shape)

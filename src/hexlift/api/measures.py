@@ -10,7 +10,9 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from hexlift._call import public
 from hexlift._errors import InputError, check_number, check_whole, warn
+from hexlift._metrics import METRICS
 from hexlift.api.options import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
 from hexlift.diagnose.faults.gaps import GAP_COLUMNS
 from hexlift.diagnose.faults.groups import MOST_LABELS
@@ -30,6 +32,7 @@ from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
 
 
+@public
 def sweep(
     X: Any,
     Y: Any = None,
@@ -78,6 +81,7 @@ def _several(name: str, values: Any) -> list[Any]:
     return found
 
 
+@public
 def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions]) -> float:
     """The share of the data's variance that can be recovered from where points sit in the layout.
 
@@ -86,7 +90,9 @@ def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions
     check_keywords("score", options, DataOptions)
     page = single_page(X, Y, options, seed)
     value = score_page(page, with_error=False).value
-    warn_if_unrelated("The layout", value, page.layout.n)
+    warn_if_unrelated(
+        "The layout", value, page.layout.n, by_position=bool(page.study.space.dataset.by_position)
+    )
     return value
 
 
@@ -110,6 +116,7 @@ def _untested(function: str, columns: Mapping[str, type]) -> pd.DataFrame:
     return table_of([], columns)
 
 
+@public
 def gaps(
     X: Any,
     Y: Any = None,
@@ -128,6 +135,7 @@ def gaps(
     return _untested("gaps", GAP_COLUMNS) if found is None else found
 
 
+@public
 def tears(
     X: Any,
     Y: Any = None,
@@ -145,6 +153,7 @@ def tears(
     return _untested("tears", TEAR_COLUMNS) if found is None else found.table
 
 
+@public
 def overlaps(
     X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
 ) -> pd.DataFrame:
@@ -153,6 +162,7 @@ def overlaps(
     return _untested("overlaps", OVERLAP_COLUMNS) if found is None else found.table
 
 
+@public
 def groups(
     X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
 ) -> pd.DataFrame:
@@ -168,6 +178,7 @@ def groups(
     return found.table
 
 
+@public
 def flatness(
     X: Any,
     Y: Any = None,
@@ -181,6 +192,7 @@ def flatness(
     return _faults("flatness", X, Y, color, min_island, seed, options).flatness
 
 
+@public
 def quality(
     X: Any,
     Y: Any = None,
@@ -210,14 +222,15 @@ def with_row_names(found: Quality, dataset: Dataset) -> Quality:
     )
 
 
+@public
 def embed(X: Any, method: Any = "tsne", *, seed: int = 0, **settings: Any) -> np.ndarray:
     """Make a layout with "tsne", "umap", "phate", "trimap", "pacmap", "pca", "isomap" or any `fit_transform`.
 
-    The reading options, `standardize`, `pca` and `metric="cosine"` prepare the data as everywhere else.
+    The reading options, and those of distance, prepare the data as everywhere else.
     Other keywords go to the method's library. Rows left out by `drop_missing` come back as NaN.
     """
     ours = [name for name in settings if name in DataOptions.__annotations__]
-    if settings.get("metric", "cosine") not in ("cosine", "euclidean"):
+    if "metric" in settings and settings["metric"] not in METRICS:
         ours.remove("metric")
     options = {name: settings.pop(name) for name in ours}
     first, *others = parse_grid(method, seed)

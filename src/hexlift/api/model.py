@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import dataclasses
 import html
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, check_choice
+from hexlift._call import current, public
+from hexlift._errors import InputError, check_choice, warn
 from hexlift._files import PathLike
-from hexlift.api.options import FEWEST_TO_FIT, ModelOptions, ReadOptions, check_keywords, part, single_page
+from hexlift.api.options import (
+    FEWEST_TO_FIT,
+    ModelOptions,
+    ReadOptions,
+    check_keywords,
+    chosen_steps,
+    part,
+    single_page,
+)
 from hexlift.api.viewing import Viewable
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
@@ -22,6 +31,7 @@ from hexlift.diagnose.study import Page, Study
 from hexlift.diagnose.verdict.findings import Findings, judge_fit
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.rows import PerRow, dense
+from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.inputs.choosing.sources import Reading
 from hexlift.inputs.pairing.colors import as_color, color_values, recolored
 from hexlift.inputs.pairing.dataset import Dataset
@@ -35,24 +45,26 @@ from hexlift.model.surface import axis_names
 _METHODS = ("smooth", "centroid")
 
 
+@public
 def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[ModelOptions]) -> Model:
     """Bin the layout `Y` into hexagons, and lift that mesh into the space of the data `X`.
 
     Grid: `bins` across (the cube root of the rows), `buffer` (0.1), `origin`, `keep_aspect` (True).
     Bins: `center` ("centroid" or "mean"), and the cuts `min_count`, `min_share` and `min_percentile`.
     Edges: `max_edge` in bin widths (1, "auto" or None), and `max_lifted_edge` in the data's units.
-    Distance: `standardize`, `metric` ("euclidean" or "cosine") and `pca`.
-    Reading: `columns`, `exclude`, `id_column`, `pair`, `drop_missing`, `use_rep`, `n_pcs`, `encoding`.
+    Distance: `normalize`, `arcsinh`, `standardize`, `metric` ("euclidean", "cosine", "correlation" or "precomputed"),
+    `pca`.
+    Reading: `columns`, `exclude`, `id_column`, `pair`, `drop_missing`, `use_rep`, `n_pcs`, `encoding`, `transpose`.
     """
     check_keywords("fit", options, ModelOptions)
     settings = part(FitOptions, options, seed=seed)
     # The bin sums show any NaN, which saves a pass over the data, unless preprocessing would meet it first.
-    unchanged = part(Distance, options) == Distance()
+    unchanged = Distance(**chosen_steps(options)) == Distance()
     page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color, defer_check=unchanged)
-    fitted = fit_layout(page.study.space, page.layout, settings)
+    dataset, fitted = page.study.space.dataset, fit_layout(page.study.space, page.layout, settings)
     if (explained := explained_by(fitted)) is not None:
-        warn_if_unrelated("The layout", explained, page.layout.n)
-    return Model(fitted, *page.study.space.dataset.layouts)
+        warn_if_unrelated("The layout", explained, page.layout.n, by_position=bool(dataset.by_position))
+    return Model(fitted, next(iter(dataset.layouts)), current().warnings)
 
 
 def load(path: PathLike) -> Model:
@@ -65,8 +77,10 @@ class Model(Viewable):
 
     __module__ = "hexlift"
 
-    def __init__(self, fitted: Fit, name: str) -> None:
+    def __init__(self, fitted: Fit, name: str, warnings: Iterable[str] = ()) -> None:
         self._fit, self._name = fitted, name
+        self.warnings = list(warnings)
+        """What deserved a look when it was fitted."""
 
     @cached_property
     def bins(self) -> pd.DataFrame:
@@ -186,14 +200,19 @@ class Model(Viewable):
         }
         return pd.DataFrame(table, dataset.row_names())
 
+    @public
     def _locate(self, X_new: Any, method: str, options: Mapping[str, Any]) -> tuple[Dataset, PerRow]:
         check_keywords("predict", options, ReadOptions)
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
         dataset = load_new(X_new, surface.variables, surface.named, part(Reading, options))
-        if surface.basis and dataset.basis and surface.basis != dataset.basis:
+        if surface.basis and dataset.basis and surface.basis.differs_from(dataset.basis):
             raise InputError(
                 "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
                 "space. Project it with the fitted data's loadings and delete its varm['PCs'], or fit on X with pca=."
+            )
+        if surface.preprocess.depth is not None and not holds_counts(dataset.data):
+            warn(
+                "The model was fitted to raw counts, and normalises new rows itself, but these do not look like counts."
             )
         surface.preprocess.check_lengths(dataset)
         rows = surface.preprocess.apply(dataset.data)
@@ -207,7 +226,7 @@ class Model(Viewable):
         names = axis_names(surface.dimensions)
         named = set(names) <= set(getattr(points, "columns", ()))
         places = dense(load_new(points, names, named, Reading()).data.whole()).astype(np.float64)
-        return surface.preprocess.undo(surface.lift(places, smooth))
+        return surface.preprocess.undo(surface.lift(places, smooth), len(surface.variables))
 
     def save(self, path: PathLike) -> None:
         """Write the model as one .npz file, which `hexlift.load` opens."""
@@ -219,7 +238,10 @@ class Model(Viewable):
         page = Page(Study(space, self._fit.surface.options.seed), layout)
         yardstick = Yardstick(page.study)
         return Findings(
-            page.study, yardstick, {self._name: judge_fit(self._name, yardstick, page, self._fit)}
+            page.study,
+            yardstick,
+            {self._name: judge_fit(self._name, yardstick, page, self._fit)},
+            warnings=self.warnings,
         )
 
     def _facts(self) -> dict[str, str]:

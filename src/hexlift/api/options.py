@@ -27,11 +27,14 @@ class ReadOptions(TypedDict, total=False):
     use_rep: str | None
     n_pcs: int | None
     encoding: str | None
+    transpose: bool
 
 
 class DataOptions(ReadOptions, total=False):
+    normalize: bool | None
+    arcsinh: float | None
     standardize: bool
-    metric: str
+    metric: str | None
     pca: int | None
 
 
@@ -62,20 +65,22 @@ def part(kind: type[T], options: Mapping[str, Any], **more: Any) -> T:
 def read(
     data: Any, layouts: Any, options: Mapping[str, Any], fewest_rows: int = FEWEST_TO_JUDGE, **more: Any
 ) -> Dataset:
-    distance = part(Distance, options)
-    return load(
-        data,
-        layouts,
-        part(Reading, options),
-        fewest_rows=fewest_rows,
-        standardized=distance.standardize,
-        metric=distance.metric,
-        **more,
-    )
+    steps = chosen_steps(options)
+    Distance(**steps)  # Refuse a bad option before any long read.
+    return load(data, layouts, part(Reading, options), fewest_rows=fewest_rows, steps=steps, **more)
+
+
+def chosen_steps(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of distance that the user set. The input may imply the others."""
+    return {
+        each.name: options[each.name]
+        for each in dataclasses.fields(Distance)
+        if options.get(each.name) is not None
+    }
 
 
 def study_of(dataset: Dataset, options: Mapping[str, Any], seed: int) -> Study:
-    return Study(make_space(dataset, part(Distance, options)), check_seed(seed))
+    return Study(make_space(dataset, Distance(**dataset.implied | chosen_steps(options))), check_seed(seed))
 
 
 def single_page(data: Any, layout: Any, options: Mapping[str, Any], seed: int, **more: Any) -> Page:

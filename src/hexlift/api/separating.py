@@ -9,10 +9,11 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from hexlift._call import current, public
 from hexlift._errors import InputError
 from hexlift._words import counted, listed
 from hexlift.api.options import DataOptions, check_keywords, read, study_of
-from hexlift.diagnose.measures.markers import marker_table
+from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate, thinned
 from hexlift.inputs.pairing.selection import selected_rows
 
@@ -42,6 +43,7 @@ class Separation:
     rows_b: int
     scores: pd.DataFrame
     notes: list[str]
+    warnings: list[str]
 
     def summary(self) -> str:
         return (
@@ -57,6 +59,7 @@ class Separation:
         return f"<div class='tex2jax_ignore mathjax_ignore'><p>{html.escape(self.summary())}</p>{table}</div>"
 
 
+@public
 def separation(
     X: Any,
     a: Any,
@@ -94,14 +97,23 @@ def separation(
             f"The groups share {counted(len(both), 'row')}, such as {listed(dataset.row_names(both[:3]))}. "
             "A row can be in only one."
         )
-    data = study_of(dataset, options, seed).data
+    space = study_of(dataset, options, seed).space
+    data = space.rows
     some = thinned(first, second, min(_MOST_ROWS, max(1000, _MOST_VALUES // data.p)), seed)
     divide = separate(data.take(some[0]), data.take(some[1]), seed)
     sizes, notes = [len(each) for each in divide.scores], list(dataset.notes)
     if sum(sizes) < len(first) + len(second):
         notes.append(f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the rows; the variables use all.")
     scores = pd.DataFrame({"group": np.repeat(["a", "b"], sizes), "score": np.concatenate(divide.scores)})
-    variables = marker_table(*(dataset.genes or (dataset.data, dataset.variables)), first, second)
+    variables = marker_table(*comparable_variables(space), first, second)
     return Separation(
-        divide.verdict, variables, divide.dip, divide.contact, len(first), len(second), scores, notes
+        divide.verdict,
+        variables,
+        divide.dip,
+        divide.contact,
+        len(first),
+        len(second),
+        scores,
+        notes,
+        current().warnings,
     )

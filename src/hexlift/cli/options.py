@@ -21,7 +21,9 @@ def _flag(flag: str, text: str) -> tuple[Any, Any]:
 
 READING: Group = {
     "columns": _option(
-        list[str] | None, "Use only these columns as variables: names, or a pattern like 'PC_*'.", "NAMES"
+        list[str] | None,
+        "Use only these columns as variables: names, a pattern like 'PC_*', or a range like PC_2:PC_30.",
+        "NAMES",
     ),
     "exclude": _option(list[str] | None, "Leave these columns out.", "NAMES"),
     "id_column": _option(str | None, "The column of ids, if it is not found.", "NAME"),
@@ -29,6 +31,7 @@ READING: Group = {
     "use_rep": _option(str | None, "AnnData: the data is this entry of obsm or layers, or X.", "KEY"),
     "n_pcs": _option(int | None, "AnnData: use this many of its first columns.", "N"),
     "encoding": _option(str | None, "The code page of text files that are not Unicode.", "NAME"),
+    "transpose": _flag("--transpose", "DATA has a column per point, such as genes by cells."),
     "scheduler": _option(str | None, "Do the work on this Dask scheduler.", "ADDRESS"),
 }
 MODEL: Group = {
@@ -38,8 +41,17 @@ MODEL: Group = {
     "pair": _option(
         str | None, "Pair rows by 'id' or by 'position'.  [default: by id where both sides have ids]", "HOW"
     ),
+    "normalize": _flag("--normalize", "DATA is raw counts: scale, log, keep variable genes and reduce."),
+    "no_normalize": _flag("--no-normalize", "Use AnnData's raw counts as they are."),
+    "arcsinh": _option(
+        float | None, "Transform by arcsinh with this cofactor, as for cytometry.", "COFACTOR"
+    ),
     "standardize": _flag("--standardize", "Give every variable mean 0 and variance 1."),
-    "metric": _option(str | None, "'euclidean', or 'cosine' for embeddings.  [default: euclidean]", "NAME"),
+    "metric": _option(
+        str | None,
+        "euclidean, cosine, correlation or precomputed.  [default: as recorded, or euclidean]",
+        "NAME",
+    ),
     "pca": _option(int | None, "Reduce the data to this many principal components.", "N"),
     "bins": _option(int | None, "Hexagons across the layout.  [default: the cube root of the rows]", "N"),
     "buffer": _option(

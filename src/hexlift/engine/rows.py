@@ -46,6 +46,8 @@ def sparse_arrays(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def as_block(chunk: Any, dtype: np.dtype, sparse: bool) -> Block:
+    if np.ma.isMaskedArray(chunk):
+        chunk = np.ma.filled(chunk.astype(dtype), np.nan)
     if not sp.issparse(chunk):
         return frozen(np.ascontiguousarray(chunk, dtype=dtype))
     block = sp.csr_array(chunk, dtype=dtype)

@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from hexlift._errors import InputError, check_seed
+from hexlift._metrics import metric_name
 from hexlift._words import distinct
 from hexlift.layouts import adapters
 
 _MOST_RECIPES = 1000
+_METRIC_SETTINGS = ("metric", "distance", "knn_dist")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,16 @@ class Recipe:
     def settings_name(self) -> str:
         """The name without the seed. For a built-in method, `--method` reads it back."""
         return self.label or ":".join([self.method_name, *(f"{k}={v}" for k, v in self.settings.items())])
+
+    @property
+    def metric(self) -> str:
+        """The distance that the method was told to use, under whichever name its library has for that."""
+        settings = (
+            self.method.get_params(deep=False) if hasattr(self.method, "get_params") else {}
+        ) | self.settings
+        return metric_name(
+            next((settings[key] for key in _METRIC_SETTINGS if settings.get(key)), "euclidean")
+        )
 
     @property
     def library(self) -> str | None:

@@ -77,9 +77,7 @@ def _own_copy(recipe: Recipe, data: Block) -> Block:
         return sp.csr_matrix(data, copy=True)
     data = np.array(dense(data))
     mean, variance = column_moments(as_rows(data))
-    euclidean = isinstance(recipe.method, str) and not {"metric", "distance", "knn_dist"} & set(
-        recipe.settings
-    )
+    euclidean = isinstance(recipe.method, str) and recipe.metric == "euclidean"
     return data - mean if euclidean and np.abs(mean).max() > 1e3 * np.sqrt(variance.max()) else data
 
 

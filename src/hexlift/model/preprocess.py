@@ -1,4 +1,4 @@
-"""The steps that define distance in the data: standardise, scale to unit length, PCA."""
+"""The steps that define distance in the data, in the order in which they are taken."""
 
 from __future__ import annotations
 
@@ -8,88 +8,163 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift._errors import InputError, check_choice, check_whole
+from hexlift._errors import InputError, check_number, check_whole, warn
+from hexlift._metrics import check_metric
+from hexlift._words import listed
 from hexlift.engine.blocks import map_blocks, reduce_blocks
 from hexlift.engine.components import principal_axes, project
 from hexlift.engine.rows import Block, Rows, as_rows, dense
 from hexlift.engine.scan import column_moments, is_constant
 from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.model import counts
+from hexlift.model.scaling import classical_axes, scaling_loss
 
 _KEEP_VALUES = 1 << 26  # A result up to this size is computed once. A larger one is redone in each pass.
+_NOTABLE_LOSS = 0.1
 
 
 @dataclass(frozen=True)
 class Distance:
-    """The steps that the user asks for."""
+    """The steps that the user asks for, or the input implies."""
 
+    normalize: bool = False
+    arcsinh: float | None = None
     standardize: bool = False
     metric: str = "euclidean"
     pca: int | None = None
 
     def __post_init__(self) -> None:
-        check_choice("metric", self.metric, ("euclidean", "cosine"))
+        check_metric(self.metric)
         if self.pca is not None:
             object.__setattr__(self, "pca", check_whole("pca", self.pca, 1))
+        if self.arcsinh is not None:
+            object.__setattr__(self, "arcsinh", check_number("arcsinh", self.arcsinh, 1e-9))
+        if self.normalize and self.arcsinh:
+            raise InputError("normalize is for counts and arcsinh for cytometry. Give one of them.")
+        if self.metric == "precomputed" and (self.normalize or self.arcsinh or self.standardize):
+            raise InputError(
+                "The data is a matrix of distances, so normalize, arcsinh and standardize do not apply."
+            )
 
 
 @dataclass(frozen=True, eq=False)
 class Preprocess:
-    """The steps as learned from the data. Each is skipped where its arrays are None."""
+    """The steps as learned from the data. Each is skipped where its values are None."""
 
+    depth: float | None = None
+    genes: np.ndarray | None = None
+    cofactor: float | None = None
+    squared: bool = False  # For rows of distances.
     offset: np.ndarray | None = None
     scale: np.ndarray | None = None
+    center_rows: bool = False
     unit_length: bool = False
     mean: np.ndarray | None = None
     axes: np.ndarray | None = None
 
+    @property
+    def metric(self) -> str:
+        angular = "correlation" if self.center_rows else "cosine"
+        return "precomputed" if self.squared else angular if self.unit_length else "euclidean"
+
     def apply(self, rows: Rows) -> Rows:
-        if self.scale is None and not self.unit_length and self.axes is None:
-            return rows
-        stays_sparse = rows.sparse and self.offset is None
-        scaled = rows
+        rows = self.transformed(rows)
         if self.scale is not None or self.unit_length:
-            scaled = rows.mapped(self._scaled, rows.p, rows.dtype, stays_sparse)
+            stays_sparse = rows.sparse and self.offset is None and not self.center_rows
+            rows = rows.mapped(self._scaled, rows.p, rows.dtype, stays_sparse)
         if self.mean is None or self.axes is None:
-            return scaled
+            return rows
         mean, axes = self.mean, self.axes
-        return scaled.mapped(lambda block: project(block, mean, axes), axes.shape[1], rows.dtype)
+        return rows.mapped(lambda block: project(block, mean, axes), axes.shape[1], rows.dtype)
+
+    def transformed(self, rows: Rows) -> Rows:
+        """After the first step alone, which changes what a value means."""
+        depth, genes, cofactor = self.depth, self.genes, self.cofactor
+        if depth is not None:
+            width = rows.p if genes is None else len(genes)
+            return rows.mapped(
+                lambda block: counts.logged(block, depth, genes), width, rows.dtype, rows.sparse
+            )
+        if cofactor is not None:
+            return rows.mapped(lambda block: np.arcsinh(dense(block) / cofactor), rows.p, rows.dtype)
+        if self.squared:
+            return rows.mapped(lambda block: np.square(dense(block), dtype=np.float64), rows.p, np.float64)
+        return rows
 
     def _scaled(self, block: Block) -> Block:
         if self.offset is not None:
             block = dense(block) - self.offset
         if self.scale is not None:
             block = block @ sp.diags_array(1 / self.scale) if sp.issparse(block) else block / self.scale
+        if self.center_rows:
+            block = _centered(block)
         if self.unit_length:
             lengths = _lengths(block)
             factors = 1 / np.where(lengths > 0, lengths, 1)
             block = sp.diags_array(factors) @ block if sp.issparse(block) else block * factors[:, None]
         return block
 
-    def undo(self, values: np.ndarray) -> np.ndarray:
-        """Back to the user's variables. A row's length, once scaled away, stays 1."""
+    def undo(self, values: np.ndarray, width: int) -> np.ndarray:
+        """Back to the user's `width` variables. A row's length and level stay lost, and genes that were cut are NaN."""
+        if self.squared:
+            raise InputError(
+                "This model was fitted to distances, so there are no variables to lift a point to."
+            )
         if self.axes is not None:
             values = values @ self.axes.T + self.mean
         if self.scale is not None:
             values = values * self.scale
-        return values if self.offset is None else values + self.offset
+        if self.offset is not None:
+            values = values + self.offset
+        if self.depth is None:
+            return values if self.cofactor is None else np.sinh(values) * self.cofactor
+        every = np.full((len(values), width), np.nan)
+        every[:, slice(None) if self.genes is None else self.genes] = np.expm1(values)
+        return every
 
     def names(self, variables: list[str]) -> list[str]:
-        return variables if self.axes is None else [f"PC{j + 1}" for j in range(self.axes.shape[1])]
+        if self.axes is not None:
+            return [f"PC{j + 1}" for j in range(self.axes.shape[1])]
+        return variables if self.genes is None else [variables[at] for at in self.genes]
+
+    def describe(self) -> str:
+        """What follows the data's name in "judged against ..."."""
+        if self.squared and self.axes is not None:
+            return f", as distances, by classical scaling to {self.axes.shape[1]} dimensions"
+        steps = {
+            "scaled to one depth and logged": self.depth is not None,
+            f"cut to {0 if self.genes is None else len(self.genes):,} variable genes": self.genes is not None,
+            f"transformed by arcsinh with a cofactor of {self.cofactor or 0:g}": self.cofactor is not None,
+            "standardised": self.scale is not None,
+            f"reduced to {0 if self.axes is None else self.axes.shape[1]} principal components": self.axes
+            is not None,
+        }
+        taken = listed([step for step, applies in steps.items() if applies])
+        return f"{', ' + taken if taken else ''}, by {self.metric.replace('euclid', 'Euclid')} distance"
 
     def check_lengths(self, dataset: Dataset) -> None:
         if not self.unit_length:
             return
-        rows = Preprocess(self.offset, self.scale).apply(dataset.data)
-        zero = reduce_blocks(
-            lambda start, block: start + np.flatnonzero(_lengths(block) == 0),
-            lambda a, b: np.concatenate([a, b]),
-            rows,
+        rows = dataclasses.replace(self, center_rows=False, unit_length=False, mean=None, axes=None).apply(
+            dataset.data
         )
-        if len(zero):
+        center_rows = self.center_rows
+
+        def find(start: int, block: Block) -> np.ndarray:
+            if not center_rows:
+                return start + np.flatnonzero(_lengths(block) == 0)
+            return start + np.flatnonzero(np.ravel(dense(block.max(axis=1) - block.min(axis=1))) == 0)
+
+        if len(zero := reduce_blocks(find, np.append, rows)):
             raise InputError(
-                f"Row {dataset.row_names(zero[:1])[0]} of the data is all zeros ({len(zero):,} such in all), so it "
-                'has no direction for metric="cosine". Remove those rows.'
+                f"Row {dataset.row_names(zero[:1])[0]} of the data is all {'one value' if center_rows else 'zeros'} "
+                f'({len(zero):,} such in all), so it has no direction for metric="{self.metric}". Remove those rows.'
             )
+
+
+def _centered(block: Block) -> np.ndarray:
+    block = dense(block)
+    return block - block.mean(axis=1, keepdims=True, dtype=np.float64)
 
 
 def _lengths(block: Block) -> np.ndarray:
@@ -105,26 +180,24 @@ class Space:
     dataset: Dataset
     preprocess: Preprocess
     rows: Rows
+    distance: Distance = dataclasses.field(default_factory=Distance)
 
     @property
     def variables(self) -> list[str]:
         return self.preprocess.names(self.dataset.variables)
 
+    @property
+    def description(self) -> str:
+        return self.dataset.source + self.preprocess.describe()
+
 
 def make_space(dataset: Dataset, distance: Distance) -> Space:
-    data, steps = dataset.data, Preprocess(unit_length=distance.metric == "cosine")
-    if distance.standardize:
-        mean, variance = column_moments(data)
-        # PCA centres anyway, and a sparse matrix stays sparse only if nothing else does.
-        centered_later = data.sparse and distance.pca is not None and not steps.unit_length
-        scale = np.where(variance > 0, np.sqrt(variance), 1.0)
-        steps = dataclasses.replace(steps, offset=None if centered_later else mean, scale=scale)
-    steps.check_lengths(dataset)
-    if distance.pca is not None:
-        count = check_whole("pca", distance.pca, 1, min(data.n, data.p))
-        scaled = steps.apply(data)
-        mean = column_moments(scaled)[0]
-        steps = dataclasses.replace(steps, mean=mean, axes=principal_axes(scaled, mean, count)[0])
+    data = dataset.data
+    if distance.metric == "precomputed":
+        mean, axes = classical_axes(data, distance.pca)
+        steps = Preprocess(squared=True, mean=mean, axes=axes)
+    else:
+        steps = _learn(dataset, distance)
     rows = steps.apply(data)
     if rows is not data and not rows.lazy and not rows.sparse and rows.n * rows.p <= _KEEP_VALUES:
         rows = as_rows(map_blocks(dense, (rows.p,), rows.dtype, rows))
@@ -132,6 +205,40 @@ def make_space(dataset: Dataset, distance: Distance) -> Space:
         is_constant(rows) or column_moments(rows)[1].sum() < 10 * np.finfo(rows.dtype).eps ** 2
     ):
         raise InputError(
-            'Every row of the data points the same way, so under metric="cosine" the data is constant.'
+            f'Every row of the data points the same way, so under metric="{steps.metric}" the data is constant.'
         )
-    return Space(dataset, steps, rows)
+    if steps.squared:
+        loss = scaling_loss(data, rows)
+        dataset.notes.append(
+            f"Classical scaling to {rows.p} dimensions changes the distances by {loss:.1%} (root mean square)."
+        )
+        if loss > _NOTABLE_LOSS:
+            warn(f"{dataset.notes[-1]} They are far from Euclidean, so the verdicts are only approximate.")
+    return Space(dataset, steps, rows, distance)
+
+
+def _learn(dataset: Dataset, distance: Distance) -> Preprocess:
+    data, count = dataset.data, distance.pca
+    steps = Preprocess(
+        cofactor=distance.arcsinh,
+        center_rows=distance.metric == "correlation",
+        unit_length=distance.metric != "euclidean",
+    )
+    if distance.normalize:
+        depth = counts.usual_depth(data)
+        steps = dataclasses.replace(steps, depth=depth, genes=counts.variable_genes(data, depth))
+    values = steps.transformed(data)
+    if distance.normalize and count is None and min(values.n, values.p) > counts.COMPONENTS:
+        count = counts.COMPONENTS
+    if distance.standardize:
+        mean, variance = column_moments(values)
+        # PCA centres anyway, and a sparse matrix stays sparse only if nothing else does.
+        centered_later = values.sparse and count is not None and not steps.unit_length
+        scale = np.where(variance > 0, np.sqrt(variance), 1.0)
+        steps = dataclasses.replace(steps, offset=None if centered_later else mean, scale=scale)
+    steps.check_lengths(dataset)
+    if count is None:
+        return steps
+    count, scaled = check_whole("pca", count, 1, min(values.n, values.p)), steps.apply(data)
+    mean = column_moments(scaled)[0]
+    return dataclasses.replace(steps, mean=mean, axes=principal_axes(scaled, mean, count)[0])

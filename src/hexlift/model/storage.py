@@ -14,6 +14,7 @@ from hexlift._files import PathLike, whole_file
 from hexlift._limits import check_memory
 from hexlift._words import shortened
 from hexlift.engine.lattice import Cells, Lattice
+from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.reading.formats import unpacked_size
 from hexlift.model.fit import Fit
 from hexlift.model.grid import Grid
@@ -21,9 +22,10 @@ from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Preprocess
 from hexlift.model.surface import Surface
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Format 1 is the same without the steps in _FLAGS, `step_genes` and `loadings`.
 _PER_BIN = ("keys", "ids", "counts", "means", "centers", "edges")
-_STEPS = ("offset", "scale", "mean", "axes")
+_FLAGS = {"depth": None, "cofactor": None, "squared": False, "center_rows": False}
+_STEPS = ("genes", "offset", "scale", "mean", "axes")
 _LATTICE = ("anchor", "matrix", "offset")
 _RESULTS = ("nearest_errors", "familiar_distance")
 
@@ -33,7 +35,9 @@ def save_fit(fit: Fit, path: PathLike) -> None:
     header = {
         "variables": surface.variables,
         "named": surface.named,
-        "basis": surface.basis,
+        "basis": surface.basis and surface.basis.digest,
+        "loadings": surface.basis and surface.basis.loadings,
+        **{name: getattr(surface.preprocess, name) for name in _FLAGS},
         "n": surface.n,
         "options": dataclasses.asdict(surface.options),
         "unit_length": surface.preprocess.unit_length,
@@ -97,11 +101,12 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Fit:
         anchor, matrix, offset = (arrays[f"lattice_{name}"] for name in _LATTICE)
         binning = Lattice(anchor, matrix, offset, *arrays["lattice_bounds"].tolist())
     x, y = arrays["origin"].tolist()
-    steps = {name: arrays.get(f"step_{name}") for name in _STEPS}
+    steps: dict[str, Any] = {name: arrays.get(f"step_{name}") for name in _STEPS}
+    steps |= {name: header.get(name, unset) for name, unset in _FLAGS.items()}
     surface = Surface(
         variables=list(map(str, header["variables"])),
         named=bool(header["named"]),
-        basis=header["basis"],
+        basis=header["basis"] and Basis(header["basis"], header.get("loadings")),
         preprocess=Preprocess(unit_length=bool(header["unit_length"]), **steps),
         options=FitOptions(**header["options"]),
         grid=Grid(binning, int(header["b1"]), int(header["b2"]), float(arrays["a1"]), (x, y), arrays["unit"]),
@@ -116,6 +121,10 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Fit:
 def _check(surface: Surface, arrays: dict[str, np.ndarray]) -> None:
     """Kernels do not check bounds, so arrays that disagree must not reach them."""
     m, k, given = len(surface.keys), surface.dimensions, len(surface.variables)
+    if (genes := arrays.get("step_genes")) is not None:
+        if genes.dtype != np.int64 or genes.ndim != 1 or genes.min() < 0 or genes.max() >= given:
+            raise ValueError("its genes are not among its variables")
+        given = len(genes)
     p = len(surface.preprocess.names(surface.variables))
     shapes = {
         **dict.fromkeys(("keys", "ids", "counts", "familiar_distance"), (m,)),

@@ -12,6 +12,7 @@ from hexlift.engine.bins import find_bins
 from hexlift.engine.lattice import Cells
 from hexlift.engine.nearest import distances_to, nearest_centers
 from hexlift.engine.rows import Block, dense, rows_per_block
+from hexlift.inputs.pairing.basis import Basis
 from hexlift.model.grid import Grid
 from hexlift.model.mesh import edge_lengths
 from hexlift.model.options import FitOptions
@@ -41,7 +42,7 @@ class Surface:
     means: np.ndarray  # Of the bin's points in the layout.
     centers: np.ndarray  # Of the bin's rows in the data.
     edges: np.ndarray
-    basis: str | None  # As in `Dataset`.
+    basis: Basis | None
 
     @property
     def dimensions(self) -> int:

@@ -53,6 +53,8 @@ def build_scene(
             *findings.all_notes,
             *(f"{name} could not be made: {why}" for name, why in findings.failures.items()),
         ],
+        "warnings": findings.warnings,
+        "against": study.space.description,
         "good": is_good(findings),
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},
         "palette": {

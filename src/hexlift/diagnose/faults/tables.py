@@ -13,7 +13,9 @@ ENDS = dict.fromkeys(("x_a", "y_a", "x_b", "y_b"), float)
 
 def table_of(records: Sequence[Sequence[Any]], columns: Mapping[str, type]) -> pd.DataFrame:
     values = list(zip(*records, strict=True)) or [()] * len(columns)
-    arrays = [np.array(each, kind) for each, kind in zip(values, columns.values(), strict=True)]
+    arrays: list[np.ndarray] = [
+        np.array(each, kind) for each, kind in zip(values, columns.values(), strict=True)
+    ]
     # Text stays of type object, which pandas 3 would otherwise change.
     typed = [pd.Series(each, dtype=object) if each.dtype == object else each for each in arrays]
     return pd.DataFrame(dict(zip(columns, typed, strict=True)))

@@ -7,6 +7,17 @@ import pandas as pd
 
 from hexlift.engine.rows import Rows
 from hexlift.engine.scan import column_moments
+from hexlift.model.counts import usual_depth
+from hexlift.model.preprocess import Preprocess, Space
+
+
+def comparable_variables(space: Space) -> tuple[Rows, list[str]]:
+    """The genes where they are at hand, or else the user's own variables. Counts are put on one scale first."""
+    dataset, steps = space.dataset, space.preprocess
+    if (genes := dataset.genes) is not None:
+        first = Preprocess(depth=usual_depth(genes.rows)) if genes.are_counts else Preprocess()
+        return first.transformed(genes.rows), genes.names
+    return Preprocess(depth=steps.depth, cofactor=steps.cofactor).transformed(dataset.data), dataset.variables
 
 
 def marker_table(rows: Rows, names: list[str], first: np.ndarray, second: np.ndarray) -> pd.DataFrame:

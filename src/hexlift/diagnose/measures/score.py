@@ -99,13 +99,17 @@ def score_page(page: Page, *, with_error: bool = True) -> Score:
     return Score(1 - unexplained, by_lattice, by_row, n)
 
 
-def warn_if_unrelated(name: str, score: float, n: int) -> None:
+def warn_if_unrelated(name: str, score: float, n: int, *, by_position: bool) -> None:
     """Rows that were paired wrongly score 0, give or take what chance does with n of them."""
-    if score < 0.02 + 0.75 / math.sqrt(n):
-        warn(
-            f"{name} scores about 0 ({score:.3f}), as a shuffled layout does. Its rows may be out of order: "
-            "check that they match the data's, or give both sides ids."
-        )
+    if score >= 0.02 + 0.75 / math.sqrt(n):
+        return
+    cause = (
+        "Its rows may be out of order: check that they match the data's, or give both sides ids."
+        if by_position
+        else "It was probably made from other data or columns: choose them with use_rep= (--use-rep) or "
+        "columns= (--columns)."
+    )
+    warn(f"{name} scores about 0 ({score:.3f}), as a shuffled layout does. {cause}")
 
 
 def explained_by(fit: Fit) -> float | None:

@@ -42,6 +42,7 @@ class Judged:
     quality: Quality | None = None
     recipe: Recipe | None = None
     verdicts: pd.Series | None = None  # scDEED's, by position.
+    null_caveat: str = ""
 
     @property
     def dimensions(self) -> int:
@@ -71,6 +72,7 @@ class Findings:
     layouts: dict[str, Judged]  # Best first, within each dimension.
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def best(self) -> Judged:
@@ -148,7 +150,9 @@ def judge_layouts(
         judged.append(
             judge_fit(name, yardstick, Page(study, layout), fit, diagnose=diagnose, min_island=min_island)
         )
-        warn_if_unrelated(name, judged[-1].score.value, layout.n)
+        warn_if_unrelated(
+            name, judged[-1].score.value, layout.n, by_position=name in study.space.dataset.by_position
+        )
     if diagnose:
         with progress.step("Ranking neighbours"):
             for each, quality in zip(

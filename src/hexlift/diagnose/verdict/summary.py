@@ -23,8 +23,11 @@ _MERITS = ("mixes unlike rows less", "keeps like rows together better", "keeps d
 
 def summarize(findings: Findings) -> list[str]:
     """Paragraphs: the verdict, what qualifies it, and for each layout a list of its worst faults."""
+    judged = "The layouts were" if len(findings.layouts) > 1 else "It was"
     paragraphs = [
         " ".join([*_verdict(findings), *_reasons(findings), *_standing(findings)]),
+        f"{judged} judged against {findings.study.space.description}.",
+        *(f"Warning: {warning}" for warning in findings.warnings),
         " ".join([*_disagreements(findings), *_seeds(findings), *_dimensions(findings)]),
         *(_faults(each) for each in findings.layouts.values()),
     ]
@@ -185,5 +188,6 @@ def scope(judged: Judged) -> list[str]:
         dubious, sound = ((judged.verdicts == kind).mean() for kind in ("dubious", "trustworthy"))
         sentences.append(
             f"Against scDEED's null, {dubious:.1%} of the rows of {name} are dubious and {sound:.1%} trustworthy."
+            f"{judged.null_caveat}"
         )
     return sentences

@@ -5,31 +5,70 @@ from __future__ import annotations
 import re
 
 import numpy as np
+import pandas as pd
 
 from hexlift._errors import warn
 from hexlift._words import listed
 from hexlift.engine.rows import Rows, dense, sample_index
-from hexlift.inputs.reading import spelling
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAME
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_VALUES = 1 << 20
 _MOST_LABELS = 30
-_COMPONENT = re.compile(r"(?:.*[_ .-])?(?:pca?|harmony|scvi|lsi|dim|latent)[_ .-]?\d+", re.IGNORECASE)
+_FEWEST_BITS, _MOST_GENES = 16, 70_000
+_GENE_HEADING = re.compile(
+    r"(?:gene|ensembl|transcript|probe)s?(?:[_. ]?(?:ids?|names?|symbols?))?|(?:hgnc_)?symbol", re.IGNORECASE
+)
+_GENE = (
+    r"(?:ENS[A-Z]{0,4}G\d{11}[.\d]*|MT-(?:CO|ND|ATP)\d|M?RP[LS]\d{1,2}A?|ACTB|GAPDH|MALAT1|ZNF\d+|SLC\d+A\d+)"
+)
 _BARCODE = re.compile(r"[ACGT]{12,}")
 
 
-def advise(data: Rows, variables: list[str], name: str, *, standardized: bool, picked: bool) -> None:
-    """`picked` says that the user chose the columns, and needs no advice on which they are."""
-    size = min(data.n, _SAMPLE_ROWS, max(50, _SAMPLE_VALUES // data.p))
+def advise(
+    data: Rows, table: Table, variables: list[str], *, rescaled: bool, picked: bool, metric_chosen: bool
+) -> None:
+    """The flags say what the user has chosen already, and needs no advice on."""
+    size, name = min(data.n, _SAMPLE_ROWS, max(50, _SAMPLE_VALUES // data.p)), table.name
     sample = data.take(sample_index(data.n, size, 0)) if data.in_memory else dense(data.block(0, size))
     if data.p < 2 or size < 20 or not np.isfinite(sample).all():
         return
-    if all(map(_BARCODE.search, variables[:20])):
-        warn(f"The columns of {name} are named like cell barcodes. If the rows are genes, transpose it.")
-    if not picked:
+    if reason := _sign_of_genes(table, variables):
+        warn(
+            f"The rows of {name} look like genes: {reason}. To judge the cells, pass transpose=True (--transpose)."
+        )
+    scatter = [each for each in variables[:500] if SCATTER_NAME.fullmatch(each)]
+    if not picked and 0 < len(scatter) < len(variables):
+        warn(
+            f"The scatter channels {listed(scatter)} count as variables of {name}, though most "
+            "layouts are made from the "
+            f"markers alone. To leave them out, pass exclude={','.join(scatter)!r} (--exclude), or "
+            "choose with --columns."
+        )
+    elif not picked:
         _warn_of_strangers(sample, variables, name, data.n)
-    if not standardized:
+    if not metric_chosen and data.p >= _FEWEST_BITS and ((sample == 0) | (sample == 1)).all():
+        warn(
+            f"{name} is binary, and is judged by Euclidean distance. Layouts of such data are often made under Jaccard "
+            "distance, to which cosine is nearer: pass metric='cosine' (--metric cosine)."
+        )
+    if not rescaled:
         _warn_of_dominance(sample, variables, name)
+
+
+def _sign_of_genes(table: Table, variables: list[str]) -> str | None:
+    if all(map(_BARCODE.search, variables[:20])):
+        return "its columns are named like cell barcodes"
+    named = [*(ids.column for ids in table.ids), *(name for name in table.names[:1] if name in table.roles)]
+    if heading := next(filter(_GENE_HEADING.fullmatch, named), None):
+        return f"they are named in a column called {heading}"
+    ids = table.real_ids
+    if ids is not None and ids.values.dtype.kind not in "iu" and table.n <= _MOST_GENES:
+        known = pd.Series(ids.values[:: 1 + table.n // 5000]).str.fullmatch(_GENE, case=False)
+        if known.sum() >= 3:
+            return "they have names like ACTB, RPL13 or ENSG00000075624"
+    return None
 
 
 def _warn_of_dominance(sample: np.ndarray, variables: list[str], name: str) -> None:
@@ -51,7 +90,7 @@ def _warn_of_dominance(sample: np.ndarray, variables: list[str], name: str) -> N
 
 def _warn_of_strangers(sample: np.ndarray, variables: list[str], name: str, n: int) -> None:
     suspects, reason = _label_like(sample, variables, n), "like a label or a row number"
-    others = [each for each in variables[:300] if not _COMPONENT.fullmatch(each)]
+    others = [each for each in variables[:300] if not COMPONENT_NAME.fullmatch(each)]
     if others and len(others) + 5 <= len(variables) <= 300 and set(others) != set(suspects):
         suspects, reason = others, "like metadata beside the components"
     if suspects:
@@ -69,7 +108,7 @@ def _label_like(sample: np.ndarray, variables: list[str], n: int) -> list[str]:
     among_fractions = 2 * len(whole) <= len(variables)
     suspects = []
     for j in whole:
-        named_so = spelling.LABEL_NAME.search(variables[j]) is not None
+        named_so = LABEL_NAME.search(variables[j]) is not None
         if not (named_so or among_fractions or j in (0, len(variables) - 1)):
             continue
         values, counts = np.unique(sample[:, j], return_counts=True)

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from hexlift.inputs.columns.table import Table
-from hexlift.inputs.reading import spelling
-from hexlift.inputs.reading.files import split_part, stem
+from hexlift.inputs.reading.files import split_part
+from hexlift.inputs.reading.names import axis_groups
+from hexlift.inputs.reading.signatures import stem
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,14 @@ def is_column_list(source: Any) -> bool:
     )
 
 
-def named_sources(given: Any, data: Table) -> list[tuple[str, Any]]:
+def named_sources(given: Any, data: Table, more_columns: list[str]) -> list[tuple[str, Any]]:
     if isinstance(given, Mapping):
         return [(str(name), source) for name, source in given.items()]
     several = isinstance(given, list | tuple) and all(
         isinstance(each, str | os.PathLike | Named) or is_column_list(each) or _is_matrix(each)
         for each in given
     )
-    if is_column_list(given) and set(given) <= set(data.names):
+    if is_column_list(given) and set(given) <= {*data.names, *more_columns}:
         given, several = [list(given)], True
     sources = list(given) if several else [given]
     names = [_default_name(source, data, position, len(sources)) for position, source in enumerate(sources)]
@@ -59,9 +60,11 @@ def _default_name(source: Any, data: Table, position: int, count: int) -> str:
         return source.name
     if isinstance(source, str | os.PathLike):
         path, part = split_part(source)
-        if path.exists() or not (source := spelling.matching(str(source), data.names)):
+        if not path.exists() and (axes := axis_groups(str(source).split(","))):
+            return next(iter(axes)) or _default_name(None, data, position, count)
+        if path.exists() or not (source := data.matching(str(source))):
             return f"{stem(path)}:{part}" if part else stem(path)
-    if is_column_list(source) and (prefix := next(iter(spelling.axis_groups(list(source))), "")):
+    if is_column_list(source) and (prefix := next(iter(axis_groups(list(source))), "")):
         return prefix
     return "layout" if count == 1 else f"layout {position + 1}"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,13 +16,15 @@ from hexlift._errors import InputError, warn
 from hexlift._limits import MOST_LAYOUT_DIMENSIONS
 from hexlift._words import distinct, listed
 from hexlift.engine.rows import Rows, as_rows
-from hexlift.inputs.choosing.naming import is_column_list, named_sources
+from hexlift.inputs.choosing.matrices import Choice, choose_data, holds_counts, layout_entries, pca_key
+from hexlift.inputs.choosing.naming import Named, is_column_list, named_sources
 from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.columns.roles import make_ids
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading import spelling
-from hexlift.inputs.reading.annotated import Annotated, from_anndata, is_anndata, loaded
+from hexlift.inputs.reading.annotated import Annotated, from_object, is_annotated, loaded
 from hexlift.inputs.reading.files import read_file, split_part, takes_part
+from hexlift.inputs.reading.names import axis_groups, is_id_name, matching, method_groups
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Reading:
     use_rep: str | None = None
     n_pcs: int | None = None
     encoding: str | None = None
+    transpose: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,15 @@ class Layout:
     table: Table
     columns: list[str]
     paired: bool = False  # True where it came out of the data's own table.
+    key: str | None = None  # In the data's own obsm.
+
+
+@dataclass(frozen=True, eq=False)
+class Genes:
+    rows: Rows
+    names: list[str]
+    are_counts: bool
+    in_pca: np.ndarray | None  # Which of them the file's PCA used, where it says.
 
 
 @dataclass(eq=False)
@@ -53,16 +66,16 @@ class Sources:
     files: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     annotated: Annotated | None = None
-    data_key: str = ""
+    choice: Choice | None = None
 
     def open(self, source: Any, role: str) -> tuple[Any, str, bool]:
         """What a source holds, its name in messages, and whether it was a file."""
         if not isinstance(source, str | os.PathLike):
             if isinstance(source, np.memmap) and source.filename:
                 self.files.append(Path(source.filename))
-            if is_anndata(source) and source.isbacked:
+            if is_annotated(source) and source.isbacked:
                 self.files.append(Path(source.filename))
-            return from_anndata(source) if is_anndata(source) else source, role, False
+            return from_object(source) if is_annotated(source) else source, role, False
         path, part = split_part(source)
         self.files.append(path.absolute())
         return read_file(path, part, self.options.encoding), str(path), True
@@ -73,38 +86,48 @@ class Sources:
             held = held.obs
         return table_from(held, name, from_file=from_file, id_column=self.options.id_column)
 
-    def data(self, source: Any, variables: list[str] | None = None) -> Table:
+    def data(self, source: Any, *, layouts: Any = None, variables: list[str] | None = None) -> Table:
         """The data's table. `variables`, from a fitted model, tell which matrix of AnnData is meant."""
         held, name, from_file = self.open(source, "the data")
         options = self.options
         if isinstance(held, Annotated):
-            return self._annotated_data(held, name, from_file, variables)
+            if options.transpose:
+                raise InputError(f"transpose is for tables, and {name} already has a row per cell.")
+            return self._annotated_data(held, name, from_file, layouts, variables)
         if options.use_rep is not None or options.n_pcs is not None:
             raise InputError(
                 f"use_rep and n_pcs are for AnnData, and {name} is not. Use columns= (--columns)."
             )
-        table = table_from(held, name, from_file=from_file, id_column=options.id_column)
-        if options.id_column is not None and all(ids.column != options.id_column for ids in table.ids):
+        table = table_from(
+            held, name, from_file=from_file, id_column=options.id_column, transpose=options.transpose
+        )
+        if (
+            options.id_column is not None
+            and not options.transpose
+            and all(ids.column != options.id_column for ids in table.ids)
+        ):
             table.pick(options.id_column, "id_column")
         return table
 
     def _annotated_data(
-        self, held: Annotated, name: str, from_file: bool, variables: list[str] | None
+        self, held: Annotated, name: str, from_file: bool, layouts: Any, variables: list[str] | None
     ) -> Table:
         use_rep, n_pcs = self.options.use_rep, self.options.n_pcs
         if variables and use_rep is None:
             key = variables[0].rpartition("_")[0]
-            use_rep = key if key in held.obsm else "X" if variables[0] in held.var_names else None
+            use_rep = key if key in held.obsm else "X" if held.var_names.isin(variables).any() else None
             if key in held.obsm and n_pcs is None:
                 n_pcs = held.obsm[key].shape[1]
-        self.data_key, matrix, count, note = held.choose_data(name, use_rep, n_pcs)
-        self.annotated = held
-        self.notes.append(note)
-        table = table_from(loaded(matrix), name, from_file=from_file)
+        self.annotated, self.choice = (
+            held,
+            choose_data(held, name, use_rep, n_pcs, _keys_named(held, layouts)),
+        )
+        key, count = self.choice.key, self.choice.count
+        self.notes.append(self.choice.note)
+        table = table_from(loaded(self.choice.matrix), name, from_file=from_file)
         if table.matrix is not None:
-            in_obsm = self.data_key in held.obsm
             names = (
-                [f"{self.data_key}_{j + 1}" for j in range(len(table.names))] if in_obsm else held.var_names
+                [f"{key}_{j + 1}" for j in range(len(table.names))] if key in held.obsm else held.var_names
             )
             table = dataclasses.replace(table, names=distinct(list(map(str, names))), named=True)
         if count is not None and count < len(table.numeric):
@@ -112,20 +135,29 @@ class Sources:
             table = dataclasses.replace(table, matrix=table.numbers(names), names=names, roles={})
         return dataclasses.replace(table, ids=[make_ids("", held.obs.index, saved_index=True)])
 
-    def genes(self, keep: np.ndarray | None) -> tuple[Rows, list[str]] | None:
+    def genes(self, keep: np.ndarray | None) -> Genes | None:
         """AnnData's X for the rows in use, and its names, where the data is an entry of obsm."""
         held = self.annotated
-        if held is None or held.X is None or not len(held.var_names) or self.data_key not in held.obsm:
+        if (
+            held is None
+            or held.X is None
+            or not len(held.var_names)
+            or not self.choice
+            or self.choice.key not in held.obsm
+        ):
             return None
         rows = as_rows(held.X)
-        return rows if keep is None else rows.select(keep), distinct(list(map(str, held.var_names)))
+        names = distinct(list(map(str, held.var_names)))
+        return Genes(rows if keep is None else rows.select(keep), names, holds_counts(rows), _in_pca(held))
 
     def layouts(self, given: Any, data: Table, *, find: bool) -> dict[str, Layout]:
         """Named layouts. With none given and `find`, those that the data itself holds."""
         if given is None:
             return self._own_layouts(data) if find else {}
         found: list[tuple[str, Layout]] = []
-        for name, source in named_sources(given, data):
+        for name, source in named_sources(
+            given, data, list(map(str, self.annotated.obs)) if self.annotated else []
+        ):
             group = self._layout(source, name, data)
             found += [(name if len(group) == 1 else f"{name}:{key}", layout) for key, layout in group.items()]
         for name, layout in found:
@@ -138,31 +170,58 @@ class Sources:
 
     def _own_layouts(self, data: Table) -> dict[str, Layout]:
         if self.annotated is None:
-            found = {
-                name: Layout(data, names, True)
-                for name, names in spelling.method_groups(data.numeric).items()
-            }
+            found = {name: Layout(data, names, True) for name, names in method_groups(data.numeric).items()}
             where = "the table's columns"
         else:
-            keys = self.annotated.layout_keys(self.data_key)
-            found, where = {key: _entry(self.annotated, key, data.name, paired=True) for key in keys}, "obsm"
-            if rest := [key for key in self.annotated.obsm if key not in keys and key != self.data_key]:
-                self.notes.append(f"Not taken as layouts: {listed(rest)}. Name one to include it.")
+            found, where = self._annotated_layouts(self.annotated, data.name), "obsm or obs"
         if found:
             self.notes.append(f"Layouts found in {where}: {listed(list(found), 20)}.")
         return found
 
+    def _annotated_layouts(self, held: Annotated, owner: str) -> dict[str, Layout]:
+        entries, skipped = layout_entries(held)
+        data_key = self.choice and self.choice.key
+        found = {
+            key: _entry(held, key, value, owner, paired=True)
+            for key, value in entries.items()
+            if key != data_key
+        }
+        numeric = [str(name) for name, kind in held.obs.dtypes.items() if kind.kind == "f"]
+        for name, axes in method_groups(numeric).items():
+            points = held.obs[axes].to_numpy(float, na_value=np.nan)
+            copies = (
+                np.shape(each) == points.shape and np.allclose(each, points, 1e-4, equal_nan=True)
+                for each in entries.values()
+            )
+            if not any(copies) and (layout := self._in_obs(",".join(axes))):
+                found.setdefault(name, layout)
+        if rest := [f"{key} ({why})" for key, why in skipped.items() if key != data_key]:
+            self.notes.append(f"Not taken as layouts: {listed(rest, 12)}. Name one to include it.")
+        return found
+
+    def _in_obs(self, pattern: str) -> Layout | None:
+        if self.annotated is None:
+            return None
+        obs = self.annotated.obs.rename(columns=str)
+        if not (names := matching(pattern, list(obs.columns))):
+            return None
+        return Layout(table_from(obs[names].reset_index(drop=True), "obs"), names, True)
+
     def _layout(self, source: Any, name: str, data: Table) -> dict[str, Layout]:
         if is_column_list(source):
+            if in_obs := self._in_obs(",".join(source)):
+                return {"": in_obs}
             return {"": Layout(data, data.pick(source, f"layout {name}"), True)}
         if isinstance(source, str) and self.annotated is not None and (key := self.annotated.key(source)):
-            return {"": _entry(self.annotated, key, data.name, paired=True)}
+            return {"": _entry(self.annotated, key, self.annotated.obsm[key], data.name, paired=True)}
         part = None
         if isinstance(source, str | os.PathLike):
             path, part = split_part(source)
             if not path.exists():
-                if names := spelling.matching(str(source), data.names):
+                if names := data.matching(str(source)):
                     return {"": Layout(data, names, True)}
+                if in_obs := self._in_obs(str(source)):
+                    return {"": in_obs}
                 if (
                     str(source).lower() in ("tsne", "umap", "phate", "trimap", "pacmap", "pca")
                     and not self.annotated
@@ -178,12 +237,16 @@ class Sources:
             part = None if takes_part(path) else part
         held, label, from_file = self.open(source, "the layout" if name == "layout" else f"layout {name!r}")
         if isinstance(held, Annotated):
-            keys = [held.key(part) or part] if part else held.layout_keys("X_pca")
+            keys = (
+                [held.key(part) or part]
+                if part
+                else [key for key in layout_entries(held)[0] if key != pca_key(held)]
+            )
             if not keys or keys[0] not in held.obsm:
                 raise InputError(
                     f"{label} has no layout {part or ''} in obsm, which holds {listed(list(held.obsm))}."
                 )
-            return {key: _entry(held, key, label, paired=False) for key in keys}
+            return {key: _entry(held, key, held.obsm[key], label, paired=False) for key in keys}
         table = table_from(held, label, from_file=from_file, id_column=self.options.id_column)
         groups = {"": table.pick(part, f"layout {name}")} if part else self._axes(table)
         return {key: Layout(table, names) for key, names in groups.items()}
@@ -197,12 +260,14 @@ class Sources:
             patterns = (
                 [self.options.exclude] if isinstance(self.options.exclude, str) else self.options.exclude
             )
-            unwanted = {name for pattern in patterns for name in spelling.matching(str(pattern), names)}
+            unwanted = {name for pattern in patterns for name in matching(str(pattern), names)}
             names = [name for name in names if name not in unwanted]
+        if flat := {title: members for title, members in table.vectors.items() if len(members) <= 3}:
+            return flat
         if len(names) < 2:  # An axis may happen to count up, as on a line or a grid.
-            counting = [n for n, role in table.roles.items() if role != "text" and not spelling.is_id_name(n)]
+            counting = [n for n, role in table.roles.items() if role != "text" and not is_id_name(n)]
             axes = [n for n in table.names if n in names or (n in counting and not n.startswith("column "))]
-            if len(axes) == 2 and (not table.from_file or (table.named and spelling.axis_groups(axes))):
+            if len(axes) == 2 and (not table.from_file or (table.named and axis_groups(axes))):
                 names = axes
                 table.ids[:] = [
                     ids for ids in table.ids if ids.column not in axes and (ids.column or table.named)
@@ -211,7 +276,7 @@ class Sources:
             raise InputError(f"{table.name} has no numeric columns. It has {listed(table.names)}.")
         if len(names) == 1 and len(table.names) > 1 and table.from_file:
             warn(f"{table.name} has only one numeric column, {names[0]}, so it is read as a 1-D layout.")
-        in_order = next(iter(spelling.axis_groups(names).values()), names)  # x before y, wherever they stand.
+        in_order = next(iter(axis_groups(names).values()), names)  # x before y, wherever they stand.
         groups = {"": in_order} if len(names) <= 2 else _split_axes(table, names)
         used = {name for members in groups.values() for name in members}
         if rest := [name for name in table.numeric if name not in used]:
@@ -221,11 +286,34 @@ class Sources:
         return groups
 
 
+def _in_pca(held: Annotated) -> np.ndarray | None:
+    return (
+        held.variable_genes
+        if held.loadings is None
+        else np.nan_to_num(np.asarray(held.loadings[:, :])).any(axis=1)
+    )
+
+
+def _keys_named(held: Annotated, layouts: Any) -> list[str]:
+    """The entries of obsm among the layouts that were given; with none given, all that have a layout's shape."""
+    if layouts is None:
+        return [key for key, value in held.obsm.items() if getattr(value, "shape", ())[1:] in ((2,), (3,))]
+    given = (
+        layouts.values()
+        if isinstance(layouts, Mapping)
+        else layouts
+        if isinstance(layouts, list | tuple)
+        else [layouts]
+    )
+    sources = (each.source if isinstance(each, Named) else each for each in given)
+    return [key for source in sources if isinstance(source, str) and (key := held.key(source))]
+
+
 def _split_axes(table: Table, names: list[str]) -> dict[str, list[str]]:
     """More than two numeric columns: a layout of more dimensions, several layouts, or extras."""
-    if table.named and (groups := spelling.method_groups(names)):
+    if table.named and (groups := method_groups(names)):
         return groups
-    groups = spelling.axis_groups(names) if table.named else {}
+    groups = axis_groups(names) if table.named else {}
     if len(groups) == 1:
         return groups
     measured = [
@@ -241,10 +329,10 @@ def _split_axes(table: Table, names: list[str]) -> dict[str, list[str]]:
     )
 
 
-def _entry(held: Annotated, key: str, owner: str, *, paired: bool) -> Layout:
-    value = loaded(held.obsm[key])
+def _entry(held: Annotated, key: str, value: Any, owner: str, *, paired: bool) -> Layout:
+    value = loaded(value)
     if isinstance(value, pd.DataFrame) and all(kind.kind in "fiu" for kind in value.dtypes):
         value = value.to_numpy(float, na_value=np.nan)
     table = table_from(value, f"obsm[{key!r}] of {owner}")
     ids = [] if paired else [make_ids("", held.obs.index, saved_index=True)]
-    return Layout(dataclasses.replace(table, ids=ids), table.numeric, paired)
+    return Layout(dataclasses.replace(table, ids=ids), table.numeric, paired, key if paired else None)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 
-from hexlift._errors import InputError
+from hexlift._errors import InputError, warn
 from hexlift._words import counted, listed
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
-from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.names import COMPONENT_NAME, matching, method_groups
+from hexlift.inputs.reading.spelling import is_whole
 
 
 def columns_by_name(wanted: list[str], present: list[str]) -> list[str]:
@@ -20,15 +21,29 @@ def columns_by_name(wanted: list[str], present: list[str]) -> list[str]:
     return [name if name in exact else folded.get(name.casefold(), "") for name in wanted]
 
 
+def _embedding(table: Table, layouts: dict[str, Layout]) -> str | None:
+    """The column of lists that is the data, if there is one. Other numbers beside it describe the rows."""
+    axes = {name for each in layouts.values() if each.table is table for name in each.columns}
+    found = [title for title, names in table.vectors.items() if len(names) > 3 and names[0] not in axes]
+    if len(found) > 1:  # Padded tokens and masks are whole numbers.
+        found = [
+            title for title in found if not is_whole(table.columns[table.vectors[title][0]].to_numpy())
+        ] or found
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name} has several columns of vectors: {listed(found)}. Say which is the data, as in "
+            f"columns={found[0]!r} (--columns {found[0]})."
+        )
+    return next(iter(found), None)
+
+
 def choose_variables(
     table: Table, layouts: dict[str, Layout], color: str | None, sources: Sources
 ) -> list[str]:
     options = sources.options
     reasons = dict(table.roles)
     if sources.annotated is None and table.named:
-        reasons |= {
-            name: "layout" for names in spelling.method_groups(table.numeric).values() for name in names
-        }
+        reasons |= {name: "layout" for names in method_groups(table.numeric).values() for name in names}
     if options.columns is not None:
         picked = table.pick(options.columns, "columns")
         spelled_out = {str(c) for c in options.columns} if not isinstance(options.columns, str) else set()
@@ -39,12 +54,15 @@ def choose_variables(
                 del reasons[name]
     else:
         picked = table.names
+        if embedding := _embedding(table, layouts):
+            reasons = (
+                dict.fromkeys(set(table.names) - set(table.vectors[embedding]), f"beside {embedding}")
+                | reasons
+            )
     if options.exclude is not None:
         elsewhere = [name for layout in layouts.values() for name in layout.table.names]
         patterns = [options.exclude] if isinstance(options.exclude, str) else map(str, options.exclude)
-        mine = [
-            p for p in patterns if spelling.matching(p, table.names) or not spelling.matching(p, elsewhere)
-        ]
+        mine = [p for p in patterns if table.matching(p) or not matching(p, elsewhere)]
         reasons |= dict.fromkeys(table.pick(mine, "exclude"), "excluded")
     reasons |= {name: "layout" for each in layouts.values() if each.table is table for name in each.columns}
     if color in table.names and sources.annotated is None and color is not None:
@@ -55,6 +73,8 @@ def choose_variables(
         if reasons
         else ""
     )
+    if empty := [name for name, why in reasons.items() if why == "empty" and COMPONENT_NAME.fullmatch(name)]:
+        warn(f"In {table.name}, {listed(empty)} had no values at all, and the rest are used.")
     if not variables:
         raise InputError(
             f"{table.name} has no numeric columns to use as variables. Left out: {left_out}. "

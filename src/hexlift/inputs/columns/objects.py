@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,25 @@ import scipy.sparse as sp
 
 from hexlift._errors import InputError
 from hexlift._limits import check_shape
+from hexlift._words import distinct
 from hexlift.engine.rows import as_rows, float_type
-from hexlift.inputs.columns.roles import table_of_sheet
+from hexlift.inputs.columns.roles import index_ids, table_of_sheet
 from hexlift.inputs.columns.table import Table
-from hexlift.inputs.reading.sheet import Sheet
+from hexlift.inputs.reading.sheet import Matrix, Sheet
 
 
-def table_from(source: Any, name: str, *, from_file: bool = False, id_column: str | None = None) -> Table:
+def table_from(
+    source: Any, name: str, *, from_file: bool = False, id_column: str | None = None, transpose: bool = False
+) -> Table:
     """Make a table of anything that holds one: a sheet, a frame, an Arrow table, an array or a list."""
     source = _as_frame_or_matrix(source, name)
+    if transpose:
+        source = _transposed(source, name, from_file, id_column)
+    if isinstance(source, Matrix):
+        table = table_from(source.values, name, from_file=from_file)
+        table.ids.extend(() if source.rows is None else index_ids(source.rows))
+        names = table.names if source.columns is None else distinct(list(map(str, source.columns)))
+        return dataclasses.replace(table, names=names, named=source.columns is not None)
     if isinstance(source, pd.DataFrame):
         source = Sheet(source, named=not all(isinstance(c, int | np.integer) for c in source.columns))
     if isinstance(source, Sheet):
@@ -35,10 +46,32 @@ def table_from(source: Any, name: str, *, from_file: bool = False, id_column: st
     return Table(name, rows.n, [f"x{j + 1}" for j in range(rows.p)], False, from_file, matrix=rows)
 
 
+def _transposed(source: Any, name: str, from_file: bool, id_column: str | None) -> Matrix:
+    """The ids become the names of the variables, and the columns' names the ids."""
+    if isinstance(source, Matrix):
+        return Matrix(source.values.T, source.columns, source.rows)
+    if not isinstance(source, pd.DataFrame | Sheet):
+        return Matrix((source if hasattr(source, "T") else source[...]).T, None, None)
+    table = table_from(source, name, from_file=from_file, id_column=id_column)
+    if not table.numeric:
+        raise InputError(f"{name} has no numeric columns to transpose.")
+    text = [column for column, role in table.roles.items() if role == "text"]
+    genes = (
+        table.real_ids.text.fillna("")
+        if table.real_ids
+        else pd.Index(table.columns[text[0]])
+        if text
+        else None
+    )
+    return Matrix(
+        table.numbers(table.numeric).whole().T, pd.Index(table.numeric) if table.named else None, genes
+    )
+
+
 def _as_frame_or_matrix(source: Any, name: str) -> Any:
     if isinstance(source, pd.Series):
         return source.to_frame()
-    if isinstance(source, pd.DataFrame | Sheet) or sp.issparse(source):
+    if isinstance(source, pd.DataFrame | Sheet | Matrix) or sp.issparse(source):
         return source
     library = type(source).__module__.partition(".")[0]
     if library == "polars":

@@ -10,11 +10,13 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift._errors import InputError
-from hexlift._limits import check_shape
+from hexlift._limits import check_memory, check_shape
 from hexlift._words import counted, distinct, shortened
 from hexlift.engine.rows import as_rows
 from hexlift.inputs.columns.table import Ids, Table
+from hexlift.inputs.columns.vectors import as_vectors
 from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.names import bookkeeping, is_id_name, is_saved_index_name, matching
 from hexlift.inputs.reading.sheet import Sheet
 
 _FEWEST_TO_JUDGE = 8  # Rows. In fewer, 1, 2, 3 may well be measurements.
@@ -23,25 +25,35 @@ _FEWEST_TO_JUDGE = 8  # Rows. In fewer, 1, 2, 3 may well be measurements.
 def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | None) -> Table:
     frame = sheet.frame
     check_shape(name, *frame.shape)
-    given = [_column_name(column) for column in frame.columns]
+    columns, given, spread = _columns(sheet, name, from_file)
     names = distinct([each or f"column {j + 1}" for j, each in enumerate(given)])
     if not sheet.named:
         names = [f"x{j + 1}" for j in range(len(given))]
     table = Table(name, len(frame), names, sheet.named, from_file, blank_rows=sheet.blank_rows)
-    table.ids.extend(_index_ids(frame.index))
+    table.ids.extend(index_ids(frame.index))
     if all(isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "fiub" for kind in frame.dtypes):
-        return dataclasses.replace(table, matrix=as_rows(_sparse_matrix(frame)))
+        return dataclasses.replace(table, matrix=as_rows(_sparse_matrix(frame, name)))
 
-    # Column by column, as copying the frame would first merge them all into one block.
-    for column, (_, values) in zip(names, frame.items(), strict=True):
-        table.columns[column] = pd.Series(values.array, dtype=values.dtype, copy=False)
-    chosen = spelling.matching(id_column, names)[:1] if id_column else []
+    table.columns.update(zip(names, columns, strict=True))
+    table.vectors.update({title: names[at] for title, at in spread.items()})
+    in_vectors = {each for members in table.vectors.values() for each in members}
+    chosen = matching(id_column, names)[:1] if id_column else []
     for position, (column, written) in enumerate(zip(names, given, strict=True)):
-        _give_role(table, sheet, column, written if sheet.named else None, position, column in chosen)
+        if column not in in_vectors:
+            _give_role(table, sheet, column, written if sheet.named else None, position, column in chosen)
+    for column in bookkeeping(names, cytometry=sheet.cytometry):
+        table.roles.setdefault(column, "the instrument's")
     if not table.numeric:  # Flags are labels beside measurements, but a table of nothing else is binary data.
         for column in [c for c, role in table.roles.items() if role == "true or false"]:
             del table.roles[column]
-    table.ids.sort(key=lambda ids: (ids.column not in chosen, ids.counts_rows, ids.values.dtype.kind in "iu"))
+    table.ids.sort(
+        key=lambda ids: (
+            ids.column not in chosen,
+            ids.counts_rows,
+            ids.column.upper() == "FID",
+            ids.values.dtype.kind in "iu",
+        )
+    )
     if chosen:
         del table.ids[1:]
     for column in table.faults:  # Only now are the ids known, which the message gives.
@@ -49,14 +61,38 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
     return table
 
 
+def _columns(sheet: Sheet, name: str, from_file: bool) -> tuple[list[pd.Series], list[str], dict[str, slice]]:
+    """The columns and their names, with each column of lists spread out, and where those went."""
+    columns: list[pd.Series] = []
+    names: list[str] = []
+    spread = {}
+    # Column by column, as copying the frame would first merge them all into one block.
+    for heading, values in sheet.frame.items():
+        title = _column_name(heading)
+        if (matrix := as_vectors(values, f"{name}, column {title}", from_file)) is None:
+            columns.append(pd.Series(values.array, dtype=values.dtype, copy=False))
+            names.append(title)
+        else:
+            spread[title] = slice(len(names), len(names) + matrix.shape[1])
+            columns += [pd.Series(each, copy=False) for each in matrix.T]
+            names += [f"{title}_{j + 1}" for j in range(matrix.shape[1])]
+    return columns, names, spread
+
+
 def _column_name(column: Any) -> str:
     return ("_".join(map(str, column)) if isinstance(column, tuple) else str(column)).strip(spelling.BLANKS)
 
 
-def _sparse_matrix(frame: pd.DataFrame) -> Any:
-    """Stored values only. pandas may mark the rest as NaN where the matrix it came from had zeros."""
+def _sparse_matrix(frame: pd.DataFrame, name: str) -> Any:
     arrays = [column.array for _, column in frame.items()]
-    if any(array.fill_value != 0 and not np.isnan(array.fill_value) for array in arrays):
+    unstored = [array.fill_value for array in arrays if len(array.sp_values) < len(array)]
+    if pd.isna(unstored).any() and frame.sparse.density < 0.5:
+        raise InputError(
+            f"{name} is a sparse frame that is mostly missing (NaN). If those are zeros, as pandas 3's from_spmatrix "
+            "leaves them, pass frame.fillna(0)."
+        )
+    if any(pd.isna(value) or value != 0 for value in unstored):
+        check_memory(name, 16.0 * frame.size, "Store it with a fill_value of 0.")
         return frame.sparse.to_dense().to_numpy()
     starts = np.cumsum([0, *(len(array.sp_values) for array in arrays)])
     values = np.concatenate([array.sp_values for array in arrays])
@@ -64,7 +100,7 @@ def _sparse_matrix(frame: pd.DataFrame) -> Any:
     return sp.csc_array((values, rows, starts), shape=frame.shape)
 
 
-def _index_ids(index: pd.Index) -> list[Ids]:
+def index_ids(index: pd.Index) -> list[Ids]:
     if isinstance(index, pd.MultiIndex):
         index = pd.Index(["/".join(map(str, levels)) for levels in index])
     return [make_ids(str(index.name or ""), index, saved_index=index.name is None)]
@@ -90,11 +126,14 @@ def _give_role(
     """Decide what one column is. `written` is its name in the source, if it had one."""
     column = table.columns[name]
     kind = "O" if isinstance(column.dtype, pd.CategoricalDtype) else column.dtype.kind
-    id_name = written is not None and spelling.is_id_name(written)
+    id_name = written is not None and is_id_name(written)
     if kind == "c":
         raise InputError(f"{table.name}, column {name}: complex numbers cannot be used.")
     if is_id:
         role = "id"
+    elif _is_empty(column.iloc[:16]) and _is_empty(column):
+        table.roles[name] = "empty"
+        return
     elif kind == "b":
         role = "true or false"
     elif kind in "fiu":
@@ -108,10 +147,17 @@ def _give_role(
     if role != "true or false" and (
         is_id or role == "row number" or _names_rows(column, id_name, position, role)
     ):
-        saved = not is_id and (written is None or spelling.is_saved_index_name(written))
+        saved = not is_id and (written is None or is_saved_index_name(written))
         table.ids.append(make_ids(name if written else "", column, saved_index=saved))
         role = "row number" if table.ids[-1].counts_rows else "id"
     table.roles[name] = role
+
+
+def _is_empty(column: pd.Series) -> bool:
+    if column.isna().all() or column.dtype.kind != "O":
+        return bool(column.isna().all())
+    text = spelling.as_text(column)
+    return bool((text.isna() | text.isin(spelling.MISSING)).all())
 
 
 def _numeric_role(table: Table, column: pd.Series, id_name: bool, position: int) -> str:
@@ -124,20 +170,21 @@ def _numeric_role(table: Table, column: pd.Series, id_name: bool, position: int)
         return ""
     if spelling.are_row_numbers(values, in_order=False):
         return "row number"
-    others = (other.iloc[:64] for other in list(table.columns.values())[1:50])
-    if (
-        position == 0
-        and table.n >= 50
-        and spelling.is_whole(values)
-        and column.is_unique
-        and len(table.names) > 2
-    ):
-        # Distinct whole numbers ahead of measurements, none of which are whole.
-        measured = [
-            not spelling.is_whole(o.to_numpy(float, na_value=np.nan)) for o in others if o.dtype.kind in "fiu"
-        ]
-        return "id" if len(measured) >= 2 and all(measured) else ""
-    return ""
+    if position > 1 or table.n < 50 or not spelling.is_whole(values):
+        return ""
+    # Distinct whole numbers ahead of measurements, none of which are whole. PLINK puts a family before them.
+    first = list(table.columns.values())[:50]
+    whole = [
+        each.dtype.kind not in "fiu" or spelling.is_whole(each.iloc[:64].to_numpy(float, na_value=np.nan))
+        for each in first
+    ]
+    last = 1 if not table.named and whole[:2] == [True, True] and first[1].is_unique else 0
+    measured = [
+        not is_whole
+        for is_whole, each in zip(whole[last + 1 :], first[last + 1 :], strict=True)
+        if each.dtype.kind in "fiu"
+    ]
+    return "id" if position <= last and first[last].is_unique and len(measured) >= 2 and all(measured) else ""
 
 
 def _text_role(table: Table, sheet: Sheet, name: str, id_name: bool, position: int) -> str:
@@ -184,6 +231,6 @@ def _names_rows(column: pd.Series, id_name: bool, position: int, role: str) -> b
         share = head.nunique() / len(head)
     except TypeError:  # Lists in cells.
         return False
-    if id_name or position == 0:
+    if id_name or position == 0 or role == "id":
         return share > 0.8 or (share >= 0.45 and head.nunique() > 50)
     return role == "text" and column.dtype.kind not in "mM" and share == 1 and len(head) >= _FEWEST_TO_JUDGE

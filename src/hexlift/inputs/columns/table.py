@@ -13,6 +13,7 @@ from hexlift._errors import InputError
 from hexlift._words import listed, shortened
 from hexlift.engine.rows import Rows, as_rows, float_type
 from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.names import matching
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,9 @@ class Table:
     columns: dict[str, pd.Series] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)  # Why a column is not a variable.
     faults: dict[str, str] = field(default_factory=dict)  # Errors to raise if a column is used as numbers.
+    vectors: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # Each column of lists, and those it was spread over.
     ids: list[Ids] = field(default_factory=list)  # Best first.
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 
@@ -51,11 +55,14 @@ class Table:
     def numeric(self) -> list[str]:
         return [name for name in self.names if name not in self.roles] if self.roles else self.names
 
+    def matching(self, pattern: str) -> list[str]:
+        return self.vectors.get(pattern) or matching(pattern, self.names)
+
     def pick(self, patterns: Any, option: str) -> list[str]:
         """The columns that names or patterns pick."""
         picked, known = [], set(self.names)
         for pattern in map(str, [patterns] if isinstance(patterns, str) else patterns):
-            found = [pattern] if pattern in known else spelling.matching(pattern, self.names)
+            found = [pattern] if pattern in known else self.matching(pattern)
             if not found:
                 raise InputError(
                     f"{option}: {self.name} has no column {pattern!r}. It has {listed(self.names, 12)}."

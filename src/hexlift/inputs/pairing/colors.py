@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from hexlift._errors import InputError
-from hexlift._words import listed
+from hexlift._words import listed, natural_order
 from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.labels import aligned, as_series
 from hexlift.inputs.reading import spelling
+from hexlift.inputs.reading.names import LABEL_NAME
 
 _MOST_OFFERED_LABELS = 500
 _MOST_NUMBERED_GROUPS = 50
@@ -29,23 +31,18 @@ def as_color(name: str, values: pd.Series) -> pd.Series:
             return used.cat.rename_categories(pd.Index(names, dtype=object))
     elif values.dtype.kind in "fiu":
         numbers = values.to_numpy(float, na_value=np.nan)
-        most = _MOST_OFFERED_LABELS if spelling.LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
+        most = _MOST_OFFERED_LABELS if LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
         if not spelling.is_whole(numbers) or values.nunique() > most:
             return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan))
     codes, found = pd.factorize(values.map(str) if values.dtype == object and _has_lists(values) else values)
     text = spelling.as_text(found)
-    names = sorted(set(text.dropna()), key=_natural)
+    names = sorted(set(text.dropna()), key=natural_order)
     recoded = np.append(pd.Index(names, dtype=object).get_indexer(text.astype(object)), -1)[codes]
     return pd.Series(pd.Categorical.from_codes(recoded, pd.Index(names, dtype=object)))
 
 
 def _has_lists(values: pd.Series) -> bool:
     return any(isinstance(value, list | dict | np.ndarray) for value in values.iloc[:100])
-
-
-def _natural(name: str) -> list[tuple[int, int, str]]:
-    parts = re.findall(r"^-[0-9]+$|[0-9]+|[^0-9]+", name)
-    return [(0, int(part), part) if re.fullmatch(r"-?[0-9]{1,18}", part) else (1, 0, part) for part in parts]
 
 
 def is_worth_offering(color: pd.Series) -> bool:
@@ -62,7 +59,7 @@ def default_color(colors: pd.DataFrame) -> str | None:
     )
 
 
-def color_values(dataset: Dataset, color: Any, what: str = "The labels") -> pd.Series:
+def color_values(dataset: Dataset, color: Any, what: str = "color") -> pd.Series:
     """A value for each row in use, from the name of one of the dataset's colours or from the values."""
     if isinstance(color, str):
         if color not in dataset.colors:
@@ -74,35 +71,14 @@ def color_values(dataset: Dataset, color: Any, what: str = "The labels") -> pd.S
             raise InputError(f"There is no colour column {color!r}. {choices}.")
         return dataset.colors[color]
     values = as_series(color)
-    index = values.index
-    numbered = index.dtype.kind in "iu" and spelling.are_row_numbers(index.to_numpy(), in_order=True)
-    if numbered or (dataset.ids is None and index.dtype.kind not in "iu"):
-        return dataset.in_use(what, values)
-    names, wanted = (
-        (index, dataset.row_names())
-        if dataset.ids is None
-        else (pd.Index(spelling.as_text(index)), dataset.ids)
-    )
-    if names.equals(wanted):
+    # Values for just the rows in use, in their order, need no pairing.
+    if len(values) == dataset.data.n and values.index.equals(dataset.row_names()):
         return values
-    found = names.get_indexer(wanted) if names.is_unique else np.full(len(wanted), -1)
-    if (found < 0).any():
-        raise InputError(
-            f"{what}: the index does not name each row of the data once, such as {listed(wanted[found < 0], 3)}. "
-            "To pair by position, pass .to_numpy()."
-        )
-    return values.iloc[found]
-
-
-def as_series(color: Any) -> pd.Series:
-    color = color.to_pandas() if hasattr(color, "to_pandas") else color
-    if isinstance(color, pd.Series | pd.Categorical):
-        return pd.Series(color)
-    if np.ndim(color) != 1:
-        raise InputError(
-            f"color must be a column's name or one value per row, but its shape is {np.shape(color)}."
-        )
-    return pd.Series(color if isinstance(color, list) else np.asarray(color))
+    if len(values) == dataset.data.n != dataset.input_rows and values.index.equals(
+        pd.RangeIndex(len(values))
+    ):
+        return values
+    return aligned(values, dataset.keys.find_series(values, what), dataset.positions)
 
 
 def recolored(dataset: Dataset, color: Any) -> Dataset:

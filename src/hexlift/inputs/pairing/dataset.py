@@ -12,6 +12,10 @@ import pandas as pd
 
 from hexlift._errors import InputError
 from hexlift.engine.rows import PerRow, Rows
+from hexlift.inputs.choosing.alternatives import Alternative
+from hexlift.inputs.choosing.sources import Genes
+from hexlift.inputs.pairing.basis import Basis
+from hexlift.inputs.pairing.labels import RowKeys
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,23 +25,33 @@ class Dataset:
     named: bool  # False where the variable names are ours ("x1", "x2", ...).
     layouts: dict[str, Rows]  # Finite, each with some spread, row for row with `data`.
     input_rows: int  # How many rows the data had before any were left out.
+    keys: RowKeys
+    source: str  # Which matrix and columns the data is, for the summary.
     positions: np.ndarray | None = None  # Where the rows in use stand in the data; None if all are.
     ids: pd.Index | None = None  # Text. None where the data has no real ids.
     colors: pd.DataFrame = field(default_factory=pd.DataFrame)  # Categorical or float columns.
     color: str | None = None  # The column of `colors` to start with.
     notes: list[str] = field(default_factory=list)  # What was chosen, used and left out, in sentences.
     files: tuple[Path, ...] = ()  # What was read, so that no output overwrites it.
-    basis: str | None = None  # Where the variables are scanpy's components, a fingerprint of their loadings.
-    genes: tuple[Rows, list[str]] | None = None  # AnnData's X and its names, where they were asked for.
+    basis: Basis | None = None  # Where the variables are scanpy's components.
+    implied: dict[str, Any] = field(
+        default_factory=dict
+    )  # Options of distance that the input itself calls for.
+    by_position: tuple[str, ...] = ()  # The layouts whose rows nothing vouches for.
+    matrix: str | None = None  # For AnnData, the key of the data.
+    # These are there only where they were asked for.
+    genes: Genes | None = None
+    alternatives: tuple[np.ndarray, list[Alternative]] | None = (
+        None  # With their rows' positions among those in use.
+    )
     # Set where the data has not been checked for NaN and infinity. It raises the error that says where.
     refuse_missing: Callable[[], Any] | None = None
 
     @property
     def labels(self) -> pd.Categorical | None:
         """The chosen colour, where it names groups."""
-        if self.color is None or not isinstance(self.colors[self.color].dtype, pd.CategoricalDtype):
-            return None
-        return self.colors[self.color].array
+        column = None if self.color is None else self.colors[self.color].array
+        return column if isinstance(column, pd.Categorical) and len(column.categories) else None
 
     def row_names(self, index: np.ndarray | None = None) -> pd.Index:
         """Ids, or else positions in the data as given (from 0), of all rows in use or of some."""
@@ -73,7 +87,8 @@ class Dataset:
             self,
             data=self.data.select(keep),
             layouts={name: layout.select(keep) for name, layout in self.layouts.items()},
-            genes=self.genes and (self.genes[0].select(keep), self.genes[1]),
+            genes=self.genes and replace(self.genes, rows=self.genes.rows.select(keep)),
+            alternatives=None,
             positions=keep if self.positions is None else self.positions[keep],
             ids=None if self.ids is None else self.ids[keep],
             colors=self.colors.iloc[keep].reset_index(drop=True) if len(self.colors) else self.colors,

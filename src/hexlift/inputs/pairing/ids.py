@@ -122,7 +122,7 @@ def _by_id(data: Table, mine: Ids, other: Table, theirs: Ids) -> np.ndarray | No
 
 def _mismatch_advice(data: Table, other: Table, theirs: Ids) -> str:
     if theirs.text.isin(data.names).mean() > 0.5:
-        return f"Those are the column names of {data.name}: transpose it, so that each point is a row."
+        return f"Those are the column names of {data.name}: transpose it with transpose=True (--transpose)."
     return _FORCE if data.n == other.n else ""
 
 
@@ -148,7 +148,8 @@ def _unequal(data: Table, other: Table) -> str:
     )
     for table, opposite in ((data, other), (other, data)):
         if len(table.numeric) == opposite.n:
-            return f"{message} {table.name} has {opposite.n:,} columns: transpose it, so that each point is a row."
+            how = " with transpose=True (--transpose)" * (table is data)
+            return f"{message} {table.name} has {opposite.n:,} columns: transpose it{how}, so that each point is a row."
     return message
 
 

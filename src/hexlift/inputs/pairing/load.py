@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, check_choice, warn
+from hexlift._errors import InputError, check_choice
 from hexlift._words import counted, listed
-from hexlift.engine.rows import Rows, as_rows, dense
+from hexlift.engine.rows import Rows, as_rows, dense, sample_index
 from hexlift.engine.scan import is_constant
 from hexlift.inputs.choosing.advice import advise
+from hexlift.inputs.choosing.alternatives import Alternative, alternatives
+from hexlift.inputs.choosing.implied import implied_steps
+from hexlift.inputs.choosing.matrices import pca_key
 from hexlift.inputs.choosing.sources import Layout, Reading, Sources
 from hexlift.inputs.choosing.variables import choose_variables, columns_by_name
 from hexlift.inputs.columns.table import Table
+from hexlift.inputs.pairing.basis import basis_of
 from hexlift.inputs.pairing.colors import as_color, default_color, is_worth_offering
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.ids import check_same_order, pair_rows, restore_blank_rows
+from hexlift.inputs.pairing.labels import aligned, composed, row_keys
 from hexlift.inputs.pairing.offered import choose_color, offered_colors
 from hexlift.inputs.pairing.usable import absent_rows, usable_rows
+
+_SAMPLED_ROWS = (1200, 5000)
 
 
 def load(
@@ -34,38 +42,32 @@ def load(
     metadata: Any = None,
     offer_colors: bool = False,
     find_layouts: bool = True,
-    standardized: bool = False,
-    metric: str = "euclidean",
+    steps: Mapping[str, Any] | None = None,
     defer_check: bool = False,
     with_genes: bool = False,
+    with_alternatives: bool = False,
 ) -> Dataset:
-    """With `defer_check`, the caller's own pass finds any NaN in the data, and then calls `refuse_missing`."""
+    """`steps` are the options of distance that the user set.
+
+    With `defer_check`, the caller's own pass finds any NaN in the data, and then calls `refuse_missing`.
+    """
     check_choice("pair", options.pair, ("auto", "id", "position"))
-    sources = Sources(options)
-    table = sources.data(data)
+    sources, steps = Sources(options), steps or {}
+    table = sources.data(data, layouts=layouts)
     if not table.numeric and options.columns is None:
         raise InputError(
             f"{table.name} has no numeric columns to use as variables. It has {listed(table.names)}."
         )
     found = sources.layouts(layouts, table, find=find_layouts)
-    if (
-        sources.annotated
-        and metric != "cosine"
-        and "cosine" in np.ravel(sources.annotated.neighbors.get("metric", ""))
-    ):
-        warn(
-            f"scanpy's neighbours in {table.name} used cosine distance. "
-            'To match, pass metric="cosine" (--metric cosine).'
-        )
     if _blank_rows_are_missing(table, found):
         table = table.with_blank_rows()
     found = {name: _with_blank_rows(table, layout) for name, layout in found.items()}
-    pairings = _pair(table, found, sources)
+    pairings, by_position = _pair(table, found, sources)
+    keys = row_keys(table, [found[name].table for name in by_position], options.pair)
 
-    offered = (
-        offered_colors(table, found, pairings, metadata, sources) if offer_colors or color is not None else {}
-    )
-    color_name = choose_color(color, table, offered, sources)
+    wants_colors = offer_colors or color is not None
+    offered = offered_colors(table, found, pairings, metadata, keys, sources) if wants_colors else {}
+    color_name = choose_color(color, table, offered, keys, sources)
     variables = choose_variables(table, found, color_name if isinstance(color, str) else None, sources)
     rows = table.numbers(variables)
     for name, layout in found.items():
@@ -76,24 +78,32 @@ def load(
             )
     coordinates = {name: _coordinates(layout, local=not rows.lazy) for name, layout in found.items()}
 
+    implied = implied_steps(table, rows, found, steps, sources)
+    steps = {**implied, **steps}
+    is_square = steps.get("metric") == "precomputed"
     absent = absent_rows(found, coordinates, pairings)
     check = partial(usable_rows, table, rows, variables, absent, sources)
     # The deferred check keeps its sources alive, which costs nothing only for a bare matrix.
     bare = table.matrix is not None and sources.annotated is None
-    deferred = defer_check and bare and not absent and not options.drop_missing
+    deferred = defer_check and bare and not absent and not implied and not options.drop_missing
     keep = None if deferred else check()
     if keep is not None and len(keep):
         rows = rows.select(keep)
+        if is_square:
+            rows, variables = rows.columns(keep), [variables[at] for at in keep]
     if (count := table.n if keep is None else len(keep)) < fewest_rows:
         raise InputError(
             f"{table.name} has {counted(count, 'usable row')}, and at least {fewest_rows} are needed."
         )
     if is_constant(rows):
         raise InputError(f"{table.name} is constant: all its rows are the same, so there is nothing to fit.")
-    aligned = {name: _aligned_layout(found[name], coordinates[name], pairings[name], keep) for name in found}
-    advise(rows, variables, table.name, standardized=standardized, picked=options.columns is not None)
+    placed = {name: _aligned_layout(found[name], coordinates[name], pairings[name], keep) for name in found}
+    if not is_square:
+        rescaled = any(steps.get(name) for name in ("standardize", "normalize", "arcsinh"))
+        picked = options.columns is not None
+        advise(rows, table, variables, rescaled=rescaled, picked=picked, metric_chosen="metric" in steps)
 
-    colors = {name: as_color(name, _aligned_column(*column, keep)) for name, column in offered.items()}
+    colors = {name: as_color(name, aligned(*column, keep)) for name, column in offered.items()}
     frame = pd.DataFrame(
         {name: c for name, c in colors.items() if name == color_name or is_worth_offering(c)}
     )
@@ -107,7 +117,13 @@ def load(
         variables,
         keep,
         sources,
-        layouts=aligned,
+        keys=keys,
+        layouts=placed,
+        implied=implied,
+        by_position=tuple(by_position),
+        alternatives=_sampled_alternatives(table, variables, sources, keep)
+        if with_alternatives and placed
+        else None,
         colors=frame,
         color=color_name,
         genes=sources.genes(keep) if with_genes else None,
@@ -126,7 +142,7 @@ def load_new(data: Any, variables: list[str], named: bool, options: Reading) -> 
         and np.ndim(data[0]) == 0
     ):
         data = np.asarray(data)[None, :]
-    table = sources.data(data, variables if named else None)
+    table = sources.data(data, variables=variables if named else None)
     if named and table.named:
         names = columns_by_name(variables, table.names)
         if missing := [wanted for wanted, name in zip(variables, names, strict=True) if not name]:
@@ -146,12 +162,21 @@ def load_new(data: Any, variables: list[str], named: bool, options: Reading) -> 
     keep = usable_rows(table, rows, names, {}, sources)
     if keep is not None and len(keep) == 0:
         raise InputError(f"Every row of {table.name} has a missing value.")
-    return _dataset(table, rows if keep is None else rows.select(keep), variables, keep, sources, layouts={})
+    return _dataset(
+        table,
+        rows if keep is None else rows.select(keep),
+        variables,
+        keep,
+        sources,
+        keys=row_keys(table, [], options.pair),
+        layouts={},
+    )
 
 
 def _dataset(
     table: Table, rows: Rows, variables: list[str], keep: np.ndarray | None, sources: Sources, **rest: Any
 ) -> Dataset:
+    held, choice = sources.annotated, sources.choice
     ids = table.real_ids or next((ids for ids in table.ids if not ids.saved_index), None)
     names = None if ids is None else ids.text.fillna("")
     return Dataset(
@@ -163,9 +188,29 @@ def _dataset(
         ids=names if names is None or keep is None else names[keep],
         notes=sources.notes,
         files=tuple(sources.files),
-        basis=sources.annotated.basis if sources.annotated and sources.data_key == "X_pca" else None,
+        source=_source(table, variables, sources),
+        matrix=choice.key if choice else None,
+        basis=basis_of(held) if held and choice and choice.key == pca_key(held) else None,
         **rest,
     )
+
+
+def _source(table: Table, variables: list[str], sources: Sources) -> str:
+    if sources.choice and sources.options.columns is None and sources.options.exclude is None:
+        return f"{counted(len(variables), 'column')} of {sources.choice.where}"
+    if not table.named and len(variables) == len(table.names):
+        return f"all {counted(len(variables), 'column')} of {table.name}"
+    span = listed(variables) if len(variables) <= 4 else f"{variables[0]}, {variables[1]}, …, {variables[-1]}"
+    return f"{counted(len(variables), 'column')} of {table.name} ({span})"
+
+
+def _sampled_alternatives(
+    table: Table, variables: list[str], sources: Sources, keep: np.ndarray | None
+) -> tuple[np.ndarray, list[Alternative]]:
+    n = table.n if keep is None else len(keep)
+    # More rows see finer neighbourhoods, and a longer run can afford them.
+    index = sample_index(n, int(np.clip(n // 20, *_SAMPLED_ROWS)), 0, 19)
+    return index, alternatives(table, variables, sources, index if keep is None else keep[index])
 
 
 def _blank_rows_are_missing(table: Table, layouts: dict[str, Layout]) -> bool:
@@ -181,7 +226,10 @@ def _with_blank_rows(data: Table, layout: Layout) -> Layout:
     )
 
 
-def _pair(table: Table, layouts: dict[str, Layout], sources: Sources) -> dict[str, np.ndarray | None]:
+def _pair(
+    table: Table, layouts: dict[str, Layout], sources: Sources
+) -> tuple[dict[str, np.ndarray | None], list[str]]:
+    """Each layout's pairing, and the names of those that went by position."""
     pairings: dict[str, np.ndarray | None] = dict.fromkeys(layouts)
     ways: dict[str, list[str]] = {"by id": [], "by position": []}
     for name, layout in layouts.items():
@@ -195,7 +243,7 @@ def _pair(table: Table, layouts: dict[str, Layout], sources: Sources) -> dict[st
             sources.notes.append(
                 f"Rows were paired {way}{'' if len(names) == len(layouts) else ' for ' + listed(names)}."
             )
-    return pairings
+    return pairings, ways["by position"]
 
 
 def _coordinates(layout: Layout, *, local: bool) -> Rows:
@@ -205,18 +253,9 @@ def _coordinates(layout: Layout, *, local: bool) -> Rows:
     return rows if rows.dtype == np.float64 and not rows.sparse else rows.mapped(dense, rows.p, np.float64)
 
 
-def _composed(pairing: np.ndarray | None, keep: np.ndarray | None) -> np.ndarray | None:
-    return keep if pairing is None else pairing if keep is None else pairing[keep]
-
-
 def _aligned_layout(layout: Layout, rows: Rows, pairing: np.ndarray | None, keep: np.ndarray | None) -> Rows:
-    if (index := _composed(pairing, keep)) is not None:
+    if (index := composed(pairing, keep)) is not None:
         rows = rows.select(index) if rows.lazy else as_rows(rows.take(index))
     if is_constant(rows):
         raise InputError(f"{layout.table.name} has no spread: every point is in the same place.")
     return rows
-
-
-def _aligned_column(column: pd.Series, pairing: np.ndarray | None, keep: np.ndarray | None) -> pd.Series:
-    index = _composed(pairing, keep)
-    return column if index is None else column.reset_index(drop=True).reindex(index)

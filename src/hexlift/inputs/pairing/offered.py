@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, warn
+from hexlift._errors import InputError
 from hexlift._words import listed
 from hexlift.inputs.choosing.sources import Layout, Sources
-from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.columns.table import Table
-from hexlift.inputs.pairing.colors import as_series
-from hexlift.inputs.pairing.ids import pair_rows
+from hexlift.inputs.pairing.labels import RowKeys, as_series
+from hexlift.inputs.reading.spelling import as_text
 
 # A column and, for each row of the data, its row in that column (-1 for none; None for the same).
 _Aligned = tuple[pd.Series, np.ndarray | None]
@@ -24,6 +23,7 @@ def offered_colors(
     layouts: dict[str, Layout],
     pairings: dict[str, np.ndarray | None],
     metadata: Any,
+    keys: RowKeys,
     sources: Sources,
 ) -> dict[str, _Aligned]:
     """Everything beside the variables that might colour the points. Nearer sources win a name."""
@@ -40,11 +40,17 @@ def offered_colors(
                 offered.setdefault(name, (source.column(name), pairing))
 
     if metadata is not None:
-        extra = sources.table(metadata, "the metadata")
-        offer(extra, _pair_labels(table, extra, sources), extra.names)
+        extra = _with_header_as_label(sources.table(metadata, "the metadata"), table.n)
+        offer(extra, keys.find(extra), extra.names)
     if sources.annotated is not None:
         offered |= {str(name): (column, None) for name, column in sources.annotated.obs.items()}
     offer(table, None, list(table.roles))
+    if table.vectors:
+        spread = [
+            *table.vectors.values(),
+            *(each.columns for each in layouts.values() if each.table is table),
+        ]
+        offer(table, None, sorted(set(table.numeric).difference(*spread), key=table.names.index))
     for name, layout in layouts.items():
         if not layout.paired and layout.table.matrix is None and layout.table.named:
             axes = {c for each in layouts.values() if each.table is layout.table for c in each.columns}
@@ -52,7 +58,9 @@ def offered_colors(
     return offered
 
 
-def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources: Sources) -> str | None:
+def choose_color(
+    color: Any, table: Table, offered: dict[str, _Aligned], keys: RowKeys, sources: Sources
+) -> str | None:
     """The name of the chosen colour, which is added to `offered` if it is not there."""
     if color is None:
         return None
@@ -65,11 +73,8 @@ def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources
             offered[found[0]] = table.column(found[0]), None
         return found[0]
     values = as_series(color)
-    holder = table_from(pd.DataFrame({"value": np.full(len(values), 0.5)}, index=values.index), "color")
     name = "label" if values.name is None else str(values.name)
-    if not isinstance(color, pd.Series):
-        holder.ids.clear()
-    offered[name] = values, _pair_labels(table, holder, sources)
+    offered[name] = values, keys.find_series(values, "color")
     # A column of the data, passed as values, is no more a variable than one passed by name.
     is_own = sources.annotated is None and name in table.columns and len(values) == table.n
     if is_own and values.reset_index(drop=True).equals(table.columns[name]):
@@ -77,9 +82,13 @@ def choose_color(color: Any, table: Table, offered: dict[str, _Aligned], sources
     return name
 
 
-def _pair_labels(table: Table, labels: Table, sources: Sources) -> np.ndarray | None:
-    pair = sources.options.pair
-    pairing = pair_rows(table, labels, "auto" if pair == "id" and not labels.ids else pair)[0]
-    if pairing is not None and (lacking := int((pairing < 0).sum())):
-        warn(f"{lacking:,} of {table.n:,} rows are not in {labels.name}, so they have no label.")
-    return pairing
+def _with_header_as_label(labels: Table, n: int) -> Table:
+    """One column of labels often has no header, as for TensorFlow's Embedding Projector."""
+    if len(labels.names) != 1 or labels.matrix is not None or not labels.from_file:
+        return labels
+    (name,), (column,) = labels.names, labels.columns.values()
+    if labels.named and labels.n == n - 1:
+        column = pd.concat([pd.Series([name]), as_text(column).astype(object)], ignore_index=True)
+    elif labels.named:
+        return labels
+    return Table(labels.name, len(column), ["label"], True, True, columns={"label": column})

@@ -9,8 +9,9 @@ import pandas as pd
 
 from hexlift._errors import InputError
 from hexlift._words import listed
-from hexlift.inputs.pairing.colors import as_series, color_values
+from hexlift.inputs.pairing.colors import color_values
 from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.labels import as_series
 from hexlift.inputs.reading.spelling import as_text
 
 
@@ -28,7 +29,7 @@ def selected_rows(dataset: Dataset, groups: dict[str, Any], *, color_given: bool
         ).infer_objects()
         if not is_one and values.dtype.kind == "b":
             found[name] = np.flatnonzero(
-                color_values(dataset, values, f"Mask {name}").fillna(False).to_numpy(bool)
+                color_values(dataset, values, f"mask {name}").eq(True).to_numpy(bool, na_value=False)
             )
         elif not is_one and (values.dtype.kind in "iu" or values.empty):
             found[name] = _at_positions(dataset, name, values.to_numpy(np.int64))

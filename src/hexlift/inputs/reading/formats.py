@@ -1,9 +1,11 @@
-"""Readers of binary formats. Each returns a frame, a sheet or an array, and none unpickles."""
+"""Readers of formats other than delimited text. Each returns a frame, a sheet or an array, and none unpickles."""
 
 from __future__ import annotations
 
+import json
 import warnings
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,29 @@ def read_parquet(path: Path, name: str, part: str | None) -> pd.DataFrame:
     with pyarrow.parquet.ParquetFile(path) as file:
         check_shape(name, file.metadata.num_rows, file.metadata.num_columns)
         check_memory(name, 12.0 * file.metadata.num_rows * file.metadata.num_columns)
-        return file.read().to_pandas()
+        return _frame_of(file.read())
+
+
+def _frame_of(table: Any) -> pd.DataFrame:
+    """Fields of a nested record become columns, such as `meta.year`."""
+    import pyarrow
+
+    while any(map(pyarrow.types.is_struct, table.schema.types)):
+        table = table.flatten()
+    return table.to_pandas()
+
+
+def read_feather(path: Path, name: str, part: str | None) -> pd.DataFrame:
+    import pyarrow.feather
+    import pyarrow.ipc
+
+    check_memory(name, 3.0 * path.stat().st_size)
+    with path.open("rb") as file:
+        is_stream = file.read(4) == b"\xff" * 4  # As Hugging Face's datasets writes.
+        file.seek(0)
+        return _frame_of(
+            pyarrow.ipc.open_stream(file).read_all() if is_stream else pyarrow.feather.read_table(file)
+        )
 
 
 def read_npy(path: Path, name: str, part: str | None) -> np.ndarray:
@@ -84,7 +108,10 @@ def read_spreadsheet(path: Path, name: str, part: str | None) -> Sheet:
         check_memory(name, 4.0 * unpacked_size(path))
     with path.open("rb") as file:
         book = calamine.CalamineWorkbook.from_filelike(file)
-    titles = [part] if part in book.sheet_names else book.sheet_names
+    visible = [
+        each.name for each in book.sheets_metadata if each.visible == calamine.SheetVisibleEnum.Visible
+    ]
+    titles = [part] if part in book.sheet_names else visible or book.sheet_names
     sheets: dict[Any, Any] = {title: book.get_sheet_by_name(title).to_python() for title in titles}
     if part is None:
         tables = [title for title, rows in sheets.items() if sum(_has_number(row) for row in rows[:200]) >= 3]
@@ -110,26 +137,61 @@ def _has_number(row: list[Any]) -> bool:
     return any(isinstance(cell, int | float) for cell in row)
 
 
-def read_rds(name: str, content: bytes) -> Any:
-    rdata = require("rdata", purpose=f"Reading {name}", extra="formats")
-    advice = 'Save a matrix or a data frame, as in saveRDS(Embeddings(object, "pca"), "pca.rds").'
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # rdata warns of each R class, such as tibble, that it simplifies.
+def read_fcs(path: Path, name: str, part: str | None) -> Sheet:
+    """Channels are named after their markers, where those are given and differ."""
+    flowio = require("flowio", purpose=f"Reading {name}", extra="formats")
+    check_memory(name, 6.0 * path.stat().st_size)
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # Many instruments count the last byte of the data wrongly.
         try:
-            value = rdata.conversion.convert(rdata.parser.parse_data(content, extension=".rds"))
-        except NotImplementedError as error:
-            raise InputError(f"{name} holds an R object that hexlift cannot read. {advice}") from error
-    if isinstance(value, pd.DataFrame | np.ndarray):
-        return value
-    if hasattr(value, "dims") and hasattr(value, "to_pandas") and len(value.dims) == 2:
-        return value.to_pandas().rename_axis(index=None, columns=None)
-    if "dgCMatrix" in np.ravel(getattr(value, "class", [])):
-        return _sparse_frame(value)
-    raise InputError(f"{name} holds an R object that is not a matrix or a data frame. {advice}")
+            events = flowio.FlowData(file, ignore_offset_error=True)
+        except KeyError:  # Some writers say where the data is in the header alone.
+            events = flowio.FlowData(path, ignore_offset_error=True, use_header_offsets=True)
+    markers = [each.strip() for each in events.pns_labels]
+    columns = [
+        marker if marker and markers.count(marker) == 1 else channel
+        for marker, channel in zip(markers, events.pnn_labels, strict=True)
+    ]
+    spill = next((events.text[key] for key in ("spillover", "spill") if events.text.get(key)), "0").split(",")
+    count = int(spill[0]) if spill[0].isdigit() else 0
+    if sum(float(each) != 0 for each in spill[1 + count :]) > count:
+        warn(
+            f"{name} has a spillover matrix, which hexlift does not apply. If the layout was made from compensated "
+            "values, export those."
+        )
+    return Sheet(pd.DataFrame(events.as_array(), columns=columns), cytometry=True)
 
 
-def _sparse_frame(value: Any) -> pd.DataFrame:
-    matrix = sp.csc_matrix((value.x, value.i, value.p), shape=tuple(value.Dim))
-    matrix.check_format()
-    rows, columns = (None if names is None else list(map(str, names)) for names in value.Dimnames)
-    return pd.DataFrame.sparse.from_spmatrix(matrix, rows, columns)
+def read_json(name: str, content: bytes) -> Any:
+    """An object on each line, or one list of objects or of rows."""
+    import pyarrow
+    import pyarrow.json
+
+    if content[:4096].lstrip().startswith(b"{"):
+        longest = max(map(len, content[: 1 << 24].splitlines()))
+        with suppress(
+            pyarrow.ArrowInvalid
+        ):  # Python's parser then names the line, or copes with mixed types.
+            options = pyarrow.json.ReadOptions(block_size=max(1 << 22, 16 * longest))
+            return _frame_of(pyarrow.json.read_json(pyarrow.BufferReader(content), options))
+    else:
+        with suppress(json.JSONDecodeError):
+            return _from_records(json.loads(content))
+    records = []
+    for number, line in enumerate(content.splitlines(), 1):
+        try:
+            records += [json.loads(line)] if line.strip() else []
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{name}, line {number}: this is not one whole JSON value ({error.msg})."
+            ) from None
+    return _from_records(records)
+
+
+def _from_records(records: Any) -> Any:
+    return (
+        pd.json_normalize(records)
+        if isinstance(records, list) and records and isinstance(records[0], dict)
+        else records
+    )

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift.inputs.reading.spelling import BLANKS, MISSING, is_id_name, looks_numeric
+from hexlift._errors import InputError, warn
+from hexlift.inputs.reading.names import is_id_name
+from hexlift.inputs.reading.spelling import BLANKS, MISSING, looks_numeric
+
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}")
+_UNIT = re.compile(r"[(\[].*[)\]]|-?|units?|a\.?u\.?|[kmµun]?[gmlLs]|%|°C")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +26,16 @@ class Sheet:
     untyped: bool = False  # True where text may stand for numbers, as in text files and spreadsheets.
     decimal: str = "."
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # Positions before removal.
+    cytometry: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Numbers, dense or sparse, with the names that came with them."""
+
+    values: Any
+    rows: pd.Index | None
+    columns: pd.Index | None
 
 
 def without_blank_rows(frame: pd.DataFrame, *, named: bool, decimal: str = ".") -> Sheet:
@@ -29,6 +46,14 @@ def without_blank_rows(frame: pd.DataFrame, *, named: bool, decimal: str = ".") 
             blank = blank[_empty(column.iloc[blank])]
     if len(blank):
         frame = frame.drop(index=frame.index[blank]).reset_index(drop=True)
+    if (
+        named
+        and len(frame) > 3
+        and _TOTAL.fullmatch(last := str(frame.iloc[-1, 0]).strip(BLANKS))
+        and (frame.iloc[:, 0] == last).sum() <= 1
+    ):
+        warn(f"The last row is headed {last!r}, so it was left out.")
+        frame = frame.iloc[:-1]
     spare = [
         (not named or not str(name).strip()) and _empty(column.iloc[:4]).all() and _empty(column).all()
         for name, column in frame.items()
@@ -52,7 +77,7 @@ def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[l
 
     def is_data(row: Sequence[str]) -> bool:
         cells = [row[j] for j in numeric if j < len(row)]
-        if not any(row) or row[0].startswith("#") or (len(row) != width and 2 * len(row) <= width):
+        if not any(row) or _is_comment(row[0]) or (len(row) != width and 2 * len(row) <= width):
             return False
         numbers, absent = (
             sum(map(looks_numeric, cells)),
@@ -68,6 +93,8 @@ def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[l
             raise InputError(f"{name} is empty.")
         return list(rows[start]), start + 1
     above = _header_above(rows[:first], width, len(numeric))
+    if above is not None and first > 1 and 2 * sum(map(bool, map(_UNIT.fullmatch, above))) > len(above):
+        above = _header_above(rows[: first - 1], width, len(numeric)) or above
     if above is None and _is_numeric_header(rows[first], rows[first + 1 : first + 20], numeric):
         above, first = list(rows[first]), first + 1
     if above is None:
@@ -79,6 +106,10 @@ def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[l
         first -= 1
     # R's write.table gives the column of row names no header at all.
     return [""] * (width - len(above)) + above, first
+
+
+def _is_comment(cell: str) -> bool:
+    return cell.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cell)
 
 
 def _header_above(rows: Sequence[Sequence[str]], width: int, numeric: int) -> list[str] | None:

@@ -1,9 +1,8 @@
-"""What a cell's text or a column's name means."""
+"""What a value's text means."""
 
 from __future__ import annotations
 
 import re
-from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
@@ -21,30 +20,6 @@ _DECORATED = re.compile(r"[-+(]?[$€£¥]?\s?[-+]?\d[\d.,'\s]*\s?[%$€£¥]?[-
 _COMMA_NUMBER = re.compile(r"[-+\u2212]?[\d. '\u00a0\u202f]*\d,\d+(?:[eE][-+]?\d+)?")
 _POINT_NUMBER = re.compile(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2},\d{3}")
-_ID_NAME = re.compile(
-    r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|idx|#|no\.?|n[ro]\.?|ids?|uuid|key|names?"
-    r"|rows?([_. ]?(names?|num(ber)?s?|no|nr|id|index))?|rn|(cell[_. ]?)?barcodes?|obs([_. ]?names?)?"
-    r"|(cell|sample|spot|subject|patient|image)s?([_. ]?(ids?|names?|index|number))?|.*[_. -]ids?|id[_. -].*",
-    re.IGNORECASE,
-)
-_SAVED_INDEX = re.compile(r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|x", re.IGNORECASE)
-_AXIS = re.compile(
-    r"(?P<stem>.*?)[_ .-]?(?P<axis>\d+|(?<![a-z])[xyz])(?:[_ .-]?coord(?:inate)?s?)?", re.IGNORECASE
-)
-_METHOD = re.compile(r"umap|t[-_]?sne|phate|pacmap|trimap", re.IGNORECASE)
-LABEL_NAME = re.compile(
-    r"cell[_. ]?type|annotation|label|cluster|leiden|louvain|class|group|batch|target|digit|_res\.|ident",
-    re.IGNORECASE,
-)
-
-
-def is_id_name(name: str) -> bool:
-    return _ID_NAME.fullmatch(name) is not None
-
-
-def is_saved_index_name(name: str) -> bool:
-    """Whether a tool, not a person, gave a column of row names this name."""
-    return _SAVED_INDEX.fullmatch(name) is not None
 
 
 def looks_numeric(text: str) -> bool:
@@ -129,38 +104,3 @@ def are_row_numbers(values: np.ndarray, *, in_order: bool) -> bool:
     if values.max() != values.min() + len(values) - 1:
         return False
     return np.array_equal(values if in_order else np.sort(values), np.arange(len(values)) + values.min())
-
-
-def axis_groups(names: list[str]) -> dict[str, list[str]]:
-    """Columns named like the axes of one thing, by stem: UMAP_1 and UMAP_2, or x and y."""
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        if match := _AXIS.fullmatch(name):
-            groups.setdefault(match["stem"], []).append(name)
-    return {stem: sorted(members, key=_axis_number) for stem, members in groups.items() if len(members) > 1}
-
-
-def _axis_number(name: str) -> int:
-    match = _AXIS.fullmatch(name)
-    assert match is not None
-    return int(match["axis"]) if match["axis"].isdigit() else "xyz".index(match["axis"].lower())
-
-
-def method_groups(names: list[str]) -> dict[str, list[str]]:
-    """The axis groups that are named after a layout method."""
-    groups = axis_groups([name for name in names if _METHOD.search(name)])
-    return {stem: members for stem, members in groups.items() if len(members) <= 3}
-
-
-def matching(pattern: str, names: list[str]) -> list[str]:
-    """The columns that a name, a pattern with * or ?, or a comma-separated list of those picks."""
-    if pattern in names:
-        return [pattern]
-    found: list[str] = []
-    for part in (part.strip() for part in pattern.split(",")):
-        picked = [name for name in names if name == part or fnmatchcase(name, part)]
-        picked = picked or [name for name in names if fnmatchcase(name.casefold(), part.casefold())]
-        if not picked:
-            return []
-        found += picked
-    return list(dict.fromkeys(found))

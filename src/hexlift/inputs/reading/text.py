@@ -16,8 +16,9 @@ import pyarrow.csv
 
 from hexlift._errors import InputError, warn
 from hexlift._words import shortened
+from hexlift.inputs.reading.names import is_id_name
 from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
-from hexlift.inputs.reading.spelling import BLANKS, MISSING, decimal_mark, is_id_name, looks_numeric
+from hexlift.inputs.reading.spelling import BLANKS, MISSING, decimal_mark, looks_numeric
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,8 +27,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TOP_LINES = 120
-_LINE = re.compile(rb'(?:[^"\r\n]++|"(?:[^"]{0,4096}+)"(?=[,;\t| "\r\n]|\Z)|")*+(?:\r\n|\r|\n|\Z)')
+_TOP_LINES, _LINES_TO_MEASURE = 120, 250
+_MOST_COLUMNS, _LONGEST_LINE = 1_000_000, 64_000_000
+_LINE = re.compile(rb'(?:[^"\r\n]++|"(?:\[[^"]*+|[^"]{0,4096}+)"(?=[,;\t| "\r\n]|\Z)|")*+(?:\r\n|\r|\n|\Z)')
+_LIST = re.compile(r"\[\s*+[-+.\d][-+.\deE]*+[,\s][-+.,\deEnaif\s]*+\]")
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,16 @@ class _Dialect:
     width: int
 
 
-def read_text(name: str, content: bytes, encoding: str | None) -> Sheet:
-    content = _as_utf8(name, content, encoding)
+def read_text(name: str, content: bytes, *, spaces_part_words: bool) -> Sheet:
+    """`content` is UTF-8. Spaces part numbers in any file, but labels like "CD4 T" only with `spaces_part_words`."""
+    _check_width(name, content)
     dialect = _dialect(_top(content))
+    if (
+        dialect.delimiter == " "
+        and not spaces_part_words
+        and not all(any(map(looks_numeric, row)) for row in dialect.rows[-3:])
+    ):
+        dialect = _split(_top(content), "\t")
     if dialect.delimiter == " " and re.search(rb"  |\t|(?m:^ | \r?$)", content):
         content = _single_spaced(content)
     elif re.search(rb'[,;\t] +"', content[: 1 << 16]):
@@ -51,6 +61,13 @@ def read_text(name: str, content: bytes, encoding: str | None) -> Sheet:
     lines = _top(content)
     dialect = _split(lines, dialect.delimiter)
     header, first = find_header(name, dialect.rows, dialect.width)
+    # The Single Cell Portal's second line says which columns are groups.
+    types = next(
+        (row for row in dialect.rows[:2] if row[:1] == ["TYPE"] and set(row[1:]) <= {"group", "numeric"}),
+        None,
+    )
+    if types is not None and len(dialect.rows[0]) == len(types) > 1:
+        header, first = dialect.rows[0], 2
     body = [row for row in dialect.rows[first:] if len(row) == dialect.width]
     start = [0, *accumulate(map(len, lines))][first]
     if not content[start : start + (1 << 16)].strip():
@@ -62,6 +79,8 @@ def read_text(name: str, content: bytes, encoding: str | None) -> Sheet:
     frame = table.to_pandas(split_blocks=True, types_mapper=_text_type)
     if header is not None:
         frame.columns = header
+    for at in (at for at, kind in enumerate(types or ()) if kind == "group"):
+        frame.isetitem(at, frame.iloc[:, at].astype("category"))
     return without_blank_rows(frame, named=header is not None, decimal=decimal)
 
 
@@ -71,7 +90,7 @@ def _text_type(kind: pa.DataType) -> Any:
     return pd.StringDtype("pyarrow") if pa.types.is_string(kind) else None
 
 
-def _as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
+def as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
     encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding)
     head = content[:4096]
     if encoding is None and b"\0" in head:
@@ -107,8 +126,35 @@ _WINDOWS_1252 = {
 
 
 def _refuse_binary(name: str, content: bytes) -> None:
-    if re.search(rb"[\x00-\x08\x0e-\x19]", content[:4096]):
-        raise InputError(f"{name} is not a text table, nor any other kind of file that hexlift reads.")
+    if re.search(rb"[\x00-\x08\x0e-\x19]", content[:4096]) or b"\0" in content:
+        raise InputError(
+            f"{name} is not a text table, nor any other kind of file that hexlift reads. Save it as "
+            "CSV, Parquet or .npy."
+        )
+
+
+def _check_width(name: str, content: bytes) -> None:
+    """Each column costs the parser time and memory, however few rows there are."""
+    start, end = 0, b"\n" if content.find(b"\n", 0, _LONGEST_LINE) >= 0 else b"\r"
+    for line in range(_LINES_TO_MEASURE):
+        stop = content.find(end, start, start + _LONGEST_LINE)
+        stop = min(len(content), start + _LONGEST_LINE) if stop < 0 else stop
+        is_last = stop >= len(content) - 1
+        most = (
+            _MOST_COLUMNS // 10 if is_last and line < 2 else _MOST_COLUMNS
+        )  # So few lines are hardly a table.
+        if stop - start >= _LONGEST_LINE:
+            raise InputError(
+                f"{name}, line {line + 1}: it is over {_LONGEST_LINE / 1e6:.0f} MB long, so this is not a table."
+            )
+        if (width := 1 + max(content.count(mark, start, stop) for mark in b",;\t| ")) > most:
+            raise InputError(
+                f"{name}, line {line + 1}: it has {width:,} values, which is too many for one line. "
+                "Put each point on a line of its own, or save the matrix as .npy."
+            )
+        if is_last:
+            return
+        start = stop + 1
 
 
 def _top(content: bytes) -> list[bytes]:
@@ -124,7 +170,8 @@ def _top(content: bytes) -> list[bytes]:
 
 
 def _split(lines: list[bytes], delimiter: str) -> _Dialect:
-    texts = [line.decode().rstrip("\r\n") for line in lines]
+    # A list of numbers is one value, whatever parts them.
+    texts = [_LIST.sub("0", line.decode()).rstrip("\r\n") for line in lines]
     if delimiter == " ":
         texts = [text.strip().replace("\t", " ") for text in texts]
     rows = []

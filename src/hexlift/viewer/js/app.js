@@ -91,6 +91,9 @@ export function mount(parent, scene, signal) {
   const sample = `Drawing a sample of ${count(scene.positions.length)} of ${count(scene.rows)} rows that keeps sparse regions and the worst residuals. Statistics use every row.`;
   fill(
     root,
+    ...scene.warnings.map((text) =>
+      make("p", { class: "alert", role: "note" }, make("b", {}, "Warning. "), text),
+    ),
     verdict(context),
     ranking(context),
     make(

@@ -43,6 +43,8 @@
  * @property {number} rows all of them; `positions.length` are drawn
  * @property {string[]} summary
  * @property {string[]} notes
+ * @property {string[]} warnings
+ * @property {string} against what the layouts were judged against
  * @property {boolean} good
  * @property {{headings: string[], cells: string[][]}} table
  * @property {{labels: string[], missing: string}} palette

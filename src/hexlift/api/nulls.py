@@ -1,0 +1,101 @@
+"""scDEED's null: the same method on data whose genes are each shuffled on their own, before any PCA."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+from scipy.spatial.distance import pdist
+
+from hexlift.api.making import Maker
+from hexlift.diagnose.measures.reliability import order_measures
+from hexlift.diagnose.study import Study
+from hexlift.engine.rows import Block, Rows, as_rows, sample_index
+from hexlift.inputs.reading.names import COMPONENT_NAME
+from hexlift.layouts.recipe import Recipe
+from hexlift.layouts.run import whole_data
+from hexlift.model.preprocess import Distance, Space, make_space
+
+_CHECKED_ROWS = 300
+_AGREEMENT = 0.9  # Between distances in the given components and in a PCA of the genes.
+_DIFFERS = (
+    " That null shuffles the components, as {}. scDEED shuffles genes and repeats the PCA, which calls far more rows "
+    "trustworthy."
+)
+
+
+def null_study(study: Study) -> tuple[Study, str]:
+    """With a caveat, where it cannot follow scDEED's recipe."""
+    space, rng = study.space, np.random.default_rng([study.seed, 10])
+    dataset, caveat = space.dataset, ""
+    if reduced := _reduced_genes(space):
+        # The user's own steps, such as cosine distance, follow the PCA.
+        null = _remade(space, _shuffled(reduced, rng).rows, space.distance)
+    else:
+        null = _shuffled(space, rng)
+        if space.preprocess.squared or dataset.genes or all(map(COMPONENT_NAME.fullmatch, dataset.variables)):
+            caveat = _DIFFERS.format(
+                "a PCA of X does not give them" if dataset.genes else "the genes are not at hand"
+            )
+    return Study(null, study.seed), caveat
+
+
+def _remade(space: Space, rows: Rows, distance: Distance) -> Space:
+    return make_space(dataclasses.replace(space.dataset, data=rows), distance)
+
+
+def _shuffled(space: Space, rng: np.random.Generator) -> Space:
+    steps = space.preprocess
+    if steps.squared:
+        return _remade(space, as_rows(_permuted(whole_data(space.rows), rng)), Distance())
+    rows = as_rows(_permuted(whole_data(steps.transformed(space.dataset.data)), rng))
+    if steps.unit_length:  # Shuffling sparse columns leaves some rows with nothing in them.
+        rows = rows.select(np.flatnonzero(np.ravel(abs(rows.whole()).sum(axis=1))))
+    count = None if steps.axes is None else steps.axes.shape[1]
+    return _remade(space, rows, dataclasses.replace(space.distance, normalize=False, arcsinh=None, pca=count))
+
+
+def _reduced_genes(space: Space) -> Space | None:
+    """The genes with the steps that turn them into the data's components, if any usual steps do."""
+    if (genes := space.dataset.genes) is None:
+        return None
+    data, index = space.dataset.data, sample_index(space.rows.n, _CHECKED_ROWS, 0)
+    # Counts need every gene for their depth.
+    used = (
+        genes.rows
+        if genes.in_pca is None or genes.are_counts
+        else genes.rows.columns(np.flatnonzero(genes.in_pca))
+    )
+    if min(used.n, used.p) <= data.p or not np.isfinite(used.take(index)).all():
+        return None
+    tried = [
+        _remade(space, used, Distance(genes.are_counts, None, each, pca=data.p)) for each in (False, True)
+    ]
+    agreements = [np.corrcoef(pdist(data.take(index)), pdist(each.rows.take(index)))[0, 1] for each in tried]
+    return tried[int(np.argmax(agreements))] if max(agreements) >= _AGREEMENT else None
+
+
+def _permuted(data: Block, rng: np.random.Generator) -> Block:
+    if not sp.issparse(data):
+        return rng.permuted(data, axis=0)
+    columns = sp.csc_array(data, copy=True)
+    rows = [rng.choice(data.shape[0], count, replace=False) for count in np.diff(columns.indptr)]
+    return sp.csc_array((columns.data, np.concatenate(rows), columns.indptr), shape=data.shape)
+
+
+def null_reliabilities(
+    maker: Maker, null: Study, recipes: dict[str, Recipe], queries: int | None
+) -> dict[str, pd.Series]:
+    """Per recipe, the reliabilities of its layout of the null data."""
+    own = Maker(null, maker.workers, maker.folder, maker.progress)
+    labels = {f"the null of {name}": name for name in recipes}
+    own.make({label: recipes[name] for label, name in labels.items()}, "Making null layouts")
+    maker.failures |= own.failures
+    found = {}
+    for label, layout in own.layouts.items():
+        placed = np.flatnonzero(~np.isnan(layout).any(axis=1))
+        usable = Study(dataclasses.replace(null.space, rows=null.data.select(placed)), null.seed)
+        found[labels[label]] = order_measures(usable, [as_rows(layout[placed])], queries)[0].reliability
+    return found

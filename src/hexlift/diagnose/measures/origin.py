@@ -1,0 +1,234 @@
+"""What was a layout made from? Of several ways to measure the data, the one whose neighbours it keeps best."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hexlift.engine.rows import sample_index
+from hexlift.inputs.reading.names import COMPONENT_NAME
+from hexlift.model.counts import logged
+from hexlift.model.preprocess import Space
+
+NEIGHBORS = 15
+_FEW_QUERIES, _QUERIES = 60, 400
+# Fewer components flatter any layout a little, so they have further to go.
+_CLEAR, _CLEAR_IF_FEWER, _LEAST_GAIN, _ERRORS = 1.25, 1.35, 0.03, 4
+_ROUGHNESS = 0.12  # Of those ratios, on few queries. A candidate within it is measured on many.
+_LEADING = (5, 10, 15, 20, 30, 50)
+_MOST_VALUES, _WIDE = 1 << 23, 100
+_COFACTORS = (5, 150)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    description: str
+    options: dict[str, Any]  # That would select it, beyond those given.
+    values: np.ndarray
+    names: list[str]
+    metric: str = "euclidean"
+    standardize: bool = False
+    fewer: bool = False
+    steps: frozenset[str] = field(default_factory=frozenset)  # The kinds of change that it has had.
+
+    def rows(self) -> np.ndarray:
+        rows = self.values.astype(np.float64)
+        if self.standardize:
+            rows = (rows - rows.mean(axis=0)) / np.where(np.ptp(rows, axis=0) > 0, rows.std(axis=0), 1)
+        if self.metric == "correlation":
+            rows -= rows.mean(axis=1, keepdims=True)
+        if self.metric != "euclidean":
+            rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+        rows -= rows.mean(axis=0)
+        return (rows / (np.abs(rows).max() or 1.0)).astype(np.float32)
+
+    def changed(self, kind: str, description: str, options: dict[str, Any], **fields: Any) -> Candidate:
+        return replace(
+            self,
+            description=description.replace("{}", self.description, 1),
+            options=self.options | options,
+            steps=self.steps | {kind},
+            **fields,
+        )
+
+    @cached_property
+    def is_ordered(self) -> bool:
+        """Whether the columns are components, of which a layout may have used the first few."""
+        if all(map(COMPONENT_NAME.fullmatch, self.names[:300])):
+            return True
+        spread = self.values[:500].std(axis=0)
+        return bool(
+            spread[0] > 1.5 * spread[-1] and (spread[1:] < 1.25 * np.minimum.accumulate(spread)[:-1]).all()
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    best: Candidate
+    recall: float  # Of the layout's neighbours, in `best`.
+    own_recall: float  # In the data that it is judged against.
+
+
+class OriginSearch:
+    """Candidates are screened on a few queries, and the best are varied once more and confirmed on many."""
+
+    def __init__(self, space: Space) -> None:
+        assert space.dataset.alternatives is not None
+        index, others = space.dataset.alternatives
+        dataset, distance, steps = space.dataset, space.distance, space.preprocess
+        kept = sample_index(len(index), max(300, _MOST_VALUES // dataset.data.p), 0, 20)
+        index, self._is_annotated = index[kept], dataset.matrix is not None
+        self._points = {name: layout.take(index) for name, layout in dataset.layouts.items()}
+        self._queries = np.random.default_rng(0).permutation(len(index))[:_QUERIES]
+        self._near = {
+            name: KDTree(points).query(points[self._queries], NEIGHBORS + 1)[1]
+            for name, points in self._points.items()
+        }
+        name = dataset.matrix or "the data"
+        shared: dict[str, Any] = {"metric": distance.metric, "standardize": distance.standardize}
+        self._can_vary = steps.axes is None and steps.depth is None and steps.cofactor is None
+        if not self._can_vary:
+            self.own = Candidate(name, {}, space.rows.take(index), space.variables)
+            fewer = self._leading(self.own, "pca") if steps.axes is not None else ()
+            self.candidates = list(fewer)
+        else:
+            self.own = Candidate(name, {}, dataset.data.take(index), dataset.variables, **shared)
+            self.candidates = list(self._variations(self.own))
+        if steps.depth is None and not steps.squared:
+            for each in others:
+                values = (
+                    each.rows[kept]
+                    if steps.cofactor is None
+                    else np.arcsinh(each.rows[kept] / steps.cofactor)
+                )
+                self.candidates.append(
+                    Candidate(
+                        each.description,
+                        each.options,
+                        values,
+                        each.names,
+                        **shared,
+                        steps=frozenset({"source"}),
+                    )
+                )
+        self._known: dict[tuple[Candidate, int], dict[str, np.ndarray]] = {}
+
+    def _leading(self, base: Candidate, option: str) -> Iterator[Candidate]:
+        for count in (each for each in _LEADING if each <= 0.8 * len(base.names)):
+            value = f"{base.names[0]}:{base.names[count - 1]}" if option == "columns" else count
+            kept = {"values": base.values[:, :count], "names": base.names[:count]}
+            yield base.changed(
+                "fewer",
+                f"the first {count} {'principal components' if option == 'pca' else 'columns'} of {{}}",
+                {option: value},
+                fewer=True,
+                **kept,
+            )
+
+    def _variations(self, base: Candidate) -> Iterator[Candidate]:
+        values, names, p = base.values, base.names, len(base.names)
+        if p < 3:
+            return
+        if p <= 10 * _WIDE and base.is_ordered:
+            if "fewer" not in base.steps:
+                yield from self._leading(
+                    base, "n_pcs" if self._is_annotated and "columns" not in base.options else "columns"
+                )
+            if "first" not in base.steps:
+                options = {"columns": f"{names[1]}:{names[-1]}"}
+                yield base.changed(
+                    "first", f"{{}} without {names[0]}", options, values=values[:, 1:], names=names[1:]
+                )
+        elif "values" not in base.steps:
+            if values.min() >= 0 and values.max() > 1 and p > _WIDE and not (values[:50] % 1).any():
+                normal = logged(values, float(np.median(values.sum(axis=1))), None)
+                yield base.changed("values", "{} as normalised counts", {"normalize": True}, values=normal)
+            elif p <= _WIDE and np.quantile(values, 0.99) > 20 * _COFACTORS[0]:
+                for cofactor in _COFACTORS:
+                    bent = np.arcsinh(values / cofactor)
+                    yield base.changed("values", "{} after arcsinh", {"arcsinh": cofactor}, values=bent)
+        if "metric" not in base.steps:
+            for metric in (each for each in ("euclidean", "cosine", "correlation") if each != base.metric):
+                yield base.changed("metric", f"{{}} by {metric} distance", {"metric": metric}, metric=metric)
+        if "scale" not in base.steps:
+            how = "unstandardised" if base.standardize else "standardised"
+            yield base.changed(
+                "scale",
+                f"{{}}, {how}",
+                {"standardize": not base.standardize},
+                standardize=not base.standardize,
+            )
+
+    def recalls(self, candidate: Candidate, queries: int = _QUERIES) -> dict[str, np.ndarray]:
+        """Per layout and query, the share of its neighbours on the page that are its neighbours in the candidate."""
+        if (candidate, queries) not in self._known:
+            self._known[candidate, queries] = self._measure(candidate, queries)
+        return self._known[candidate, queries]
+
+    def _measure(self, candidate: Candidate, queries: int) -> dict[str, np.ndarray]:
+        rows, asked = candidate.rows(), self._queries[:queries]
+        apart = np.einsum("ij,ij->i", rows, rows) - 2 * rows[asked] @ rows.T
+        apart += (
+            np.arange(len(rows), dtype=np.float32) * np.float32(1e-6 / len(rows)) * apart[0].std()
+        )  # Breaks ties.
+        limit = np.partition(apart, NEIGHBORS, axis=1)[:, NEIGHBORS, None]
+        return {
+            name: (
+                (np.take_along_axis(apart, near[:queries], 1) <= limit) & (near[:queries] != asked[:, None])
+            ).sum(axis=1)
+            / NEIGHBORS
+            for name, near in self._near.items()
+        }
+
+    def _rough(self, candidate: Candidate, layout: str) -> float:
+        return float(self.recalls(candidate, _FEW_QUERIES)[layout].mean())
+
+    def _is_linear(self, layout: str) -> bool:
+        """A linear layout fits its own two components perfectly, which is no mix-up."""
+        rows, points = self.own.rows(), self._points[layout]
+        if 2 * rows.shape[1] > len(rows):
+            rows = np.linalg.eigh(rows @ rows.T)[1][:, -10:]
+        points = points - points.mean(axis=0)
+        misfit = points - rows @ np.linalg.lstsq(rows, points, rcond=1e-6)[0]
+        return bool(np.square(misfit).sum() < 0.01 * np.square(points).sum())
+
+    def origin_of(self, layout: str) -> Origin | None:
+        """The candidate that fits the layout clearly better than the data does, if there is one."""
+        floors = (np.array([_CLEAR, _CLEAR_IF_FEWER]) - _ROUGHNESS) * self._rough(self.own, layout)
+        promising = [each for each in self.candidates if self._rough(each, layout) > floors[int(each.fewer)]]
+        if not promising or self._is_linear(layout):
+            return None
+        promising.sort(key=lambda each: -self._rough(each, layout))
+        finalists = [*promising[:2], *[each for each in promising[2:] if not each.fewer][:1]]
+        if self._can_vary and finalists[0].steps != {"fewer"}:
+            further = max(
+                self._variations(finalists[0]), key=lambda each: self._rough(each, layout), default=None
+            )
+            finalists += [further] if further else []
+        own, found = self.recalls(self.own)[layout], None
+        for candidate in sorted(finalists, key=lambda each: (len(each.steps), each.fewer)):
+            recall = self.recalls(candidate)[layout]
+            # A further change has to earn its place as clearly as the first did.
+            rival = (
+                own
+                if found is None
+                or (len(candidate.steps) == len(found[0].steps) and candidate.fewer == found[0].fewer)
+                else found[1]
+            )
+            if is_clearly_better(recall, rival, fewer=candidate.fewer) and (
+                found is None or recall.mean() > found[1].mean()
+            ):
+                found = candidate, recall
+        return found and Origin(found[0], float(found[1].mean()), float(own.mean()))
+
+
+def is_clearly_better(recall: np.ndarray, than: np.ndarray, *, fewer: bool = False) -> bool:
+    gain = recall - than
+    needed = ((_CLEAR_IF_FEWER if fewer else _CLEAR) - 1) * than.mean()
+    return bool(gain.mean() > max(needed, _LEAST_GAIN, _ERRORS * gain.std() / math.sqrt(len(gain))))

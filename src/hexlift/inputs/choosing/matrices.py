@@ -1,0 +1,240 @@
+"""Which of AnnData's matrices is the data, and which entries of obsm are layouts."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hexlift._errors import InputError, check_whole, warn
+from hexlift._metrics import METRICS, advice_to_match
+from hexlift._words import listed
+from hexlift.engine.rows import Rows, as_rows
+from hexlift.inputs.reading.annotated import Annotated, loaded
+from hexlift.inputs.reading.records import Record, record_of
+
+_PCA = re.compile(r"(?:.*[_.:-])?pca(?:[_.-].*)?", re.IGNORECASE)
+_LATENT = re.compile(
+    r"scvi|scanvi|totalvi|harmony|lsi|svd|mnn|scanorama|mofa|nmf|latent|spectral|integrated|emb",
+    re.IGNORECASE,
+)
+_NO_LAYOUT = {
+    r"spatial|centroid|pixel": "places on a slide",
+    r"veloc|^(?:v|delta|grid)_|displace|arrow": "arrows",
+    r"^_|covariate|_covs?$|^(?:x_)?qc|metadata|design": "covariates",
+    r"^(?!.*(?:umap|sne|pca)).*(?:proportion|abundance|probabilit|protein|adt|hto)": "measurements",
+}
+_HEAD_VALUES = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    key: str
+    matrix: Any
+    where: str
+    count: int | None  # Of its first columns.
+    metric: str | None  # As recorded.
+    recorded: bool
+    note: str
+
+
+def choose_data(
+    held: Annotated, name: str, use_rep: str | None, n_pcs: int | None, layouts: list[str]
+) -> Choice:
+    """`layouts` are the entries of obsm that will be judged, whose records count most."""
+    records = _by_priority(held, layouts)
+    key, reason = use_rep, ""
+    if key is None:
+        recorded = next((each for each in records if _source(held, each) is not None), None)
+        key = _source(held, recorded) if recorded else _usual(held)
+        reason = f", which {recorded.maker} used" if recorded else ""
+    if key not in (None, "X") and (entry := held.key(str(key))) and held.obsm[entry] is not None:
+        key, matrix, where = entry, held.obsm[entry], f"obsm[{entry!r}]"
+    elif key == "X" and held.X is not None:
+        matrix, where = held.X, "X"
+    elif key is not None and held.layers.get(key) is not None:
+        matrix, where = held.layers[key], f"layers[{key!r}]"
+    else:
+        choices = ["X"] * (held.X is not None) + [*held.obsm, *held.layers]
+        raise InputError(
+            f"{name} has no {key or 'X_pca or X'} to use as the data. "
+            f"use_rep= (--use-rep) can name {listed(choices, 12) or 'nothing: it holds no matrix'}."
+        )
+    record = next((each for each in records if _source(held, each) == key), None)
+    width = matrix.shape[1] if len(matrix.shape) == 2 else 1
+    if n_pcs is not None:
+        n_pcs = check_whole("n_pcs", n_pcs, 1, width)
+    elif record and record.n_pcs and record.n_pcs <= width:
+        n_pcs, reason = record.n_pcs, f", which {record.maker} used"
+    columns = f"all {width:,} columns" if n_pcs in (None, width) else f"the first {n_pcs} of {width} columns"
+    note = f"The data is {where}, {columns}{reason}. To change that, use use_rep= (--use-rep) or n_pcs= (--n-pcs)."
+    metric = record.metric if record and record.metric in METRICS and record.metric != "precomputed" else None
+    return Choice(str(key), matrix, where, n_pcs, metric, record is not None, note)
+
+
+def _by_priority(held: Annotated, layouts: list[str]) -> list[Record]:
+    """The records behind most of the layouts first; then the graphs, with the default one leading."""
+    votes = Counter(record_of(layout, held.records) for layout in layouts)
+    relevant = [each for each in held.records if votes[each] or each.layout is None]
+    return sorted(relevant, key=lambda each: -votes[each])
+
+
+def _source(held: Annotated, record: Record) -> str | None:
+    """The matrix that a record names, if the file still has it."""
+    if record.joint:
+        return None
+    if record.use_rep == "X":
+        return "X" if held.X is not None else None
+    return pca_key(held) if record.use_rep is None else held.key(record.use_rep)
+
+
+def pca_key(held: Annotated) -> str | None:
+    """X_pca, or what a converter from R made of it: PCA, X_PCA, pca.rna and so on."""
+    found = [key for key, value in held.obsm.items() if _PCA.fullmatch(key) and _width(value) > 3]
+    of_genes = [key for key in found if "rna" in key.lower()]
+    plain = [
+        key
+        for key in of_genes or found
+        if not _LATENT.search(key) and not re.search("umap|sne", key, re.IGNORECASE)
+    ]
+    return held.key("X_pca") or held.key("pca") or next(iter(plain), None)
+
+
+def components(held: Annotated) -> list[str]:
+    """Entries of obsm that a layout could be made from."""
+    return [
+        key
+        for key, value in held.obsm.items()
+        if _width(value) > 3 and not _purpose(key) and _is_numeric(value)
+    ]
+
+
+def _usual(held: Annotated) -> str | None:
+    latent = next((key for key in components(held) if _LATENT.search(key)), None)
+    # In MuData, a joint representation comes before one modality's PCA.
+    if (key := pca_key(held)) and not (":" in key and latent and ":" not in latent):
+        return key
+    if held.X is not None and len(held.var_names) and not (latent and (key or holds_counts(as_rows(held.X)))):
+        return "X"
+    return latent or next(iter(components(held)), None)
+
+
+def holds_counts(rows: Rows) -> bool:
+    """Whether the first rows are whole numbers from 0, and not merely 0 and 1."""
+    head = rows.block(0, min(rows.n, max(20, _HEAD_VALUES // rows.p)))
+    values = head.data if sp.issparse(head) else head[np.isfinite(head)]
+    return bool(values.max(initial=0) > 1 and values.min() >= 0 and not (values % 1).any())
+
+
+def _width(value: Any) -> int:
+    return value.shape[1] if len(getattr(value, "shape", ())) == 2 else 0
+
+
+def _is_numeric(value: Any) -> bool:
+    kinds = value.dtypes if isinstance(value, pd.DataFrame) else [getattr(value, "dtype", np.dtype("O"))]
+    return all(kind.kind in "fiu" for kind in kinds)
+
+
+def _purpose(key: str) -> str | None:
+    name = key.rpartition(":")[2]
+    return next(
+        (what for pattern, what in _NO_LAYOUT.items() if re.search(pattern, name, re.IGNORECASE)), None
+    )
+
+
+def layout_entries(held: Annotated) -> tuple[dict[str, Any], dict[str, str]]:
+    """The entries of obsm that are layouts, read in, and why each other one is not."""
+    found, skipped = {}, {}
+    for key, value in held.obsm.items():
+        if _width(value) not in (2, 3) or not _is_numeric(value):
+            skipped[key] = (
+                f"{_width(value):,} columns"
+                if _is_numeric(value) and _width(value)
+                else "not a matrix of numbers"
+            )
+        elif reason := _purpose(key) or _flaw(value := loaded(value)):
+            skipped[key] = reason
+        else:
+            found[key] = value
+    return found, skipped
+
+
+def _flaw(value: Any) -> str | None:
+    if not isinstance(value, np.ndarray | pd.DataFrame):
+        return "a sparse matrix" if sp.issparse(value) else None
+    points = value.to_numpy(float, na_value=np.nan) if isinstance(value, pd.DataFrame) else value
+    if np.isinf(points).any():
+        return "infinite values"
+    placed = points[~np.isnan(points).any(axis=1)] if np.isnan(points).any() else points
+    if 2 * len(placed) < len(points):
+        return f"only {len(placed):,} rows have a position"
+    if not np.ptp(placed, axis=0).any():
+        return "every point in one place"
+    return (
+        "covariates"
+        if len(placed) > 100 and len(np.unique(placed[:: len(placed) // 100], axis=0)) < 10
+        else None
+    )
+
+
+def warn_of_records(
+    held: Annotated, choice: Choice, layouts: list[str], metric: str, *, rep_given: bool
+) -> None:
+    """Where the file says that a layout was made from something else than it is judged against."""
+    width = _width(choice.matrix)
+    graph = next((each for each in held.records if each.key == "neighbors"), None)
+    for layout in layouts:
+        record = record_of(layout, held.records)
+        if record is None:
+            if graph and graph.balanced_over and "umap" in layout.casefold():
+                _warn_of_batches(graph, layout, choice)
+            continue
+        source = _source(held, record)
+        if record.balanced_over:
+            _warn_of_batches(record, layout, choice)
+        if record.joint and not rep_given:
+            warn(
+                f"{layout} may come from a graph that joins several modalities, and is judged against {choice.key} "
+                "alone. Name a joint representation, if there is one, with use_rep= (--use-rep)."
+            )
+        elif source is None and not record.joint and not rep_given:
+            warn(
+                f"{layout} was made from {record.use_rep or 'X_pca'}, which the file no longer holds, so it is judged "
+                f"against {choice.key}. Put that matrix back, or name another with use_rep= (--use-rep)."
+            )
+        elif source != choice.key and source is not None and not rep_given:
+            warn(
+                f"The layouts were made from different data: {layout} from {source}, by the file's own record. It is "
+                f"judged against {choice.key}, to its cost. For its own data, pass use_rep={source!r} "
+                f"(--use-rep {source})."
+            )
+        elif (
+            source == choice.key
+            and record.layout is None
+            and not rep_given
+            and min(record.n_pcs or width, width) != (choice.count or width)
+        ):
+            used = record.n_pcs or width
+            warn(
+                f"{layout} was made from {used} columns of {source}. To judge it by those, pass "
+                f"n_pcs={used} (--n-pcs {used})."
+            )
+        if record.metric != metric and not record.joint:
+            warn(
+                f"{layout} was made under {record.metric} distance, and is judged by {metric}. "
+                f"{advice_to_match(record.metric)}"
+            )
+
+
+def _warn_of_batches(record: Record, layout: str, choice: Choice) -> None:
+    warn(
+        f"The graph behind {layout} was balanced over batches ({record.balanced_over}) by BBKNN, and "
+        f"{choice.key} still "
+        "holds their effect, so mixing the batches counts against the layout. Judge it against a corrected "
+        "representation with use_rep= (--use-rep), or one batch at a time."
+    )

@@ -1,0 +1,91 @@
+"""What a column's name means."""
+
+from __future__ import annotations
+
+import re
+from fnmatch import fnmatchcase
+
+_ID_NAME = re.compile(
+    r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|idx|#|no\.?|n[ro]\.?|[fi]?ids?|uuid|key|names?"
+    r"|rows?([_. ]?(names?|num(ber)?s?|no|nr|id|index))?|rn|(cell[_. ]?)?barcodes?|obs([_. ]?names?)?"
+    r"|(cell|sample|spot|subject|patient|image)s?([_. ]?(ids?|names?|index|number))?|.*[_. -]ids?|id[_. -].*",
+    re.IGNORECASE,
+)
+_SAVED_INDEX = re.compile(r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|level_\d|x", re.IGNORECASE)
+_AXIS = re.compile(
+    r"(?P<stem>.*?)[_ .-]?(?P<axis>\d+|(?<![a-z])[xyz])(?:[_ .-]?coord(?:inate)?s?)?", re.IGNORECASE
+)
+_METHOD = re.compile(r"umap|t[-_ .]?sne|phate|pacmap|trimap", re.IGNORECASE)
+COMPONENT_NAME = re.compile(r"(?:.*[_ .:-])?(?:pca?|harmony|scvi|lsi|dim|latent)[_ .-]?\d+", re.IGNORECASE)
+SCATTER_NAME = re.compile(r"(?:.*[ _-])?(?:[FS]SC|[FS]S (?:lin|log|int|peak))\b.*", re.IGNORECASE)
+_CHANNEL = re.compile(r".+-[AHW]|[A-Z][a-z]?\d{2,3}Di|Comp-.+")
+_BOOKKEEPING = re.compile(
+    r"(?:hdr-)?t(?:ime)?|event[ _]?(?:#|length|number)|sample ?id|file ?(?:id|number)", re.IGNORECASE
+)
+LABEL_NAME = re.compile(
+    r"cell[_. ]?type|annotation|label|cluster|leiden|louvain|class|group|batch|target|digit|_res\.|ident",
+    re.IGNORECASE,
+)
+
+
+def is_id_name(name: str) -> bool:
+    return _ID_NAME.fullmatch(name) is not None
+
+
+def is_saved_index_name(name: str) -> bool:
+    """Whether a tool, not a person, gave a column of row names this name."""
+    return _SAVED_INDEX.fullmatch(name) is not None
+
+
+def bookkeeping(names: list[str], *, cytometry: bool) -> list[str]:
+    """A cytometer's clock and counters. Elsewhere, a column called Time may well be a measurement."""
+    found = [name for name in names[:500] if _BOOKKEEPING.fullmatch(name)]
+    channels = (name for name in names[:500] if _CHANNEL.fullmatch(name) or SCATTER_NAME.fullmatch(name))
+    return found if found and (cytometry or len(list(channels)) >= 2) else []
+
+
+def axis_groups(names: list[str]) -> dict[str, list[str]]:
+    """Columns named like the axes of one thing, by stem: UMAP_1 and UMAP_2, or x and y."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        if match := _AXIS.fullmatch(name):
+            groups.setdefault(match["stem"], []).append(name)
+    return {stem: sorted(members, key=_axis_number) for stem, members in groups.items() if len(members) > 1}
+
+
+def _axis_number(name: str) -> int:
+    match = _AXIS.fullmatch(name)
+    assert match is not None
+    return int(match["axis"]) if match["axis"].isdigit() else "xyz".index(match["axis"].lower())
+
+
+def method_groups(names: list[str]) -> dict[str, list[str]]:
+    """The axis groups that are named after a layout method."""
+    groups = axis_groups([name for name in names if _METHOD.search(name)])
+    return {stem: members for stem, members in groups.items() if len(members) <= 3}
+
+
+def matching(pattern: str, names: list[str]) -> list[str]:
+    """The columns picked by a name, a pattern with * or ?, a range like PC_2:PC_30, or a list of those."""
+    if pattern in names:
+        return [pattern]
+    found: list[str] = []
+    for part in (part.strip() for part in pattern.split(",")):
+        picked = [name for name in names if name == part or fnmatchcase(name, part)]
+        picked = picked or [name for name in names if fnmatchcase(name.casefold(), part.casefold())]
+        picked = picked or _range(part, names)
+        if not picked:
+            return []
+        found += picked
+    return list(dict.fromkeys(found))
+
+
+def _range(text: str, names: list[str]) -> list[str]:
+    """From one column to another, in the table's order. A name may have a colon of its own."""
+    folded = [name.casefold() for name in names] if ":" in text else []
+    for colon in re.finditer(":", text):
+        ends = text[: colon.start()].strip().casefold(), text[colon.end() :].strip().casefold()
+        if all(end in folded for end in ends):
+            first, last = sorted(map(folded.index, ends))
+            return names[first : last + 1]
+    return []
