@@ -186,9 +186,9 @@ def test_the_summary_says_when_nothing_is_good():
 def test_the_summary_reports_disagreement():
     frame, layout = clusters(900)
     blurred = layout + np.random.default_rng(1).normal(0, 0.6, layout.shape)
-    cut_up = layout + np.random.default_rng(1).permutation(900)[
-        np.floor(layout / 1.5).astype(int) @ [20, 1], None
-    ] * [1, 0]
+    tiles, within = np.divmod(layout + 2, 2)
+    dealt = np.random.default_rng(1).permutation(49)[(tiles @ [7, 1]).astype(int)]
+    cut_up = 3 * np.column_stack(np.divmod(dealt, 7)) + within
     result = hexlift.compare(frame, {"blurred": blurred, "cut up": cut_up})
     assert result.best == "blurred"
     assert "disagree with the ranking: cut up has higher trustworthiness" in result.summary()

@@ -14,6 +14,7 @@ from hexlift.engine.rows import sample_index
 
 _FAR, _FAR_ISLAND = 0.15, 0.05  # Of the page: within one island, and from one to another.
 _BEYOND_USUAL, _FAR_BEYOND_USUAL = 3.0, 8.0  # Times the distance at which its neighbours' own are drawn.
+_BEYOND_NOISE = 0.75  # Of the squared scatter of rows where its neighbours are drawn.
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 ALARM_SHARE, ALARM_ROWS = 0.005, 3
 
@@ -25,7 +26,7 @@ class Misplaced:
     @cached_property
     def of_graph(self) -> np.ndarray:
         drawn = self.drawn
-        return self._judge(drawn.points, drawn.island, drawn.graph.neighbors, drawn.beside)
+        return self._judge(drawn.graph.rows, drawn.points, drawn.island, drawn.graph.neighbors, drawn.beside)
 
     @property
     def share(self) -> float:
@@ -46,7 +47,7 @@ class Misplaced:
         return np.median(self.drawn.points[near], axis=-2)
 
     def _judge(
-        self, points: np.ndarray, island: np.ndarray, alike: np.ndarray, beside: np.ndarray
+        self, rows: np.ndarray, points: np.ndarray, island: np.ndarray, alike: np.ndarray, beside: np.ndarray
     ) -> np.ndarray:
         drawn, k = self.drawn, self.drawn.graph.k
         near = alike[:, :k]
@@ -61,7 +62,17 @@ class Misplaced:
         apart = self._homes(near[flags])[:, None] - self._homes(drawn.graph.neighbors[beside[flags], :k])
         together = np.linalg.norm(apart, axis=2) < distance[flags, None] / 3
         flags[flags] = 2 * together.sum(axis=1) <= beside.shape[1]
+        flags[flags] = [self._fits_home_better(rows[at], near[at], beside[at]) for at in np.flatnonzero(flags)]
         return flags
+
+    def _fits_home_better(self, row: np.ndarray, near: np.ndarray, beside: np.ndarray) -> bool:
+        """By more than noise would: that alone carries a few rows nearer to another group than to their own."""
+        rows, drawn = self.drawn.graph.rows, self.drawn
+        typical = near[np.square(drawn.points[near] - self._homes(near)).sum(axis=1).argmin()]
+        home, here = rows[drawn.beside[typical]], rows[beside[1:]]
+        middle = np.median(home, axis=0)
+        gain = np.square(row - np.median(here, axis=0)).sum() - np.square(row - middle).sum()
+        return bool(gain > _BEYOND_NOISE * np.median(np.square(home - middle).sum(axis=1)))
 
     def of_others(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The same for rows outside the graph, given about the mean. Their neighbours are sought in the graph."""
@@ -78,5 +89,5 @@ class Misplaced:
         if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):
             alike = nearest_rows(graph.rows, graph.neighbors.shape[1], rows[suspects])[0]
             beside = drawn.tree.query(points[suspects], graph.k)[1]
-            flags[suspects] = self._judge(points[suspects], island[suspects], alike, beside)
+            flags[suspects] = self._judge(rows[suspects], points[suspects], island[suspects], alike, beside)
         return flags

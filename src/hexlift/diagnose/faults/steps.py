@@ -53,8 +53,10 @@ class Placement:
     def between(self, first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
         """The least distance between two sets of bins, in steps: as drawn, and in the data."""
         drawn, actual = (cdist(each[first], each[second]).min() for each in (self.means, self.centers))
-        # The nearest pair is seldom a noisy one, so it is corrected as a typical link is.
-        return drawn / self.steps[0], float(_denoised(actual, np.median(self.link_noise))) / self.steps[1]
+        # The nearest pair is seldom a noisy one, so it is corrected as a typical link is, unless an island is tiny.
+        least = self.noise * sum(1 / self.counts[side].max() for side in (first, second))
+        noise = np.maximum(np.median(self.link_noise), least)
+        return drawn / self.steps[0], float(_denoised(actual, noise)) / self.steps[1]
 
     @property
     def is_mostly_noise(self) -> bool:

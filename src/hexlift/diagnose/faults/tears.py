@@ -28,6 +28,7 @@ _LONG, _LONG_ABROAD = (
 _STRETCHED = 6.0  # Times the shorter links round either end.
 _SAME_END = 0.05
 _FEWEST_AT_AN_END, _FEWEST_IF_SHORT = 3, 8
+_EDGE_SHARE = 0.17  # Of the rows drawn beside its own, at one end at least.
 _STOPS = np.linspace(0.1, 0.9, 13)[:, None]
 _WALKED = 30  # Links of a bundle.
 _WHITE, _WHITE_SHARE = 0.025, 0.3
@@ -119,6 +120,9 @@ def _bundles(points: np.ndarray, links: np.ndarray) -> list[tuple[np.ndarray, np
 
 def _is_tear(drawn: DrawnGraph, bundle: np.ndarray, stretch: float, seed: int) -> bool:
     first, second = drawn.island[bundle].T
+    # Noise alone gives a few scattered rows a neighbour across a real gap. A tear has a whole edge of them.
+    if max(np.isin(drawn.beside[np.unique(side)], side).mean() for side in bundle.T) < _EDGE_SHARE:
+        return False
     is_short = np.linalg.norm(np.subtract(*drawn.points[bundle[0]])) <= _LONG
     if is_short and min(len(np.unique(side)) for side in bundle.T) < _FEWEST_IF_SHORT:
         return False
