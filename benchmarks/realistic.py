@@ -68,3 +68,16 @@ def shipped():
         ),
         "mnist": Cells(PCA(50, random_state=0).fit_transform(pixels), digit),
     }
+
+
+def atlas(n, kinds=60, p=50):
+    """float32 components of related types, from a third of the cells down to a thousandth, and each cell's type."""
+    rng = np.random.default_rng(4)
+    shares = np.arange(1, kinds + 1) ** -1.3
+    kind = rng.choice(kinds, n, p=shares / shares.sum())
+    centers = rng.normal(0, 1.5, (10, p))[np.arange(kinds) % 10] + rng.normal(0, 0.9, (kinds, p))
+    data = 0.7 * rng.standard_normal((n, p), np.float32)
+    for each, center in enumerate(centers):
+        own = np.flatnonzero(kind == each)
+        data[own] += center + rng.normal(size=(len(own), 4)) @ rng.normal(0, 0.3, (4, p))
+    return data, kind

@@ -351,6 +351,7 @@ def test_the_demo(view, here):
         "phate",
         "trimap",
         "pacmap",
+        "hexlift",
         "pca",
     }
     assert viewer.get("scene.images.pixels.length") == 1797 * 64

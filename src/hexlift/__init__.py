@@ -16,6 +16,7 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.estimator import HexLift
     from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
     from hexlift.api.model import Model, fit, load
+    from hexlift.api.redrawing import redraw
     from hexlift.api.separating import Separation, separation
     from hexlift.diagnose.measures.quality import Quality
 
@@ -25,6 +26,7 @@ _HOMES = {
     "api.comparison": ("Comparison",),
     "api.estimator": ("HexLift",),
     "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),
+    "api.redrawing": ("redraw",),
     "api.separating": ("Separation", "separation"),
     "api.model": ("Model", "fit", "load"),
     "diagnose.measures.quality": ("Quality",),
@@ -49,6 +51,7 @@ __all__ = [
     "overlaps",
     "plot",
     "quality",
+    "redraw",
     "score",
     "separation",
     "sweep",

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 _QUIET_SECONDS = 2.0
+_PARTS = 20
 
 
 class Progress:
@@ -44,6 +45,20 @@ class Progress:
 
             log(0)
             yield log
+
+    @contextmanager
+    def fraction(self, description: str) -> Iterator[Callable[[float], None]]:
+        """Yields a function to call with each share of the work that is done."""
+        with self.step(description, _PARTS) as advance:
+            done = 0.0
+
+            def add(share: float) -> None:
+                nonlocal done
+                before, done = done, done + share * _PARTS
+                for _ in range(int(done + 1e-6) - int(before + 1e-6)):
+                    advance()
+
+            yield add
 
     def track(self, items: Collection[T], description: str) -> Iterator[T]:
         with self.step(description, len(items)) as advance:

@@ -92,7 +92,7 @@ def compare(
     check_keywords("compare", options, CompareOptions)
     seeds = check_whole("seeds", seeds, 1, 100)
     recipes = {} if methods is None else named_recipes(methods, seed, seeds)
-    with _maker(X, layouts, seed, options, find_layouts=True) as maker:
+    with open_maker(X, layouts, seed, options, find_layouts=True) as maker:
         given = maker.study.space.dataset.layouts
         if not given and layouts is None and methods is None:
             names = default_methods(maker.study.data.n)
@@ -105,7 +105,7 @@ def compare(
         )  # Refuse a bad request before the long work.
         if recipes:
             maker.make(dict(zip(distinct([*given, *recipes])[len(given) :], recipes.values(), strict=True)))
-        return Comparison(_judge(maker, options))
+        return Comparison(judge_made(maker, options))
 
 
 @public
@@ -135,7 +135,7 @@ def tune(
         if seconds is not None
         else _DEFAULT_TRIALS
     )
-    with _maker(X, layouts, seed, options, find_layouts=False) as maker:
+    with open_maker(X, layouts, seed, options, find_layouts=False) as maker:
         names = [name for name in default_methods(maker.study.data.n) if name != "pca"]
         starts = list(named_recipes(names if methods is None else methods, seed, 1).values())
         if len({recipe.settings.get("n_components", 2) for recipe in starts}) > 1:
@@ -153,11 +153,11 @@ def tune(
             maker.notes.append(
                 f"The search ran {counted(len(record), 'trial')}, and the best {len(best)} are compared."
             )
-        return Comparison(_judge(maker, options), record)
+        return Comparison(judge_made(maker, options), record)
 
 
 @contextmanager
-def _maker(
+def open_maker(
     X: Any, layouts: Any, seed: int, options: Mapping[str, Any], *, find_layouts: bool
 ) -> Iterator[Maker]:
     plan = part(_Plan, options)
@@ -176,7 +176,7 @@ def _maker(
         yield Maker(study, workers, cache_folder(plan.cache), progress)
 
 
-def _judge(maker: Maker, options: Mapping[str, Any]) -> Findings:
+def judge_made(maker: Maker, options: Mapping[str, Any]) -> Findings:
     plan, study = part(_Plan, options), _with_made_layouts(maker)
     if not plan.null:
         maker.workers.close()

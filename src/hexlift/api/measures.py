@@ -224,9 +224,10 @@ def with_row_names(found: Quality, dataset: Dataset) -> Quality:
 
 @public
 def embed(X: Any, method: Any = "tsne", *, seed: int = 0, **settings: Any) -> np.ndarray:
-    """Make a layout with "tsne", "umap", "phate", "trimap", "pacmap", "pca", "isomap" or any `fit_transform`.
+    """Make a layout with "hexlift", "tsne", "umap", "phate", "trimap", "pacmap", "pca" or "isomap".
 
-    The reading options, and those of distance, prepare the data as everywhere else.
+    Any object with `fit_transform` will do too. The reading options, and those of distance, prepare the data as
+    everywhere else.
     Other keywords go to the method's library. Rows left out by `drop_missing` come back as NaN.
     """
     ours = [name for name in settings if name in DataOptions.__annotations__]

@@ -15,6 +15,7 @@ from hexlift._files import check_output, check_suffix, whole_file
 from hexlift._progress import Progress
 from hexlift._words import counted
 from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
+from hexlift.api.redrawing import REDRAWN, before_and_after
 from hexlift.cli.terminal import print_result, printable, say
 from hexlift.diagnose.verdict.table import headline_table
 from hexlift.inputs.choosing.naming import Named
@@ -44,6 +45,8 @@ def demo(output: str) -> None:
 
 def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, Any]) -> None:
     outputs = {name: options.pop(name) for name in _OUTPUTS if name in options}
+    if command == "redraw" and not {"save_layout", "save_h5ad"} & set(outputs):
+        outputs["save_layout"] = "redrawn.csv"
     as_object, quiet = options.pop("json", False), options.pop("quiet", False)
     view = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
     given = [each for text in layouts or [] for each in _layouts(text)]
@@ -64,10 +67,12 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         view["images"] = read_file(*split_part(images), None)
     if pairs := options.pop("null_method", None):
         options["null"] = dict(text.partition("=")[::2] for text in pairs)
-    options |= {"methods": options.pop("method", None), "progress": not quiet}
+    if "method" in options:
+        options["methods"] = options.pop("method")
+    run = before_and_after if command == "redraw" else getattr(hexlift, command)
 
     with _cluster(options):
-        result = getattr(hexlift, command)(data, given or None, **options)
+        result = run(data, given or None, progress=not quiet, **options)
         if not quiet:
             say(result.notes)
         if as_object:
@@ -75,7 +80,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         else:
             print_result(headline_table(result._findings), result.summary())
         with Progress(not quiet).step("Writing"):
-            _write(result, data, outputs, view)
+            _write(result, data, outputs, view, REDRAWN if command == "redraw" else None)
     if not quiet:
         say([f"Wrote {path}." for path in outputs.values()])
         say(
@@ -98,13 +103,13 @@ def _files(*locations: str | None) -> list[Path]:
     return [split_part(location)[0] for location in locations if location is not None]
 
 
-def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any]) -> None:
+def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any], layout: str | None) -> None:
     if "output" in outputs:
         result.to_html(outputs["output"], title=Path(data).name, **view)
     if "save_rows" in outputs:
         result.save_rows(outputs["save_rows"])
     if "save_layout" in outputs:
-        result.save_layout(outputs["save_layout"])
+        result.save_layout(outputs["save_layout"], layout)
     if "save_settings" in outputs:
         if not result.settings:
             raise InputError("--save-settings needs a layout that hexlift made. Add --method.")

@@ -9,7 +9,7 @@ import typer
 
 from hexlift._errors import HexliftWarning, InputError
 from hexlift._version import __version__
-from hexlift.cli.options import COMPARING, MODEL, READING, keywords, with_options
+from hexlift.cli.options import COMPARING, MODEL, READING, REDRAWING, keywords, with_options
 from hexlift.cli.terminal import printable
 
 app = typer.Typer(
@@ -96,6 +96,24 @@ def tune(
 
     actions.rank(
         "tune", data, layouts, keywords(options) | {"trials": trials, "seconds": seconds, "keep": keep}
+    )
+
+
+@app.command()
+@with_options(REDRAWING, MODEL, READING)
+def redraw(
+    data: Data,
+    layout: Layout = None,
+    distance_weight: Annotated[
+        float, typer.Option(metavar="W", help="Higher keeps distances better, and lower keeps neighbours.")
+    ] = 1.0,
+    **options: Any,
+) -> None:
+    """Draw a better layout, starting from LAYOUT and aligned to it, and compare the two."""
+    from hexlift.cli import actions
+
+    actions.rank(
+        "redraw", data, [layout] if layout else None, keywords(options) | {"distance_weight": distance_weight}
     )
 
 

@@ -102,6 +102,13 @@ COMPARING: Group = {
     "no_cache": _flag("--no-cache", "Neither read nor write cached layouts."),
     "quiet": _option(bool, "Show no progress and no notes.", None, "--quiet", "-q", default=False),
 }
+REDRAWING: Group = {
+    "save_layout": _option(str | None, "Write the new coordinates here.  [default: redrawn.csv]", "FILE"),
+    **{
+        name: COMPARING[name]
+        for name in ("output", "json", "metadata", "save_rows", "save_h5ad", "max_points", "quiet")
+    },
+}
 
 
 def with_options(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:

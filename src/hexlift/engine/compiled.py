@@ -92,6 +92,17 @@ def all_in_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
     return [shares[i % threads][i // threads] for i in range(len(items))]
 
 
+@contextmanager
+def shared_threads() -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]]:
+    """A `map` on threads that last, for a loop whose rounds are too short to start their own."""
+    with ThreadPoolExecutor(threads := thread_count()) as pool:
+
+        def for_each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+            return list((pool.map if min(threads, len(items)) > 1 else map)(function, items))
+
+        yield for_each
+
+
 @cache
 def _blas() -> Any:
     import scipy.linalg.cython_blas  # noqa: F401  (loads the BLAS that numba calls)

@@ -151,11 +151,17 @@ def rank_rows(
 
 
 def nearest_rows(
-    pool: np.ndarray, k: int, queries: np.ndarray | None = None
+    pool: np.ndarray, k: int, queries: np.ndarray | int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The `k` rows of `pool` nearest to each query, and their distances. By default the pool queries itself."""
-    index = np.arange(len(pool)) if queries is None else np.full(len(queries), -1)
-    queries = frozen(np.ascontiguousarray(pool if queries is None else queries, np.float64))
+    """The `k` rows of `pool` nearest to each query, and their distances.
+
+    By default the pool's own rows are the queries; a number asks for only so many of the first.
+    """
+    is_own = not isinstance(queries, np.ndarray)
+    queries = frozen(
+        np.ascontiguousarray(queries if isinstance(queries, np.ndarray) else pool[:queries], np.float64)
+    )
+    index = np.arange(len(queries)) if is_own else np.full(len(queries), -1)
     widest = np.argsort(-pool[:: max(1, len(pool) // 256)].var(axis=0))[:2]
     no_targets = np.empty((len(index), 0)), np.empty((len(index), 0), np.int64)
     found = _search(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from hexlift._errors import InputError, missing_extra
+from hexlift._progress import Progress
 from hexlift._words import listed
 
 Settings = dict[str, Any]
@@ -120,6 +121,14 @@ def _pacmap(data: Any, settings: Settings, seed: int) -> Any:
     return _build(PaCMAP, {"random_state": seed}, settings).fit_transform(data)
 
 
+def _own(data: Any, settings: Settings, seed: int) -> Any:
+    from hexlift.layouts.own.method import Hexlift
+
+    settings = dict(settings)
+    progress = Progress(settings.pop("progress", None))
+    return _build(Hexlift, {}, settings).draw(data, seed, progress)
+
+
 def _pca(data: Any, settings: Settings, seed: int) -> Any:
     from sklearn.decomposition import PCA
 
@@ -176,6 +185,7 @@ _METHODS = {
         "pacmap",
         search={"n_neighbors": (5, 60), "MN_ratio": (0.2, 2.0), "FP_ratio": (1.0, 8.0)},
     ),
+    "hexlift": Method(_own, "hexlift", "hexlift", search={"distance_weight": (0.1, 10.0)}),
     "pca": Method(_pca, "sklearn", "scikit-learn", takes_sparse=True),
     "isomap": Method(_isomap, "sklearn", "scikit-learn", takes_sparse=True, search={"n_neighbors": (5, 60)}),
 }
@@ -198,8 +208,8 @@ def method(name: str) -> Method:
 
 
 def default_methods(n: int) -> list[str]:
-    """The installed ones of the paper's five, and PCA. Isomap makes up the numbers where few are."""
+    """The installed ones of the paper's five, our own and PCA. Isomap makes up the numbers where few are."""
     names = [
         name for name, each in _METHODS.items() if name != "isomap" and (each.installed or name in _FALLBACKS)
     ]
-    return [*names, "isomap"] if len(names) < 3 and n <= _ISOMAP_ROWS else names
+    return [*names, "isomap"] if len(names) < 4 and n <= _ISOMAP_ROWS else names

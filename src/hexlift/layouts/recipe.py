@@ -15,6 +15,7 @@ import numpy as np
 
 from hexlift._errors import InputError, check_seed
 from hexlift._metrics import metric_name
+from hexlift._version import __version__
 from hexlift._words import distinct
 from hexlift.layouts import adapters
 
@@ -54,7 +55,7 @@ class Recipe:
         if isinstance(self.method, str):
             package = adapters.method(self.method).package.partition("<")[0]
             try:
-                return f"{package} {version(package)}"
+                return f"{package} {__version__ if package == 'hexlift' else version(package)}"
             except PackageNotFoundError:
                 return None
         package = type(self.method).__module__.partition(".")[0]

@@ -65,12 +65,19 @@ def run_recipe(recipe: Recipe, data: Block) -> np.ndarray:
     return layout
 
 
+def dense_data(data: Block) -> np.ndarray:
+    """Wide sparse rows become their leading components."""
+    if not sp.issparse(data) or min(data.shape) <= SPARSE_COMPONENTS:
+        return dense(data)
+    rows = as_rows(data)
+    mean = column_moments(rows)[0]
+    return project(data, mean, principal_axes(rows, mean, SPARSE_COMPONENTS)[0])
+
+
 def _own_copy(recipe: Recipe, data: Block) -> Block:
     """Libraries sort and centre their input in place, and most work in float32, which a large offset ruins."""
-    if reduces_first(recipe, data):
-        rows = as_rows(data)
-        mean = column_moments(rows)[0]
-        return project(data, mean, principal_axes(rows, mean, SPARSE_COMPONENTS)[0])
+    if recipe.method == "hexlift" or reduces_first(recipe, data):
+        return dense_data(data)
     if sp.issparse(data) and (
         not isinstance(recipe.method, str) or adapters.method(recipe.method).takes_sparse
     ):

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from hexlift._errors import InputError
+from hexlift.engine.compiled import thread_count
 from hexlift.engine.rows import Block, dask_client
 from hexlift.layouts.cache import LayoutCache
 from hexlift.layouts.recipe import Recipe
@@ -77,7 +78,12 @@ class Workers:
         )
         recipe = waiting.pop(name)
         compiled.add(recipe.method_name)
-        future = pool.submit(_attempt, recipe, data, **({} if self._client is None else {"pure": False}))
+        if self._client is None:
+            # Our own method gives the same layout on any number of threads, so it may use the cores that are left.
+            threads = max(1, thread_count() // min(self._jobs, 1 + len(waiting) + len(self._busy)))
+            future = pool.submit(_attempt, recipe, data, threads)
+        else:
+            future = pool.submit(_attempt, recipe, data, None, pure=False)
         self._busy[future] = name, recipe, worker
         return future
 
@@ -93,7 +99,9 @@ class Workers:
         self._idle, self._busy = [], {}
 
 
-def _attempt(recipe: Recipe, data: Block) -> np.ndarray | str:
+def _attempt(recipe: Recipe, data: Block, threads: int | None) -> np.ndarray | str:
+    if threads is not None:
+        os.environ["HEXLIFT_THREADS"] = str(threads)
     try:
         return run_recipe(recipe, data)
     except InputError as error:

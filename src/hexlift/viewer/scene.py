@@ -14,7 +14,7 @@ from hexlift._version import __version__
 from hexlift.diagnose.drawing.sample import rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.findings import Findings
-from hexlift.diagnose.verdict.summary import is_good, summarize
+from hexlift.diagnose.verdict.summary import is_good, own_interest, summarize
 from hexlift.diagnose.verdict.table import headline_table
 from hexlift.engine.rows import dense, rows_per_block
 from hexlift.inputs.pairing.dataset import Dataset
@@ -54,6 +54,7 @@ def build_scene(
             *(f"{name} could not be made: {why}" for name, why in findings.failures.items()),
         ],
         "warnings": findings.warnings,
+        "interest": own_interest(findings),
         "against": study.space.description,
         "good": is_good(findings),
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},

@@ -62,7 +62,9 @@ class Misplaced:
         apart = self._homes(near[flags])[:, None] - self._homes(drawn.graph.neighbors[beside[flags], :k])
         together = np.linalg.norm(apart, axis=2) < distance[flags, None] / 3
         flags[flags] = 2 * together.sum(axis=1) <= beside.shape[1]
-        flags[flags] = [self._fits_home_better(rows[at], near[at], beside[at]) for at in np.flatnonzero(flags)]
+        flags[flags] = [
+            self._fits_home_better(rows[at], near[at], beside[at]) for at in np.flatnonzero(flags)
+        ]
         return flags
 
     def _fits_home_better(self, row: np.ndarray, near: np.ndarray, beside: np.ndarray) -> bool:

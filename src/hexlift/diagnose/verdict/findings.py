@@ -48,6 +48,10 @@ class Judged:
     def dimensions(self) -> int:
         return self.page.layout.p
 
+    @property
+    def is_ours(self) -> bool:
+        return self.recipe is not None and self.recipe.method_name == "hexlift"
+
     @cached_property
     def findings(self) -> list[Finding]:
         return findings_in(self.name, self.faults) if self.faults else []

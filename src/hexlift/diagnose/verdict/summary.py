@@ -18,6 +18,7 @@ _BEYOND_A_PAGE = 0.5  # Mixing that even k-means leaves.
 _REAL_DIFFERENCE = 0.01
 _NOTICEABLE = 1.03  # A ratio of two layouts' parts.
 _ALWAYS_TOLD = 3  # The worst findings. After them, only the worst of each other kind.
+_MENDED = ("tear", "false gap", "exaggerated gap", "misplaced")
 _MERITS = ("mixes unlike rows less", "keeps like rows together better", "keeps distances better")
 
 
@@ -28,9 +29,11 @@ def summarize(findings: Findings) -> list[str]:
         " ".join([*_verdict(findings), *_reasons(findings), *_standing(findings)]),
         f"{judged} judged against {findings.study.space.description}.",
         *(f"Warning: {warning}" for warning in findings.warnings),
+        own_interest(findings),
         " ".join([*_disagreements(findings), *_seeds(findings), *_dimensions(findings)]),
         *(_faults(each) for each in findings.layouts.values()),
     ]
+    paragraphs.append(_offer(findings))
     if untested := [name for name, each in findings.layouts.items() if not each.faults]:
         why = "that needs a 2-D layout" if findings.best.quality else "only the ranking was asked for"
         paragraphs.append(f"Tears, gaps and overlaps were not tested in {listed(untested, 12)}: {why}.")
@@ -41,6 +44,33 @@ def summarize(findings: Findings) -> list[str]:
 
 def is_good(findings: Findings) -> bool:
     return findings.of_reach(findings.best) >= _GOOD
+
+
+def own_interest(findings: Findings) -> str:
+    """hexlift both makes and judges layouts, which a reader should know when its own comes first."""
+    ours = [each.name for each in (findings.best, *findings.tied) if each.is_ours]
+    return (
+        f"{ours[0]} is hexlift's own layout. The ranking does not favour it by design, but its method "
+        "optimises something "
+        "close to the distance part of fidelity, so look at the other two parts as well."
+        if ours and len(findings.layouts) > 1
+        else ""
+    )
+
+
+def _offer(findings: Findings) -> str:
+    if any(each.is_ours for each in findings.layouts.values()):
+        return ""
+    faulty = [
+        name
+        for name, each in findings.layouts.items()
+        if any(found.kind in _MENDED for found in each.findings)
+    ]
+    return (
+        f"To try to mend the tears or gaps of {faulty[0]}, use hexlift redraw, or hexlift.redraw(X, Y)."
+        if faulty
+        else ""
+    )
 
 
 def _verdict(findings: Findings) -> list[str]:

@@ -37,6 +37,7 @@ export function verdict({ scene, store }) {
       {},
       make("h1", {}, make("b", {}, best.name), lead, caveat),
       make("p", {}, meaning, peers.length > 1 && " Click a layout to inspect it."),
+      scene.interest && make("p", {}, scene.interest),
     ),
     make("span", { class: "about" }, about),
     dark,

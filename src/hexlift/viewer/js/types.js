@@ -45,6 +45,7 @@
  * @property {string[]} notes
  * @property {string[]} warnings
  * @property {string} against what the layouts were judged against
+ * @property {string} interest said where hexlift's own layout wins
  * @property {boolean} good
  * @property {{headings: string[], cells: string[][]}} table
  * @property {{labels: string[], missing: string}} palette

@@ -1,0 +1,85 @@
+"""`redraw`: a better layout that the user can still recognise as theirs."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, Unpack
+
+import numpy as np
+
+from hexlift._call import public
+from hexlift._errors import InputError
+from hexlift._progress import Progress
+from hexlift.api.comparing import CompareOptions, judge_made, open_maker
+from hexlift.api.comparison import Comparison
+from hexlift.api.options import DataOptions, check_keywords, single_page
+from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
+from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
+from hexlift.diagnose.study import Page, Study
+from hexlift.layouts.own.method import Hexlift
+from hexlift.layouts.recipe import Recipe
+from hexlift.layouts.run import dense_data, whole_data
+
+REDRAWN = "redrawn"
+
+
+@public
+def redraw(
+    X: Any,
+    Y: Any = None,
+    *,
+    distance_weight: float = 1.0,
+    seed: int = 0,
+    progress: bool | None = None,
+    **options: Unpack[DataOptions],
+) -> np.ndarray:
+    """hexlift's own layout, started from `Y` and turned and scaled to match it, with its tears and gaps mended.
+
+    A higher `distance_weight` keeps distances better, and a lower one neighbours. Rows left out come back as NaN.
+    """
+    check_keywords("redraw", options, DataOptions)
+    method, page = Hexlift(distance_weight), single_page(X, Y, options, seed)
+    dataset = page.study.space.dataset
+    score = score_page(page, with_error=False).value
+    warn_if_unrelated("The layout", score, page.layout.n, by_position=bool(dataset.by_position))
+    return dataset.spread(_drawn(method, page.study, page, Progress(progress)))
+
+
+def _drawn(method: Hexlift, study: Study, page: Page | None, progress: Progress) -> np.ndarray:
+    if page is not None and page.layout.p != 2:
+        raise InputError(f"redraw needs a 2-D layout, and this one has {page.layout.p} dimensions.")
+    given = None if page is None else np.asarray(page.layout.whole())
+    return method.draw(dense_data(whole_data(study.data)), study.seed, progress, given)
+
+
+@public
+def before_and_after(
+    X: Any,
+    layout: Any = None,
+    *,
+    distance_weight: float = 1.0,
+    seed: int = 0,
+    **options: Unpack[CompareOptions],
+) -> Comparison:
+    """For the command. It starts from the best of the layouts that the data holds, or from none."""
+    method = Hexlift(distance_weight)
+    with open_maker(X, layout, seed, options, find_layouts=True) as maker:
+        study = maker.study
+        dataset, yardstick = study.space.dataset, Yardstick(study)
+        pages = {name: Page(study, each) for name, each in dataset.layouts.items()}
+        flat = {name: page for name, page in pages.items() if page.layout.p == 2} or pages
+        start = next(iter(flat), None)
+        if len(flat) > 1:
+            start = max(
+                flat, key=lambda name: measure_fidelity(yardstick, flat[name], score_page(flat[name])).value
+            )
+            maker.notes.append(
+                f"{start} was redrawn, as the best of the layouts. Name another to start from that."
+            )
+        maker.layouts[REDRAWN] = _drawn(method, study, pages.get(start or ""), maker.progress)
+        maker.recipes[REDRAWN] = Recipe("hexlift", {"distance_weight": distance_weight, "start": start}, seed)
+        before = {} if start is None else {"given" if start == REDRAWN else start: dataset.layouts[start]}
+        maker.study = Study(
+            dataclasses.replace(study.space, dataset=dataclasses.replace(dataset, layouts=before)), seed
+        )
+        return Comparison(judge_made(maker, options))

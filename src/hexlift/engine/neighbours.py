@@ -1,0 +1,67 @@
+"""Every row's near neighbours, in time that grows only with the rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hexlift.engine.compiled import in_threads, serial_blas
+from hexlift.engine.kmeans import kmeans
+from hexlift.engine.nearest import nearest_centers
+from hexlift.engine.ranks import nearest_rows
+from hexlift.engine.rows import sample_index
+
+_SEARCHED = 7000  # Rows that each row is compared with.
+_CELL_ROWS, _SAMPLE_PER_CELL = 400, 40
+
+
+def near_neighbours(
+    rows: np.ndarray, k: int, seed: int, advance: Callable[[float], None]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """An order that keeps like rows together, and in that order each row's `k` neighbours and their relative distances.
+
+    They are exact for few rows. With many, a k-means cell's rows search only the cells nearest to theirs.
+    """
+    n = len(rows)
+    if n <= 3 * _SEARCHED:
+        found, apart = nearest_rows(rows, k)
+        advance(1)
+        return np.arange(n), found.astype(np.int32), _relative(apart)
+    count = n // _CELL_ROWS
+    centers = kmeans(
+        rows[sample_index(n, _SAMPLE_PER_CELL * count, seed, 21)], count, np.random.default_rng([seed, 22]), 4
+    )[0]
+    cell = np.concatenate(
+        list(
+            in_threads(
+                lambda low: nearest_centers(rows[low : low + (1 << 16)], centers), range(0, n, 1 << 16)
+            )
+        )
+    )
+    order, sizes = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=len(centers))
+    starts = np.append(0, np.cumsum(sizes))
+    neighbors, distances = np.empty((n, k), np.int32), np.empty((n, k), np.float32)
+
+    def search(own: int) -> float:
+        to_cells = np.square(centers - centers[own]).sum(axis=1)
+        to_cells[own] = -1
+        near = np.argsort(to_cells, kind="stable")
+        near = near[: np.searchsorted(np.cumsum(sizes[near]), _SEARCHED) + 1]
+        others = np.concatenate([np.arange(starts[each], starts[each + 1]) for each in near])[sizes[own] :]
+        # Duplicates can make one cell huge, so it is searched in pieces.
+        for piece in np.array_split(np.arange(starts[own], starts[own + 1]), -(-sizes[own] // _SEARCHED)):
+            pool = np.concatenate([piece, others[: 2 * _SEARCHED]])
+            found, apart = nearest_rows(rows[order[pool]], k, len(piece))
+            neighbors[piece], distances[piece] = pool[found], _relative(apart)
+        return sizes[own] / n
+
+    with serial_blas():
+        for share in in_threads(search, np.flatnonzero(sizes).tolist()):
+            advance(share)
+    return order, neighbors, distances
+
+
+def _relative(distances: np.ndarray) -> np.ndarray:
+    """As shares of each row's last, which float32 holds at any scale."""
+    return (distances / np.maximum(distances[:, -1:], 1e-300)).astype(np.float32)

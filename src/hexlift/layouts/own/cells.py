@@ -1,0 +1,75 @@
+"""Coarse cells of the data, whose distances the layout is to keep."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift.engine.compiled import in_threads
+from hexlift.engine.kmeans import kmeans
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.ranks import nearest_rows
+from hexlift.engine.rows import dense, sample_index
+
+_CELLS, _ROWS_PER_CELL, _SAMPLE = 150, 16, 30_000
+_SHARED_BY = 4
+_PIECE = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Each row is shared among its nearest few, as a hard border would pull a sheet or a loop open."""
+
+    of_row: np.ndarray
+    shares: np.ndarray
+
+    @cached_property
+    def members(self) -> sp.csr_array:
+        (n, k), shares = self.of_row.shape, self.shares.astype(np.float64)
+        shares /= shares.sum(axis=1, keepdims=True)
+        return sp.csr_array(
+            (shares.ravel(), self.of_row.ravel().copy(), np.arange(n + 1) * k),
+            shape=(n, self.of_row.max() + 1),
+        )
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return np.maximum(self.members.sum(axis=0), 1e-9)
+
+    def means(self, values: np.ndarray) -> np.ndarray:
+        parts = (
+            self.members[low : low + _PIECE].T @ values[low : low + _PIECE].astype(np.float64)
+            for low in range(0, len(values), _PIECE)
+        )
+        return sum(map(dense, parts)) / self.sizes[:, None]
+
+    def moments(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's centre, and the mean squared distance of its rows from that."""
+        middle = rows[:1000].mean(axis=0, dtype=np.float64)
+        centers, squared = self.means(rows) - middle, distances_to(rows, middle[None], np.zeros(len(rows)))
+        return centers, np.maximum(self.means(squared[:, None])[:, 0] - np.square(centers).sum(axis=1), 0)
+
+    def in_order(self, order: np.ndarray) -> Cells:
+        return Cells(self.of_row[order], self.shares[order])
+
+
+def cut_into_cells(rows: np.ndarray, seed: int) -> Cells:
+    some = rows[sample_index(len(rows), _SAMPLE, seed, 23)]
+    count = int(np.clip(len(some) // _ROWS_PER_CELL, 3, _CELLS))
+    centers, cell = kmeans(some, count, np.random.default_rng([seed, 24]), 10)
+    # A cell of a few outliers would be flung far out.
+    sizes = np.bincount(cell)
+    centers = centers[sizes >= min(np.median(sizes), 0.3 * sizes.mean())]
+    k = min(_SHARED_BY, len(centers))
+    second = np.square(nearest_rows(centers, min(2, k), some)[1])
+    softness = max(float(np.median(second[:, -1] - second[:, 0])), 1e-300)
+
+    def share(low: int) -> tuple[np.ndarray, np.ndarray]:
+        nearest, apart = nearest_rows(centers, k, rows[low : low + _PIECE])
+        weights = np.exp(-np.minimum(np.square(apart) - np.square(apart[:, :1]), 30 * softness) / softness)
+        return nearest.astype(np.int32), (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+
+    return Cells(*map(np.vstack, zip(*in_threads(share, range(0, len(rows), _PIECE)), strict=True)))
