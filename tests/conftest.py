@@ -44,3 +44,28 @@ def chromium():
 
     with sync_playwright() as playwright:
         yield launch(playwright)
+
+
+@pytest.fixture
+def view(chromium, tmp_path):
+    """Opens a report, and fails the test on any console error or request."""
+    from driver import Viewer
+
+    pages, faults = [], []
+
+    def open_report(source, *, options=None, **context):
+        path = source
+        if not isinstance(source, Path):
+            source.to_html(path := tmp_path / "report.html", **options or {})
+        page = chromium.new_page(**{"viewport": {"width": 1366, "height": 768}} | context)
+        pages.append(page)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
+        page.goto(path.as_uri())
+        return Viewer(page)
+
+    yield open_report
+    for page in pages:
+        page.close()
+    assert faults == []

@@ -52,7 +52,7 @@ class Viewer:
         canvas = self.panel(panel).locator("canvas")
         canvas.scroll_into_view_if_needed()
         box = canvas.bounding_box()
-        return np.array([box["x"], box["y"]])
+        return np.array([box["x"], box["y"]], float)
 
     def places(self, panel):
         """Where each row of the data is on a panel's canvas."""

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import Viewer
 from matplotlib.path import Path as Polygon
 from PIL import Image
 from sklearn.datasets import load_digits
@@ -22,29 +21,6 @@ def report(compared, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
     compared.to_html(path, truth=(DATA[:3], [[0, 1], [1, 2]]))
     return path
-
-
-@pytest.fixture
-def view(chromium, tmp_path):
-    """Opens a report, and fails the test on any console error or request."""
-    pages, faults = [], []
-
-    def open_report(source, *, options=None, **context):
-        path = source
-        if not isinstance(source, Path):
-            source.to_html(path := tmp_path / "report.html", **options or {})
-        page = chromium.new_page(**{"viewport": {"width": 1366, "height": 768}} | context)
-        pages.append(page)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
-        page.goto(path.as_uri())
-        return Viewer(page)
-
-    yield open_report
-    for page in pages:
-        page.close()
-    assert faults == []
 
 
 @pytest.fixture

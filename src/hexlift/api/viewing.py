@@ -22,11 +22,13 @@ class Viewable:
         truth: Any = None,
         max_points: int = 200_000,
         title: str | None = None,
+        genes: Any = None,
     ) -> None:
         """Write the report: one HTML file that works offline.
 
         `images` holds one picture per row. `truth` is a known wireframe: a `datasets.Simulation`, or
-        `(vertices, edges)`. Beyond `max_points` rows the page draws a sample, and says so.
+        `(vertices, edges)`. Beyond `max_points` rows the page draws a sample, and says so. `genes` names
+        genes to include, beyond those that the report picks within its budget.
         """
         from hexlift.viewer.page import write_report
         from hexlift.viewer.scene import build_scene
@@ -35,7 +37,7 @@ class Viewable:
         files = findings.study.space.dataset.files
         check_output(path, files)
         write_report(
-            build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title),
+            build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title, genes),
             path,
             files,
         )
@@ -48,6 +50,7 @@ class Viewable:
         truth: Any = None,
         max_points: int = 200_000,
         title: str | None = None,
+        genes: Any = None,
     ) -> Any:
         """The same viewer as a notebook widget. Its `selection` and `selected_ids` can be read and set."""
         require("anywidget", purpose="show()", extra="notebook")
@@ -55,5 +58,5 @@ class Viewable:
         from hexlift.viewer.widget import Viewer
 
         findings = self._to_view(color)
-        scene = build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title)
+        scene = build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title, genes)
         return Viewer(scene, findings.study.space.dataset)

@@ -48,7 +48,10 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     if command == "redraw" and not {"save_layout", "save_h5ad"} & set(outputs):
         outputs["save_layout"] = "redrawn.csv"
     as_object, quiet = options.pop("json", False), options.pop("quiet", False)
-    view = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
+    view: dict[str, Any] = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
+    view["genes"] = [
+        name.strip() for text in options.pop("genes", []) for name in text.split(",") if name.strip()
+    ]
     given = [each for text in layouts or [] for each in _layouts(text)]
     images = options.pop("images", None)
     inputs = _files(

@@ -36,7 +36,11 @@ READING: Group = {
 }
 MODEL: Group = {
     "color": _option(
-        str | None, "The column that colours points and names groups.", "COLUMN", "--color", "--colour"
+        str | None,
+        "The column that colours points and names groups, or a gene.",
+        "NAME",
+        "--color",
+        "--colour",
     ),
     "pair": _option(
         str | None, "Pair rows by 'id' or by 'position'.  [default: by id where both sides have ids]", "HOW"
@@ -97,6 +101,7 @@ COMPARING: Group = {
         float | None, "The least share of the rows in an island.  [default: 10 rows]", "SHARE"
     ),
     "max_points": _option(int | None, "The most points that the report draws.  [default: 200000]", "N"),
+    "genes": _option(list[str] | None, "Genes that the report must hold, with commas between.", "NAMES"),
     "images": _option(str | None, "A .npy file with one image per row, for the report.", "FILE"),
     "jobs": _option(int | None, "Worker processes for making layouts.  [default: the cores, up to 8]", "N"),
     "no_cache": _flag("--no-cache", "Neither read nor write cached layouts."),
@@ -106,7 +111,7 @@ REDRAWING: Group = {
     "save_layout": _option(str | None, "Write the new coordinates here.  [default: redrawn.csv]", "FILE"),
     **{
         name: COMPARING[name]
-        for name in ("output", "json", "metadata", "save_rows", "save_h5ad", "max_points", "quiet")
+        for name in ("output", "json", "metadata", "save_rows", "save_h5ad", "max_points", "genes", "quiet")
     },
 }
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from hexlift.engine.bins import BinSums
 from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.components import principal_axes
 from hexlift.engine.kmeans import group_sums
 from hexlift.engine.lattice import ROW_SPACING, Lattice
 from hexlift.engine.ranks import nearest_rows
@@ -24,6 +25,7 @@ from hexlift.model.preprocess import Space
 _PROBE_ROWS = 50_000
 _PROBE_VALUES = 1 << 24
 _CORE_SHARE = 0.99
+_COMPONENTS = 50
 _GRAPH_ROWS = 20_000
 _NEAR, _WIDE = 15, 60  # Neighbours that make a link, and that still count as alike.
 
@@ -88,6 +90,12 @@ class Study:
     def probe(self) -> np.ndarray:
         """Those rows, about the mean."""
         return self.data.take(self.probe_index) - self.moments[0]
+
+    @cached_property
+    def components(self) -> tuple[np.ndarray, np.ndarray]:
+        """The probe's leading principal axes, and their variances."""
+        count = min(self.data.p, len(self.probe) - 1, _COMPONENTS)
+        return principal_axes(as_rows(self.probe), np.zeros(self.data.p), max(count, min(self.data.p, 20)))
 
     @cached_property
     def probe_labels(self) -> pd.Categorical | None:

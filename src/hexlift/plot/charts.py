@@ -13,7 +13,19 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from hexlift._errors import InputError, check_choice
 from hexlift.diagnose.measures.quality import Quality
 from hexlift.model.mesh import edge_lengths as lengths_of
-from hexlift.plot.common import INK, chart, color, findings_of, fit_of, literal, new_figure, picture
+from hexlift.plot.common import (
+    INK,
+    chart,
+    color,
+    findings_of,
+    fit_of,
+    layout_color,
+    literal,
+    name_of,
+    new_figure,
+    picture,
+    titled,
+)
 from hexlift.plot.maps import draw_layout
 
 _AXES = {"a1": "bin width (a1)", "m": "number of non-empty bins"}
@@ -74,7 +86,7 @@ def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figur
     if figure is not None:
         grid = figure.add_gridspec(rows, columns + 1, width_ratios=[2.5] + [1] * columns)
         ax = figure.add_subplot(grid[:, 0])
-    ax = chart(ax, label, "rmse")
+    ax = chart(ax, label, "typical distance from a bin's mean (rmse)")
     drawn = [
         ax.plot(each.curve[against], each.curve["rmse"], color=color(i))[0] for i, each in enumerate(layouts)
     ]
@@ -93,23 +105,24 @@ def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figur
 
 
 def edge_lengths(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Each edge's length in the layout against its length in the data. Fit with `max_edge=None` to see them all."""
+    """Each edge's length in the data, against its length in the layout where that varies.
+
+    By default the mesh joins only touching bins, which are all equally far apart, so the figure is a histogram.
+    Fit with `max_edge=None` to see every edge of the triangulation.
+    """
     surface = fit_of(result, layout).surface
     drawn = lengths_of(surface.places / surface.grid.unit, surface.edges)
-    ax = chart(ax, "edge length in the layout (bin widths, jittered)", "edge length in the data")
-    jitter = np.random.default_rng(0).uniform(
-        -0.1, 0.1, len(drawn)
-    )  # Centroids are only a few distances apart.
-    ax.scatter(
-        drawn + jitter,
-        lengths_of(surface.centers, surface.edges),
-        s=10,
-        color=color(0),
-        alpha=0.5,
-        linewidths=0,
-    )
-    ax.set(xlim=(0, max(2, 1.05 * drawn.max(initial=0))), ylim=(0, None))
-    return ax
+    lifted, shade = lengths_of(surface.centers, surface.edges), layout_color(result, name_of(result, layout))
+    if not len(drawn) or np.ptp(drawn) < 1e-6:
+        ax = chart(ax, "length in the data, of edges that are equally long in the layout", "edges")
+        ax.hist(lifted, 30, range=(0, lifted.max(initial=0) or 1), color=shade)
+    else:
+        ax = chart(ax, "edge length in the layout (bin widths, jittered)", "edge length in the data")
+        # Centroids are only a few distances apart.
+        jitter = np.random.default_rng(0).uniform(-0.1, 0.1, len(drawn))
+        ax.scatter(drawn + jitter, lifted, s=10, color=shade, alpha=0.5, linewidths=0)
+        ax.set(xlim=(0, max(2, 1.05 * drawn.max())), ylim=(0, None))
+    return titled(ax, result, layout, "edges")
 
 
 def _qualities(result: Any, layout: str | None) -> dict[str, Quality]:
@@ -124,7 +137,7 @@ def _qualities(result: Any, layout: str | None) -> dict[str, Quality]:
 
 def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Distances in the layout against distances in the data, from `quality` or `compare`."""
-    quality = next(iter(_qualities(result, layout).values()))
+    name, quality = next(iter(_qualities(result, layout).items()))
     ax = chart(ax, "distance in the data", "distance in the layout")
     cells = ax.hexbin(
         quality.shepard["data"],
@@ -135,7 +148,9 @@ def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -
         linewidths=0.1,
     )
     ax.figure.colorbar(cells, ax=ax, label="pairs", shrink=0.7)
-    ax.set_title(f"Spearman correlation {quality.distance_correlation:.3f}", loc="left", fontsize="medium")
+    ax.set_title(
+        f"{literal(name)}{name and ': '}Spearman correlation {quality.distance_correlation:.3f}", loc="left"
+    )
     return ax
 
 
@@ -143,12 +158,11 @@ def rnx(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Ax
     """Neighbourhoods kept beyond chance at every size, from `quality` or `compare`. Bands are two standard errors."""
     qualities = _qualities(result, layout)
     ax, drawn = chart(ax, "neighbourhood size", "$R_{NX}$"), []
-    for position, quality in enumerate(qualities.values()):
+    for name, quality in qualities.items():
+        shade = layout_color(result, name)
         k, value, error = quality.rnx.to_numpy().T
-        drawn += ax.plot(k, value, color=color(position))
-        ax.fill_between(
-            k, value - 2 * error, value + 2 * error, color=color(position), alpha=0.2, linewidth=0
-        )
+        drawn += ax.plot(k, value, color=shade)
+        ax.fill_between(k, value - 2 * error, value + 2 * error, color=shade, alpha=0.2, linewidth=0)
     _log_x(ax, (1,))
     ax.set_ylim(0, 1)
     labels = [f"{literal(name)} {quality.rnx_area:.2f}".strip() for name, quality in qualities.items()]

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 
 from hexlift import _palette
 from hexlift._errors import InputError
+from hexlift.diagnose.drawing.genes import expression_of
 from hexlift.diagnose.drawing.sample import rows_to_draw
 from hexlift.diagnose.verdict.findings import Findings
 from hexlift.model.fit import Fit
@@ -22,6 +23,8 @@ from hexlift.model.fit import Fit
 INK = "#1d242c"
 _MOST_POINTS = 100_000
 _CAPTION_POINTS = 7.5
+_MOST_KEYS, _KEYS_IN_A_COLUMN = 120, 24
+_OURS = "hexlift"
 
 
 def fit_of(result: Any, layout: str | None) -> Fit:
@@ -42,6 +45,20 @@ def findings_of(result: Any) -> Findings:
     return result._to_view(None)
 
 
+def titled(ax: Axes, result: Any, layout: str | None, text: str = "") -> Axes:
+    ax.set_title(literal(f"{name_of(result, layout)}{text and ': '}{text}"), loc="left")
+    return ax
+
+
+def name_of(result: Any, layout: str | None) -> str:
+    return result._findings.pick(layout).name if hasattr(result, "_findings") else result._name
+
+
+def layout_color(result: Any, name: str) -> str:
+    """By its place in the ranking, so that it is the same in every figure and in the report."""
+    return color(list(result._findings.layouts).index(name) if hasattr(result, "_findings") else 0)
+
+
 def drawn_rows(fit: Fit, most: int = _MOST_POINTS) -> np.ndarray:
     return rows_to_draw([fit], most, fit.surface.options.seed)
 
@@ -49,7 +66,9 @@ def drawn_rows(fit: Fit, most: int = _MOST_POINTS) -> np.ndarray:
 def new_figure(width: float, height: float) -> Figure:
     import matplotlib.pyplot as plt
 
-    return plt.figure(figsize=(width, height), layout="constrained")
+    figure = plt.figure(figsize=(width, height), layout="constrained")
+    figure.set_gid(_OURS)
+    return figure
 
 
 def chart(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
@@ -83,7 +102,7 @@ def caption(ax: Axes, sentences: list[str]) -> None:
 
 
 def color(position: int) -> str:
-    return _palette.LABELS[position % len(_palette.LABELS)]
+    return _palette.label_colors(position + 1)[position]
 
 
 def dot_size(n: int, ax: Axes) -> float:
@@ -95,35 +114,51 @@ def scatter(
     ax: Axes, points: np.ndarray, fit: Fit, index: np.ndarray, *, legend: bool, alpha: float = 0.8
 ) -> Any:
     """Points in the dataset's chosen colour."""
-    dataset = fit.rows("This figure")[0].dataset
+    space = fit.rows("This figure")[0]
+    dataset = space.dataset
     style: dict[str, Any] = {
         "s": dot_size(len(index), ax),
         "linewidths": 0,
         "alpha": alpha,
         "rasterized": len(index) > 5000,
     }
-    if dataset.color is None:
+    if dataset.gene:
+        with expression_of(space) as genes:
+            values = pd.Series(genes.rows.columns(np.array([genes.position(dataset.gene)])).take(index)[:, 0])
+    elif dataset.color is None:
         return ax.scatter(points[:, 0], points[:, 1], color="#56b4e9", **style)
-    values = dataset.colors[dataset.color].iloc[index]
+    else:
+        values = dataset.colors[dataset.color].iloc[index]
     if not isinstance(values.dtype, pd.CategoricalDtype):
         dots = ax.scatter(points[:, 0], points[:, 1], c=values, plotnonfinite=True, **style)
         if legend:
-            ax.figure.colorbar(dots, ax=ax, label=literal(dataset.color), shrink=0.7)
+            ax.figure.colorbar(dots, ax=ax, label=literal(str(dataset.gene or dataset.color)), shrink=0.7)
         return dots
     labels = list(values.cat.categories)
-    colors = to_rgba_array([*map(color, range(len(labels))), _palette.MISSING])
-    if legend and len(labels) <= len(_palette.LABELS):
-        handles = [Line2D([], [], marker="o", linestyle="", color=each) for each in colors[:-1]]
-        ax.legend(
-            handles,
-            map(literal, labels),
-            loc="center left",
-            bbox_to_anchor=(1, 0.5),
-            frameon=False,
-            fontsize="small",
-            handletextpad=0,
-        )
+    colors = to_rgba_array([*_palette.label_colors(len(labels)), _palette.MISSING])
+    if legend:
+        _legend(ax, labels, colors, np.bincount(values.cat.codes + 1, minlength=len(labels) + 1)[1:])
     return ax.scatter(points[:, 0], points[:, 1], c=colors[values.cat.codes], **style)
+
+
+def _legend(ax: Axes, labels: list[str], colors: np.ndarray, counts: np.ndarray) -> None:
+    """In as many columns as it takes. A figure of our own grows to hold it."""
+    shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_KEYS])
+    key = ax.legend(
+        [Line2D([], [], marker="o", markersize=5, linestyle="", color=colors[at]) for at in shown],
+        [literal(labels[at] if len(labels[at]) <= 36 else f"{labels[at][:35]}…") for at in shown],
+        title=f"the {len(shown)} largest of {len(labels):,}" if len(shown) < len(labels) else None,
+        ncols=-(-len(shown) // _KEYS_IN_A_COLUMN),
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        frameon=False,
+        fontsize="small" if len(shown) <= 16 else "x-small",
+        handletextpad=0,
+        columnspacing=0.5,
+        labelspacing=0.3,
+    )
+    if (figure := ax.figure.canvas.figure).get_gid() == _OURS:
+        figure.set_figwidth(figure.get_figwidth() + max(0, key.get_window_extent().width / figure.dpi - 0.8))
 
 
 def lines(ax: Axes, places: np.ndarray, edges: np.ndarray, shade: str = INK) -> LineCollection:

@@ -25,9 +25,11 @@ from hexlift.plot.common import (
     fit_of,
     lines,
     literal,
+    name_of,
     new_figure,
     picture,
     scatter,
+    titled,
 )
 from hexlift.plot.placing import settled_room
 
@@ -61,6 +63,7 @@ def construction(result: Any, layout: str | None = None) -> Figure:
     """The four steps from a layout to its mesh."""
     fit, figure = fit_of(result, layout), new_figure(12, 3.5)
     surface = fit.surface
+    figure.suptitle(literal(name_of(result, layout)), x=0.005, ha="left", fontweight="bold")
     axes = [picture(ax) for ax in figure.subplots(1, 4)]
     for ax, title in zip(axes, ("a  Layout", "b  Hexagon bins", "c  Bin centres", "d  Mesh"), strict=True):
         ax.set_title(title, loc="left")
@@ -92,7 +95,7 @@ def wireframe(result: Any, layout: str | None = None, *, ax: Axes | None = None)
     fit, ax = fit_of(result, layout), picture(ax)
     draw_layout(ax, fit, legend=True)
     lines(ax, _flat(fit.surface.places), fit.surface.edges)
-    return ax
+    return titled(ax, result, layout, "the mesh")
 
 
 def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -102,7 +105,7 @@ def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None
         ax, surface, array=surface.counts, cmap="viridis_r", edgecolors="white", linewidths=0.4
     )
     ax.figure.colorbar(hexagons, ax=ax, label="rows in the bin", shrink=0.7)
-    return ax
+    return titled(ax, result, layout, "bins")
 
 
 def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -121,8 +124,8 @@ def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None)
         vmax=top,
         rasterized=len(index) > 5000,
     )
-    ax.figure.colorbar(dots, ax=ax, label="residual", shrink=0.7, extend="max")
-    return ax
+    ax.figure.colorbar(dots, ax=ax, label="residual (distance from the bin's mean)", shrink=0.7, extend="max")
+    return titled(ax, result, layout, "residuals")
 
 
 def findings(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:

@@ -18,7 +18,7 @@ from hexlift.diagnose.drawing.views import known_wireframe, residual_view, tour_
 from hexlift.diagnose.study import Study
 from hexlift.engine.nearest import fitted_centers
 from hexlift.model.fit import Fit
-from hexlift.plot.common import INK, drawn_rows, fit_of, lines, literal, picture, scatter
+from hexlift.plot.common import INK, drawn_rows, fit_of, lines, literal, name_of, picture, scatter, titled
 from hexlift.plot.maps import draw_layout
 
 _RADIANS_PER_FRAME = 0.035
@@ -115,7 +115,7 @@ def projection(
     low, high = np.quantile(drawn.points @ frame, [0.0002, 0.9998], axis=0)
     drawn.limit((low + high) / 2, float((high - low).max() / 2))
     drawn.show(frame)
-    return ax
+    return titled(ax, result, layout, "its wireframe in the data")
 
 
 def grand_tour(start: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
@@ -160,7 +160,7 @@ def tour(
     figure = Figure(figsize=(9, 4.5), dpi=size / 4.5 + 1e-9, facecolor="white")
     canvas = FigureCanvasAgg(figure)
     left, right = (picture(figure.add_axes((x, 0.06, 0.46, 0.87))) for x in (0.03, 0.52))
-    left.set_title("The layout")
+    left.set_title(literal(name_of(result, layout)))
     right.set_title("Its wireframe in the data")
     if fit.surface.dimensions > 1:
         draw_layout(left, fit)

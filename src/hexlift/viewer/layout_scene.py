@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hexlift._words import distinct
 from hexlift.diagnose.drawing.sample import residual_rows
-from hexlift.diagnose.drawing.sides import PlacedRows
-from hexlift.diagnose.drawing.views import TourSpace, residual_view, separating_view
+from hexlift.diagnose.drawing.sides import PlacedRows, overlapping_groups
+from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
 from hexlift.diagnose.verdict.wording import marked
 from hexlift.engine.bins import bin_sums
@@ -29,7 +30,7 @@ from hexlift.viewer.packing import rounded
 _OTHER_BINS = (0.6, 1.5, 2.2)  # Times the model's own.
 _MOST_BINS = 150
 _BARS = 40
-_MOST_FINDINGS, _VIEW_ROWS = 60, 3000
+_MOST_FINDINGS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,10 @@ def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, 
         "measures": _measures(judged, drawn, rows),
         "tested": rows is not None,
         "findings": _findings(judged, drawn, rows, on_page) if rows else [],
-        "kinds": dict(Counter(each.kind for each in judged.findings)),
+        "faults": counted_faults(judged),
+        "unlisted": max(0, len(judged.findings) - _MOST_FINDINGS),
+        "groups": _groups(judged, on_page),
+        "methods": methods_paragraph(findings, judged),
     }
 
 
@@ -160,6 +164,9 @@ def _placed_rows(judged: Judged, drawn: Drawn, points: np.ndarray) -> PlacedRows
 
 def _measures(judged: Judged, drawn: Drawn, rows: PlacedRows | None) -> list[dict[str, Any]]:
     measures = []
+    if rows and judged.faults and len(names := judged.faults.islands.names) > 1:
+        islands = pd.Categorical.from_codes(rows.island, distinct(names))
+        measures.append(color_scene("island", pd.Series(islands)))
     if rows and judged.faults and judged.faults.tears:
         for name, sound, flags in (
             ("misplaced", "in place", rows.misplaced),
@@ -178,12 +185,26 @@ def _measures(judged: Judged, drawn: Drawn, rows: PlacedRows | None) -> list[dic
     return measures
 
 
+def _groups(judged: Judged, on_page: Any) -> dict[str, Any] | None:
+    """For every pair of labels, in the order of `np.triu_indices`: their distance on the page and in the data."""
+    if judged.faults is None or (groups := judged.faults.groups) is None or len(groups.places) < 3:
+        return None
+    drawn, actual = (groups.table[name].to_numpy() for name in ("drawn", "actual"))
+    return {
+        "names": groups.places.index.tolist(),
+        "places": on_page(groups.places[["x", "y"]].to_numpy()),
+        "drawn": drawn / (np.median(drawn) or 1.0),
+        "actual": actual / (np.median(actual) or 1.0),
+    }
+
+
 def _findings(judged: Judged, drawn: Drawn, rows: PlacedRows, on_page: Any) -> list[dict[str, Any]]:
     shown, worst = [], marked(judged.findings)
     for finding in judged.findings[:_MOST_FINDINGS]:
         sides = rows.sides(finding)
         members = [np.flatnonzero(sides == number + 1) for number in range(len(finding.sides))]
-        two = [drawn.points[each[:_VIEW_ROWS]] for each in members[:2] if len(each)]
+        if finding.kind == "overlap":
+            members = overlapping_groups(members[0], drawn.block, finding.names, rows.labels)
         shown.append(
             {
                 "kind": finding.kind,
@@ -194,7 +215,8 @@ def _findings(judged: Judged, drawn: Drawn, rows: PlacedRows, on_page: Any) -> l
                 "reach": finding.sides[0].reach / judged.page.frame.radius,
                 "sizes": [len(each) for each in members],
                 "skips": np.concatenate([np.diff(each, prepend=0) for each in members]),
-                "view": separating_view(*two) if len(two) == 2 else None,
+                "names": finding.names,
+                "separation": finding.separation,
             }
         )
     return shown

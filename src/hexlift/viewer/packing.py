@@ -25,6 +25,13 @@ def rounded(values: Any, bits: int) -> np.ndarray:
     return ((words + (np.uint32(1) << dropped >> np.uint32(1))) >> dropped << dropped).view(np.float32)
 
 
+def stepped(values: np.ndarray, step: float) -> dict[str, Any]:
+    """Whole multiples of `step`, with the sign in the lowest bit so that the high bytes are mostly zero."""
+    step = max(step, float(np.abs(values).max()) / 2**29)
+    counts = np.rint(values / step).astype(np.int32)
+    return {"$step": step, "counts": (counts << 1) ^ (counts >> 31)}
+
+
 def pack(scene: dict[str, Any]) -> bytes:
     parts: list[bytes] = []
     size = 0

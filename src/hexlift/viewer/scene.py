@@ -14,19 +14,21 @@ from hexlift._version import __version__
 from hexlift.diagnose.drawing.sample import rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.findings import Findings
-from hexlift.diagnose.verdict.summary import is_good, own_interest, summarize
+from hexlift.diagnose.verdict.methods import CITATION
+from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
 from hexlift.diagnose.verdict.table import headline_table
-from hexlift.engine.rows import dense, rows_per_block
+from hexlift.engine.rows import rows_per_block
 from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading.names import COMPONENT_NAME
+from hexlift.viewer.data_scene import genes_scene, space_scene
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene
-from hexlift.viewer.packing import rounded
 
-_COLOR_VALUES = 1_500_000  # How many values of untoured variables to include as colours.
+_MARKED_LAYOUTS = 6
 _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
 
 
 def build_scene(
-    findings: Findings, images: Any, truth: Any, max_points: int, title: str | None
+    findings: Findings, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
 ) -> dict[str, Any]:
     study, layouts = findings.study, list(findings.layouts.values())
     dataset, data = study.space.dataset, study.data
@@ -44,6 +46,30 @@ def build_scene(
     )
     drawn = Drawn(index, block, points, space, radius)
     table = headline_table(findings)
+    shown, rows = [layout_scene(findings, each, drawn) for each in layouts], space_scene(study, drawn)
+    colors = [color_scene(str(name), column.iloc[index], column) for name, column in dataset.colors.items()]
+    # The findings' own labels, which another choice of colour does not change.
+    named = findings.best.page.study.space.dataset
+    labels = (
+        None
+        if named.labels is None
+        else color_scene(str(named.color), pd.Series(named.labels[index]), pd.Series(named.labels))
+    )
+    wanted = [
+        *([dataset.gene] if dataset.gene else []),
+        *([genes] if isinstance(genes, str) else [] if genes is None else genes),
+    ]
+    are_components = all(map(COMPONENT_NAME.fullmatch, study.space.variables))
+    has_more = (
+        wanted
+        or rows["names"] != dataset.variables
+        or (dataset.gene_source and dataset.gene_source.names != dataset.variables)
+    )
+    columns = [
+        *colors,
+        *([labels] if labels else []),
+        *(each for layout in shown for each in layout["measures"]),
+    ]
     scene = {
         "title": title or "",
         "version": __version__,
@@ -56,29 +82,33 @@ def build_scene(
         "warnings": findings.warnings,
         "interest": own_interest(findings),
         "against": study.space.description,
+        "reason": " ".join(reasons(findings)),
         "good": is_good(findings),
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},
         "palette": {
-            "labels": _palette.LABELS,
+            "labels": _palette.label_colors(
+                max([len(shown), 2, *(len(each.get("labels", ())) for each in columns)])
+            ),
             "missing": _palette.MISSING,
         },
         "positions": index if dataset.positions is None else dataset.positions[index],
         "ids": None if dataset.ids is None else dataset.ids[index].tolist(),
         "tour": {
-            "points": rounded(points / radius, 12),
             "names": space.names,
             "variables": data.p,
             "held": None if space.axes is None else space.held,
             "principal": principal,
             "radius": radius,
-            "mean": space.mean.tolist() if space.axes is None else [0.0] * len(space.names),
+            "offered": space.axes is not None and not (are_components and rows["names"]),
         },
-        "colors": [
-            color_scene(str(name), column.iloc[index], column) for name, column in dataset.colors.items()
-        ],
+        "space": rows,
+        "colors": colors,
+        "labels": labels,
+        "gene": dataset.gene,
+        "citation": CITATION,
         "color": dataset.color,
-        "variables": [] if space.axes is None else _untoured(findings, block),
-        "layouts": [layout_scene(findings, each, drawn) for each in layouts],
+        "genes": genes_scene(study, index, wanted, _contrasts(labels, shown)) if has_more else None,
+        "layouts": shown,
         "images": None if images is None else _images(images, dataset, index),
         "truth": None,
     }
@@ -88,13 +118,29 @@ def build_scene(
     return scene
 
 
-def _untoured(findings: Findings, block: Any) -> list[dict[str, Any]]:
-    """Where the tour shows components, the variables themselves: all, or those that vary most."""
-    study = findings.study
-    count = min(2000, max(5, _COLOR_VALUES // block.shape[0]))
-    chosen = np.sort(np.argsort(-study.moments[1], kind="stable")[:count])
-    values, names = dense(block[:, chosen]), study.space.variables
-    return [color_scene(names[j], pd.Series(column)) for j, column in zip(chosen, values.T, strict=True)]
+def _contrasts(
+    labels: dict[str, Any] | None, layouts: list[dict[str, Any]]
+) -> list[tuple[np.ndarray, np.ndarray | None]]:
+    """The groups of drawn rows whose markers the page should hold."""
+    columns = [labels] if labels else []
+    columns += [
+        each
+        for layout in layouts[:_MARKED_LAYOUTS]
+        for each in layout["measures"]
+        if each["name"] == "island"
+    ]
+    contrasts: list[tuple[np.ndarray, np.ndarray | None]] = [
+        (rows, None)
+        for column in columns
+        for code, rows in pd.Series(column["codes"]).groupby(column["codes"]).indices.items()
+        if code >= 0
+    ]
+    for finding in (
+        each for layout in layouts[:_MARKED_LAYOUTS] for each in layout["findings"] if each["names"]
+    ):
+        first, second = np.split(finding["skips"], np.cumsum(finding["sizes"]))[:2]
+        contrasts.append((np.cumsum(first), np.cumsum(second)))
+    return contrasts
 
 
 def _images(images: Any, dataset: Dataset, index: np.ndarray) -> dict[str, Any]:

@@ -9,6 +9,9 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from hexlift.diagnose.verdict.wording import Finding
+from hexlift.engine.kmeans import kmeans
+from hexlift.engine.nearest import nearest_centers
+from hexlift.engine.rows import Block, dense
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,3 +40,22 @@ class PlacedRows:
                 own[own] = KDTree(finding.places).query(self.points[own])[0] <= side.reach
             found[own] = number
         return found
+
+
+def overlapping_groups(
+    members: np.ndarray, block: Block, names: tuple[str, ...], labels: pd.Categorical | None
+) -> list[np.ndarray]:
+    """The rows at an overlap, as the two groups that they are in the data, in the order of `names`."""
+    if len(members) < 2:
+        return [members, members[:0]]
+    rows = dense(block[members])
+    centers = kmeans(rows[:2000], 2, np.random.default_rng(0), 10)[0]
+    side = nearest_centers(rows, centers)
+    groups = [members[side == each] for each in range(2)]
+    if labels is not None:
+        signs = np.array(
+            [(name in names[1].split(" + ")) - (name in names[0].split(" + ")) for name in labels.categories]
+            + [0]
+        )
+        groups.sort(key=lambda each: signs[labels.codes[each]].sum() / max(1, len(each)))
+    return groups

@@ -10,7 +10,7 @@ import numpy as np
 from hexlift._errors import InputError
 from hexlift.diagnose.study import Study
 from hexlift.engine.compiled import serial_blas
-from hexlift.engine.components import principal_axes, project
+from hexlift.engine.components import project
 from hexlift.engine.rows import Block, as_rows, dense
 from hexlift.engine.scan import column_moments
 from hexlift.model.preprocess import Space
@@ -33,13 +33,18 @@ class TourSpace:
         return np.pad(values, ((0, 0), (0, len(self.names) - values.shape[1])))
 
 
+def leading_components(study: Study, count: int) -> np.ndarray:
+    axes = study.components[0][:, :count]
+    return np.pad(axes, ((0, 0), (0, count - axes.shape[1])))  # Few rows have fewer.
+
+
 def tour_space(study: Study) -> TourSpace:
     data, (mean, variance) = study.data, study.moments
     if data.p <= _MOST_VARIABLES:
         return TourSpace(mean, None, study.space.variables + [""] * (data.p == 1), 1.0)
-    axes, variances = principal_axes(as_rows(study.probe), np.zeros(data.p), _COMPONENTS[1])
+    variances = study.components[1]
     count = int(np.clip(np.searchsorted(np.cumsum(variances), 0.9 * variance.sum()) + 1, *_COMPONENTS))
-    axes = np.ascontiguousarray(axes[:, :count])
+    axes = leading_components(study, count)
     held = column_moments(data.mapped(lambda block: project(block, mean, axes), count, np.float64))[1].sum()
     return TourSpace(mean, axes, [f"PC{j + 1}" for j in range(count)], float(held / variance.sum()))
 
@@ -55,21 +60,6 @@ def residual_view(residuals: np.ndarray) -> np.ndarray:
     """The frame that best shows the worst twentieth of the residual vectors."""
     worst = np.argsort(np.square(residuals).sum(axis=1))[-max(10, len(residuals) // 20) :]
     return widest_view(residuals[worst])
-
-
-def separating_view(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Fisher's discriminant across, and the direction of most remaining spread up."""
-    centered = np.vstack([first - first.mean(axis=0), second - second.mean(axis=0)])
-    with serial_blas():
-        within = centered.T @ centered
-    d = len(within)
-    # Without the ridge it would pick a direction in which the gap is clean but too small to see.
-    across = np.linalg.solve(
-        within + (0.05 * np.trace(within) / d or 1.0) * np.eye(d), second.mean(axis=0) - first.mean(axis=0)
-    )
-    basis = np.linalg.qr(np.column_stack([across, np.eye(d)]))[0]
-    rest = basis[:, 1:]
-    return np.column_stack([basis[:, 0], rest @ np.linalg.eigh(rest.T @ within @ rest)[1][:, -1]])
 
 
 def known_wireframe(truth: Any, space: Space) -> tuple[np.ndarray, np.ndarray]:

@@ -13,11 +13,24 @@ from hexlift.model.preprocess import Preprocess, Space
 
 def comparable_variables(space: Space) -> tuple[Rows, list[str]]:
     """The genes where they are at hand, or else the user's own variables. Counts are put on one scale first."""
-    dataset, steps = space.dataset, space.preprocess
-    if (genes := dataset.genes) is not None:
+    if (genes := space.dataset.genes) is not None:
         first = Preprocess(depth=usual_depth(genes.rows)) if genes.are_counts else Preprocess()
         return first.transformed(genes.rows), genes.names
+    return users_variables(space)
+
+
+def users_variables(space: Space) -> tuple[Rows, list[str]]:
+    dataset, steps = space.dataset, space.preprocess
     return Preprocess(depth=steps.depth, cofactor=steps.cofactor).transformed(dataset.data), dataset.variables
+
+
+def effects(
+    mean_a: np.ndarray, variance_a: np.ndarray, mean_b: np.ndarray, variance_b: np.ndarray
+) -> np.ndarray:
+    difference = mean_a - mean_b
+    # A variable that is constant within both groups tells them apart perfectly, and still gets a finite effect.
+    spread = np.sqrt((variance_a + variance_b) / 2 + (1e-3 * difference) ** 2)
+    return np.divide(difference, spread, out=np.zeros_like(spread), where=spread != 0)
 
 
 def marker_table(rows: Rows, names: list[str], first: np.ndarray, second: np.ndarray) -> pd.DataFrame:
@@ -26,9 +39,7 @@ def marker_table(rows: Rows, names: list[str], first: np.ndarray, second: np.nda
         column_moments(rows.select(each)) for each in (first, second)
     )
     difference = mean_a - mean_b
-    # A variable that is constant within both groups tells them apart perfectly, and still gets a finite effect.
-    spread = np.sqrt((variance_a + variance_b) / 2 + (1e-3 * difference) ** 2)
-    effect = np.divide(difference, spread, out=np.zeros_like(spread), where=spread != 0)
+    effect = effects(mean_a, variance_a, mean_b, variance_b)
     table = pd.DataFrame(
         {"effect": effect, "mean_a": mean_a, "mean_b": mean_b, "difference": difference},
         pd.Index(names, name="variable"),

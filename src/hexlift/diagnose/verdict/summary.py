@@ -26,7 +26,7 @@ def summarize(findings: Findings) -> list[str]:
     """Paragraphs: the verdict, what qualifies it, and for each layout a list of its worst faults."""
     judged = "The layouts were" if len(findings.layouts) > 1 else "It was"
     paragraphs = [
-        " ".join([*_verdict(findings), *_reasons(findings), *_standing(findings)]),
+        " ".join([*_verdict(findings), *reasons(findings), *_standing(findings)]),
         f"{judged} judged against {findings.study.space.description}.",
         *(f"Warning: {warning}" for warning in findings.warnings),
         own_interest(findings),
@@ -89,7 +89,7 @@ def _verdict(findings: Findings) -> list[str]:
     return sentences
 
 
-def _reasons(findings: Findings) -> list[str]:
+def reasons(findings: Findings) -> list[str]:
     """Why the best is ahead of the first layout that it really beats."""
     best = findings.best
     rival = next((each for each in findings.peers(best)[1:] if each not in findings.tied), None)

@@ -57,6 +57,8 @@ class Finding:
     places: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     scale: float = 1.0
     links: np.ndarray | None = None  # Of a tear: (links, 2 ends, 2).
+    names: tuple[str, ...] = ()  # Of its two sides, where it sets two against each other.
+    separation: str | None = None  # Of those two, where it was measured.
 
     @property
     def strands(self) -> np.ndarray:
@@ -130,7 +132,16 @@ def _tears(faults: Faults) -> Iterator[Finding]:
         scale = min(1.0, tear.links / len(np.unique(bundle))) * min(1.0, 2 * math.sqrt(tear.length))
         if piece := parted.pop(frozenset((tear.island_a, tear.island_b)), 0):
             scale = max(scale, math.sqrt(piece / tear.rows))
-        yield Finding("tear", sentence, tear.rows, [Side(tear=number)] * 2, _ends(tear), scale, links)
+        yield Finding(
+            "tear",
+            sentence,
+            tear.rows,
+            [Side(tear=number)] * 2,
+            _ends(tear),
+            scale,
+            links,
+            (tear.name_a, tear.name_b),
+        )
 
 
 def _gaps(faults: Faults) -> Iterator[Finding]:
@@ -160,7 +171,16 @@ def _gaps(faults: Faults) -> Iterator[Finding]:
         else:
             continue
         sides = [Side((gap.island_a,)), Side((gap.island_b,))]
-        yield Finding(kind, sentence, min(gap.rows_a, gap.rows_b), sides, _ends(gap), scale)
+        yield Finding(
+            kind,
+            sentence,
+            min(gap.rows_a, gap.rows_b),
+            sides,
+            _ends(gap),
+            scale,
+            names=(gap.name_a, gap.name_b),
+            separation=gap.separation,
+        )
 
 
 def _overlaps(faults: Faults) -> Iterator[Finding]:
@@ -173,7 +193,15 @@ def _overlaps(faults: Faults) -> Iterator[Finding]:
         how = "side by side" if overlap.kind == "seam" else "on top of each other"
         sentence = f"{who} are drawn {how}, but are apart in the data (about {counted(overlap.rows, 'row')})."
         clearest_first = places[np.argsort(np.linalg.norm(places - [overlap.x, overlap.y], axis=1))]
-        yield Finding("overlap", sentence, overlap.rows, [Side(reach=faults.overlaps.reach)], clearest_first)
+        yield Finding(
+            "overlap",
+            sentence,
+            overlap.rows,
+            [Side(reach=faults.overlaps.reach)],
+            clearest_first,
+            names=(overlap.name_a or "The overlap", overlap.name_b or "The overlap"),
+            separation="apart",
+        )
 
 
 def _labels(faults: Faults) -> Iterator[Finding]:
@@ -186,7 +214,16 @@ def _labels(faults: Faults) -> Iterator[Finding]:
         scale = (
             1.0 if split.separation == "continuous" else 0.2
         )  # Two types in two islands is no fault of the picture.
-        yield Finding("split label", sentence, split.rows_b, sides, _ends(split), scale)
+        yield Finding(
+            "split label",
+            sentence,
+            split.rows_b,
+            sides,
+            _ends(split),
+            scale,
+            names=(split.label, split.label),
+            separation=split.separation,
+        )
     if faults.groups is None:
         return
     for each in faults.groups.reversals.itertuples():
@@ -197,7 +234,13 @@ def _labels(faults: Faults) -> Iterator[Finding]:
         three = faults.groups.places.loc[[each.label, each.really_nearer, each.drawn_nearer]]
         sides, scale = [Side(label=name) for name in three.index], math.log2(min(each.times_actual, 16))
         yield Finding(
-            "reversal", sentence, int(three["rows"].min()), sides, three[["x", "y"]].to_numpy()[:2], scale
+            "reversal",
+            sentence,
+            int(three["rows"].min()),
+            sides,
+            three[["x", "y"]].to_numpy()[:2],
+            scale,
+            names=tuple(three.index[:2]),
         )
 
 

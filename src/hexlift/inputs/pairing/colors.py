@@ -11,6 +11,7 @@ import pandas as pd
 
 from hexlift._errors import InputError
 from hexlift._words import listed, natural_order
+from hexlift.inputs.choosing.genes import gene_named
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.labels import aligned, as_series
 from hexlift.inputs.reading import spelling
@@ -84,7 +85,9 @@ def color_values(dataset: Dataset, color: Any, what: str = "color") -> pd.Series
 def recolored(dataset: Dataset, color: Any) -> Dataset:
     if color is None:
         return dataset
-    values = color_values(dataset, color)
+    if gene := gene_named(color, dataset.colors, dataset.gene_source):
+        return dataclasses.replace(dataset, gene=gene)
+    values, dataset = color_values(dataset, color), dataclasses.replace(dataset, gene=None)
     if isinstance(color, str):
         return dataclasses.replace(dataset, color=color)
     name = "label" if values.name is None else str(values.name)

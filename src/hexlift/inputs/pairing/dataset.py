@@ -13,6 +13,7 @@ import pandas as pd
 from hexlift._errors import InputError
 from hexlift.engine.rows import PerRow, Rows
 from hexlift.inputs.choosing.alternatives import Alternative
+from hexlift.inputs.choosing.genes import GeneSource
 from hexlift.inputs.choosing.sources import Genes
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.pairing.labels import RowKeys
@@ -39,6 +40,8 @@ class Dataset:
     )  # Options of distance that the input itself calls for.
     by_position: tuple[str, ...] = ()  # The layouts whose rows nothing vouches for.
     matrix: str | None = None  # For AnnData, the key of the data.
+    gene_source: GeneSource | None = None
+    gene: str | None = None  # A gene to colour by. `color` then still names the groups.
     # These are there only where they were asked for.
     genes: Genes | None = None
     alternatives: tuple[np.ndarray, list[Alternative]] | None = (
@@ -88,6 +91,7 @@ class Dataset:
             data=self.data.select(keep),
             layouts={name: layout.select(keep) for name, layout in self.layouts.items()},
             genes=self.genes and replace(self.genes, rows=self.genes.rows.select(keep)),
+            gene_source=self.gene_source and self.gene_source.restricted(keep),
             alternatives=None,
             positions=keep if self.positions is None else self.positions[keep],
             ids=None if self.ids is None else self.ids[keep],

@@ -16,6 +16,7 @@ from hexlift.engine.rows import Rows, as_rows, dense, sample_index
 from hexlift.engine.scan import is_constant
 from hexlift.inputs.choosing.advice import advise
 from hexlift.inputs.choosing.alternatives import Alternative, alternatives
+from hexlift.inputs.choosing.genes import gene_named, gene_source
 from hexlift.inputs.choosing.implied import implied_steps
 from hexlift.inputs.choosing.matrices import pca_key
 from hexlift.inputs.choosing.sources import Layout, Reading, Sources
@@ -67,7 +68,9 @@ def load(
 
     wants_colors = offer_colors or color is not None
     offered = offered_colors(table, found, pairings, metadata, keys, sources) if wants_colors else {}
-    color_name = choose_color(color, table, offered, keys, sources)
+    genes = gene_source(sources.annotated)
+    gene = gene_named(color, offered, genes)
+    color_name = choose_color(None if gene else color, table, offered, keys, sources)
     variables = choose_variables(table, found, color_name if isinstance(color, str) else None, sources)
     rows = table.numbers(variables)
     for name, layout in found.items():
@@ -109,7 +112,9 @@ def load(
     )
     if color_name is None and (color_name := default_color(frame)):
         sources.notes.append(
-            f"Points are coloured and groups are named by {color_name}; color= (--color) changes that."
+            f"Groups are named by {color_name}."
+            if gene
+            else f"Points are coloured and groups are named by {color_name}; color= (--color) changes that."
         )
     return _dataset(
         table,
@@ -126,6 +131,8 @@ def load(
         else None,
         colors=frame,
         color=color_name,
+        gene=gene,
+        gene_source=genes if genes is None or keep is None else genes.restricted(keep),
         genes=sources.genes(keep) if with_genes else None,
         refuse_missing=check if deferred else None,
     )

@@ -68,7 +68,8 @@ def choose_color(
         names = list(dict.fromkeys([*offered, *table.names]))
         found = [color] if color in names else [name for name in names if name.casefold() == color.casefold()]
         if len(found) != 1:
-            raise InputError(f"color: there is no column {color!r}. The choices are {listed(names, 15)}.")
+            kind = "column or gene" if sources.annotated else "column"
+            raise InputError(f"color: there is no {kind} {color!r}. The choices are {listed(names, 15)}.")
         if found[0] not in offered:
             offered[found[0]] = table.column(found[0]), None
         return found[0]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,6 +23,17 @@ from hexlift._words import listed
 from hexlift.engine.rows import dask_client
 from hexlift.inputs.reading.records import Record, read_records
 
+_ACCESSION = re.compile(r"ENS[A-Z]*G\d+|FBgn\d+|WBGene\d+|\d+$")
+_SYMBOL_COLUMNS = (
+    "feature_name",
+    "gene_symbols",
+    "gene_symbol",
+    "gene_name",
+    "gene_names",
+    "symbol",
+    "SYMBOL",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Annotated:
@@ -33,6 +45,8 @@ class Annotated:
     records: list[Record] = field(default_factory=list)
     loadings: Any = None  # varm["PCs"]
     variable_genes: np.ndarray | None = None  # var["highly_variable"]
+    symbols: Any = None  # Where var_names are accession numbers.
+    raw: Annotated | None = None
 
     def key(self, wanted: str) -> str | None:
         """The entry of obsm that a user means by `umap` or `X_umap`."""
@@ -61,9 +75,25 @@ def from_object(adata: Any) -> Annotated:
         matrix = None
     records = read_records(adata.uns, 0 if matrix is None else adata.n_vars)
     flags = adata.var.get("highly_variable") if isinstance(adata.var, pd.DataFrame) else None
-    return Annotated(
+    whole = Annotated(
         obs, adata.var_names, matrix, adata.obsm, adata.layers, records, adata.varm.get("PCs"), _flags(flags)
     )
+
+    def symbols(part: Any) -> Any:
+        return _symbols(part.var_names, part.var, np.asarray) if isinstance(part.var, pd.DataFrame) else None
+
+    raw = adata.raw
+    if raw is not None:
+        raw = Annotated(obs, raw.var_names, raw.X, {}, symbols=symbols(raw))
+    return dataclasses.replace(whole, symbols=symbols(adata), raw=raw)
+
+
+def _symbols(names: pd.Index, var: Any, read: Callable[[Any], Any]) -> list[str] | None:
+    column = next((each for each in _SYMBOL_COLUMNS if each in var), None)
+    if column is None or not len(names) or not _ACCESSION.match(str(names[len(names) // 2])):
+        return None
+    found = zip(names, read(var[column]), strict=True)
+    return [symbol if isinstance(symbol, str) and symbol else str(name) for name, symbol in found]
 
 
 def _flags(column: Any) -> np.ndarray | None:
@@ -93,7 +123,13 @@ def _with_modalities(whole: Annotated, modalities: dict[str, Annotated]) -> Anno
             if f"{name}:{key}" not in whole.obs
         }
     return dataclasses.replace(
-        whole, obs=whole.obs.assign(**obs), obsm=obsm, X=genes.X, var_names=genes.var_names
+        whole,
+        obs=whole.obs.assign(**obs),
+        obsm=obsm,
+        X=genes.X,
+        var_names=genes.var_names,
+        symbols=genes.symbols,
+        raw=genes.raw,
     )
 
 
@@ -138,27 +174,33 @@ def read_zarr(path: Path, name: str, part: str | None) -> Any:
     return _from_store(name, store, part)
 
 
+def stored_matrix(element: Any) -> Any:
+    from anndata.io import read_elem, sparse_dataset
+
+    kind = element.attrs.get("encoding-type", "array")
+    if kind in ("csr_matrix", "csc_matrix"):
+        return sparse_dataset(element)
+    return element if kind == "array" else read_elem(element) if kind == "dataframe" else None
+
+
 def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
     """Read the small parts, and leave matrices on disk until they are chosen."""
-    from anndata.io import read_elem, sparse_dataset
+    from anndata.io import read_elem
 
     if modality is not None and f"mod/{modality}" in store:
         return _from_store(name, store["mod"][modality], None)
 
-    def matrix(element: Any) -> Any:
-        kind = element.attrs.get("encoding-type", "array")
-        if kind in ("csr_matrix", "csc_matrix"):
-            return sparse_dataset(element)
-        return element if kind == "array" else read_elem(element) if kind == "dataframe" else None
-
     def group(key: str) -> dict[str, Any]:
-        return {each: matrix(store[key][each]) for each in sorted(store[key])} if key in store else {}
+        return {each: stored_matrix(store[key][each]) for each in sorted(store[key])} if key in store else {}
 
     def index(frame: Any) -> Any:
         return frame[frame.attrs["_index"]]
 
     check_shape(name, getattr(index(store["obs"]), "shape", (1,))[0], 1)
-    genes, values = pd.Index(read_elem(index(store["var"]))), matrix(store["X"]) if "X" in store else None
+    genes, values = (
+        pd.Index(read_elem(index(store["var"]))),
+        stored_matrix(store["X"]) if "X" in store else None,
+    )
     settings = {}
     for key in store.get("uns", ()):
         entry = store["uns"][key]
@@ -174,7 +216,14 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
         read_records(settings, 0 if values is None else len(genes)),
         store.get("varm/PCs"),
         _flags(store.get("var/highly_variable")),
+        _symbols(genes, store["var"], read_elem),
     )
+    if hasattr(raw := store.get("raw"), "keys") and "X" in raw and "var" in raw:
+        names = pd.Index(read_elem(index(raw["var"])))
+        symbols = _symbols(names, raw["var"], read_elem)
+        whole = dataclasses.replace(
+            whole, raw=Annotated(whole.obs, names, stored_matrix(raw["X"]), {}, symbols=symbols)
+        )
     if "mod" not in store:
         return whole
     return _with_modalities(

@@ -1,10 +1,17 @@
 // Puts the panels round one store. The report and the widget both start here.
 
-import { colorRows } from "./colors.js";
+import { colorRows, usualColor } from "./colors.js";
 import { curves } from "./curves.js";
 import { gallery, selectionBar, tooltip } from "./details.js";
-import { count, fill, make, toggle } from "./dom.js";
-import { appendix, faultList } from "./findings.js";
+import { button, count, fill, make, toggle } from "./dom.js";
+import { appendix } from "./appendix.js";
+import { DistancePanel } from "./distances.js";
+import { inspector } from "./inspector.js";
+import { measureSelections } from "./measuring.js";
+import { morphBar } from "./morph.js";
+import { paper } from "./paper.js";
+import { searchBox } from "./search.js";
+import { tourPoints } from "./space.js";
 import { LayoutPanel } from "./layout-panel.js";
 import { legend } from "./legend.js";
 import { ranking, showLayout, verdict } from "./ranking.js";
@@ -14,14 +21,25 @@ import { TourPanel } from "./tour-panel.js";
 
 /** @param {import("./types.js").Scene} scene @returns {import("./types.js").State} */
 function firstState(scene) {
-  const color = scene.colors.findIndex(({ name }) => name === scene.color);
+  const gene = scene.genes?.names.indexOf(scene.gene ?? "") ?? -1;
   const notebookIsLight = document.body.dataset.jpThemeLight;
   return {
     layout: 0,
     beside: -1,
-    color: color < 0 ? "residual" : `color:${color}`,
+    color: scene.gene && gene >= 0 ? `gene:${gene}` : usualColor(scene),
     selection: null,
+    sides: null,
+    names: [],
+    finding: null,
+    divide: null,
+    near: null,
+    busy: false,
+    adding: false,
     hover: -1,
+    hoverNear: null,
+    neighbours: true,
+    named: true,
+    morph: 0,
     tool: "rectangle",
     points: true,
     hexagons: false,
@@ -54,6 +72,7 @@ function shortcut(context, event) {
     Escape: () => store.set({ selection: null }),
     "[": () => showLayout(context, (layout + layouts - 1) % layouts),
     "]": () => showLayout(context, (layout + 1) % layouts),
+    "/": () => /** @type {HTMLElement} */ (context.root.querySelector("[type=search]")).focus(),
     r: () => store.set({ tool: "rectangle" }),
     l: () => store.set({ tool: "lasso" }),
     m: () => store.set({ tool: "pan" }),
@@ -66,6 +85,7 @@ function shortcut(context, event) {
 /** Builds the viewer in `parent`. It stops when `signal` is aborted.
  * @param {HTMLElement} parent @param {import("./types.js").Scene} scene @param {AbortSignal} signal */
 export function mount(parent, scene, signal) {
+  scene.tour.points = tourPoints(scene);
   const store = new Store(firstState(scene));
   const root = make("div", { class: "root", tabindex: -1, "data-lm-suppress-shortcuts": "true" });
   // Notebooks would typeset a label such as $x$.
@@ -73,15 +93,17 @@ export function mount(parent, scene, signal) {
   /** @type {import("./colors.js").Coloring} */
   let coloring;
   store.watch(
-    ["color", "layout"],
-    () => (coloring = colorRows(scene, scene.layouts[store.state.layout], store.state.color)),
+    ["color", "layout", "beside", "dark"],
+    () => (coloring = colorRows(scene, scene.layouts[store.state.layout], store.state)),
   );
   const context = { scene, store, root, signal, coloring: () => coloring };
+  measureSelections(context);
   const panels = {
     layout: new LayoutPanel(context, "layout"),
     beside: new LayoutPanel(context, "beside"),
     tour: new TourPanel(context),
     residuals: new ResidualPanel(context),
+    distances: new DistancePanel(context),
   };
   const tools = [
     toggle(store, "tool", "rectangle", "Rectangle", "Drag selects a rectangle (R)"),
@@ -89,6 +111,7 @@ export function mount(parent, scene, signal) {
     toggle(store, "tool", "pan", "Move", "Drag moves the picture (M)"),
   ];
   const sample = `Drawing a sample of ${count(scene.positions.length)} of ${count(scene.rows)} rows that keeps sparse regions and the worst residuals. Statistics use every row.`;
+  const forPaper = paper(context);
   fill(
     root,
     ...scene.warnings.map((text) =>
@@ -99,7 +122,19 @@ export function mount(parent, scene, signal) {
     make(
       "div",
       { class: "toolbar" },
+      searchBox(context),
       make("span", { class: "group" }, ...tools),
+      toggle(
+        store,
+        "neighbours",
+        true,
+        "Neighbours",
+        "Ring the real neighbours of what is hovered or selected",
+      ),
+      morphBar(context, usualColor(scene)),
+      button("For your paper ↓", "Go to the methods paragraph and the figure", () =>
+        forPaper.scrollIntoView({ block: "nearest" }),
+      ),
       scene.positions.length < scene.rows && make("span", { class: "help" }, sample),
       selectionBar(context),
     ),
@@ -109,10 +144,12 @@ export function mount(parent, scene, signal) {
       panels.layout.element,
       panels.beside.element,
       panels.tour.element,
+      inspector(context),
       make("div", { class: "side" }, panels.residuals.element, legend(context)),
     ),
     gallery(context),
-    make("div", { class: "below" }, faultList(context), curves(context)),
+    make("div", { class: "below" }, panels.distances.element, curves(context)),
+    forPaper,
     appendix(context),
     tooltip(context),
   );
@@ -125,6 +162,13 @@ export function mount(parent, scene, signal) {
     { signal },
   );
   root.addEventListener("keydown", (event) => shortcut(context, event));
+  // A button that hides or disables itself would drop the focus to the page, and the shortcuts with it.
+  root.addEventListener("click", ({ target }) => {
+    const control = /** @type {HTMLElement} */ (target).closest("button");
+    const isGone = control && (control.disabled || !control.offsetParent);
+    if (isGone && (control.matches(":focus") || !root.matches(":focus-within")))
+      root.focus({ preventScroll: true });
+  });
   parent.append(root);
   // Tests and the browser's console reach the viewer through its element.
   return Object.assign(root, { viewer: { scene, store, panels } });

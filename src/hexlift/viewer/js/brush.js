@@ -1,6 +1,7 @@
 // The mouse on a panel of points: brush, pan, zoom, click and hover.
 
 import { bounds, inside, nearest } from "./geometry.js";
+import { drawNeighbours } from "./measuring.js";
 
 const CLICK_PIXELS = 4;
 const HOVER_PIXELS = 8;
@@ -90,7 +91,7 @@ export class Brush {
     if (event.button > 1) return;
     const { store, sheet } = this;
     const start = sheet.place(event);
-    const base = event.shiftKey ? store.state.selection : null;
+    const base = store.base(event);
     const from = this.shift;
     /** @type {Record<string, (x: number, y: number) => void>} */
     const tools = {
@@ -131,7 +132,7 @@ export class Brush {
     if (!drag) return this.store.set({ hover: nearest(this.panel.places, x, y, HOVER_PIXELS) });
     drag.moved ||= Math.hypot(x - drag.start[0], y - drag.start[1]) > CLICK_PIXELS;
     if (!drag.moved) return;
-    this.store.set({ hover: -1 });
+    this.store.set({ hover: -1, busy: true });
     drag.move(x, y);
     this.sheet.redraw();
   }
@@ -150,10 +151,11 @@ export class Brush {
 
   finish() {
     [this.drag, this.outline] = [null, []];
+    this.store.set({ busy: false });
     this.sheet.redraw();
   }
 
-  /** Draws the outline being dragged, and a ring round the hovered row. */
+  /** Draws the outline being dragged, and rings round the hovered row and its neighbours. */
   paint() {
     const { sheet, outline } = this;
     const { hover } = this.store.state;
@@ -161,8 +163,9 @@ export class Brush {
       for (let i = 0; i < outline.length; i += 2) sheet.pen.lineTo(outline[i], outline[i + 1]);
       sheet.pen.closePath();
     });
-    if (hover < 0) return;
     const { places } = this.panel;
+    drawNeighbours(sheet, places, this.store.state);
+    if (hover < 0) return;
     sheet.stroke(sheet.colors.ink, 2, () => sheet.pen.arc(places[2 * hover], places[2 * hover + 1], 6, 0, 7));
   }
 }

@@ -1,13 +1,47 @@
 // What points can be coloured by, and the colour of each row.
 
+import { geneColumn } from "./genes.js";
+import { neighbourChange } from "./morph.js";
+
 /** @typedef {import("./types.js").Column} Column */
 /** @typedef {import("./types.js").Layout} Layout */
 /** @typedef {import("./types.js").Scene} Scene */
-/** @typedef {{column: Column, pixels: Uint32Array, low: number, high: number, ramp: string[]}} Coloring */
+/** @typedef {{column: Column, pixels: Uint32Array, low: number, high: number, ramp: string[],
+ *   top: Uint8Array | null}} Coloring `top` marks the rows to draw over the rest, which fade */
+/** @typedef {import("./types.js").State} State */
 
 // Stops along viridis, short of the ends that vanish on a white or a dark page.
 const RAMP = ["#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#e8d91b"];
 const SORTED_SAMPLE = 20000;
+const LISTED_GENES = 200; // The search box has them all.
+// Two groups, and the third of a reversal.
+export const SIDE_COLORS = ["#1f83d6", "#e8700a", "#1aa37a"];
+
+/** Lightens a colour that would vanish on a dark page. @param {string} hex @param {boolean} dark */
+export function visible(hex, dark) {
+  const rgb = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  const luma = 0.3 * rgb[0] + 0.59 * rgb[1] + 0.11 * rgb[2];
+  const white = dark ? Math.max(0, (115 - luma) / (255 - luma)) : 0;
+  return `#${rgb
+    .map((value) =>
+      Math.round(value + white * (255 - value))
+        .toString(16)
+        .padStart(2, "0"),
+    )
+    .join("")}`;
+}
+
+/** The colours to draw: the two groups' where there are two. @param {Uint32Array} pixels @param {State} state */
+export function withSides(pixels, { sides }) {
+  const shades = [0, ...SIDE_COLORS.map(pixel)];
+  return sides ? pixels.map((_, row) => shades[sides[row]]) : pixels;
+}
+
+/** The colour that the page opens with, or that it has without a gene. @param {Scene} scene */
+export function usualColor(scene) {
+  const at = scene.colors.findIndex(({ name }) => name === scene.color);
+  return at < 0 ? "residual" : `color:${at}`;
+}
 
 /** A colour as one pixel of an ImageData, less its alpha. @param {string} hex */
 export function pixel(hex) {
@@ -23,33 +57,68 @@ export function numberAt(column, row) {
 /** Groups of [key, name]. @param {Scene} scene @returns {[string, string[][]][]} */
 export function colorChoices(scene) {
   const measures = new Set(scene.layouts.flatMap((layout) => layout.measures.map(({ name }) => name)));
-  const toured = scene.tour.names.map((name, j) => [`tour:${j}`, name]).filter(([, name]) => name);
+  const { genes, space, tour } = scene;
+  const keyed = (/** @type {string} */ kind, /** @type {string[]} */ names) =>
+    names.map((name, j) => [`${kind}:${j}`, name]).filter(([, name]) => name);
+  const variables = keyed("variable", space.names ?? []).filter(([, name]) => !genes?.names.includes(name));
+  const listed = keyed("gene", genes?.names.slice(0, LISTED_GENES) ?? []).sort((a, b) =>
+    a[1].localeCompare(b[1], "en", { numeric: true }),
+  );
   return [
-    ["Your columns", scene.colors.map(({ name }, j) => [`color:${j}`, name])],
+    [
+      "Your columns",
+      keyed(
+        "color",
+        scene.colors.map(({ name }) => name),
+      ),
+    ],
     [
       "Fit of each point",
       [["residual", "residual"], ...[...measures].map((name) => [`measure:${name}`, name])],
     ],
-    [scene.tour.held === null ? "Variables" : "Principal components", toured],
-    ["Variables", scene.variables.map(({ name }, j) => [`variable:${j}`, name])],
+    [
+      `${genes?.word === "gene" ? "Genes" : "Variables"}${(genes?.names.length ?? 0) > LISTED_GENES ? " (search for others)" : ""}`,
+      listed,
+    ],
+    ["Variables", variables],
+    ["Principal components", tour.offered ? keyed("tour", tour.names) : []],
   ];
 }
 
-/** @param {Scene} scene @param {Layout} layout @param {string} key @returns {Column} */
-function columnOf(scene, layout, key) {
-  const [kind, which] = key.split(":");
-  if (kind === "color") return scene.colors[Number(which)];
-  if (kind === "variable") return scene.variables[Number(which)];
+/** @type {WeakMap<Layout, Map<Layout, Float32Array>>} */
+const changes = new WeakMap();
+
+/** @param {Layout} first @param {Layout} second */
+function changeBetween(first, second) {
+  const known = changes.get(first) ?? new Map();
+  const values =
+    known.get(second) ?? changes.get(second)?.get(first) ?? neighbourChange(first.points, second.points);
+  changes.set(first, known.set(second, values));
+  return values;
+}
+
+/** @param {Scene} scene @param {Layout} layout @param {State} state @returns {Column} */
+function columnOf(scene, layout, state) {
+  const [kind, which] = state.color.split(":");
+  const [j, n] = [Number(which), scene.positions.length];
+  if (kind === "color") return scene.colors[j];
+  if (kind === "gene" && scene.genes) return geneColumn(scene.genes, j, n);
   if (kind === "residual") return layout.residuals;
-  const values = new Float32Array(scene.positions.length).fill(NaN);
+  const values = new Float32Array(n).fill(NaN);
+  if (kind === "change") {
+    const pair = state.beside >= 0 && changeBetween(scene.layouts[state.layout], scene.layouts[state.beside]);
+    return { name: "neighbours changed", base: 0, unit: 1, values: pair || values };
+  }
   if (kind === "measure") {
     return layout.measures.find(({ name }) => name === which) ?? { name: which, base: 0, unit: 1, values };
   }
-  const [{ points, names, mean, radius }, j] = [scene.tour, Number(which)];
+  const { tour, space } = scene;
+  const [points, names] = kind === "tour" ? [tour.points, tour.names] : [space.values, space.names ?? []];
+  const base = kind === "tour" ? 0 : (space.mean?.[j] ?? 0);
   return {
     name: names[j],
-    base: mean[j],
-    unit: radius,
+    base,
+    unit: tour.radius,
     values: values.map((_, row) => points[row * names.length + j]),
   };
 }
@@ -62,22 +131,27 @@ function span({ base, unit, values }) {
   return at(0.005) < at(0.995) ? [at(0.005), at(0.995)] : [at(0), at(1)];
 }
 
-/** @param {Scene} scene @param {Layout} layout @param {string} key
+/** @param {Scene} scene @param {Layout} layout @param {State} state
  * @param {Coloring} [like] shares its scale, so that two layouts side by side can be compared
  * @returns {Coloring} */
-export function colorRows(scene, layout, key, like) {
-  const column = columnOf(scene, layout, key);
+export function colorRows(scene, layout, state, like) {
+  const column = columnOf(scene, layout, state);
+  const ramp = RAMP.map((color) => visible(color, state.dark));
   const missing = pixel(scene.palette.missing);
   if ("codes" in column) {
-    const palette = scene.palette.labels.map(pixel);
-    const pixels = Uint32Array.from(column.codes, (code) =>
-      code < 0 ? missing : palette[code % palette.length],
-    );
-    return { column, pixels, low: 0, high: 0, ramp: RAMP };
+    const palette = scene.palette.labels.map((color) => pixel(visible(color, state.dark)));
+    const pixels = Uint32Array.from(column.codes, (code) => (code < 0 ? missing : palette[code]));
+    return { column, pixels, low: 0, high: 0, ramp, top: null };
   }
-  const [low, high] =
-    like && Number.isFinite(like.low) && !("codes" in like.column) ? [like.low, like.high] : span(column);
-  const stops = RAMP.map(pixel);
+  // A gene's few high cells would be buried under its many zeros.
+  const isGene = state.color.startsWith("gene:") && scene.genes?.word === "gene";
+  const top = isGene ? Uint8Array.from(column.values, (value) => Number(value > 0)) : null;
+  const [low, high] = top?.includes(1)
+    ? [column.base, span({ ...column, values: column.values.filter(Boolean) })[1]]
+    : like && Number.isFinite(like.low) && !("codes" in like.column)
+      ? [like.low, like.high]
+      : span(column);
+  const stops = ramp.map(pixel);
   const shades = Uint32Array.from({ length: 256 }, (_, level) => {
     const place = (level / 256) * (stops.length - 1);
     const [from, to, t] = [stops[Math.floor(place)], stops[Math.floor(place) + 1], place % 1];
@@ -90,7 +164,7 @@ export function colorRows(scene, layout, key, like) {
     const share = (numberAt(column, row) - low) / (high - low || 1);
     return Number.isNaN(share) ? missing : shades[Math.max(0, Math.min(255, Math.floor(share * 256)))];
   });
-  return { column, pixels, low, high, ramp: RAMP };
+  return { column, pixels, low, high, ramp, top };
 }
 
 /** The canvases' own colours. The page's are in style.css. @param {boolean} dark */
@@ -100,7 +174,7 @@ export function theme(dark) {
         paper: "#1a1e24",
         ink: "#e8ebef",
         soft: "#a3acb8",
-        faint: "#3a424d",
+        faint: "#4a535f",
         accent: "#6cb6ff",
         overlay: "#ff8f5e",
       }

@@ -1,7 +1,7 @@
 // Each layout's error against the size of its bins.
 
 import { logTicks, ticks } from "./axes.js";
-import { button, make, short } from "./dom.js";
+import { button, make, short, swatch } from "./dom.js";
 import { showLayout } from "./ranking.js";
 import { Sheet } from "./sheet.js";
 
@@ -11,7 +11,7 @@ const AXES = { a1: "bin width, as a share of the layout’s width", m: "number o
 /** @param {import("./types.js").Context} context */
 export function curves(context) {
   const { scene, store } = context;
-  const color = (/** @type {number} */ i) => scene.palette.labels[i % scene.palette.labels.length];
+  const color = (/** @type {number} */ i) => scene.palette.labels[i];
   /** @type {"a1" | "m"} */
   let against = "a1";
 
@@ -67,7 +67,7 @@ export function curves(context) {
     make(
       "button",
       { type: "button", onclick: () => showLayout(context, i) },
-      make("span", { class: "swatch", style: `background:${color(i)}` }),
+      swatch(color(i)),
       make("span", { class: "name" }, name),
     ),
   );
@@ -81,7 +81,11 @@ export function curves(context) {
       make("span", { class: "group" }, ...switches),
       sheet.saveButton(() => "curves"),
     ),
-    make("p", { class: "help" }, "Lower is better. Turning a layout moves its curve, so rank by fidelity."),
+    make(
+      "p",
+      { class: "help" },
+      "The error is a point’s typical distance from its bin’s mean, so lower is better. Turning a layout moves its curve, so rank by fidelity.",
+    ),
     sheet.element,
     make("div", { class: "key" }, ...entries),
   );

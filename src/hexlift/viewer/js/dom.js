@@ -1,6 +1,6 @@
 // Building elements. Strings only ever become text nodes, so users' text is never markup.
 
-/** @typedef {Node | string | null | false} Child */
+/** @typedef {Node | string | null | undefined | false} Child */
 
 /** @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag @param {Record<string, any>} [attributes] @param {...Child} children */
@@ -17,7 +17,7 @@ export function make(tag, attributes = {}, ...children) {
 
 /** @param {Element} element @param {...Child} children */
 export function fill(element, ...children) {
-  element.replaceChildren(...children.filter((child) => child !== null && child !== false));
+  element.replaceChildren(...children.flatMap((child) => child || []));
 }
 
 /** @param {string} text @param {string} title @param {(event: MouseEvent) => void} onclick */
@@ -59,4 +59,21 @@ export function short(value, spread = Math.abs(value)) {
   if (Math.abs(value) < spread * 1e-3) return "0";
   const extra = Math.max(0, Math.floor(Math.log10(Math.abs(value) / spread)) || 0);
   return String(Number(value.toPrecision(Math.min(15, 3 + extra))));
+}
+
+/** Never rounds some to none, or most to all. @param {number} share */
+export function percent(share) {
+  return share > 0 && share < 0.005
+    ? "under 1%"
+    : `${share < 1 ? Math.min(99, Math.round(100 * share)) : 100}%`;
+}
+
+/** @param {string} text @param {number} most characters */
+export function clipped(text, most) {
+  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+}
+
+/** @param {string} color */
+export function swatch(color) {
+  return make("span", { class: "swatch", style: `background:${color}` });
 }

@@ -1,10 +1,12 @@
 // A layout: its points, hexagons and wireframe, and the marks where it misleads.
 
 import { Brush } from "./brush.js";
-import { colorRows } from "./colors.js";
-import { button, make, toggle } from "./dom.js";
+import { colorRows, withSides } from "./colors.js";
+import { button, count, make, toggle } from "./dom.js";
 import { bounds, inside, project } from "./geometry.js";
 import { FLAT, MARK_RADIUS, chooseFinding, drawMarks } from "./marks.js";
+import { aligned } from "./morph.js";
+import { anchorsOf, drawNames } from "./names.js";
 import { Room } from "./room.js";
 import { Sheet } from "./sheet.js";
 
@@ -15,11 +17,15 @@ export function meshOf(layout, detail) {
   return layout.meshes[Math.max(0, Math.min(layout.meshes.length - 1, layout.mesh + detail))];
 }
 
+/** @type {WeakMap<Float32Array, ReturnType<typeof bounds>>} */
+const boxes = new WeakMap();
+
 /** The view that fits a layout in a panel, from the panel's centre. The layout's bulk has a radius
  * of about 1, so a stray point far beyond that is left out of view.
- * @param {Layout} layout @param {number} width @param {number} height */
-export function fitted(layout, width, height) {
-  const box = bounds(layout.points);
+ * @param {{points: Float32Array}} layout @param {number} width @param {number} height */
+export function fitted({ points }, width, height) {
+  const box = boxes.get(points) ?? bounds(points);
+  boxes.set(points, box);
   const [left, right, low, high] = [box.left, box.right, box.low, box.high].map((edge) =>
     Math.max(-12, Math.min(12, edge)),
   );
@@ -33,7 +39,14 @@ export class LayoutPanel {
     const { scene, store } = context;
     this.context = context;
     this.layout = scene.layouts[0];
-    this.pixels = context.coloring().pixels;
+    this.coloring = context.coloring();
+    this.pixels = this.coloring.pixels;
+    /** @type {Float32Array | null} The other layout's points, aligned, to move towards. */
+    this.target = null;
+    /** @type {ReturnType<typeof anchorsOf>} */
+    this.anchors = [];
+    /** @type {ReturnType<typeof drawNames>} */
+    this.names = [];
     this.places = new Float32Array(this.layout.points.length);
     this.view = { x: 0, y: 0, scale: 1 };
     /** @type {ReturnType<typeof drawMarks>} */
@@ -78,6 +91,7 @@ export class LayoutPanel {
           toggle(store, "hexagons", true, "Hexagons", "Show the bins; click one to select its points"),
           toggle(store, "wireframe", true, "Wireframe", "Show the mesh that joins the bins"),
           toggle(store, "marks", true, "Marks", "Mark the worst findings"),
+          toggle(store, "named", true, "Names", "Name the labels"),
         ),
         make(
           "span",
@@ -94,44 +108,122 @@ export class LayoutPanel {
       this.layout = scene.layouts[Math.max(0, store.state[which])];
       const { name, dimensions, findings } = this.layout;
       title.textContent = title.title = name;
-      const marks = findings.some(({ marked }) => marked)
-        ? " Click a number to see that finding in the data."
-        : "";
+      const marks = findings.some(({ marked }) => marked) ? " Click a number." : "";
       const shape =
         dimensions > 2
           ? `The first two of ${dimensions} dimensions.`
           : "One dimension, spread out vertically.";
-      help.textContent = `${dimensions === 2 ? "" : shape} Drag to select points.${marks}`;
+      help.textContent = `${dimensions === 2 ? "" : shape} Drag to select; hover for neighbours.${marks}`;
+      const faults = this.layout.faults.length ? `It has ${this.layout.faults.join(", ")}.` : "";
+      const about = `The layout ${name}: ${count(scene.positions.length)} points, fidelity ${this.layout.fidelity.toFixed(3)}.`;
+      this.sheet.canvas.setAttribute(
+        "aria-label",
+        `${about} ${faults} ${findings[0]?.sentence ?? ""}`.trim(),
+      );
       this.brush.reset();
     });
-    store.watch(["layout", which, "color"], () => {
+    store.watch(["layout", "beside", "color", "dark"], () => {
+      if (this.element.hidden) return;
+      const { beside } = store.state;
       const main = context.coloring();
-      this.pixels =
-        which === "layout" ? main.pixels : colorRows(scene, this.layout, store.state.color, main).pixels;
+      this.coloring = which === "layout" ? main : colorRows(scene, this.layout, store.state, main);
+      this.anchors = this.labels ? anchorsOf(this.labels, this.layout.points) : [];
+      this.target =
+        which === "layout" && beside >= 0 ? aligned(scene.layouts[beside].points, this.layout.points) : null;
     });
+    store.watch(
+      ["layout", "beside", "color", "dark", "sides"],
+      () => (this.pixels = withSides(this.coloring.pixels, store.state)),
+    );
     store.watch(
       [which, "detail"],
       () => (across.textContent = `${meshOf(this.layout, store.state.detail).across} bins across`),
     );
     store.watch(
-      ["layout", "color", "selection", "hover", "points", "hexagons", "wireframe", "marks", "detail"],
+      [
+        "layout",
+        "beside",
+        "color",
+        "selection",
+        "sides",
+        "hover",
+        "near",
+        "morph",
+        "points",
+        "hexagons",
+        "wireframe",
+        "marks",
+        "named",
+        "neighbours",
+        "detail",
+      ],
       () => this.sheet.redraw(),
     );
   }
 
+  /** The labels that are named: the colour's, or the findings' under a colour that has none. */
+  get labels() {
+    const { scene } = this.context;
+    const { column } = this.coloring;
+    return "codes" in column && (scene.colors.includes(column) || column.name === "island")
+      ? column
+      : scene.labels;
+  }
+
   paint() {
-    const { sheet, layout } = this;
-    const { state } = this.context.store;
-    const whole = fitted(layout, sheet.width, sheet.height);
+    const { sheet, layout, target, labels } = this;
+    const { scene, store } = this.context;
+    const { state } = store;
+    const moved = target ? state.morph : 0;
+    const points =
+      target && moved
+        ? layout.points.map((value, at) => value + moved * (target[at] - value))
+        : layout.points;
+    const whole = fitted({ points }, sheet.width, sheet.height);
     const view = (this.view = this.brush.view(whole.x, whole.y, whole.scale));
     const mesh = meshOf(layout, state.detail);
-    project(layout.points, FLAT, view, this.places);
-    if (state.points) sheet.points(this.places, this.pixels, state.selection, Math.max(1, this.brush.zoom));
-    if (state.hexagons && mesh.hexagons) this.paintHexagons(mesh.hexagons, mesh.counts);
-    if (state.wireframe) sheet.wireframe(project(mesh.places, FLAT, view), mesh.edges, sheet.colors.ink);
+    project(points, FLAT, view, this.places);
+    if (state.points)
+      sheet.points(
+        this.places,
+        this.pixels,
+        state.selection ?? this.coloring.top,
+        Math.max(1, this.brush.zoom),
+      );
+    if (!moved && state.hexagons && mesh.hexagons) this.paintHexagons(mesh.hexagons, mesh.counts);
+    if (!moved && state.wireframe)
+      sheet.wireframe(project(mesh.places, FLAT, view), mesh.edges, sheet.colors.ink, 0.5);
     const room = new Room(sheet.width, sheet.height, this.places);
-    this.marks = state.marks ? drawMarks(sheet, layout.findings, view, room) : [];
+    this.marks = state.marks && !moved ? drawMarks(sheet, layout.findings, view, room) : [];
+    this.names =
+      state.named && labels && moved % 1 === 0
+        ? drawNames(sheet, labels, this.anchors, this.places, room)
+        : [];
+    if (moved)
+      sheet.text(
+        `${Math.round(100 * moved)}% of the way to ${scene.layouts[state.beside].name}, aligned`,
+        6,
+        10,
+        "left",
+      );
+    else this.paintSpans();
     this.brush.paint();
+  }
+
+  /** A line between two selected labels: the distance that the panel of distances shows. */
+  paintSpans() {
+    const {
+      sheet,
+      layout: { groups },
+      view,
+    } = this;
+    const { names, finding } = this.context.store.state;
+    const ends = names.map((name) => groups?.names.indexOf(name) ?? -1).filter((at) => at >= 0);
+    if (!groups || finding || ends.length < 2) return;
+    const places = project(groups.places, FLAT, view);
+    sheet.stroke(sheet.colors.ink, 1.5, () =>
+      ends.forEach((at) => sheet.pen.lineTo(places[2 * at], places[2 * at + 1])),
+    );
   }
 
   /** Darker where they hold more rows.
@@ -159,8 +251,12 @@ export class LayoutPanel {
     const mark = this.marks.find((each) => Math.hypot(each.x - x, each.y - y) <= MARK_RADIUS + 2);
     if (mark) chooseFinding(this.context, mark.finding);
     const { store } = this.context;
+    const name = this.names.find(
+      (each) => Math.abs(each.x - x) <= each.width / 2 && Math.abs(each.y - y) <= 6,
+    );
+    if (!mark && name && this.labels) store.selectLabel(this.labels, name.code, base);
     const { hexagons } = meshOf(this.layout, store.state.detail);
-    if (mark || !store.state.hexagons || !hexagons) return Boolean(mark);
+    if (mark || name || !store.state.hexagons || !hexagons || store.state.morph) return Boolean(mark || name);
     const { view, layout } = this;
     const [u, v] = [(x - view.x) / view.scale, (view.y - y) / view.scale];
     const { centroids, corners } = hexagons;

@@ -1,11 +1,13 @@
 // The choice of colour, and its key. Clicking a label selects its rows.
 
-import { colorChoices } from "./colors.js";
-import { count, fill, make, option, short } from "./dom.js";
+import { colorChoices, theme, visible } from "./colors.js";
+import { count, fill, make, option, short, swatch } from "./dom.js";
 
 /** @type {Record<string, string>} */
 const MEANINGS = {
-  residual: "Distance from the point’s own bin centre. Lower is better.",
+  residual: "How far the point is, in the data, from the mean of its hexagon. Lower is better.",
+  change: "The share of its neighbours in one layout that are not its neighbours in the other.",
+  "measure:island": "The groups that a reader sees. Click one to select it.",
   "measure:trustworthiness": "Are its neighbours on the page near it in the data? 1 is best.",
   "measure:continuity": "Are its neighbours in the data drawn near it? 1 is best.",
   "measure:recall": "The share of its nearest neighbours that are kept. 1 is best.",
@@ -26,35 +28,41 @@ export function legend({ scene, store, coloring }) {
   );
   menu.addEventListener("change", () => store.set({ color: menu.value }));
   const [help, key] = [make("p", { class: "help" }), make("div", { class: "key" })];
-  const swatch = (/** @type {string} */ color) =>
-    make("span", { class: "swatch", style: `background:${color}` });
 
-  store.watch(["color", "layout"], () => {
-    const { column, low, high, ramp } = coloring();
+  const found = option("", "");
+  store.watch(["color", "layout", "beside", "dark"], () => {
+    const { column, low, high, ramp, top } = coloring();
     const { labels, missing } = scene.palette;
-    menu.value = store.state.color;
+    const { color, dark } = store.state;
+    found.remove();
+    if (![...menu.options].some(({ value }) => value === color))
+      menu.prepend(Object.assign(found, { value: color, text: column.name }));
+    menu.value = color;
     const grey = (/** @type {string} */ text) => make("span", { class: "absent" }, swatch(missing), text);
     if (!("codes" in column)) {
-      help.textContent = MEANINGS[store.state.color] ?? "The scale covers the middle 99% of the values.";
+      help.textContent =
+        MEANINGS[color] ??
+        (top ? `From ${scene.genes?.source}.` : "The scale covers the middle 99% of the values.");
       const ends = [low, high].map((value) => make("span", {}, short(value, high - low)));
       const bar = make("div", { class: "ramp", style: `background:linear-gradient(to right,${ramp})` });
       return fill(
         key,
         make("div", { class: "scale" }, bar, ...ends),
+        top &&
+          make(
+            "span",
+            { class: "absent" },
+            swatch(theme(dark).faint),
+            column.base ? "its least value" : "none",
+          ),
         column.values.some(Number.isNaN) && grey("no value, or not in the sample"),
       );
     }
-    const repeats = column.labels.length > labels.length ? ` Colours repeat after ${labels.length}.` : "";
-    help.textContent = (MEANINGS[store.state.color] ?? "Click a label to select it.") + repeats;
+    help.textContent = MEANINGS[color] ?? "Click a label to select it, and Shift-click a second.";
     const entries = column.labels.map((label, code) => {
-      const onclick = (/** @type {MouseEvent} */ event) =>
-        store.select(
-          column.codes.length,
-          (row) => column.codes[row] === code,
-          event.shiftKey ? store.state.selection : null,
-        );
+      const onclick = (/** @type {MouseEvent} */ event) => store.selectLabel(column, code, store.base(event));
       const parts = [
-        swatch(labels[code % labels.length]),
+        swatch(visible(labels[code], dark)),
         make("span", { class: "name" }, label),
         make("small", {}, `(${count(column.counts[code])})`),
       ];

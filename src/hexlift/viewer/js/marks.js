@@ -17,8 +17,16 @@ export function chooseFinding({ scene, store }, finding) {
     for (let row = 0, stop = at + finding.sizes[side]; at < stop; at++)
       sides[(row += finding.skips[at])] = side + 1;
   }
-  store.select(sides.length, (row) => sides[row] > 0);
-  store.set({ destination: finding.view });
+  const isPair = finding.names.length > 0 && Math.min(...finding.sizes.slice(0, 2)) > 0;
+  const [a, b] = finding.names;
+  store.set({
+    selection: sides.some(Boolean) ? sides.map((side) => Math.min(1, side)) : null,
+    sides: isPair ? sides : null,
+    names: !isPair ? [] : a === b ? [`${a}, one part`, `${b}, the other`] : [a, b],
+    finding,
+    playing: false,
+    destination: null,
+  });
 }
 
 /** A line across a gap, a bundle along a tear, or rings round an overlap.
@@ -32,7 +40,11 @@ function trace(sheet, finding, view) {
       pen.moveTo(strands[i], strands[i + 1]);
       pen.lineTo(strands[i + 2], strands[i + 3]);
     }
-    for (let i = 0; finding.reach && i < at.length; i += 2) {
+    for (
+      let i = 0;
+      finding.reach && i < Math.min(at.length, sheet.store.state.finding ? Infinity : 4);
+      i += 2
+    ) {
       pen.moveTo(at[i] + radius, at[i + 1]);
       pen.arc(at[i], at[i + 1], radius, 0, 7);
     }
@@ -44,13 +56,14 @@ function trace(sheet, finding, view) {
   return finding.reach ? [at[0], at[1]] : [(at[0] + at[2]) / 2, (at[1] + at[3]) / 2];
 }
 
-/** Draws the worst findings that have a place, and returns where their numbers are, for clicking.
+/** Draws the chosen finding, or else the worst that have a place, and returns where their numbers are, for clicking.
  * @param {Sheet} sheet @param {Finding[]} findings @param {{x: number, y: number, scale: number}} view
  * @param {import("./room.js").Room} room */
 export function drawMarks(sheet, findings, view, room) {
   const { pen, colors } = sheet;
   const marks = findings.flatMap((finding, index) => {
-    if (!finding.marked) return [];
+    const chosen = findings.find((each) => each === sheet.store.state.finding);
+    if (chosen ? finding !== chosen || !finding.places.length : !finding.marked) return [];
     const [x, y] = trace(sheet, finding, view);
     const inView = x > 0 && y > 0 && x < sheet.width && y < sheet.height;
     const place = inView && room.claim(x, y, 2 * MARK_RADIUS, 2 * MARK_RADIUS, Infinity);

@@ -10,6 +10,12 @@ export async function unpack(packed) {
   const size = new DataView(buffer).getUint32(0, true);
   const planes = new Uint8Array(buffer, 4 + size);
   return JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, size)), (_, value) => {
+    if (value?.$step) {
+      const { counts, $step } = value;
+      const numbers = new Float32Array(counts.buffer);
+      for (let i = 0; i < counts.length; i++) numbers[i] = $step * ((counts[i] >>> 1) ^ -(counts[i] & 1));
+      return numbers;
+    }
     if (!value?.$array) return value;
     const { length, start } = value;
     const array = new TYPES[value.$array](length);

@@ -10,6 +10,12 @@ import { Sheet } from "./sheet.js";
 /** @typedef {import("./types.js").Context} Context */
 
 const THUMBNAIL_ROWS = 5000;
+const PARTS = ["keeps unlike rows apart", "keeps like rows together", "keeps distances"];
+
+/** @param {number} share */
+function meter(share) {
+  return make("span", { class: "meter", style: `--share:${100 * share}%` });
+}
 
 /** @param {Context} context */
 export function verdict({ scene, store }) {
@@ -27,8 +33,9 @@ export function verdict({ scene, store }) {
   const dark = button("Dark", "Switch between light and dark", () => store.set({ dark: !store.state.dark }));
   store.watch(["dark"], () => (dark.textContent = store.state.dark ? "Light" : "Dark"));
   const caveat = scene.good ? "" : peers.length === 1 ? ", which is not good" : ", but no layout is good";
-  const [mixing, tearing, distortion] = best.parts.map((part) => Math.round(100 * part));
-  const meaning = `Of what is within reach, it gets ${mixing}% for keeping unlike rows apart, ${tearing}% for keeping like rows together and ${distortion}% for distances.`;
+  const parts = best.parts.map((part, at) =>
+    make("span", { class: "part" }, meter(part), make("b", {}, `${Math.round(100 * part)}%`), PARTS[at]),
+  );
   return make(
     "header",
     { class: "verdict" },
@@ -36,7 +43,13 @@ export function verdict({ scene, store }) {
       "div",
       {},
       make("h1", {}, make("b", {}, best.name), lead, caveat),
-      make("p", {}, meaning, peers.length > 1 && " Click a layout to inspect it."),
+      make(
+        "p",
+        { class: "parts" },
+        ...parts,
+        make("small", {}, "0% is a shuffled layout, and 100% is within reach on this data."),
+      ),
+      scene.reason && make("p", {}, scene.reason),
       scene.interest && make("p", {}, scene.interest),
     ),
     make("span", { class: "about" }, about),
@@ -53,7 +66,7 @@ function card(context, index) {
     const { x, y, scale } = fitted(layout, width, height);
     const main = context.coloring();
     const { pixels } = /^(residual|measure)/.test(store.state.color)
-      ? colorRows(scene, layout, store.state.color, main)
+      ? colorRows(scene, layout, store.state, main)
       : main;
     sheet.points(
       project(points, FLAT, { x: x + width / 2, y: y + height / 2, scale }),
@@ -61,10 +74,11 @@ function card(context, index) {
       null,
     );
   });
-  store.watch(["color", "layout"], () => sheet.redraw());
+  store.watch(["color", "layout", "beside"], () => sheet.redraw());
 
-  const faults = Object.values(layout.kinds).reduce((a, b) => a + b, 0);
-  const note = layout.tested ? `${faults} finding${faults === 1 ? "" : "s"}` : "faults not tested";
+  const faults = layout.faults.join(", ");
+  const note = layout.tested ? faults || "no fault found" : "faults not tested";
+  const parts = layout.parts.map((part, at) => `${Math.round(100 * part)}% ${PARTS[at]}`).join(", ");
   const setBeside = () => {
     const beside = store.state.beside === index || store.state.layout === index ? -1 : index;
     store.set({ beside, overlay: beside < 0 ? "" : String(beside) });
@@ -82,6 +96,11 @@ function card(context, index) {
       make("small", {}, `#${layout.rank} `),
       layout.fidelity.toFixed(3),
       layout.tied && make("small", {}, " tied"),
+      make(
+        "span",
+        { class: "meters", role: "img", title: parts, "aria-label": parts },
+        ...layout.parts.map(meter),
+      ),
     ),
     make("small", { class: faults ? "warning" : "" }, note),
   );
@@ -106,9 +125,33 @@ export function showLayout({ store }, layout) {
 
 /** @param {Context} context */
 export function ranking(context) {
-  const { layouts } = context.scene;
-  return (
-    layouts.length > 1 &&
-    make("ol", { class: "cards", "aria-label": "Ranking" }, ...layouts.map((_, i) => card(context, i)))
+  const { scene, store, signal } = context;
+  if (scene.layouts.length < 2) return null;
+  const cards = scene.layouts.map((_, i) => card(context, i));
+  const list = make("ol", { class: "cards", "aria-label": "Ranking" }, ...cards);
+  const cues = [-1, 1].map((way) =>
+    button("", "Show more layouts", () => list.scrollBy(0.8 * way * list.clientWidth, 0)),
   );
+  const cue = () => {
+    const { left, right } = list.getBoundingClientRect();
+    const boxes = cards.map((each) => each.getBoundingClientRect());
+    const beyond = [
+      boxes.filter((box) => box.left < left - 20),
+      boxes.filter((box) => box.right > right + 20),
+    ];
+    beyond.forEach(({ length }, side) =>
+      Object.assign(cues[side], {
+        hidden: !length,
+        textContent: side ? `${length} more ›` : `‹ ${length} more`,
+      }),
+    );
+  };
+  const observer = new ResizeObserver(cue);
+  observer.observe(list);
+  signal.addEventListener("abort", () => observer.disconnect());
+  list.addEventListener("scroll", cue);
+  store.watch(["layout"], () =>
+    cards[store.state.layout].scrollIntoView({ block: "nearest", inline: "nearest" }),
+  );
+  return make("div", { class: "ranking" }, list, ...cues);
 }

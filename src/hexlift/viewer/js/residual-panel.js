@@ -1,7 +1,7 @@
 // How far rows are from the wireframe. The bars count every row, drawn or not.
 
 import { ticks } from "./axes.js";
-import { numberAt } from "./colors.js";
+import { SIDE_COLORS, numberAt } from "./colors.js";
 import { count, make, short } from "./dom.js";
 import { Sheet } from "./sheet.js";
 
@@ -28,7 +28,11 @@ export class ResidualPanel {
         make("h2", {}, "Residuals"),
         this.sheet.saveButton(() => "residuals"),
       ),
-      make("p", { class: "help" }, "Each point’s distance from its bin’s centre. Drag across to select."),
+      make(
+        "p",
+        { class: "help" },
+        "How far each point is, in the data, from the mean of its hexagon. Drag to select.",
+      ),
       this.sheet.element,
     );
     store.watch(["layout"], () => {
@@ -73,14 +77,16 @@ export class ResidualPanel {
       this.drag = {
         from: under(event),
         to: 0,
-        base: event.shiftKey ? this.context.store.state.selection : null,
+        base: this.context.store.base(event),
       };
+      this.context.store.set({ busy: true });
       canvas.setPointerCapture(event.pointerId);
       extend(event);
     });
     canvas.addEventListener("pointermove", extend);
     canvas.addEventListener("lostpointercapture", () => {
       this.drag = null;
+      this.context.store.set({ busy: false });
       sheet.redraw();
     });
     // The arrow keys move a threshold, and select everything worse.
@@ -98,15 +104,17 @@ export class ResidualPanel {
   paint() {
     const { sheet, bars, drag } = this;
     const { pen, colors } = sheet;
-    const { selection } = this.context.store.state;
+    const { selection, sides } = this.context.store.state;
     const { histogram, rmse } = this.layout;
     const [width, floor] = [sheet.width - 2 * MARGIN.side, sheet.height - MARGIN.bottom];
     const [barWidth, most] = [width / histogram.counts.length, Math.max(...histogram.counts)];
     const drawn = histogram.counts.map(() => 0);
     const selected = (this.selected = drawn.slice());
+    const seconds = drawn.slice();
     for (let row = 0; selection && row < bars.length; row++) {
       drawn[bars[row]]++;
       selected[bars[row]] += selection[row];
+      if (sides?.[row] === 2) seconds[bars[row]]++;
     }
     const bar = (/** @type {number} */ i, /** @type {number} */ rows, /** @type {string} */ color) => {
       const height = rows && Math.max(1.5, ((floor - MARGIN.top) * rows) / most);
@@ -115,7 +123,8 @@ export class ResidualPanel {
     };
     histogram.counts.forEach((rows, i) => {
       bar(i, rows, selection ? colors.faint : colors.soft);
-      if (selected[i]) bar(i, (rows * selected[i]) / drawn[i], colors.accent);
+      if (selected[i]) bar(i, (rows * selected[i]) / drawn[i], sides ? SIDE_COLORS[0] : colors.accent);
+      if (seconds[i]) bar(i, (rows * seconds[i]) / drawn[i], SIDE_COLORS[1]);
     });
     if (drag) {
       const [left, span] = [Math.min(drag.from, drag.to), Math.abs(drag.to - drag.from) + 1];
@@ -133,6 +142,6 @@ export class ResidualPanel {
       floor + 26,
     );
     sheet.text(`peak: ${count(most)} rows`, MARGIN.side, 10, "left");
-    sheet.text(`RMSE ${short(rmse)}`, sheet.width - MARGIN.side, 10, "right");
+    sheet.text(`typical: ${short(rmse)}`, sheet.width - MARGIN.side, 10, "right");
   }
 }

@@ -1,6 +1,6 @@
 // A canvas that fills its box, stays sharp on dense screens, and repaints at most once a frame.
 
-import { pixel, theme } from "./colors.js";
+import { pixel, theme, visible } from "./colors.js";
 import { button, download, make } from "./dom.js";
 import { dotStyle, drawPoints } from "./raster.js";
 
@@ -30,20 +30,21 @@ export class Sheet {
     return theme(this.store.state.dark);
   }
 
+  /** @param {string} color */
+  shade(color) {
+    return visible(color, this.store.state.dark);
+  }
+
   redraw() {
     if (this.pending) return;
     this.pending = true;
     requestAnimationFrame(() => this.pending && this.draw());
   }
 
-  draw() {
+  draw(cssWidth = this.element.clientWidth, cssHeight = this.element.clientHeight, ratio = devicePixelRatio) {
     this.pending = false;
     const { canvas, pen } = this;
-    [this.width, this.height, this.ratio] = [
-      this.element.clientWidth,
-      this.element.clientHeight,
-      devicePixelRatio,
-    ];
+    [this.width, this.height, this.ratio] = [cssWidth, cssHeight, ratio];
     const [width, height] = [Math.round(this.width * this.ratio), Math.round(this.height * this.ratio)];
     if (!width || !height) return;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
@@ -67,7 +68,9 @@ export class Sheet {
     new Uint32Array(this.image.data.buffer).fill(0xff000000 | pixel(this.colors.paper));
     const style = { ...dotStyle(colors.length / zoom, Math.min(this.width, this.height)), ratio: this.ratio };
     if (selection) drawPoints(this.image, places, pixel(this.colors.faint), style);
-    const radius = selection ? Math.max(style.radius, 1) : style.radius;
+    let chosen = 0;
+    for (let row = 0; selection && row < selection.length; row++) chosen += selection[row];
+    const radius = selection ? Math.max(style.radius, chosen < 200 ? 2.5 : 1) : style.radius;
     drawPoints(this.image, places, colors, { ...style, radius, only: selection });
     this.pen.putImageData(this.image, 0, 0);
   }
@@ -82,7 +85,7 @@ export class Sheet {
   }
 
   /** @param {Float32Array} places @param {Int32Array} edges @param {string} color */
-  wireframe(places, edges, color) {
+  wireframe(places, edges, color, strength = 1) {
     // Lines no wider than one device pixel take the canvas's fast path.
     const trace = () => {
       for (let e = 0; e < edges.length; e += 2) {
@@ -91,7 +94,7 @@ export class Sheet {
       }
     };
     const many = edges.length > 3000;
-    this.stroke(color, many ? 1 / this.ratio : 1, trace, many ? 0.3 + 0.15 * this.ratio : 0.8);
+    this.stroke(color, many ? 1 / this.ratio : 1, trace, strength * (many ? 0.3 + 0.15 * this.ratio : 0.8));
   }
 
   /** Text with a halo, so that it reads over points.

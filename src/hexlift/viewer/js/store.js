@@ -2,18 +2,24 @@
 
 /** @typedef {import("./types.js").State} State */
 
+export const FEWEST_ROWS = 5;
+// What is known of a selection, which goes when it does.
+const FRESH = { sides: null, names: [], finding: null, divide: null, near: null };
+
 export class Store {
   /** @param {State} state */
   constructor(state) {
     this.state = state;
     /** @type {{keys: (keyof State)[], listener: () => void}[]} */
     this.watchers = [];
+    /** @type {WeakMap<Uint8Array, string>} */
+    this.selectionNames = new WeakMap();
   }
 
   /** @param {Partial<State>} changes */
   set(changes) {
     const before = this.state;
-    const after = (this.state = { ...before, ...changes });
+    const after = (this.state = { ...before, ...("selection" in changes && FRESH), ...changes });
     for (const { keys, listener } of this.watchers) {
       if (keys.some((key) => before[key] !== after[key])) listener();
     }
@@ -26,12 +32,44 @@ export class Store {
     listener();
   }
 
-  /** Selects the rows that pass a test, on top of `base` if given, and holds the tour still.
+  /** The selection that a new one is set against: the present one, with Shift or when a second was asked for.
+   * @param {{shiftKey: boolean}} [event] */
+  base(event) {
+    const { adding, selection } = this.state;
+    this.set({ adding: false });
+    return adding || event?.shiftKey ? selection : null;
+  }
+
+  /** Selects the rows that pass a test, and holds the tour still. On top of a `base`, they are a second group.
    * @param {number} n @param {(row: number) => boolean} test @param {Uint8Array | null} [base] */
-  select(n, test, base = null) {
-    const selection = base ? base.slice() : new Uint8Array(n);
-    for (let row = 0; row < n; row++) if (test(row)) selection[row] = 1;
-    this.set({ selection: selection.includes(1) ? selection : null, playing: false, destination: null });
+  select(n, test, base = null, name = "") {
+    const sides = base ? base.slice() : new Uint8Array(n);
+    const selection = sides.slice();
+    let [firsts, seconds] = [0, 0];
+    for (let row = 0; row < n; row++) {
+      if (sides[row]) firsts++;
+      else if (test(row)) {
+        sides[row] = 2;
+        selection[row] = 1;
+        seconds++;
+      }
+    }
+    const isPair = base && Math.min(firsts, seconds) >= FEWEST_ROWS;
+    this.selectionNames.set(selection, base ? "" : name);
+    this.set({
+      selection: firsts + seconds ? selection : null,
+      sides: isPair ? sides : null,
+      names: isPair
+        ? [this.selectionNames.get(base) || "First group", name || "Second group"]
+        : [base ? "" : name],
+      playing: false,
+      destination: null,
+    });
+  }
+
+  /** @param {import("./types.js").Labels} column @param {number} code @param {Uint8Array | null} [base] */
+  selectLabel({ codes, labels }, code, base = null) {
+    this.select(codes.length, (row) => codes[row] === code, base, labels[code]);
   }
 
   /** The selected rows. */

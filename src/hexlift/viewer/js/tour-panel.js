@@ -1,9 +1,10 @@
 // The data seen from a moving angle, with the layout's lifted wireframe over it.
 
 import { Brush } from "./brush.js";
+import { withSides } from "./colors.js";
 import { Dial } from "./dial.js";
 import { button, fill, make, option } from "./dom.js";
-import { project, withAxisAt } from "./geometry.js";
+import { bounds, project, withAxisAt } from "./geometry.js";
 import { meshOf } from "./layout-panel.js";
 import { Path } from "./path.js";
 import { Sheet } from "./sheet.js";
@@ -25,10 +26,18 @@ export class TourPanel {
     this.path = new Path(principal, spreads(points, names.length));
     this.places = new Float32Array(2 * scene.positions.length);
     this.dial = new Dial();
-    this.sheet = new Sheet(context, "A tour of the data", () => this.paint());
+    this.sheet = new Sheet(
+      context,
+      `The data in ${names.length} dimensions, seen from a turning angle, with the layout’s wireframe over it`,
+      () => this.paint(),
+    );
     this.brush = new Brush(context, this.sheet, this);
     this.visible = true;
     this.request = 0;
+    this.pixels = context.coloring().pixels;
+    /** @type {number[][] | null} The zoom and shift at either end of a jump. */
+    this.zooms = null;
+    this.closeUp = false;
 
     const through =
       held === null
@@ -47,7 +56,7 @@ export class TourPanel {
       make(
         "p",
         { class: "help" },
-        `A good wireframe hugs the points from every angle. Drag the dial’s dots to steer.${through}`,
+        `The wireframe is the layout’s mesh, put back in the data. A good one hugs the points.${through}`,
       ),
       this.sheet.element,
       this.controls(),
@@ -63,11 +72,35 @@ export class TourPanel {
       const { destination } = store.state;
       if (destination) this.path.jumpTo(destination);
       else if (this.path.jumping) this.path.moveTo(this.path.frame);
-      if (destination && matchMedia("(prefers-reduced-motion: reduce)").matches) this.path.advance(Infinity);
+      this.aim();
+      if (destination && matchMedia("(prefers-reduced-motion: reduce)").matches) this.advance(Infinity);
     });
+    store.watch(["playing", "selection", "busy"], () => {
+      const { playing, busy, sides } = store.state;
+      if (!this.closeUp || busy || (sides && !playing)) return;
+      [this.closeUp, this.zooms] = [false, null];
+      this.brush.reset();
+    });
+    store.watch(
+      ["layout", "beside", "color", "dark", "sides"],
+      () => (this.pixels = withSides(context.coloring().pixels, store.state)),
+    );
     store.watch(["playing", "destination"], () => this.animate());
-    store.watch(["layout", "color", "selection", "hover", "detail", "overlay", "destination"], () =>
-      this.sheet.redraw(),
+    store.watch(
+      [
+        "layout",
+        "color",
+        "beside",
+        "selection",
+        "sides",
+        "hover",
+        "near",
+        "neighbours",
+        "detail",
+        "overlay",
+        "destination",
+      ],
+      () => this.sheet.redraw(),
     );
     this.sheet.canvas.addEventListener("pointermove", (event) => {
       if (this.brush.drag) return;
@@ -75,6 +108,44 @@ export class TourPanel {
       this.dial.held = this.dial.handle(x, y);
       this.sheet.redraw();
     });
+  }
+
+  /** Sets the zoom at which a jump ends, so that two groups fill the panel clear of the dial. */
+  aim() {
+    const {
+      brush,
+      sheet,
+      path: { leg },
+    } = this;
+    const { scene, store } = this.context;
+    const { sides } = store.state;
+    this.zooms = null;
+    if (!leg?.jump || !sides) return;
+    const scale = 0.5 * Math.min(sheet.width, sheet.height);
+    const places = project(scene.tour.points, leg.at(1), { x: 0, y: 0, scale });
+    const { left, right, low, high } = bounds(places.filter((_, at) => sides[at >> 1]));
+    const dial = 2 * this.dial.view.scale;
+    const zoom = Math.min(
+      1e4,
+      0.88 * Math.min(sheet.width / (right - left), (sheet.height - dial) / (high - low)),
+    );
+    this.zooms = [
+      [brush.zoom, ...brush.shift],
+      [zoom, (-zoom * (left + right)) / 2, (-zoom * (low + high) - dial) / 2],
+    ];
+    this.closeUp = true;
+  }
+
+  /** @param {number} seconds */
+  advance(seconds) {
+    const { path, brush, zooms } = this;
+    path.advance(seconds);
+    if (!zooms) return;
+    const t = path.leg?.t ?? 1;
+    [brush.zoom, ...brush.shift] = zooms[0].map(
+      (from, at) => from + (zooms[1][at] - from) * t * t * (3 - 2 * t),
+    );
+    if (t === 1) this.zooms = null;
   }
 
   controls() {
@@ -133,7 +204,7 @@ export class TourPanel {
     const tick = () => {
       if (signal.aborted || !(this.path.jumping || (store.state.playing && this.visible))) return;
       const now = performance.now();
-      this.path.advance(Math.min(0.1, (now - last) / 1000) * (this.path.jumping ? 1 : store.state.speed));
+      this.advance(Math.min(0.1, (now - last) / 1000) * (this.path.jumping ? 1 : store.state.speed));
       last = now;
       this.sheet.draw();
       this.request = requestAnimationFrame(tick);
@@ -147,7 +218,12 @@ export class TourPanel {
     const { state } = store;
     const view = this.brush.view(0, 0, 0.5 * Math.min(sheet.width, sheet.height));
     project(scene.tour.points, path.frame, view, this.places);
-    sheet.points(this.places, context.coloring().pixels, state.selection, Math.max(1, this.brush.zoom));
+    sheet.points(
+      this.places,
+      this.pixels,
+      state.selection ?? context.coloring().top,
+      Math.max(1, this.brush.zoom),
+    );
 
     const of = (/** @type {number} */ i) => ({
       name: scene.layouts[i].name,
@@ -159,7 +235,12 @@ export class TourPanel {
     else if (state.overlay && Number(state.overlay) !== state.layout) shown.push(of(Number(state.overlay)));
     const colors = [sheet.colors.ink, sheet.colors.overlay];
     shown.forEach(({ mesh }, i) =>
-      sheet.wireframe(project(mesh.centers, path.frame, view), mesh.edges, colors[i]),
+      sheet.wireframe(
+        project(mesh.centers, path.frame, view),
+        mesh.edges,
+        colors[i],
+        state.selection ? 0.3 : 1,
+      ),
     );
     shown.forEach(({ name }, i) => sheet.text(`— ${name}`, sheet.width - 8, 12 + 16 * i, "right", colors[i]));
     this.dial.paint(sheet, path.frame, scene.tour.names);

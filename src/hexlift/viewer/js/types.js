@@ -10,7 +10,11 @@
  *   hexagons: {centroids: Float32Array, corners: Float32Array} | null}} Mesh */
 /** `skips` lists the rows of each side in turn, each as its distance from the one before; `sizes` counts them.
  * @typedef {{kind: string, sentence: string, marked: boolean, places: Float32Array, strands: Float32Array,
- *   reach: number, sizes: number[], skips: Int32Array, view: Float32Array | null}} Finding */
+ *   reach: number, sizes: number[], skips: Int32Array, names: string[], separation: string | null}} Finding */
+/** A gene's entries run from its start to the next. Each is a row, as its distance from the one before, and a level.
+ * @typedef {{word: string, source: string, names: string[], absent: string[], least: number[], units: number[],
+ *   starts: Int32Array, skips: Int32Array, levels: Uint8Array}} Genes */
+/** @typedef {{verdict: string, scores: number[][]}} Divide */
 
 /**
  * @typedef {object} Layout
@@ -33,7 +37,10 @@
  * @property {Column[]} measures
  * @property {boolean} tested whether faults were looked for
  * @property {Finding[]} findings worst first
- * @property {Record<string, number>} kinds how many findings there are of each
+ * @property {string[]} faults each kind, counted
+ * @property {number} unlisted findings beyond those
+ * @property {{names: string[], places: Float32Array, drawn: Float32Array, actual: Float32Array} | null} groups
+ * @property {string} methods
  */
 
 /**
@@ -52,10 +59,16 @@
  * @property {Int32Array} positions of the drawn rows in the user's data
  * @property {string[] | null} ids
  * @property {{points: Float32Array, names: string[], variables: number, held: number | null,
- *   principal: Float32Array, radius: number, mean: number[]}} tour
+ *   principal: Float32Array, radius: number, offered: boolean}} tour `points` are made from `space` on opening
+ * @property {{values: Float32Array, dimensions: number, names: string[] | null, mean: number[] | null,
+ *   axes: Float32Array | null, held: number}} space the variables if they have `names`, or else components
  * @property {Column[]} colors
  * @property {string | null} color
- * @property {Numbers[]} variables
+ * @property {Labels | null} labels those that the findings name
+ * @property {Genes | null} genes
+ * @property {string | null} gene the first colour
+ * @property {string} citation
+ * @property {string} reason why the best beats the next
  * @property {Layout[]} layouts
  * @property {{pixels: Uint8Array, height: number, width: number, channels: number} | null} images
  * @property {Wireframe | null} truth
@@ -67,7 +80,18 @@
  * @property {number} beside the second layout, or -1
  * @property {string} color a key of `colorChoices`
  * @property {Uint8Array | null} selection 1 for each selected row
+ * @property {Uint8Array | null} sides 1 or 2 for each row of two selected groups
+ * @property {string[]} names of the selected groups
+ * @property {Finding | null} finding the one that made the selection
+ * @property {Divide | null} divide of two groups
+ * @property {{outside: Int32Array, asked: number, done: boolean} | null} near the neighbours of one group
+ * @property {boolean} busy during a drag
+ * @property {boolean} adding the next selection is a second group
  * @property {number} hover a row, or -1
+ * @property {Int32Array | null} hoverNear
+ * @property {boolean} neighbours
+ * @property {boolean} named
+ * @property {number} morph how far the points have moved to the second layout
  * @property {string} tool "rectangle", "lasso" or "pan"
  * @property {boolean} points
  * @property {boolean} hexagons

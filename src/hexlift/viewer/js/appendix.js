@@ -1,7 +1,6 @@
 // The words and numbers below the panels.
 
-import { fill, make } from "./dom.js";
-import { chooseFinding } from "./marks.js";
+import { count, make } from "./dom.js";
 
 /** @typedef {import("./types.js").Context} Context */
 
@@ -20,33 +19,6 @@ const MEANINGS = {
   misplaced: "Points drawn far from the rows most like them.",
 };
 
-/** Where the chosen layout misleads. @param {Context} context */
-export function faultList(context) {
-  const { scene, store, root } = context;
-  const [title, body] = [make("h2"), make("div", { class: "faults" })];
-  store.watch(["layout"], () => {
-    const layout = scene.layouts[store.state.layout];
-    title.textContent = `What to know about ${layout.name}`;
-    const entries = layout.findings.map((finding, index) => {
-      const onclick = () => {
-        chooseFinding(context, finding);
-        root.querySelector('[data-panel="tour"]')?.scrollIntoView({ block: "nearest" });
-      };
-      return make("button", { type: "button", onclick }, `${index + 1}. ${finding.sentence}`);
-    });
-    const scope = layout.tested ? layout.scope.join(" ") : "Tears, gaps and overlaps were not tested.";
-    fill(body, ...entries, make("p", {}, scope));
-  });
-  const help = "Worst first. Click a line to see it in the data.";
-  return make(
-    "section",
-    { class: "panel" },
-    make("header", {}, title),
-    make("p", { class: "help" }, help),
-    body,
-  );
-}
-
 /** @param {Context} context */
 export function appendix({ scene }) {
   const { headings, cells } = scene.table;
@@ -64,8 +36,14 @@ export function appendix({ scene }) {
       ...row.map((cell) => make("td", {}, cell)),
     ),
   );
+  const { genes } = scene;
+  const held = genes
+    ? [
+        `This report holds ${count(genes.names.length)} of the ${count(genes.names.length + genes.absent.length)} ${genes.word}s in ${genes.source}, each in 256 levels.`,
+      ]
+    : [];
   const keys =
-    "Keys: space plays and pauses; [ and ] change layout; R, L and M choose rectangle, lasso and move; Shift adds to a selection and Esc clears it. Once a picture is clicked, the wheel or + and − zoom, arrows pan, and 0 resets.";
+    "Keys: / searches; space plays and pauses; [ and ] change layout; R, L and M choose rectangle, lasso and move; Shift selects a second group and Esc clears. Once a picture is clicked, the wheel or + and − zoom, arrows pan, and 0 resets.";
   return make(
     "section",
     { class: "panel appendix" },
@@ -74,7 +52,7 @@ export function appendix({ scene }) {
     make("h2", {}, "Summary"),
     ...scene.summary.map((text) => make("p", { style: "white-space:pre-line" }, text)),
     make("h2", {}, "What was used"),
-    make("ul", {}, ...scene.notes.map((text) => make("li", {}, text))),
+    make("ul", {}, ...[...scene.notes, ...held].map((text) => make("li", {}, text))),
     make("p", { class: "help" }, keys),
     make(
       "p",

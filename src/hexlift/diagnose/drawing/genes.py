@@ -1,0 +1,106 @@
+"""The genes that are drawn: those asked for, those that set groups apart, and those that vary most."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from hexlift._errors import InputError
+from hexlift._words import listed
+from hexlift.diagnose.measures.markers import effects, users_variables
+from hexlift.engine.rows import Block, Rows, dense
+from hexlift.inputs.choosing.genes import find_name
+from hexlift.inputs.choosing.matrices import holds_counts
+from hexlift.model.preprocess import Preprocess, Space
+
+_DEPTH = 1e4
+_SAMPLED_VALUES, _SAMPLED_ROWS, _ROWS_OF_A_GROUP = 2e7, 10_000, 100
+_MARKERS = 10  # Of each group.
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    rows: Rows
+    names: list[str]
+    ids: list[str]
+    source: str
+    are_genes: bool
+
+    def position(self, name: str) -> int:
+        if (at := find_name(str(name), self.names, self.ids)) is None:
+            near = difflib.get_close_matches(str(name), self.names)
+            hint = f" The nearest names are {listed(near)}." if near else ""
+            raise InputError(f"genes: there is no {name!r} in {self.source}.{hint}")
+        return at
+
+
+@contextmanager
+def expression_of(space: Space) -> Iterator[Expression]:
+    """AnnData's genes, or else the user's own variables."""
+    if (source := space.dataset.gene_source) is not None:
+        with source.opened() as rows:
+            if rows is not None:
+                where = source.where
+                if holds_counts(rows):
+                    rows = Preprocess(depth=_DEPTH).transformed(rows)
+                    where += f", as log(1 + counts per {_DEPTH:,.0f})"
+                yield Expression(rows, source.names, source.ids, where, True)
+                return
+    rows, names = users_variables(space)
+    yield Expression(rows, names, names, "the data", False)
+
+
+def above_least(block: Block) -> tuple[sp.csc_array, np.ndarray]:
+    """Each column less its least value, and those values. Scaled genes are then as sparse as their counts were."""
+    if sp.issparse(block) and np.isfinite(block.data).all() and block.data.min(initial=0) >= 0:
+        return sp.csc_array(block), np.zeros(block.shape[1])
+    values = dense(block)
+    known = np.isfinite(values)
+    least = np.min(values, axis=0, where=known, initial=np.inf)
+    least = np.where(np.isfinite(least), least, 0)
+    return sp.csc_array(np.where(known, values - least, 0)), least
+
+
+def chosen_genes(
+    rows: Rows,
+    index: np.ndarray,
+    wanted: list[int],
+    contrasts: Sequence[tuple[np.ndarray, np.ndarray | None]],
+    budget: int,
+) -> np.ndarray:
+    """Columns, most useful first, with about `budget` non-zeros among the rows at `index` beyond those `wanted`.
+
+    A contrast is two groups of positions in `index`, or one, which is set against all other rows.
+    """
+    most = int(np.clip(_SAMPLED_VALUES // max(1, rows.nonzeros or rows.p), 500, _SAMPLED_ROWS))
+    groups = [each for pair in contrasts for each in pair if each is not None]
+    each_has = int(np.clip(most // max(1, len(groups)), 20, _ROWS_OF_A_GROUP))
+    # The drawn rows are shuffled, so the first are a fair sample. Rare groups add theirs.
+    fair = np.arange(min(most, len(index)))
+    sample = np.unique(np.concatenate([fair, *(each[:each_has] for each in groups)]))
+    values = above_least(rows.gather(index[sample]))[0].tocsr().astype(np.float64)
+    squares = values.power(2)
+
+    def sums(members: np.ndarray) -> np.ndarray:
+        own = np.flatnonzero(np.isin(sample, members))
+        return np.array([np.full(rows.p, len(own)), values[own].sum(axis=0), squares[own].sum(axis=0)])
+
+    def moments(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        mean, square = totals[1:] / np.maximum(totals[0], 1)
+        return mean, np.maximum(square - mean**2, 0)
+
+    everything, markers = sums(fair), []
+    for first, second in contrasts:
+        other = everything - sums(first[first < len(fair)]) if second is None else sums(second)
+        order = np.argsort(-effects(*moments(sums(first)), *moments(other)), kind="stable")
+        markers += [order[:_MARKERS]] if second is None else [order[:_MARKERS], order[::-1][:_MARKERS]]
+    by_variance = np.argsort(-moments(everything)[1], kind="stable")
+    ranked = np.array(list(dict.fromkeys([*np.transpose(markers).ravel().tolist(), *by_variance.tolist()])))
+    ranked = ranked[~np.isin(ranked, wanted)]
+    sizes = np.bincount(values[: len(fair)].indices, minlength=rows.p) * (len(index) / len(fair))
+    return np.array([*dict.fromkeys(wanted), *ranked[np.cumsum(sizes[ranked] + 1) <= budget]], np.int64)

@@ -1,0 +1,64 @@
+"""A paragraph for the methods section of a paper. It says only what was run."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from hexlift._version import __version__
+from hexlift._words import counted, listed
+from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.summary import scope
+
+CITATION = (
+    "Gamage (Lakshika), J. P., Cook, D., Harrison, P., Lydeamore, M. and Talagala, T. S. (2025). "
+    "Looking at Non-Linear Dimension Reduction as Models in the Data Space. Preprint; "
+    "software at https://github.com/JayaniLakshika/quollr."
+)
+_WHOLE_LAYOUT = {
+    "crumpled": "crumpled groups",
+    "flattened": "flattened groups",
+    "misplaced": "misplaced points",
+}
+
+
+def counted_faults(judged: Judged) -> list[str]:
+    """Each kind of fault that was found, worst first, such as "2 tears"."""
+    kinds = Counter(each.kind for each in judged.findings)
+    return [_WHOLE_LAYOUT.get(kind) or counted(count, kind) for kind, count in kinds.items()]
+
+
+def methods_paragraph(findings: Findings, judged: Judged) -> str:
+    study, peers, name = findings.study, findings.peers(judged), judged.name
+    subject = f"{len(peers)} layouts ({listed([each.name for each in peers], 20)})" if peers[1:] else name
+    sentences = [
+        f"We assessed {subject} of {study.data.n:,} observations with hexlift {__version__} (seed {study.seed}), "
+        "which builds on the method of Gamage et al. (2025): a layout is binned into hexagons, and the mesh of bins is "
+        "lifted into the data space.",
+        f"The reference was {study.space.description}.",
+    ]
+    if judged.recipe:
+        made = judged.recipe.describe()
+        settings = (
+            listed([f"{key} = {value}" for key, value in made["settings"].items()], 30) or "default settings"
+        )
+        sentences.append(f"{name} was made by {made['library']}, with {settings} and seed {made['seed']}.")
+    sentences.append(
+        "Fidelity runs from 0 for a shuffled layout to 1, and charges for drawing unlike observations together, for "
+        "drawing like ones apart, and for distorting distances. "
+        f"{name} had a fidelity of {judged.fidelity.value:.3f} (standard error {judged.fidelity.error:.2g})"
+        f"{_place(judged, peers)}."
+    )
+    if judged.is_ours:
+        sentences.append("Its method optimises a quantity close to the distance part of fidelity.")
+    if faults := counted_faults(judged):
+        sentences.append(f"The diagnostics found {listed(faults, 20)}.")
+    return " ".join([*sentences, *scope(judged)])
+
+
+def _place(judged: Judged, peers: list[Judged]) -> str:
+    if len(peers) == 1:
+        return ""
+    rank = peers.index(judged) + 1
+    rivals = peers[1:] if rank == 1 else peers[:1]
+    tied = [each.name for each in rivals if each.fidelity.ties_with(judged.fidelity)]
+    return f", and ranked {rank} of {len(peers)}" + (f", tied with {listed(tied, 20)}" if tied else "")

@@ -1,0 +1,101 @@
+"""AnnData's genes, for colours and markers. They are read only when something is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hexlift._errors import warn
+from hexlift._words import distinct
+from hexlift.engine.rows import Rows, as_rows
+from hexlift.inputs.reading.annotated import Annotated, stored_matrix
+
+
+@dataclass(frozen=True)
+class _InFile:
+    """A place in an HDF5 file. A result that held the file open would keep it from being written."""
+
+    path: Path
+    key: str
+    stamp: tuple[int, int] | None
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None
+
+
+@dataclass(frozen=True, eq=False)
+class GeneSource:
+    matrix: Any
+    where: str
+    names: list[str]  # Symbols, where the file has them.
+    ids: list[str]
+    keep: np.ndarray | None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickled result does not carry the user's whole matrix."""
+        return vars(self) | {"matrix": self.matrix if isinstance(self.matrix, _InFile) else None}
+
+    def restricted(self, keep: np.ndarray) -> GeneSource:
+        return replace(self, keep=keep if self.keep is None else self.keep[keep])
+
+    @contextmanager
+    def opened(self) -> Iterator[Rows | None]:
+        """The genes of the rows in use, or None with a warning."""
+        held = self.matrix
+        if held is None or (isinstance(held, _InFile) and _stamp(held.path) != held.stamp):
+            why = "the result was pickled" if held is None else f"{held.path.name} has changed or moved"
+            warn(f"The genes are left out, as {why} since the comparison. Compare again to have them.")
+            yield None
+        elif isinstance(held, _InFile):
+            import h5py
+
+            with h5py.File(held.path, "r") as file:
+                yield self._in_use(stored_matrix(file[held.key]))
+        else:
+            yield self._in_use(held)
+
+    def _in_use(self, matrix: Any) -> Rows:
+        return as_rows(matrix) if self.keep is None else as_rows(matrix).select(self.keep)
+
+
+def find_name(wanted: str, *spellings: list[str]) -> int | None:
+    """The position of a name in any of some lists, in any case if that leaves one."""
+    for names in spellings:
+        if wanted in names:
+            return names.index(wanted)
+    alike = {
+        at for names in spellings for at, name in enumerate(names) if name.casefold() == wanted.casefold()
+    }
+    return alike.pop() if len(alike) == 1 else None
+
+
+def gene_source(held: Annotated | None) -> GeneSource | None:
+    """`raw` where there is one, as scanpy's plots use it: X has often been scaled and cut to variable genes."""
+    if held is None:
+        return None
+    own = held.raw or held
+    if own.X is None or not len(own.var_names):
+        return None
+    matrix, element = own.X, getattr(own.X, "group", own.X)
+    if type(element).__module__.partition(".")[0] == "h5py":
+        path = Path(element.file.filename).absolute()
+        matrix = _InFile(path, element.name, _stamp(path))
+    ids = list(map(str, own.var_names))
+    names = ids if own.symbols is None else list(map(str, own.symbols))
+    return GeneSource(matrix, "raw.X" if held.raw else "X", distinct(names), ids, None)
+
+
+def gene_named(color: Any, columns: Iterable[str], genes: GeneSource | None) -> str | None:
+    """The gene that a colour's name means, where it is no column's."""
+    if not isinstance(color, str) or genes is None or color in (columns := list(columns)):
+        return None
+    if color not in genes.names and find_name(color, columns) is not None:
+        return None
+    at = find_name(color, genes.names, genes.ids)
+    return None if at is None else genes.names[at]

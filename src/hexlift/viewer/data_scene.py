@@ -1,0 +1,83 @@
+"""The data's part of the scene: the rows themselves, and their genes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hexlift.diagnose.drawing.genes import above_least, chosen_genes, expression_of
+from hexlift.diagnose.drawing.views import leading_components
+from hexlift.diagnose.study import Study
+from hexlift.engine.components import project
+from hexlift.engine.ranks import nearest_rows
+from hexlift.engine.rows import dense
+from hexlift.viewer.layout_scene import Drawn
+from hexlift.viewer.packing import stepped
+
+_MOST_DIMENSIONS, _MOST_VALUES, _FEW_VALUES = 100, 5_000_000, 1_000_000
+GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
+_LEVELS = 255
+
+
+def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
+    """The drawn rows in as many dimensions as fit. The page finds neighbours in these, and tours a part of them."""
+    tour, p, n = drawn.space, study.data.p, len(drawn.index)
+    room = min(_MOST_DIMENSIONS, _MOST_VALUES // n)
+    mean, names, axes, held = study.moments[0], None, None, 1.0
+    if tour.axes is None:
+        values, names = drawn.points, tour.names
+    elif p <= room:
+        values, names, axes = dense(drawn.block) - mean, study.space.variables, tour.axes
+    else:
+        values, held = drawn.points, tour.held
+        if (count := min(room, study.components[0].shape[1])) > len(tour.names):
+            values = project(drawn.block, mean, leading_components(study, count))
+            held = min(1.0, float(held * values.var(axis=0).sum() / (drawn.points.var(axis=0).sum() or 1.0)))
+    # Fine enough to draw, and to leave near neighbours in their order.
+    apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
+    step = 1 / (8192 if values.size <= _FEW_VALUES else 256)
+    step = min(step, np.median(apart[apart > 0]) / 100) if apart.any() else step
+    return {
+        "values": stepped(values / drawn.radius, float(step)),
+        "dimensions": values.shape[1],
+        "names": names,
+        "mean": None if names is None else [*mean.tolist(), 0.0][: len(names)],
+        "axes": axes,
+        "held": held,
+    }
+
+
+def genes_scene(
+    study: Study,
+    index: np.ndarray,
+    wanted: Sequence[str],
+    contrasts: Sequence[tuple[np.ndarray, np.ndarray | None]],
+) -> dict[str, Any]:
+    """Per gene: the rows above its least value, each as its distance from the one before, and a byte for its level."""
+    with expression_of(study.space) as expression:
+        are_genes, names = expression.are_genes, expression.names
+        positions = [expression.position(name) for name in wanted]
+        budget = GENE_VALUES if are_genes or expression.rows.sparse else _VARIABLE_VALUES
+        chosen = chosen_genes(expression.rows, index, positions, contrasts, budget)
+        ascending = np.sort(index)
+        block = expression.rows.columns(chosen).gather(ascending)[np.searchsorted(ascending, index)]
+    values, least = above_least(block)
+    values.eliminate_zeros()
+    values.sort_indices()
+    sizes, units = np.diff(values.indptr), np.ravel(values.max(axis=0).toarray()).astype(float) / _LEVELS
+    skips = np.diff(values.indices, prepend=0)
+    firsts = values.indptr[:-1][sizes > 0]
+    skips[firsts] = values.indices[firsts]
+    return {
+        "word": "gene" if are_genes else "variable",
+        "source": expression.source,
+        "names": [names[at] for at in chosen],
+        "absent": [names[at] for at in np.setdiff1d(np.arange(len(names)), chosen)],
+        "least": least.tolist(),
+        "units": units.tolist(),
+        "starts": values.indptr,
+        "skips": skips,
+        "levels": np.maximum(1, np.rint(values.data / np.repeat(units, sizes))).astype(np.uint8),
+    }
