@@ -200,7 +200,6 @@ def _overlaps(faults: Faults) -> Iterator[Finding]:
             [Side(reach=faults.overlaps.reach)],
             clearest_first,
             names=(overlap.name_a or "The overlap", overlap.name_b or "The overlap"),
-            separation="apart",
         )
 
 

@@ -137,7 +137,7 @@ export class ResidualPanel {
       sheet.text(short(tick), MARGIN.side + (width * tick) / histogram.top, floor + 11);
     }
     sheet.text(
-      `well fitted → badly${histogram.open ? " (last bar: the rest)" : ""}`,
+      `near → far${histogram.open ? " (last: the rest)" : ""}`,
       sheet.width / 2,
       floor + 26,
     );
