@@ -12,6 +12,13 @@ from distributed import Client, LocalCluster
 import hexlift
 
 ROWS, CHUNK = 20_000_000, 125_000
+WORKERS = {
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "memory_limit": "1GB",
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+}
 
 
 def write(folder):
@@ -25,16 +32,9 @@ def write(folder):
 def main(folder):
     data, layout = write(folder)
     local_seconds, expected = timed(lambda: hexlift.fit(data, layout, bins=46), 1)
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "memory_limit": "1GB",
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
     heading("Beyond memory", "work", "time", "largest worker", "client")
     line("`fit`, no cluster", f"{local_seconds:.0f} s", "", "")
-    with LocalCluster(**options, local_directory=folder) as cluster, Client(cluster) as client:
+    with LocalCluster(**WORKERS, local_directory=folder) as cluster, Client(cluster) as client:
         workers, results = set(client.run(os.getpid).values()), {}
         for name, work in {
             "one read": lambda: da.from_zarr(data).max().compute(),
@@ -43,9 +43,6 @@ def main(folder):
             "`gaps`": lambda: hexlift.gaps(data, layout),
             "`sweep` of 5": lambda: hexlift.sweep(data, layout, bins=[10, 15, 22, 32, 46]),
             "`predict`": lambda: results["`fit`"].predict(data).mean(axis=0).compute(),
-            "`compare` of 1 with report": lambda: hexlift.compare(data, layout, bins=46).to_html(
-                f"{folder}/report.html"
-            ),
         }.items():
             with peak_memory(os.getpid(), *workers) as peaks:
                 seconds, results[name] = timed(work, 1)

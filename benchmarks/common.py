@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import scipy.sparse as sp
 from scipy.spatial import cKDTree
 
 SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared"))
@@ -29,6 +30,18 @@ def make(kind, n, p=50, part=0):
         rows = slice(low, low + 100_000)
         data[rows] += np.sin(layout[rows] @ waves + phases) if kind == "sheet" else centers[group[rows]]
     return data, layout
+
+
+def sparse_counts(n, p=20_000, per_row=1000):
+    """Counts in which each of 20 groups favours its own columns."""
+    rng, gap = np.random.default_rng(0), p // per_row
+    group = rng.integers(20, size=n)
+    columns = rng.integers(gap, size=(n, per_row), dtype=np.int32)
+    columns[:, ::2] = rng.integers(gap, size=(20, per_row // 2), dtype=np.int32)[group]
+    columns += np.arange(0, p, gap, dtype=np.int32)
+    values = rng.integers(1, 4, n * per_row, dtype=np.int8).astype(np.float32)
+    matrix = sp.csr_array((values, columns.ravel(), np.arange(n + 1, dtype=np.int32) * per_row), shape=(n, p))
+    return matrix, np.column_stack(np.divmod(group, 5)) + rng.normal(0, 0.1, (n, 2))
 
 
 def three_layouts(data, layout):

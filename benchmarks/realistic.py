@@ -70,10 +70,10 @@ def shipped():
     }
 
 
-def atlas(n, kinds=60, p=50):
-    """float32 components of related types, from a third of the cells down to a thousandth, and each cell's type."""
+def atlas(n, kinds=60, p=50, fall=1.3):
+    """float32 components of related types, whose sizes go down by the power `fall`, and each cell's type."""
     rng = np.random.default_rng(4)
-    shares = np.arange(1, kinds + 1) ** -1.3
+    shares = np.arange(1, kinds + 1) ** -fall
     kind = rng.choice(kinds, n, p=shares / shares.sum())
     centers = rng.normal(0, 1.5, (10, p))[np.arange(kinds) % 10] + rng.normal(0, 0.9, (kinds, p))
     data = 0.7 * rng.standard_normal((n, p), np.float32)

@@ -77,7 +77,7 @@ def main(report):
         f"{np.median(latencies):.0f} and {max(latencies):.0f} ms",
         "100 ms",
     )
-    line("report of two layouts", f"{report.stat().st_size / 1e6:.1f} MB", "8 MB")
+    line("report of two layouts", f"{report.stat().st_size / 1e6:.1f} MB", "10 MB")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,10 @@ class Progress:
         self._show = self._live if show is None else show and sys.stderr is not None
         self._started = time.monotonic()
 
+    def say(self, text: str) -> None:
+        if self._show:
+            print(text, file=sys.stderr, flush=True)
+
     @contextmanager
     def step(self, description: str, total: int | None = None) -> Iterator[Any]:
         """Yields a function to call as each of `total` parts is done."""

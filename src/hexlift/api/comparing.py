@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -20,6 +20,7 @@ from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
 from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
+from hexlift.diagnose.measures.ahead import gather_ahead
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
@@ -27,6 +28,7 @@ from hexlift.diagnose.verdict.findings import Findings, judge_layouts
 from hexlift.diagnose.verdict.origins import warn_of_other_origins
 from hexlift.engine.compiled import thread_count
 from hexlift.engine.rows import as_rows
+from hexlift.engine.warming import compiling_aside, is_first_run
 from hexlift.layouts.adapters import default_methods
 from hexlift.layouts.cache import cache_folder
 from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid
@@ -35,6 +37,7 @@ from hexlift.model.options import FitOptions
 
 _MOST_WORKERS = 8  # By default. Each holds a copy of the data and of a library.
 _DEFAULT_TRIALS = 20
+_WIDENED_VALUES = 500_000  # Small float32 data is read as float64, so that half as many kernels are compiled.
 
 
 class CompareOptions(ModelOptions, total=False):
@@ -171,8 +174,13 @@ def open_maker(
             read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **wanted), options, seed
         )
     check_k(plan.k, study.data.n)
-    warn_of_other_origins(study.space)
-    with closing(Workers(jobs)) as workers:
+    if first := is_first_run():
+        progress.say("Compiling, which takes several seconds on the first run only.")
+    with compiling_aside() if first else nullcontext(), closing(Workers(jobs)) as workers:
+        if plan.diagnose:
+            gather_ahead(study, plan.queries)
+        with progress.step("Checking what the layouts were made from"):
+            warn_of_other_origins(study.space)
         yield Maker(study, workers, cache_folder(plan.cache), progress)
 
 
@@ -234,6 +242,8 @@ def _with_made_layouts(maker: Maker) -> Study:
         )
         warn(maker.notes[-1])
         dataset, rows = dataset.restricted(keep), rows.select(keep)
+    if rows.in_memory and not rows.sparse and rows.dtype != np.float64 and rows.n * rows.p <= _WIDENED_VALUES:
+        rows = rows.mapped(np.asarray, rows.p, np.float64)
     # The genes may be an open file, which the result should not hold.
     dataset = dataclasses.replace(dataset, alternatives=None, genes=None)
     return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)

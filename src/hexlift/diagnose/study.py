@@ -19,6 +19,7 @@ from hexlift.engine.lattice import ROW_SPACING, Lattice
 from hexlift.engine.ranks import nearest_rows
 from hexlift.engine.rows import Rows, as_rows, sample_index
 from hexlift.engine.scan import column_moments, order_statistics, quantile_sample
+from hexlift.engine.wide import compact
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space
 
@@ -111,12 +112,25 @@ class Study:
         return self.some_of_probe(_GRAPH_ROWS)
 
     @cached_property
+    def graph_rows(self) -> np.ndarray:
+        return self.probe if len(self.graph_members) == len(self.probe) else self.probe[self.graph_members]
+
+    @cached_property
+    def graph_coordinates(self) -> np.ndarray:
+        """Stand in for those rows wherever only their distances matter."""
+        return compact(self.graph_rows)
+
+    @cached_property
     def graph(self) -> Graph:
-        members = self.graph_members
-        rows, m = self.probe if len(members) == len(self.probe) else self.probe[members], len(members)
+        members, rows, m = self.graph_members, self.graph_rows, len(self.graph_members)
         # Among few rows, fifteen neighbours would reach into other groups.
         k = min(m - 1, int(np.clip(m // 20, 3, _NEAR)))
-        return Graph(members, rows, *nearest_rows(rows, min(m - 1, max(_NEAR, k * _WIDE // _NEAR))), k)
+        return Graph(
+            members,
+            rows,
+            *nearest_rows(self.graph_coordinates, min(m - 1, max(_NEAR, k * _WIDE // _NEAR))),
+            k,
+        )
 
     @cached_property
     def label_means(self) -> tuple[np.ndarray, np.ndarray]:

@@ -13,21 +13,27 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from hexlift._errors import check_whole
+from hexlift._errors import InputError, check_whole
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
 
 _local = threading.local()
+compiling: list[Any] = []  # Processes that are filling the cache. See `warming`.
 
 
 def _compile(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
+    if getattr(numba.config, "DISABLE_JIT", False):
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, and hexlift's kernels exist only compiled. Unset it, or set it to 0."
+        )
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder can hold the cache: a read-only install and home.
@@ -42,6 +48,40 @@ def kernel(function: F) -> F:
 def summing_kernel(function: F) -> F:
     """Compile with sums free to be reordered, so that they vectorise. NaN still propagates."""
     return _compile(function, fastmath={"reassoc", "contract"})
+
+
+def is_cached(function: Any) -> bool:
+    return function.stats.cache_path is not None
+
+
+def was_compiled(function: Any) -> bool:
+    """In this process, or in any that left it in the cache."""
+    name = f"{function.py_func.__module__.rpartition('.')[2]}.{function.__name__}-*.nbi"
+    return bool(function.signatures) or (
+        is_cached(function) and any(Path(function.stats.cache_path).glob(name))
+    )
+
+
+def await_compiling() -> None:
+    """Called before a kernel that another process may be compiling: numba's cache is not safe for two writers."""
+    for process in list(compiling):
+        process.wait()
+
+
+def in_background(work: Callable[[], R]) -> Callable[[], R]:
+    """Starts `work` beside the caller, if there is a core for it. Returns a function that gives its result."""
+    if thread_count() < 2:
+        return work
+    future: Future[R] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()  # Ctrl-C does not wait for a daemon.
+    return future.result
 
 
 def thread_count() -> int:

@@ -31,11 +31,20 @@ class DaskRows(Rows):
             nonzeros = sparse_nonzeros(array[:256].compute(), dtype)
         super().__init__(array.shape[0], array.shape[1], dtype, nonzeros)
         self.array = array.rechunk((_joined(array.chunks[0], self.step), -1)) if array.size else array
+        self._held: tuple[np.ndarray, Block] | None = None
 
     def block(self, start: int, stop: int) -> Block:
         return as_block(self.array[start:stop].compute(), self.dtype, self.sparse)
 
+    def hold(self, index: np.ndarray) -> None:
+        self._held = index, self.gather(index)
+
     def gather(self, index: np.ndarray) -> Block:
+        if self._held is not None:
+            known, rows = self._held
+            at = np.minimum(np.searchsorted(known, index), len(known) - 1)
+            if (known[at] == index).all():
+                return as_block(rows[at], self.dtype, self.sparse)
         wanted, order = np.unique(index, return_inverse=True)
         bounds = np.cumsum((0, *self.array.chunks[0]))
         cuts = np.searchsorted(wanted, bounds)

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.compiled import in_threads, kernel, serial_blas
+from hexlift.engine.compiled import await_compiling, in_threads, kernel, serial_blas
 from hexlift.engine.lanes import set_shifted_row, squared_distance
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.ordering import spatial_order
 from hexlift.engine.rows import Block, Rows, as_rows, dense, frozen, rows_per_block
 from hexlift.engine.scan import column_range
+from hexlift.engine.wide import is_wide, rank_wide_rows
 
 _RUN = 512  # Rows compared with a query at a time.
 _QUERY_TILE = 128
@@ -88,7 +89,9 @@ def _scan(
         products = space[: len(queries) * size].reshape(len(queries), size)
         np.dot(rough_queries, rough[low : low + size].T, products)
         run_norms = norms[low : low + size]
-        largest = run_norms.max()
+        largest = np.float32(0)
+        for j in range(size):  # `max()` takes numba half a second to compile.
+            largest = max(largest, run_norms[j])
         for i in range(len(queries)):
             doubt = (block.shape[1] + 16) * 1.2e-7 * (query_norms[i] + largest) + 1e-30
             furthest = max(limits[i, last] if last >= 0 else 0.0, distances[i, k - 1] if k else 0.0)
@@ -139,6 +142,8 @@ def rank_rows(
     `guide` is any layout of the rows. A better one only makes the scan faster.
     """
     targets = np.empty((len(index), 0), np.int64) if targets is None else targets
+    if is_wide(rows):
+        return rank_wide_rows(rows, index, k, targets)
     queries = frozen(rows.take(index).astype(np.float64))
     limits = _target_distances(rows, queries, targets)
     ascending = np.argsort(limits, axis=1, kind="stable")
@@ -179,6 +184,7 @@ def _search(
     limits: np.ndarray,
     targets: np.ndarray,
 ) -> Ranked:
+    await_compiling()
     shift = np.median(queries[:: max(1, len(queries) // 64)], axis=0)
     query_reach = float(np.abs(queries - shift).max())
 
@@ -244,6 +250,7 @@ def full_order(pool: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndar
     The row's position replaces the last bits of its distance, so a plain sort does the work of a much
     slower stable argsort. Distances that agree to about nine digits count as tied.
     """
+    await_compiling()
     bits = len(pool).bit_length()
     squared, keys = _distance_keys(frozen(pool), frozen(index), bits)
     keys.sort(axis=1)

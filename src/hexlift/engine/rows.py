@@ -66,6 +66,7 @@ class Rows:
 
     lazy = False  # True where the rows live in a Dask graph.
     in_memory = False
+    is_shared = False  # True where `whole` is the caller's own sparse matrix, and no copy.
 
     def __init__(self, n: int, p: int, dtype: np.dtype, nonzeros: float | None = None) -> None:
         self.n, self.p, self.dtype = int(n), int(p), dtype
@@ -89,6 +90,9 @@ class Rows:
         parts = list(in_threads(lambda run: self.block(run[0], run[-1] + 1)[run - run[0]], runs))
         stacked = sp.vstack(parts, format="csr") if self.sparse else np.concatenate(parts)
         return as_block(stacked[order], self.dtype, self.sparse)
+
+    def hold(self, index: np.ndarray) -> None:
+        """A hint that rows among these ascending positions will be gathered more than once."""
 
     def take(self, index: np.ndarray) -> np.ndarray:
         """The rows at `index` as a dense array. For samples."""
@@ -134,8 +138,11 @@ class _Stored(Rows):
         if nonzeros is not None and sp.issparse(source):
             nonzeros = source.nnz / n
         super().__init__(n, p, dtype, nonzeros)
+        self.is_shared = self.sparse and sp.issparse(source) and source.dtype == dtype
 
     def block(self, start: int, stop: int) -> Block:
+        if self.is_shared and (start, stop) == (0, self.n):
+            return as_block(self._source, self.dtype, True)
         return as_block(self._source[int(start) : int(stop)], self.dtype, self.sparse)
 
     def gather(self, index: np.ndarray) -> Block:

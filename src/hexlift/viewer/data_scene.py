@@ -38,7 +38,8 @@ def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
     # Fine enough to draw, and to leave near neighbours in their order.
     apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
     step = 1 / (8192 if values.size <= _FEW_VALUES else 256)
-    step = min(step, np.median(apart[apart > 0]) / 100) if apart.any() else step
+    fineness = 100 if values.size <= _MOST_VALUES else 20
+    step = min(step, np.median(apart[apart > 0]) / fineness) if apart.any() else step
     return {
         "values": stepped(values / drawn.radius, float(step)),
         "dimensions": values.shape[1],
@@ -51,18 +52,22 @@ def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
 
 def genes_scene(
     study: Study,
-    index: np.ndarray,
+    drawn: Drawn,
     wanted: Sequence[str],
     contrasts: Sequence[tuple[np.ndarray, np.ndarray | None]],
 ) -> dict[str, Any]:
     """Per gene: the rows above its least value, each as its distance from the one before, and a byte for its level."""
+    index = drawn.index
     with expression_of(study.space) as expression:
         are_genes, names = expression.are_genes, expression.names
         positions = [expression.position(name) for name in wanted]
         budget = GENE_VALUES if are_genes or expression.rows.sparse else _VARIABLE_VALUES
         chosen = chosen_genes(expression.rows, index, positions, contrasts, budget)
         ascending = np.sort(index)
-        block = expression.rows.columns(chosen).gather(ascending)[np.searchsorted(ascending, index)]
+        if expression.rows is study.data and not study.data.sparse:
+            block = drawn.block[:, chosen]
+        else:
+            block = expression.rows.columns(chosen).gather(ascending)[np.searchsorted(ascending, index)]
     values, least = above_least(block)
     values.eliminate_zeros()
     values.sort_indices()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from hexlift._words import distinct
 from hexlift.diagnose.drawing.sample import residual_rows
 from hexlift.diagnose.drawing.sides import PlacedRows, overlapping_groups
 from hexlift.diagnose.drawing.views import TourSpace, residual_view
+from hexlift.diagnose.measures.sweep import other_meshes
 from hexlift.diagnose.verdict.findings import Findings, Judged
 from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
@@ -25,11 +25,10 @@ from hexlift.engine.rows import Block
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface
-from hexlift.viewer.packing import rounded
+from hexlift.viewer.packing import rounded, stepped
 
-_OTHER_BINS = (0.6, 1.5, 2.2)  # Times the model's own.
-_MOST_BINS = 150
 _BARS = 40
+_FINELY_DRAWN = 200_000
 _MOST_FINDINGS = 60
 
 
@@ -58,7 +57,12 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
     known = numbers[np.isfinite(numbers)]
     base = float(np.median(known)) if len(known) else 0.0
     unit = float(np.abs(known - base).max(initial=0)) or 1.0
-    return {"name": name, "base": base, "unit": unit, "values": rounded((numbers - base) / unit, 11)}
+    return {
+        "name": name,
+        "base": base,
+        "unit": unit,
+        "values": rounded((numbers - base) / unit, 11 if len(numbers) <= _FINELY_DRAWN else 6),
+    }
 
 
 def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, Any]:
@@ -86,7 +90,7 @@ def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, 
         "score": judged.score.value,
         "rmse": judged.fit.rmse,
         "scope": scope(judged),
-        "points": rounded(placed, 15),
+        "points": rounded(placed, 15) if len(placed) <= _FINELY_DRAWN else stepped(placed, 1 / 1024),
         "residuals": color_scene("residual", pd.Series(residuals)),
         "histogram": _histogram(judged, residuals),
         "residualView": residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),
@@ -107,9 +111,7 @@ def _surfaces(judged: Judged) -> list[Surface]:
     """The model's own mesh, among a few coarser and finer ones."""
     own, space = judged.fit.surface, judged.page.study.space
     extent = Extent(judged.page.layout, own.options.seed)
-    wanted = {max(2, round(own.grid.b1 * factor)) for factor in _OTHER_BINS} - {own.grid.b1}
-    most = _MOST_BINS if judged.dimensions <= 2 and space.rows.p < 2000 else own.grid.b1
-    settings = [dataclasses.replace(own.options, bins=b1) for b1 in sorted(wanted) if b1 <= most]
+    settings = other_meshes(own.options, own.grid.b1, judged.dimensions, space.rows.p)
     grids = [extent.grid(options) for options in settings]
     sums = bin_sums(space.rows, extent.layout, [grid.binning for grid in grids]) if grids else []
     others = [

@@ -11,7 +11,7 @@ import pandas as pd
 from hexlift import _palette
 from hexlift._errors import InputError
 from hexlift._version import __version__
-from hexlift.diagnose.drawing.sample import rows_to_draw
+from hexlift.diagnose.drawing.sample import residuals_at_hand, rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.findings import Findings
 from hexlift.diagnose.verdict.methods import CITATION
@@ -30,10 +30,18 @@ _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
 def build_scene(
     findings: Findings, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
 ) -> dict[str, Any]:
+    with residuals_at_hand([each.fit for each in findings.layouts.values()]):
+        return _scene(findings, images, truth, max_points, title, genes)
+
+
+def _scene(
+    findings: Findings, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
+) -> dict[str, Any]:
     study, layouts = findings.study, list(findings.layouts.values())
     dataset, data = study.space.dataset, study.data
     index = rows_to_draw([each.fit for each in layouts], max_points, study.seed)
     space = tour_space(study)
+    data.hold(np.sort(index))
     block = data.gather(index)
     step = rows_per_block(data.p)
     points = np.vstack([space.coordinates(block[low : low + step]) for low in range(0, len(index), step)])
@@ -107,7 +115,7 @@ def build_scene(
         "gene": dataset.gene,
         "citation": CITATION,
         "color": dataset.color,
-        "genes": genes_scene(study, index, wanted, _contrasts(labels, shown)) if has_more else None,
+        "genes": genes_scene(study, drawn, wanted, _contrasts(labels, shown)) if has_more else None,
         "layouts": shown,
         "images": None if images is None else _images(images, dataset, index),
         "truth": None,

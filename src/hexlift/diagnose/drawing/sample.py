@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.rows import Rows, as_rows, scattered
+from hexlift.engine.rows import Rows, as_rows, is_dask, scattered
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 
@@ -27,6 +29,19 @@ def rows_to_draw(fits: list[Fit], most: int, seed: int) -> np.ndarray:
     chosen = np.unique(np.concatenate(kept))[:most]
     others = rng.choice(n, most, replace=False)
     return rng.permutation(np.concatenate([chosen, others[~np.isin(others, chosen)]])[:most])
+
+
+@contextmanager
+def residuals_at_hand(fits: list[Fit]) -> Iterator[None]:
+    """Dask's residuals are kept for the while, as computing them again would be another read of the store."""
+    lazy = [(fit, fit.residuals) for fit in fits if is_dask(fit.residuals)]
+    try:
+        for fit, _ in lazy:
+            fit.residuals = cast(Any, fit.residuals).persist()
+        yield
+    finally:
+        for fit, residuals in lazy:
+            fit.residuals = residuals
 
 
 def residual_rows(fit: Fit) -> Rows:

@@ -48,7 +48,7 @@ def overlapping_groups(
     """The rows at an overlap, as the two groups that they are in the data, in the order of `names`."""
     if len(members) < 2:
         return [members, members[:0]]
-    rows = dense(block[members])
+    rows = dense(block[members]).astype(np.float64)
     centers = kmeans(rows[:2000], 2, np.random.default_rng(0), 10)[0]
     side = nearest_centers(rows, centers)
     groups = [members[side == each] for each in range(2)]

@@ -15,7 +15,7 @@ from hexlift.engine.rows import Block, as_rows, dense
 from hexlift.engine.scan import column_moments
 from hexlift.model.preprocess import Space
 
-_MOST_VARIABLES = 30
+_MOST_VARIABLES, _ROWS_PER_VARIABLE = 30, 100
 _COMPONENTS = (10, 20)  # At least and at most; between them, enough for 90% of the variance.
 
 
@@ -45,6 +45,10 @@ def tour_space(study: Study) -> TourSpace:
     variances = study.components[1]
     count = int(np.clip(np.searchsorted(np.cumsum(variances), 0.9 * variance.sum()) + 1, *_COMPONENTS))
     axes = leading_components(study, count)
+    if len(study.probe) >= min(data.n, _ROWS_PER_VARIABLE * data.p):
+        share = variances[:count].sum() / np.square(study.probe).mean(axis=0).sum()
+        return TourSpace(mean, axes, [f"PC{j + 1}" for j in range(count)], float(share))
+    # Components of few rows flatter those rows.
     held = column_moments(data.mapped(lambda block: project(block, mean, axes), count, np.float64))[1].sum()
     return TourSpace(mean, axes, [f"PC{j + 1}" for j in range(count)], float(held / variance.sum()))
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.study import sampling_error
 from hexlift.engine.ranks import nearest_rows
-from hexlift.engine.rows import sample_index
+from hexlift.engine.rows import Block, dense, sample_index
+from hexlift.engine.wide import nearest_by_products
 
 _FAR, _FAR_ISLAND = 0.15, 0.05  # Of the page: within one island, and from one to another.
 _BEYOND_USUAL, _FAR_BEYOND_USUAL = 3.0, 8.0  # Times the distance at which its neighbours' own are drawn.
@@ -26,7 +30,9 @@ class Misplaced:
     @cached_property
     def of_graph(self) -> np.ndarray:
         drawn = self.drawn
-        return self._judge(drawn.graph.rows, drawn.points, drawn.island, drawn.graph.neighbors, drawn.beside)
+        return self._judge(
+            drawn.graph.rows.__getitem__, drawn.points, drawn.island, drawn.graph.neighbors, drawn.beside
+        )
 
     @property
     def share(self) -> float:
@@ -47,7 +53,12 @@ class Misplaced:
         return np.median(self.drawn.points[near], axis=-2)
 
     def _judge(
-        self, rows: np.ndarray, points: np.ndarray, island: np.ndarray, alike: np.ndarray, beside: np.ndarray
+        self,
+        row_at: Callable[[Any], np.ndarray],
+        points: np.ndarray,
+        island: np.ndarray,
+        alike: np.ndarray,
+        beside: np.ndarray,
     ) -> np.ndarray:
         drawn, k = self.drawn, self.drawn.graph.k
         near = alike[:, :k]
@@ -63,7 +74,7 @@ class Misplaced:
         together = np.linalg.norm(apart, axis=2) < distance[flags, None] / 3
         flags[flags] = 2 * together.sum(axis=1) <= beside.shape[1]
         flags[flags] = [
-            self._fits_home_better(rows[at], near[at], beside[at]) for at in np.flatnonzero(flags)
+            self._fits_home_better(row_at(at), near[at], beside[at]) for at in np.flatnonzero(flags)
         ]
         return flags
 
@@ -76,20 +87,35 @@ class Misplaced:
         gain = np.square(row - np.median(here, axis=0)).sum() - np.square(row - middle).sum()
         return bool(gain > _BEYOND_NOISE * np.median(np.square(home - middle).sum(axis=1)))
 
-    def of_others(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """The same for rows outside the graph, given about the mean. Their neighbours are sought in the graph."""
-        drawn, graph, flags = self.drawn, self.drawn.graph, np.zeros(len(rows), bool)
+    def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """The same for rows outside the graph. Their neighbours are sought in the graph."""
+        drawn, graph, flags = self.drawn, self.drawn.graph, np.zeros(len(points), bool)
         island, points = drawn.assign(points), drawn.on_page(points)
         # A full search of every row is slow. One drawn near the landmarks that are most like it needs none.
         landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0)
-        like = landmarks[nearest_rows(graph.rows[landmarks], _NEAREST_LANDMARKS, rows)[0]]
+
+        def nearest(pool: np.ndarray, k: int, rows: Block) -> np.ndarray:
+            return (
+                nearest_by_products(pool, k, rows, mean)
+                if sp.issparse(rows)
+                else nearest_rows(pool, k, rows - mean)[0]
+            )
+
+        like = landmarks[nearest(graph.rows[landmarks], _NEAREST_LANDMARKS, block)]
         limit = np.maximum(
             np.where(drawn.island[like] == island[:, None], _FAR, _FAR_ISLAND),
             _BEYOND_USUAL * self._usual[like],
         )
         far = np.linalg.norm(drawn.points[like] - points[:, None], axis=2) > 0.75 * limit
         if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):
-            alike = nearest_rows(graph.rows, graph.neighbors.shape[1], rows[suspects])[0]
+            rows = block[suspects]
+            alike = nearest(graph.rows, graph.neighbors.shape[1], rows)
             beside = drawn.tree.query(points[suspects], graph.k)[1]
-            flags[suspects] = self._judge(rows[suspects], points[suspects], island[suspects], alike, beside)
+            flags[suspects] = self._judge(
+                lambda at: dense(rows[at : at + 1])[0] - mean,
+                points[suspects],
+                island[suspects],
+                alike,
+                beside,
+            )
         return flags

@@ -20,6 +20,7 @@ _SEPARATE = {"mixed": 6.0, "seam": 7.0}  # A crumpled cloud has seams of up to 6
 _SIDE_BY_SIDE = 1.5
 _FEWEST_ROWS, _WINDOW_ROWS = 20, (40, 200)
 _WINDOW_REACH = 2.5  # Bin widths.
+_POSSIBLE, _SQUARINGS, _BATCH_VALUES = 5.0, 9, 1 << 18
 _LONG_EDGE = 4.0  # Times the edges around it.
 
 OVERLAP_COLUMNS = {
@@ -88,12 +89,17 @@ def _split_windows(bins: CoarseBins, tree: KDTree) -> list[_Site]:
     windows = tree.query(means, size, distance_upper_bound=_WINDOW_REACH * bins.width)[1]
     data, island = page.study.probe, bins.islands.of_probe
 
+    # Across white space, it is a matter for the gaps.
+    there, own = np.append(island, -1)[windows], bins.typical.island[:, None]
+    inside = (windows < len(data)) & ((there == own) | (there < 0) | (own < 0))
+    full = np.flatnonzero(inside.sum(axis=1) >= _FEWEST_ROWS)
+
+    def suspects(batch: np.ndarray) -> np.ndarray:
+        members = np.where(inside[batch], windows[batch], 0)
+        return batch[_may_split(data[members], page.probe[members], inside[batch])]
+
     def examine(at: int) -> _Site | None:
-        members, own = windows[at][windows[at] < len(data)], bins.typical.island[at]
-        # Across white space, it is a matter for the gaps.
-        members = members[(island[members] == own) | (island[members] < 0) | (own < 0)]
-        if len(members) < _FEWEST_ROWS:
-            return None
+        members = windows[at][inside[at]]
         rows, points = (
             data[members] - data[members].mean(axis=0),
             page.probe[members] - page.probe[members].mean(axis=0),
@@ -118,7 +124,38 @@ def _split_windows(bins: CoarseBins, tree: KDTree) -> list[_Site]:
                 )
         return None
 
-    return [site for site in all_in_threads(examine, range(len(means))) if site is not None]
+    step = max(1, _BATCH_VALUES // (size * data.shape[1]))
+    batches = all_in_threads(suspects, [full[low : low + step] for low in range(0, len(full), step)])
+    return [site for batch in batches for at in batch if (site := examine(at)) is not None]
+
+
+def _may_split(rows: np.ndarray, points: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """Rules out most windows at once: those whose rough leading direction holds nothing like two groups."""
+    counts, weights = inside.sum(axis=1)[:, None], inside[:, :, None]
+    rows, points = (
+        (each - (each * weights).sum(axis=1, keepdims=True) / counts[:, None]) * weights
+        for each in (rows, points)
+    )
+    possible, below = np.zeros(len(rows), bool), np.arange(1, rows.shape[1] + 1)
+    for values in (rows, rows - points @ (np.linalg.pinv(points, 1e-9) @ rows)):
+        values = (values / (np.abs(values).max(axis=(1, 2), keepdims=True) + 1e-300)).astype(np.float32)
+        turned, is_wide = values.swapaxes(1, 2), values.shape[2] > values.shape[1]
+        power = values @ turned if is_wide else turned @ values
+        for _ in range(_SQUARINGS):
+            power /= np.trace(power, axis1=1, axis2=2)[:, None, None] + 1e-30
+            power[np.abs(power) < 1e-12] = 0  # Denormal numbers are slow.
+            power = power @ power
+        unsettled = np.trace(power, axis1=1, axis2=2) < 0.98
+        axis = power[np.arange(len(power)), np.einsum("wii->wi", power).argmax(axis=1)]
+        scores = axis if is_wide else (values @ axis[:, :, None])[:, :, 0]
+        sums = np.sort(np.where(inside, scores, 1e9), axis=1).cumsum(axis=1, dtype=float)
+        allowed = np.minimum(below, counts - below) >= np.maximum(5, counts // 8)
+        # With the means d apart, the groups' sum of squares is d² times this.
+        balance = np.where(allowed, below * (counts - below) / counts, 1)
+        between = np.where(allowed, sums**2 / balance, 0)
+        within = np.square(scores).sum(axis=1, keepdims=True) - between
+        possible |= unsettled | (between / balance * counts >= _POSSIBLE**2 * within).any(axis=1)
+    return possible
 
 
 def _meeting_place(points: np.ndarray, groups: tuple[np.ndarray, np.ndarray]) -> np.ndarray:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from hexlift.diagnose.faults.misplaced import Misplaced
 from hexlift.diagnose.faults.tears import Tears
-from hexlift.engine.rows import Block, dense, rows_per_block
+from hexlift.engine.rows import Block, rows_per_block
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +25,12 @@ class RowFaults:
         """For the rows at `index`, two columns: whether each is misplaced, and its tear or -1."""
         at = np.minimum(np.searchsorted(self.linked, index), len(self.linked) - 1)
         found = np.column_stack([self.misplaced.of_graph[at], self.tears.of_graph[at]]).astype(np.int32)
-        others, step = np.flatnonzero(self.linked[at] != index), rows_per_block(4 * block.shape[1])
+        others, step = (
+            np.flatnonzero(self.linked[at] != index),
+            rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1])),
+        )
         for part in (others[low : low + step] for low in range(0, len(others), step)):
-            rows = dense(block[part]) - self.mean
-            found[part, 0] = self.misplaced.of_others(rows, points[part])
-            found[part, 1] = np.where(found[part, 0], -1, self.tears.of_others(rows, points[part]))
+            rows = block[part]
+            found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part])
+            found[part, 1] = np.where(found[part, 0], -1, self.tears.of_others(rows, self.mean, points[part]))
         return found

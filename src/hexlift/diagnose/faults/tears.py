@@ -19,6 +19,7 @@ from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate
 from hexlift.diagnose.study import Page
+from hexlift.engine.rows import Block, dense, rows_per_block
 
 # Lengths are shares of the page.
 _LONG, _LONG_ABROAD = (
@@ -58,9 +59,9 @@ class Tears:
             tear[bundle.ravel()] = number
         return tear
 
-    def of_others(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
+    def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The same for rows outside the graph: those drawn at one end that are neighbours of a row at the other."""
-        drawn, graph, tear = self.drawn, self.drawn.graph, np.full(len(rows), -1)
+        drawn, graph, tear = self.drawn, self.drawn.graph, np.full(len(points), -1)
         points = drawn.on_page(points)
         for number, bundle in reversed(list(enumerate(self.bundles))):
             for here, there in (bundle.T, bundle.T[::-1]):
@@ -73,7 +74,9 @@ class Tears:
                 reach = np.minimum(
                     *np.ix_(*(graph.distances[each, graph.k - 1] for each in (here[at], there)))
                 )
-                tear[near[(cdist(rows[near], graph.rows[there]) <= reach).any(axis=1)]] = number
+                for part in np.array_split(np.arange(len(near)), 1 + len(near) // rows_per_block(len(mean))):
+                    apart = cdist(dense(block[near[part]]) - mean, graph.rows[there])
+                    tear[near[part][(apart <= reach[part]).any(axis=1)]] = number
         return tear
 
 

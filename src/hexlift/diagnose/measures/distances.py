@@ -29,15 +29,22 @@ class Distances:
     shepard: pd.DataFrame
 
 
+def sampled_pairs(study: Study) -> tuple[np.ndarray, np.random.Generator]:
+    """Independent pairs, so that batches of them give an honest error, and their generator. None if all are used."""
+    (n, p), rng = (study.data.n, study.data.p), np.random.default_rng([study.seed, 9])
+    if n <= _EXACT_ROWS and n * n * p <= 1e10:
+        return np.empty((0, 2), np.int64), rng
+    count = max(100, min(_PAIRS, _PAIR_VALUES // p) // _BATCHES) * _BATCHES
+    first = rng.integers(n, size=count)
+    return np.column_stack([first, (first + rng.integers(1, n, size=count)) % n]), rng
+
+
 def distance_measures(study: Study, layouts: list[Rows]) -> list[Distances]:
-    data, rng = study.data, np.random.default_rng([study.seed, 9])
-    exact = data.n <= _EXACT_ROWS and data.n * data.n * data.p <= 1e10
+    data, (pairs, rng) = study.data, sampled_pairs(study)
+    exact = not len(pairs)
     if exact:
         actual, *drawn = in_threads(lambda rows: pdist(rows.take(np.arange(rows.n))), [data, *layouts])
-    else:  # Independent pairs, so that batches of them give an honest error.
-        count = max(100, min(_PAIRS, _PAIR_VALUES // data.p) // _BATCHES) * _BATCHES
-        first = rng.integers(data.n, size=count)
-        pairs = np.column_stack([first, (first + rng.integers(1, data.n, size=count)) % data.n])
+    else:
         actual, *drawn = (_pair_distances(rows, pairs) for rows in (data, *layouts))
     shown = rng.choice(len(actual), min(len(actual), _SHOWN_PAIRS), replace=False)
     actual_ranks = _ranks(actual)
@@ -58,6 +65,9 @@ def distance_measures(study: Study, layouts: list[Rows]) -> list[Distances]:
 
 
 def _pair_distances(rows: Rows, pairs: np.ndarray) -> np.ndarray:
+    if rows.nonzeros and rows.nonzeros * len(pairs) < _PAIR_VALUES / 16:
+        ends = rows.gather(pairs.ravel()).astype(np.float64)
+        return np.sqrt((ends[::2] - ends[1::2]).power(2).sum(axis=1))
     step, parts = rows_per_block(rows.p), []
     for low in range(0, len(pairs), step):
         ends = rows.take(pairs[low : low + step].ravel())

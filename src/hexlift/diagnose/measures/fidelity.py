@@ -37,9 +37,9 @@ class Yardstick:
         """Positions among the graph's rows."""
         return sample_index(len(self.study.graph_members), _MOST_ROWS, self.study.seed, 15)
 
-    @property
+    @cached_property
     def rows(self) -> np.ndarray:
-        return self.study.probe[self.study.graph_members[self.members]]
+        return self.study.graph_coordinates[self.members]
 
     @cached_property
     def neighbors(self) -> np.ndarray:

@@ -25,13 +25,20 @@ def rank_penalties(ranks: np.ndarray, k: int, n: int) -> np.ndarray:
     return 2 * np.maximum(ranks - k, 0) / (k * (2 * n - 3 * k - 1))
 
 
+def query_rows(study: Study, queries: int | None) -> np.ndarray:
+    n, p = study.data.n, study.data.p
+    if queries is None:
+        # Once there is a sample, its size sets its error, and a few thousand rows give about 0.001.
+        affordable = int(_BUDGET / (n * (p + 100)))
+        queries = n if affordable >= n else max(affordable // 10, 400 if p <= 2000 else 160)
+    return sample_index(n, queries, study.seed, 6)
+
+
 def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[pd.DataFrame]:
     """Per layout, the three measures of each query row, indexed by its position. The data is scanned once."""
     data = study.data
     n = data.n
-    if queries is None:
-        queries = max(int(_BUDGET / (n * (data.p + 100))), 1000 if data.p <= 2000 else 200)
-    index = sample_index(n, queries, study.seed, 6)
+    index = query_rows(study, queries)
     drawn_near = [rank_rows(layout, layout, index, k)[0] for layout in layouts]
     truly_near, data_ranks = rank_rows(data, layouts[0], index, k, np.hstack(drawn_near))
 

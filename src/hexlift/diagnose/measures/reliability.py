@@ -13,7 +13,7 @@ from hexlift.engine.ranks import agreement, full_order
 from hexlift.engine.rows import Rows, dense, sample_index
 
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
-_FEWEST_QUERIES = 40
+_FEWEST_QUERIES = 24
 _POOL_VALUES = 1.2e8
 _COPIED_VALUES, _COPIED_ROWS = 3e7, 100_000
 _TILE_VALUES = 1 << 18
@@ -28,19 +28,23 @@ class Ordering:
     pool: int  # How many rows were ordered.
 
 
-def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
+def pool_rows(study: Study) -> np.ndarray:
+    """Ordering needs every distance from a query in one place, so rows that do not fit there are sampled."""
     data = study.data
-    # Ordering needs every distance from a query in one place, so rows that do not fit there are sampled.
     at_hand = data.in_memory and not data.sparse
     most = _POOL_VALUES / data.p if at_hand else min(_COPIED_VALUES / data.p, _COPIED_ROWS)
-    pool_index = sample_index(data.n, max(2000, int(most)), study.seed, 7)
+    return sample_index(data.n, max(2000, int(most)), study.seed, 7)
+
+
+def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
+    data, pool_index = study.data, pool_rows(study)
     n = len(pool_index)
     pool, *pages = (
         dense(rows.whole()) if n == data.n else rows.take(pool_index) for rows in (data, *layouts)
     )
     if queries is None:
         affordable = int(_EXACT_BUDGET / (n * (data.p + 100)))
-        queries = n if affordable >= n else max(_FEWEST_QUERIES, affordable // 4)
+        queries = n if affordable >= n else max(_FEWEST_QUERIES, affordable // 8)
     index = sample_index(n, queries, study.seed, 8)
     sizes = (
         np.arange(1, n - 1) if n <= 300 else np.unique(np.rint(np.geomspace(1, n - 2, 200)).astype(np.int64))

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hexlift._errors import warn
+from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.study import Page
-from hexlift.engine.bins import bin_sums, find_bins, passes
 from hexlift.engine.compiled import in_threads
 from hexlift.engine.lattice import ROW_SPACING, Binning
-from hexlift.engine.nearest import distances_to
 from hexlift.model.fit import Fit
 from hexlift.model.grid import kmeans_cells
 
@@ -49,8 +48,8 @@ def widths_for(n: int) -> np.ndarray:
     return _WIDTHS * max(1.0, math.sqrt(500 / n))
 
 
-def _binnings(page: Page, widths: np.ndarray) -> list[Binning]:
-    seed, n = page.study.seed, page.layout.n
+def score_binnings(page: Page) -> list[Binning]:
+    seed, n, widths = page.study.seed, page.layout.n, widths_for(page.layout.n)
     if page.layout.p == 2:
         rng = np.random.default_rng(seed)
         return [lattice for width in widths for lattice in page.frame.lattices(width, _PLACEMENTS, rng)]
@@ -67,23 +66,14 @@ def score_page(page: Page, *, with_error: bool = True) -> Score:
     study, data = page.study, page.study.data
     n = data.n
     widths = widths_for(n)
-    binnings = _binnings(page, widths)
-    rows = points = np.empty((0, 0))
-    if with_error:
-        rows, points = (each.probe[study.graph_members] for each in (study, page))
-
+    rows = study.graph_rows if with_error else np.empty((0, 0))
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
     expected = np.repeat([min(n, hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
-    for part in passes(expected.tolist(), data.p):
-        for at, sums in enumerate(bin_sums(data, page.layout, binnings[part]), part.start):
-            within.flat[at], freedom.flat[at] = study.within(sums), n - len(sums.keys)
-            if with_error:
-                slots = find_bins(binnings[at], sums.keys, points)
-                row_within[at // _PLACEMENTS] += distances_to(
-                    rows, sums.lifted_means(data) - study.moments[0], slots
-                )
-                row_freedom[at // _PLACEMENTS] += 1 - 1 / sums.counts[slots]
+    for at, found in enumerate(within_bins(page, score_binnings(page), expected.tolist(), by_row=with_error)):
+        within.flat[at], freedom.flat[at] = found.error, n - found.bins
+        row_within[at // _PLACEMENTS] += found.distances
+        row_freedom[at // _PLACEMENTS] += 1 - 1 / found.counts
 
     variance = study.total / (n - 1)
     # A width at which every row is alone says nothing, and counts as explaining nothing.

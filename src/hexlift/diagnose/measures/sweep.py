@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.study import Page
 from hexlift.engine.bins import BinSums, bin_sums, passes
 from hexlift.engine.blocks import add, reduce_blocks
@@ -27,6 +28,7 @@ _MOST_FITS = 40
 _EXACT_SEARCH = 5e11  # Rows times bins times variables, up to which every row is searched.
 _SAMPLED_SEARCH = 5e10
 _CURVE_FITS, _CURVE_BINS = 16, 100
+_OTHER_BINS, _MOST_OTHER_BINS = (0.6, 1.5, 2.2), 150
 
 
 def default_bins(
@@ -174,16 +176,25 @@ def elbow(b1: np.ndarray, rmse: np.ndarray) -> int | None:
     return int(b1[np.argmax(np.interp(b1, b1[[0, -1]], rmse[[0, -1]]) - rmse)])
 
 
+def curve_grids(extent: Extent, options: FitOptions, p: int) -> list[Grid]:
+    bins = default_bins(extent, options.keep_aspect, _CURVE_FITS, _CURVE_BINS if p < 2000 else 30)
+    return [extent.grid(dataclasses.replace(options, bins=b1)) for b1 in bins]
+
+
+def other_meshes(options: FitOptions, own: int, dimensions: int, p: int) -> list[FitOptions]:
+    """The coarser and finer meshes that a reader can step to, from one of `own` bins across."""
+    wanted = {max(2, round(own * factor)) for factor in _OTHER_BINS} - {own}
+    most = _MOST_OTHER_BINS if dimensions <= 2 and p < 2000 else own
+    return [dataclasses.replace(options, bins=b1) for b1 in sorted(wanted) if b1 <= most]
+
+
 def error_curve(page: Page, options: FitOptions) -> pd.DataFrame:
     """`rmse` with every bin kept, over a short range of b1. Bin sums alone give it, so it takes one pass."""
-    study, extent = page.study, Extent(page.layout, options.seed)
-    n = study.data.n
-    bins = default_bins(extent, options.keep_aspect, _CURVE_FITS, _CURVE_BINS if study.data.p < 2000 else 30)
-    grids = [extent.grid(dataclasses.replace(options, bins=b1)) for b1 in bins]
-    records = []
-    for part in passes([min(n, grid.b1 * grid.b2) for grid in grids], study.data.p):
-        for grid, sums in zip(
-            grids[part], bin_sums(study.data, page.layout, [g.binning for g in grids[part]]), strict=True
-        ):
-            records.append((grid.b1, grid.b2, grid.a1, len(sums.keys), math.sqrt(study.within(sums) / n)))
+    n, grids = page.layout.n, curve_grids(Extent(page.layout, options.seed), options, page.study.data.p)
+    sizes = [min(n, grid.b1 * grid.b2) for grid in grids]
+    found = within_bins(page, [grid.binning for grid in grids], sizes, by_row=False)
+    records = [
+        (grid.b1, grid.b2, grid.a1, each.bins, math.sqrt(each.error / n))
+        for grid, each in zip(grids, found, strict=True)
+    ]
     return pd.DataFrame(records, columns=["b1", "b2", "a1", "m", "rmse"])

@@ -14,6 +14,7 @@ from hexlift._progress import Progress
 from hexlift._words import listed
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.measures.ahead import bin_ahead
 from hexlift.diagnose.measures.fidelity import Fidelity, Yardstick, measure_fidelity
 from hexlift.diagnose.measures.quality import Quality, measure_quality
 from hexlift.diagnose.measures.reach import within_reach
@@ -22,6 +23,7 @@ from hexlift.diagnose.measures.sweep import error_curve
 from hexlift.diagnose.study import Page, Study
 from hexlift.diagnose.verdict.wording import Finding, findings_in
 from hexlift.engine.blocks import reduce_blocks
+from hexlift.engine.compiled import in_background
 from hexlift.engine.rows import Block
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
@@ -149,19 +151,22 @@ def judge_layouts(
     min_island: float | None,
 ) -> Findings:
     judged, layouts, yardstick = [], study.space.dataset.layouts, Yardstick(study)
+
+    def qualities() -> list[Quality]:
+        return measure_quality(study, list(layouts.values()), k, queries)
+
+    # Its kernels let go of the interpreter, which the search for faults mostly holds.
+    measured = in_background(qualities) if diagnose and study.data.in_memory else qualities
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
+        bin_ahead(page := Page(study, layout), options)
         fit = fit_layout(study.space, layout, options)
-        judged.append(
-            judge_fit(name, yardstick, Page(study, layout), fit, diagnose=diagnose, min_island=min_island)
-        )
+        judged.append(judge_fit(name, yardstick, page, fit, diagnose=diagnose, min_island=min_island))
         warn_if_unrelated(
             name, judged[-1].score.value, layout.n, by_position=name in study.space.dataset.by_position
         )
     if diagnose:
         with progress.step("Ranking neighbours"):
-            for each, quality in zip(
-                judged, measure_quality(study, list(layouts.values()), k, queries), strict=True
-            ):
+            for each, quality in zip(judged, measured(), strict=True):
                 each.quality = quality
     # More dimensions always fit better, so each has its own ranking. Pictures come first.
     judged.sort(key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))

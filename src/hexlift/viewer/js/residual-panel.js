@@ -136,11 +136,7 @@ export class ResidualPanel {
     for (const tick of ticks(0, histogram.top, width / 60)) {
       sheet.text(short(tick), MARGIN.side + (width * tick) / histogram.top, floor + 11);
     }
-    sheet.text(
-      `near → far${histogram.open ? " (last: the rest)" : ""}`,
-      sheet.width / 2,
-      floor + 26,
-    );
+    sheet.text(`near → far${histogram.open ? " (last: the rest)" : ""}`, sheet.width / 2, floor + 26);
     sheet.text(`peak: ${count(most)} rows`, MARGIN.side, 10, "left");
     sheet.text(`typical: ${short(rmse)}`, sheet.width - MARGIN.side, 10, "right");
   }

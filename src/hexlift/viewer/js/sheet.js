@@ -66,7 +66,10 @@ export class Sheet {
     if (this.image?.width !== width || this.image.height !== height)
       this.image = new ImageData(width, height);
     new Uint32Array(this.image.data.buffer).fill(0xff000000 | pixel(this.colors.paper));
-    const style = { ...dotStyle(colors.length / zoom, Math.min(this.width, this.height)), ratio: this.ratio };
+    const style = {
+      ...dotStyle(places.length / 2 / zoom, Math.min(this.width, this.height)),
+      ratio: this.ratio,
+    };
     if (selection) drawPoints(this.image, places, pixel(this.colors.faint), style);
     let chosen = 0;
     for (let row = 0; selection && row < selection.length; row++) chosen += selection[row];

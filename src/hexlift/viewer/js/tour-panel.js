@@ -3,11 +3,13 @@
 import { Brush } from "./brush.js";
 import { withSides } from "./colors.js";
 import { Dial } from "./dial.js";
-import { button, fill, make, option } from "./dom.js";
+import { button, count, fill, make, option } from "./dom.js";
 import { bounds, project, withAxisAt } from "./geometry.js";
 import { meshOf } from "./layout-panel.js";
 import { Path } from "./path.js";
 import { Sheet } from "./sheet.js";
+
+const MOVING_ROWS = 200_000;
 
 /** Variables with more spread are visited more, so that the picture seldom collapses to a dot.
  * @param {Float32Array} points @param {number} d */
@@ -33,7 +35,7 @@ export class TourPanel {
     );
     this.brush = new Brush(context, this.sheet, this);
     this.visible = true;
-    this.request = 0;
+    this.request = this.drawn = 0;
     this.pixels = context.coloring().pixels;
     /** @type {number[][] | null} The zoom and shift at either end of a jump. */
     this.zooms = null;
@@ -98,6 +100,7 @@ export class TourPanel {
         "neighbours",
         "detail",
         "overlay",
+        "playing",
         "destination",
       ],
       () => this.sheet.redraw(),
@@ -217,9 +220,13 @@ export class TourPanel {
     const { scene, store } = context;
     const { state } = store;
     const view = this.brush.view(0, 0, 0.5 * Math.min(sheet.width, sheet.height));
-    project(scene.tour.points, path.frame, view, this.places);
+    // The rows are shuffled, so the first are a fair sample. All are drawn once the picture holds still.
+    const moving = state.playing || path.jumping || this.dial.held >= 0;
+    const n = Math.min(scene.positions.length, moving ? MOVING_ROWS : Infinity);
+    const places = this.places.fill(NaN, 2 * n, 2 * this.drawn).subarray(0, 2 * (this.drawn = n));
+    project(scene.tour.points.subarray(0, n * scene.tour.names.length), path.frame, view, places);
     sheet.points(
-      this.places,
+      places,
       this.pixels,
       state.selection ?? context.coloring().top,
       Math.max(1, this.brush.zoom),
@@ -243,6 +250,8 @@ export class TourPanel {
       ),
     );
     shown.forEach(({ name }, i) => sheet.text(`— ${name}`, sheet.width - 8, 12 + 16 * i, "right", colors[i]));
+    if (n < scene.positions.length)
+      sheet.text(`${count(n)} of the rows while it moves`, sheet.width - 8, sheet.height - 9, "right");
     this.dial.paint(sheet, path.frame, scene.tour.names);
     this.brush.paint();
   }

@@ -1,0 +1,151 @@
+"""Where users wait: `compare` from end to end, beside the release before. Each case has a fresh process.
+
+`python waits.py [CASE]...` runs some cases, and `--alone` leaves the release out.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from common import heading, line, make, peak_memory, plain_fit, sparse_counts, three_layouts, timed
+
+RELEASE = "83f2122"
+REPOSITORY = Path(__file__).parents[1]
+
+
+def reported(data, layouts, folder, repeats=1):
+    """The time of `compare` with its report, and the peak memory beyond the input."""
+    import hexlift
+
+    with peak_memory() as peaks:
+        before = peaks[0]
+        seconds = timed(lambda: hexlift.compare(data, layouts).to_html(folder / "report.html"), repeats)[0]
+    return seconds, f"{(peaks[0] - before) / 1e9:.2f} GB"
+
+
+def first(folder):
+    import scanpy
+
+    scanpy.datasets.pbmc68k_reduced().write_h5ad(folder / "cells.h5ad")
+    command = [sys.executable, "-m", "hexlift", "compare", "cells.h5ad", "-o", "report.html"]
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}, "cwd": folder}
+    cold, warm = (
+        timed(lambda: subprocess.run(command, check=True, capture_output=True, **options), n)[0]
+        for n in (1, 3)
+    )
+    return cold, f"{cold / warm:.1f} × the warm {warm:.1f} s"
+
+
+def small(_):
+    import hexlift
+
+    data, layout = make("clusters", 3000, 10)
+    hexlift.compare(data, layout)
+    return timed(lambda: hexlift.compare(data, layout), 7)[0], ""
+
+
+def medium(folder, n=100_000, repeats=2):
+    data, layout = make("clusters", n)
+    reported(data[:21_000], layout[:21_000], folder)
+    return reported(data, three_layouts(data, layout), folder, repeats)
+
+
+def large(folder):
+    seconds, memory = medium(folder, 1_000_000, 1)
+    data, layout = make("clusters", 1_000_000)
+    return seconds, f"{seconds / timed(lambda: plain_fit(data, layout, 46), 3)[0]:.1f} baselines, {memory}"
+
+
+def sparse(folder):
+    data, layout = sparse_counts(100_000)
+    reported(data[:300, :2100], layout[:300], folder)
+    return reported(data, layout, folder)
+
+
+def store(folder):
+    import cluster
+    import dask.array as da
+    from distributed import Client, LocalCluster
+
+    data, layout = cluster.write(folder)
+
+    def counted(chunk, log=folder / "reads"):
+        with log.open("ab") as file:
+            file.write(b".")
+        return chunk
+
+    rows = da.from_zarr(data).map_blocks(counted, meta=np.empty((0, 0), np.float32))
+    with LocalCluster(**cluster.WORKERS, local_directory=str(folder)) as workers, Client(workers):
+        seconds, memory = reported(rows, layout, folder)
+    return (
+        seconds,
+        f"{(folder / 'reads').stat().st_size / rows.npartitions:.1f} reads, {memory} on the client",
+    )
+
+
+def page(folder):
+    from playwright.sync_api import sync_playwright
+    from viewer import RATE, launch
+
+    import hexlift
+
+    data, layout = make("clusters", 1_000_000, 10)
+    result = hexlift.compare(data, dict(list(three_layouts(data, layout).items())[:2]))
+    result.to_html(report := folder / "report.html", max_points=len(data))
+    with sync_playwright() as playwright:
+        tab, start = launch(playwright).new_page(viewport={"width": 1366, "height": 768}), time.perf_counter()
+        tab.goto(report.as_uri())
+        tab.locator(".hx-root").wait_for()
+        seconds = time.perf_counter() - start
+        rate = tab.evaluate(RATE, ["document.querySelector('.hx-root').viewer.panels.tour", "paint"])
+    return seconds, f"{rate:.0f} frames a second, {report.stat().st_size / 1e6:.0f} MB"
+
+
+CASES = {
+    first: "first `hexlift compare`, 700 cells",
+    small: "3,000 × 10, warm",
+    medium: "3 layouts and the report, 100,000 × 50",
+    large: "the same, 1,000,000 × 50",
+    sparse: "sparse 100,000 × 20,000",
+    store: "20,000,000 × 50 in Zarr, on Dask",
+    page: "opening a report that draws 1,000,000 rows",
+}
+
+
+def measured(case, source):
+    with tempfile.TemporaryDirectory() as scratch:
+        command, path = (
+            [sys.executable, __file__, "--child", case.__name__, scratch],
+            {"PYTHONPATH": str(source)},
+        )
+        done = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=os.environ | path)
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def main(names, alone):
+    heading("Waits", "work", "now", "the release before", "speed-up")
+    with tempfile.TemporaryDirectory() as released:
+        if not alone:
+            archive = subprocess.check_output(["git", "-C", REPOSITORY, "archive", RELEASE, "src"])
+            subprocess.run(["tar", "-xC", released], input=archive, check=True)
+        for case, work in CASES.items():
+            if case.__name__ in names or not names:
+                found = [
+                    measured(case, Path(each, "src")) for each in (REPOSITORY, released)[: 1 if alone else 2]
+                ]
+                cells = [f"{seconds:.3g} s; {rest}".rstrip("; ") for seconds, rest in found]
+                line(work, *cells, *([] if alone else [f"{found[1][0] / found[0][0]:.1f} ×"]))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--child"]:
+        warnings.simplefilter("ignore")
+        print(json.dumps(globals()[sys.argv[2]](Path(sys.argv[3]))))
+    else:
+        main(sys.argv[1 + ("--alone" in sys.argv) :], "--alone" in sys.argv)

@@ -1,0 +1,48 @@
+"""The squared error within bins, under many binnings of one layout."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hexlift.diagnose.study import Page
+from hexlift.engine.bins import bin_sums, find_bins, passes
+from hexlift.engine.compiled import in_threads
+from hexlift.engine.lattice import Binning
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.wide import bin_squares, is_wide
+
+
+class Within(NamedTuple):
+    error: float
+    bins: int
+    distances: np.ndarray  # Squared, from each of the graph's rows to its bin's mean.
+    counts: np.ndarray  # Of those rows' bins.
+
+
+def within_bins(
+    page: Page, binnings: Sequence[Binning], expected: Sequence[float], *, by_row: bool
+) -> Iterator[Within]:
+    """`expected` is about how many bins each will fill."""
+    study, data, mean = page.study, page.study.data, page.study.moments[0]
+    if is_wide(data):
+        matrix, layout = data.whole(), page.layout.whole()
+        index = study.probe_index[study.graph_members if by_row else slice(0)]
+        for between, bins, distances, counts in in_threads(
+            lambda each: bin_squares(matrix, each.keys(layout), mean, index), binnings
+        ):
+            yield Within(max(0.0, study.total - between), bins, distances, counts)
+        return
+    rows = study.graph_rows if by_row else None
+    for part in passes(expected, data.p):
+        for binning, sums in zip(binnings[part], bin_sums(data, page.layout, binnings[part]), strict=True):
+            distances = counts = np.empty(0)
+            if rows is not None:
+                slots = find_bins(binning, sums.keys, page.graph_points)
+                distances, counts = (
+                    distances_to(rows, sums.lifted_means(data) - mean, slots),
+                    sums.counts[slots],
+                )
+            yield Within(study.within(sums), len(sums.keys), distances, counts)
