@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 import hexlift
 from hexlift.engine.blocks import map_blocks, reduce_blocks
 from hexlift.engine.nearest import nearest_centers
-from hexlift.engine.rows import as_rows
+from hexlift.engine.wrapping import as_rows
 
 
 def faster(work, ours, peer, theirs, target):
@@ -113,7 +113,7 @@ def neighbours():
 
 
 def reading(folder):
-    from hexlift.api.options import read
+    from hexlift.api.keywords import read
 
     data, path = make("sheet", 200_000)[0], folder / "data.csv"
     pyarrow.csv.write_csv(

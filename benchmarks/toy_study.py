@@ -9,7 +9,7 @@ import pandas as pd
 import toy_shapes
 from joblib import Parallel, delayed
 
-from hexlift.api.options import read, study_of
+from hexlift.api.keywords import read, study_of
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity

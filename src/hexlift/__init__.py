@@ -11,18 +11,18 @@ from hexlift._version import __version__ as __version__
 if _typing.TYPE_CHECKING:
     from hexlift import datasets, plot
     from hexlift._errors import HexliftWarning, InputError
-    from hexlift.api.comparing import compare, tune
     from hexlift.api.comparison import Comparison
     from hexlift.api.estimator import HexLift
     from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
     from hexlift.api.model import Model, fit, load
+    from hexlift.api.ranking import compare, tune
     from hexlift.api.redrawing import redraw
     from hexlift.api.separating import Separation, separation
     from hexlift.diagnose.measures.quality import Quality
 
 _HOMES = {
     "_errors": ("HexliftWarning", "InputError"),
-    "api.comparing": ("compare", "tune"),
+    "api.ranking": ("compare", "tune"),
     "api.comparison": ("Comparison",),
     "api.estimator": ("HexLift",),
     "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),

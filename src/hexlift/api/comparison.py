@@ -20,7 +20,7 @@ from hexlift.api.model import Model
 from hexlift.api.viewing import Viewable
 from hexlift.api.writeback import write_back
 from hexlift.diagnose.measures.quality import Quality
-from hexlift.diagnose.verdict.findings import Findings
+from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.summary import summarize
 from hexlift.diagnose.verdict.table import fault_tables, headline_table, ranking_table, reach_table
 from hexlift.inputs.pairing.colors import recolored
@@ -33,7 +33,7 @@ class Comparison(Viewable):
 
     __module__ = "hexlift"
 
-    def __init__(self, findings: Findings, trials: pd.DataFrame | None = None) -> None:
+    def __init__(self, findings: Verdict, trials: pd.DataFrame | None = None) -> None:
         self._findings = findings
         self.table = ranking_table(findings)
         """One row per layout, best first."""
@@ -222,7 +222,7 @@ class Comparison(Viewable):
         }
         return plain(result if self.trials is None else result | {"trials": self.trials})
 
-    def _to_view(self, color: Any) -> Findings:
+    def _to_view(self, color: Any) -> Verdict:
         study = self._findings.study
         if color is None:
             return self._findings

@@ -17,7 +17,8 @@ from hexlift._progress import Progress
 from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.study import Page, Study
-from hexlift.engine.rows import Block, as_rows
+from hexlift.engine.rows import Block
+from hexlift.engine.wrapping import as_rows
 from hexlift.layouts.cache import LayoutCache
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import SPARSE_COMPONENTS, reduces_first, whole_data

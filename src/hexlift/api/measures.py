@@ -13,7 +13,7 @@ import pandas as pd
 from hexlift._call import public
 from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift._metrics import METRICS
-from hexlift.api.options import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
+from hexlift.api.keywords import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
 from hexlift.diagnose.faults.gaps import GAP_COLUMNS
 from hexlift.diagnose.faults.groups import MOST_LABELS
 from hexlift.diagnose.faults.islands import find_islands

@@ -14,7 +14,7 @@ import pandas as pd
 from hexlift._call import current, public
 from hexlift._errors import InputError, check_choice, warn
 from hexlift._files import PathLike
-from hexlift.api.options import (
+from hexlift.api.keywords import (
     FEWEST_TO_FIT,
     ModelOptions,
     ReadOptions,
@@ -28,7 +28,7 @@ from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.measures.score import explained_by, warn_if_unrelated
 from hexlift.diagnose.study import Page, Study
-from hexlift.diagnose.verdict.findings import Findings, judge_fit
+from hexlift.diagnose.verdict.judging import Verdict, judge_fit
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.rows import PerRow, dense
 from hexlift.inputs.choosing.matrices import holds_counts
@@ -232,12 +232,12 @@ class Model(Viewable):
         """Write the model as one .npz file, which `hexlift.load` opens."""
         save_fit(self._fit, path)
 
-    def _to_view(self, color: Any) -> Findings:
+    def _to_view(self, color: Any) -> Verdict:
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
         page = Page(Study(space, self._fit.surface.options.seed), layout)
         yardstick = Yardstick(page.study)
-        return Findings(
+        return Verdict(
             page.study,
             yardstick,
             {self._name: judge_fit(self._name, yardstick, page, self._fit)},

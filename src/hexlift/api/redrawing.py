@@ -10,9 +10,9 @@ import numpy as np
 from hexlift._call import public
 from hexlift._errors import InputError
 from hexlift._progress import Progress
-from hexlift.api.comparing import CompareOptions, judge_made, open_maker
 from hexlift.api.comparison import Comparison
-from hexlift.api.options import DataOptions, check_keywords, single_page
+from hexlift.api.keywords import DataOptions, check_keywords, single_page
+from hexlift.api.ranking import CompareOptions, judge_made, open_maker
 from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
 from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
 from hexlift.diagnose.study import Page, Study

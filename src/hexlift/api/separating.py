@@ -12,7 +12,7 @@ import pandas as pd
 from hexlift._call import current, public
 from hexlift._errors import InputError
 from hexlift._words import counted, listed
-from hexlift.api.options import DataOptions, check_keywords, read, study_of
+from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate, thinned
 from hexlift.inputs.pairing.selection import selected_rows

@@ -6,11 +6,11 @@ from typing import Any
 
 from hexlift._errors import check_whole, require
 from hexlift._files import PathLike, check_output
-from hexlift.diagnose.verdict.findings import Findings
+from hexlift.diagnose.verdict.judging import Verdict
 
 
 class Viewable:
-    def _to_view(self, color: Any) -> Findings:
+    def _to_view(self, color: Any) -> Verdict:
         raise NotImplementedError
 
     def to_html(

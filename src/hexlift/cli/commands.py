@@ -9,7 +9,7 @@ import typer
 
 from hexlift._errors import HexliftWarning, InputError
 from hexlift._version import __version__
-from hexlift.cli.options import COMPARING, MODEL, READING, REDRAWING, keywords, with_options
+from hexlift.cli.flags import COMPARING, MODEL, READING, REDRAWING, keywords, with_options
 from hexlift.cli.terminal import printable
 
 app = typer.Typer(

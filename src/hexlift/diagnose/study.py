@@ -17,9 +17,10 @@ from hexlift.engine.components import principal_axes
 from hexlift.engine.kmeans import group_sums
 from hexlift.engine.lattice import ROW_SPACING, Lattice
 from hexlift.engine.ranks import nearest_rows
-from hexlift.engine.rows import Rows, as_rows, sample_index
+from hexlift.engine.rows import Rows, sample_index
 from hexlift.engine.scan import column_moments, order_statistics, quantile_sample
 from hexlift.engine.wide import compact
+from hexlift.engine.wrapping import as_rows
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space
 

@@ -15,9 +15,10 @@ from hexlift.engine.compiled import await_compiling, in_threads, kernel, serial_
 from hexlift.engine.lanes import set_shifted_row, squared_distance
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.rows import Block, Rows, as_rows, dense, frozen, rows_per_block
+from hexlift.engine.rows import Block, Rows, dense, frozen, rows_per_block
 from hexlift.engine.scan import column_range
 from hexlift.engine.wide import is_wide, rank_wide_rows
+from hexlift.engine.wrapping import as_rows
 
 _RUN = 512  # Rows compared with a query at a time.
 _QUERY_TILE = 128

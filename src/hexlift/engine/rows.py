@@ -125,7 +125,7 @@ class Rows:
         return np.sort(head, axis=0)[len(head) // 2].astype(np.float64)
 
 
-class _Stored(Rows):
+class StoredRows(Rows):
     """Anything that slices: arrays, memory maps, CSR matrices, Zarr and HDF5 arrays, backed AnnData."""
 
     def __init__(self, source: Any) -> None:
@@ -212,25 +212,6 @@ def dask_client() -> Any:
         return module.default_client() if module is not None else None
     except ValueError:
         return None
-
-
-def as_rows(source: Any) -> Rows:
-    """Wrap a 2-D matrix of real numbers, without copying it unless it is sparse and not CSR."""
-    if isinstance(source, Rows):
-        return source
-    if type(source).__module__.partition(".")[0] == "zarr" and dask_client() is not None:
-        import dask.array
-
-        source = dask.array.from_zarr(source)
-    if is_dask(source):
-        from hexlift.engine.distributed import DaskRows
-
-        return DaskRows(source)
-    if getattr(source, "format", None) == "csc" and hasattr(source, "to_memory"):
-        source = source.to_memory()  # On disk, every run of rows would read the whole matrix.
-    if sp.issparse(source):
-        source = source.tocsr()
-    return _Stored(source)
 
 
 def sample_index(n: int, size: int, seed: int, purpose: int = 0) -> np.ndarray:

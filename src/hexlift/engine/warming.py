@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from hexlift.engine import compiled, nearest, ranks
-from hexlift.engine.rows import as_rows
+from hexlift.engine.wrapping import as_rows
 
 
 def is_first_run() -> bool:

@@ -13,8 +13,9 @@ from hexlift._metrics import check_metric
 from hexlift._words import listed
 from hexlift.engine.blocks import map_blocks, reduce_blocks
 from hexlift.engine.components import principal_axes, project
-from hexlift.engine.rows import Block, Rows, as_rows, dense
+from hexlift.engine.rows import Block, Rows, dense
 from hexlift.engine.scan import column_moments, is_constant
+from hexlift.engine.wrapping import as_rows
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.model import counts
 from hexlift.model.scaling import classical_axes, scaling_loss

@@ -17,7 +17,7 @@ from hexlift import _palette
 from hexlift._errors import InputError
 from hexlift.diagnose.drawing.genes import expression_of
 from hexlift.diagnose.drawing.sample import rows_to_draw
-from hexlift.diagnose.verdict.findings import Findings
+from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.model.fit import Fit
 
 INK = "#1d242c"
@@ -37,7 +37,7 @@ def fit_of(result: Any, layout: str | None) -> Fit:
     return result._fit
 
 
-def findings_of(result: Any) -> Findings:
+def findings_of(result: Any) -> Verdict:
     if not hasattr(result, "_to_view"):
         raise InputError(
             f"This figure needs the result of hexlift.fit or hexlift.compare, not {type(result).__name__}."

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from hexlift._errors import InputError
 from hexlift.diagnose.drawing.sample import residual_rows
-from hexlift.diagnose.verdict.findings import Judged
+from hexlift.diagnose.verdict.judging import Judged
 from hexlift.diagnose.verdict.wording import Finding
 from hexlift.engine.lattice import Lattice
 from hexlift.model.fit import Fit

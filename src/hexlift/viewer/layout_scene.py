@@ -13,7 +13,7 @@ from hexlift.diagnose.drawing.sample import residual_rows
 from hexlift.diagnose.drawing.sides import PlacedRows, overlapping_groups
 from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.measures.sweep import other_meshes
-from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
 from hexlift.diagnose.verdict.wording import marked
@@ -65,7 +65,7 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
     }
 
 
-def layout_scene(findings: Findings, judged: Judged, drawn: Drawn) -> dict[str, Any]:
+def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, Any]:
     surface, frame = judged.fit.surface, judged.page.frame
     points = judged.fit.rows("The viewer")[1].take(drawn.index)
     fitted = fitted_centers(drawn.block, surface.centers, surface.slots(points))

@@ -13,7 +13,7 @@ from hexlift._errors import InputError
 from hexlift._version import __version__
 from hexlift.diagnose.drawing.sample import residuals_at_hand, rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
-from hexlift.diagnose.verdict.findings import Findings
+from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
 from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
 from hexlift.diagnose.verdict.table import headline_table
@@ -28,14 +28,14 @@ _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
 
 
 def build_scene(
-    findings: Findings, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
+    findings: Verdict, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
 ) -> dict[str, Any]:
     with residuals_at_hand([each.fit for each in findings.layouts.values()]):
         return _scene(findings, images, truth, max_points, title, genes)
 
 
 def _scene(
-    findings: Findings, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
+    findings: Verdict, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
 ) -> dict[str, Any]:
     study, layouts = findings.study, list(findings.layouts.values())
     dataset, data = study.space.dataset, study.data

@@ -10,7 +10,8 @@ from typing import Any, cast
 import numpy as np
 
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.rows import Rows, as_rows, is_dask, scattered
+from hexlift.engine.rows import Rows, is_dask, scattered
+from hexlift.engine.wrapping import as_rows
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 

@@ -11,8 +11,9 @@ from hexlift._errors import InputError
 from hexlift.diagnose.study import Study
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.components import project
-from hexlift.engine.rows import Block, as_rows, dense
+from hexlift.engine.rows import Block, dense
 from hexlift.engine.scan import column_moments
+from hexlift.engine.wrapping import as_rows
 from hexlift.model.preprocess import Space
 
 _MOST_VARIABLES, _ROWS_PER_VARIABLE = 30, 100

@@ -10,7 +10,8 @@ from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.study import frame_of
 from hexlift.engine.bins import sum_block
 from hexlift.engine.compiled import serial_blas
-from hexlift.engine.rows import as_rows, frozen
+from hexlift.engine.rows import frozen
+from hexlift.engine.wrapping import as_rows
 
 _WIDTH, _PLACEMENTS = 0.35, 4
 _FEWEST_ROWS = 50

@@ -13,7 +13,8 @@ from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.diagnose.study import Page, Study
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.ranks import nearest_rows, rank_rows
-from hexlift.engine.rows import as_rows, sample_index
+from hexlift.engine.rows import sample_index
+from hexlift.engine.wrapping import as_rows
 
 PARTS = ("mixing", "tearing", "distortion")
 _POWERS = np.array([1, 1, 0.5]) / 2.5

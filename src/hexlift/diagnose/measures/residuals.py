@@ -8,8 +8,9 @@ import scipy.sparse as sp
 
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.nearest import fitted_centers
-from hexlift.engine.rows import Block, as_rows, dense, rows_per_block
+from hexlift.engine.rows import Block, dense, rows_per_block
 from hexlift.engine.scan import column_moments
+from hexlift.engine.wrapping import as_rows
 from hexlift.model.fit import Fit
 
 

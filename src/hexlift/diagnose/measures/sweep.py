@@ -17,7 +17,8 @@ from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.engine.nearest import distances_to, error_sums, fitted_centers
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.rows import Block, Rows, as_rows, sample_index
+from hexlift.engine.rows import Block, Rows, sample_index
+from hexlift.engine.wrapping import as_rows
 from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.options import FitOptions

@@ -6,7 +6,7 @@ from collections import Counter
 
 from hexlift._version import __version__
 from hexlift._words import counted, listed
-from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.summary import scope
 
 CITATION = (
@@ -27,7 +27,7 @@ def counted_faults(judged: Judged) -> list[str]:
     return [_WHOLE_LAYOUT.get(kind) or counted(count, kind) for kind, count in kinds.items()]
 
 
-def methods_paragraph(findings: Findings, judged: Judged) -> str:
+def methods_paragraph(findings: Verdict, judged: Judged) -> str:
     study, peers, name = findings.study, findings.peers(judged), judged.name
     subject = f"{len(peers)} layouts ({listed([each.name for each in peers], 20)})" if peers[1:] else name
     sentences = [

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift._words import counted, listed
-from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.table import ranking_table
 from hexlift.diagnose.verdict.wording import Finding
 
@@ -22,7 +22,7 @@ _MENDED = ("tear", "false gap", "exaggerated gap", "misplaced")
 _MERITS = ("mixes unlike rows less", "keeps like rows together better", "keeps distances better")
 
 
-def summarize(findings: Findings) -> list[str]:
+def summarize(findings: Verdict) -> list[str]:
     """Paragraphs: the verdict, what qualifies it, and for each layout a list of its worst faults."""
     judged = "The layouts were" if len(findings.layouts) > 1 else "It was"
     paragraphs = [
@@ -42,11 +42,11 @@ def summarize(findings: Findings) -> list[str]:
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
-def is_good(findings: Findings) -> bool:
+def is_good(findings: Verdict) -> bool:
     return findings.of_reach(findings.best) >= _GOOD
 
 
-def own_interest(findings: Findings) -> str:
+def own_interest(findings: Verdict) -> str:
     """hexlift both makes and judges layouts, which a reader should know when its own comes first."""
     ours = [each.name for each in (findings.best, *findings.tied) if each.is_ours]
     return (
@@ -58,7 +58,7 @@ def own_interest(findings: Findings) -> str:
     )
 
 
-def _offer(findings: Findings) -> str:
+def _offer(findings: Verdict) -> str:
     if any(each.is_ours for each in findings.layouts.values()):
         return ""
     faulty = [
@@ -73,7 +73,7 @@ def _offer(findings: Findings) -> str:
     )
 
 
-def _verdict(findings: Findings) -> list[str]:
+def _verdict(findings: Verdict) -> list[str]:
     best, data = findings.best, findings.study.data
     peers, fidelity = findings.peers(best), best.fidelity
     size = f"{counted(data.n, 'row')} in {counted(data.p, 'variable')}"
@@ -89,7 +89,7 @@ def _verdict(findings: Findings) -> list[str]:
     return sentences
 
 
-def reasons(findings: Findings) -> list[str]:
+def reasons(findings: Verdict) -> list[str]:
     """Why the best is ahead of the first layout that it really beats."""
     best = findings.best
     rival = next((each for each in findings.peers(best)[1:] if each not in findings.tied), None)
@@ -103,7 +103,7 @@ def reasons(findings: Findings) -> list[str]:
     return [f"It beats {rival.name} ({rival.fidelity.value:.3f}) because it {listed(better)}{though}."]
 
 
-def _standing(findings: Findings) -> list[str]:
+def _standing(findings: Verdict) -> list[str]:
     best = findings.best
     mixing, tearing, distortion = findings.parts_of_reach(best)
     sentences = [
@@ -128,7 +128,7 @@ def _standing(findings: Findings) -> list[str]:
     return sentences
 
 
-def _disagreements(findings: Findings) -> list[str]:
+def _disagreements(findings: Verdict) -> list[str]:
     best, sentences = findings.best, []
     if best.quality is None:
         return []
@@ -147,7 +147,7 @@ def _disagreements(findings: Findings) -> list[str]:
     return sentences
 
 
-def _seeds(findings: Findings) -> list[str]:
+def _seeds(findings: Verdict) -> list[str]:
     table = ranking_table(findings)
     if "fidelity_seed_sd" not in table:
         return []
@@ -161,7 +161,7 @@ def _seeds(findings: Findings) -> list[str]:
     return [f"Over seeds, the mean fidelity ± its standard deviation is {each}."] if spreads else []
 
 
-def _dimensions(findings: Findings) -> list[str]:
+def _dimensions(findings: Verdict) -> list[str]:
     leaders = [each for each in findings.layouts.values() if each is findings.peers(each)[0]][1:]
     named = listed([f"in {each.dimensions}-D is {each.name} ({each.fidelity.value:.3f})" for each in leaders])
     apart = "Layouts of different dimension are ranked apart, as more dimensions always fit better"

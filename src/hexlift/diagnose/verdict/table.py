@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import PARTS
-from hexlift.diagnose.verdict.findings import Findings, Judged
+from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.wording import findings_table
 
 _COUNTS = (
@@ -42,7 +42,7 @@ _HEADLINES = {
 NOT_TESTED = "not tested"
 
 
-def ranking_table(findings: Findings) -> pd.DataFrame:
+def ranking_table(findings: Verdict) -> pd.DataFrame:
     records = [_record(findings, each) for each in findings.layouts.values()]
     table = pd.DataFrame(records, pd.Index(list(findings.layouts), name="layout"))
     table = table.astype({name: "Int64" for name in _COUNTS if name in table and table[name].hasnans})
@@ -59,7 +59,7 @@ def ranking_table(findings: Findings) -> pd.DataFrame:
     return table
 
 
-def reach_table(findings: Findings) -> pd.DataFrame:
+def reach_table(findings: Verdict) -> pd.DataFrame:
     yardstick = findings.yardstick
     ends = {"shuffled": yardstick.shuffled, "within_reach": findings.reach}
     return pd.DataFrame(
@@ -85,7 +85,7 @@ def fault_tables(judged: Judged) -> dict[str, pd.DataFrame]:
     return {key: table for key, table in tables.items() if table is not None}
 
 
-def _record(findings: Findings, judged: Judged) -> dict[str, Any]:
+def _record(findings: Verdict, judged: Judged) -> dict[str, Any]:
     peers, fidelity, quality = findings.peers(judged), judged.fidelity, judged.quality
     record: dict[str, Any] = {
         "rank": peers.index(judged) + 1,
@@ -143,7 +143,7 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
     return counts
 
 
-def headline_table(findings: Findings) -> pd.DataFrame:
+def headline_table(findings: Verdict) -> pd.DataFrame:
     table = ranking_table(findings)
     tied = table["tied_with_best"] & (table["rank"] > 1)
     shown = pd.DataFrame({"rank": table["rank"].astype(str).mask(tied, table["rank"].astype(str) + " tied")})

@@ -16,19 +16,19 @@ from hexlift._files import PathLike
 from hexlift._progress import Progress
 from hexlift._words import counted, distinct, listed
 from hexlift.api.comparison import Comparison
+from hexlift.api.keywords import ModelOptions, check_keywords, part, read, study_of
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
-from hexlift.api.options import ModelOptions, check_keywords, part, read, study_of
 from hexlift.diagnose.measures.ahead import gather_ahead
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.findings import Findings, judge_layouts
+from hexlift.diagnose.verdict.judging import Verdict, judge_layouts
 from hexlift.diagnose.verdict.origins import warn_of_other_origins
 from hexlift.engine.compiled import thread_count
-from hexlift.engine.rows import as_rows
 from hexlift.engine.warming import compiling_aside, is_first_run
+from hexlift.engine.wrapping import as_rows
 from hexlift.layouts.adapters import default_methods
 from hexlift.layouts.cache import cache_folder
 from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid
@@ -184,7 +184,7 @@ def open_maker(
         yield Maker(study, workers, cache_folder(plan.cache), progress)
 
 
-def judge_made(maker: Maker, options: Mapping[str, Any]) -> Findings:
+def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
     plan, study = part(_Plan, options), _with_made_layouts(maker)
     if not plan.null:
         maker.workers.close()

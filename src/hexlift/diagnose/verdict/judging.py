@@ -72,7 +72,7 @@ class Judged:
 
 
 @dataclass(eq=False)
-class Findings:
+class Verdict:
     study: Study
     yardstick: Yardstick
     layouts: dict[str, Judged]  # Best first, within each dimension.
@@ -149,7 +149,7 @@ def judge_layouts(
     k: int,
     queries: int | None,
     min_island: float | None,
-) -> Findings:
+) -> Verdict:
     judged, layouts, yardstick = [], study.space.dataset.layouts, Yardstick(study)
 
     def qualities() -> list[Quality]:
@@ -170,4 +170,4 @@ def judge_layouts(
                 each.quality = quality
     # More dimensions always fit better, so each has its own ranking. Pictures come first.
     judged.sort(key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))
-    return Findings(study, yardstick, {each.name: each for each in judged})
+    return Verdict(study, yardstick, {each.name: each for each in judged})
