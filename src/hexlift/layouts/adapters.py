@@ -14,6 +14,7 @@ import numpy as np
 from hexlift._errors import InputError, missing_extra
 from hexlift._progress import Progress
 from hexlift._words import listed
+from hexlift.layouts.triplets import fit_trimap
 
 Settings = dict[str, Any]
 
@@ -61,9 +62,23 @@ def _open_tsne(data: Any, settings: Settings, seed: int) -> Any:
 def _sklearn_tsne(data: Any, settings: Settings, seed: int) -> Any:
     from sklearn.manifold import TSNE
 
-    return _build(
-        TSNE, {"random_state": seed, **_perplexity(settings, data.shape[0])}, settings
-    ).fit_transform(data)
+    return _fit_sklearn_tsne(
+        _build(TSNE, {"random_state": seed, **_perplexity(settings, data.shape[0])}, settings), data
+    )
+
+
+def _fit_sklearn_tsne(model: Any, data: Any) -> Any:
+    """Its start is the PCA, which no seed changes. openTSNE's has a little noise added, and so does this."""
+    from sklearn.decomposition import PCA
+    from sklearn.utils import check_random_state
+
+    if isinstance(model.init, str) and model.init == "pca" and model.metric != "precomputed":
+        generator = check_random_state(model.random_state)
+        start = PCA(model.n_components, random_state=generator).fit_transform(data)
+        model.init = (1e-4 * start / start[:, 0].std() + generator.normal(0, 1e-6, start.shape)).astype(
+            np.float32
+        )
+    return model.fit_transform(data)
 
 
 def _neighbors(name: str, default: int, settings: Settings, n: int) -> Settings:
@@ -94,31 +109,31 @@ def _phate(data: Any, settings: Settings, seed: int) -> Any:
 
 
 def _trimap(data: Any, settings: Settings, seed: int) -> Any:
-    import numba
     from trimap import TRIMAP
 
-    # TRIMAP has no seed. It draws from the generator of whichever numba thread runs its loops, of
-    # which there is one here.
-    @numba.njit(parallel=True)
-    def seed_threads(value: int, count: int) -> None:
-        np.random.seed(value)  # noqa: NPY002
-        for _ in numba.prange(count):
-            np.random.seed(value)  # noqa: NPY002
-
     settings = {"n_dims" if name == "n_components" else name: value for name, value in settings.items()}
-    model = _build(TRIMAP, _neighbors("n_inliers", 12, settings, data.shape[0]), settings)
-    if data.shape[0] <= 2 * model.n_inliers + model.n_outliers:  # Its sampler would never find an outlier.
-        raise InputError(f"TriMap with n_inliers={model.n_inliers} needs more than {data.shape[0]:,} rows.")
-    seed_threads(seed, 1)
-    return model.fit_transform(data)
+    return fit_trimap(
+        _build(TRIMAP, _neighbors("n_inliers", 12, settings, data.shape[0]), settings), data, seed
+    )
 
 
 def _pacmap(data: Any, settings: Settings, seed: int) -> Any:
     from pacmap import PaCMAP
 
     # Always a new object, used at once: its constructor sets a module-wide seed, and it keeps its pairs.
-    _neighbors("n_neighbors", 10, settings, data.shape[0])
-    return _build(PaCMAP, {"random_state": seed}, settings).fit_transform(data)
+    return _fit_pacmap(_build(PaCMAP, {"random_state": seed}, settings), data)
+
+
+def _fit_pacmap(model: Any, data: Any) -> Any:
+    """It would quietly use fewer neighbours than were asked for, and the layout would carry the wrong name."""
+    n, k = data.shape[0], model.n_neighbors or 10
+    if k + round(k * model.MN_ratio) + round(k * model.FP_ratio) >= n:
+        most = int((n - 2) / (1 + model.MN_ratio + model.FP_ratio))
+        if (k, model.MN_ratio, model.FP_ratio) != (10, 0.5, 2.0):  # Its defaults name no number.
+            raise InputError(
+                f"n_neighbors={k} is too high for PaCMAP on {n:,} rows: the most is about {most}."
+            )
+    return model.fit_transform(data)
 
 
 def _own(data: Any, settings: Settings, seed: int) -> Any:
@@ -151,7 +166,12 @@ def run_object(model: Any, data: Any, settings: Settings, seed: int) -> Any:
     if hasattr(model, "get_params"):
         from sklearn.base import clone
 
-        model = clone(model)  # Constructed anew, which PaCMAP needs for its seed.
+        if library_of(model) == "pacmap":  # Only its constructor takes the seed, and it stores None as 0.
+            own = model.get_params()
+            return _fit_pacmap(
+                type(model)(**own | {"random_state": own["random_state"] or seed} | settings), data
+            )
+        model = clone(model)
         unseeded = [
             name
             for name, value in model.get_params().items()
@@ -164,7 +184,14 @@ def run_object(model: Any, data: Any, settings: Settings, seed: int) -> Any:
         )
     else:
         model = copy.deepcopy(model)
-    return model.fit_transform(data)
+    if library_of(model) == "trimap":
+        return fit_trimap(model, data, seed)
+    is_tsne = (library_of(model), type(model).__name__) == ("sklearn", "TSNE")
+    return _fit_sklearn_tsne(model, data) if is_tsne else model.fit_transform(data)
+
+
+def library_of(model: Any) -> str:
+    return type(model).__module__.partition(".")[0]
 
 
 _PERPLEXITY = {"perplexity": (5, 200)}

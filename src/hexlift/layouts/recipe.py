@@ -58,7 +58,7 @@ class Recipe:
                 return f"{package} {__version__ if package == 'hexlift' else version(package)}"
             except PackageNotFoundError:
                 return None
-        package = type(self.method).__module__.partition(".")[0]
+        package = adapters.library_of(self.method)
         number = getattr(sys.modules.get(package), "__version__", None)
         return f"{package} {number}" if number and package != "__main__" else None
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import queue
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -45,6 +48,13 @@ class Workers:
                 yield name, layout
             else:
                 waiting[name] = recipe
+        while waiting and _is_a_worker() and (deadline is None or time.monotonic() < deadline):
+            recipe = waiting.pop(name := next(iter(waiting)))
+            if not isinstance(outcome := _attempt(recipe, data, None), str):
+                cache.put(recipe, outcome)
+            yield name, outcome
+        if _is_a_worker():
+            return
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while waiting or self._busy:
             while waiting and len(self._busy) < self._jobs:
@@ -97,6 +107,14 @@ class Workers:
         for worker in [*self._idle, *(worker for *_, worker in self._busy.values())]:
             self._stop(worker)
         self._idle, self._busy = [], {}
+
+
+def _is_a_worker() -> bool:
+    """A pool's process may start none of its own, and a Dask task that waits for another can wait for ever."""
+    with suppress(KeyError, ValueError):
+        sys.modules["distributed"].get_worker()
+        return True
+    return multiprocessing.current_process().daemon
 
 
 def _attempt(recipe: Recipe, data: Block, threads: int | None) -> np.ndarray | str:
