@@ -5,17 +5,35 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import scipy.sparse as sp
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_array, check_is_fitted
 
-from hexlift._errors import InputError
+from hexlift._errors import InputError, warn
 from hexlift.api.model import fit
+
+
+def _checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
+    """Bare arrays get scikit-learn's checks and messages. Frames, AnnData, files and stores get ours."""
+    is_bare = isinstance(values, np.ndarray | list | tuple) or sp.issparse(values)
+    if not is_bare and (hasattr(values, "shape") or not hasattr(values, "__array__")):
+        return values
+    try:
+        return check_array(values, accept_sparse="csr", ensure_2d=ensure_2d, ensure_min_samples=fewest)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _is_reordered(index: pd.Index, other: Any) -> bool:
+    return isinstance(other, pd.Index) and not index.equals(other) and set(index) == set(other)
 
 
 class HexLift(TransformerMixin, BaseEstimator):
     """Learns a layout from `fit(X, layout)`, and places new rows in it with `transform`.
 
     The parameters are those of `hexlift.fit`, and `method` that of `Model.predict`. The model is `model_`.
+    As elsewhere in scikit-learn, every numeric column is a variable and rows pair by position, unless `pair="id"`.
     """
 
     __module__ = "hexlift"
@@ -38,6 +56,7 @@ class HexLift(TransformerMixin, BaseEstimator):
         pca: int | None = None,
         method: str = "smooth",
         seed: int = 0,
+        pair: str = "position",
     ) -> None:
         self.bins = bins
         self.buffer = buffer
@@ -54,6 +73,7 @@ class HexLift(TransformerMixin, BaseEstimator):
         self.pca = pca
         self.method = method
         self.seed = seed
+        self.pair = pair
 
     def fit(self, X: Any, y: Any = None, *, layout: Any = None) -> HexLift:
         """The layout stands where scikit-learn puts the target, so a pipeline passes it on."""
@@ -62,7 +82,15 @@ class HexLift(TransformerMixin, BaseEstimator):
                 "HexLift requires y to be passed, but the target y is None. Call fit(X, layout)."
             )
         options = {name: value for name, value in self.get_params().items() if name != "method"}
-        self.model_ = fit(X, y if layout is None else layout, **options)
+        X, layout = _checked(X, 3), y if layout is None else layout
+        if isinstance(X, pd.DataFrame):
+            options["columns"] = [str(name) for name in X.select_dtypes(["number", "bool"])]
+            if self.pair == "position" and _is_reordered(X.index, getattr(layout, "index", None)):
+                warn(
+                    "X and the layout have the same index in different orders, and were paired by "
+                    "position. Pass pair='id' to use the index."
+                )
+        self.model_ = fit(X, _checked(layout, 3, ensure_2d=False), **options)
         self.n_features_in_ = len(self.model_.variables)
         if hasattr(self, "feature_names_in_"):
             delattr(self, "feature_names_in_")
@@ -72,6 +100,11 @@ class HexLift(TransformerMixin, BaseEstimator):
 
     def transform(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
+        X = _checked(X, 1)
+        if (isinstance(X, np.ndarray) or sp.issparse(X)) and X.shape[1] != self.n_features_in_:
+            raise InputError(
+                f"X has {X.shape[1]} features, but HexLift is expecting {self.n_features_in_} features as input."
+            )
         return self.model_.predict(X, self.method)
 
     def inverse_transform(self, X: Any) -> np.ndarray:
@@ -80,6 +113,14 @@ class HexLift(TransformerMixin, BaseEstimator):
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         check_is_fitted(self)
+        if input_features is not None:
+            if not np.array_equal(getattr(self, "feature_names_in_", input_features), input_features):
+                raise InputError("input_features is not equal to feature_names_in_.")
+            if len(input_features) != self.n_features_in_:
+                raise InputError(
+                    "input_features should have length equal to number of features "
+                    f"({self.n_features_in_}), got {len(input_features)}."
+                )
         return np.array(
             [f"hexlift{axis}" for axis in range(self.model_._fit.surface.dimensions)], dtype=object
         )
