@@ -17,10 +17,12 @@ from hexlift._words import counted
 from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
 from hexlift.api.redrawing import REDRAWN, before_and_after
 from hexlift.cli.terminal import print_result, printable, say
+from hexlift.diagnose.verdict.summary import in_brief
 from hexlift.diagnose.verdict.table import headline_table
 from hexlift.inputs.choosing.naming import Named
 from hexlift.inputs.reading.files import read_file, split_part
 
+_TOLD_IN_FULL = 2
 _OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad")
 
 
@@ -38,7 +40,7 @@ def demo(output: str) -> None:
     )
     pixels = pd.DataFrame(digits.data, columns=digits.feature_names)
     result = hexlift.compare(pixels, color=pd.Series(digits.target, name="digit"), progress=True)
-    print_result(headline_table(result._findings), result.summary())
+    _print(result, False)
     result.to_html(output, images=digits.images, title="Handwritten digits")
     say([f"\nWrote {output}. Open it in a browser."])
 
@@ -47,7 +49,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     outputs = {name: options.pop(name) for name in _OUTPUTS if name in options}
     if command == "redraw" and not {"save_layout", "save_h5ad"} & set(outputs):
         outputs["save_layout"] = "redrawn.csv"
-    as_object, quiet = options.pop("json", False), options.pop("quiet", False)
+    as_object, quiet, full = (options.pop(name, False) for name in ("json", "quiet", "full"))
     view: dict[str, Any] = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
     view["genes"] = [
         name.strip() for text in options.pop("genes", []) for name in text.split(",") if name.strip()
@@ -81,7 +83,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         if as_object:
             print(as_json(result.to_dict()))
         else:
-            print_result(headline_table(result._findings), result.summary())
+            _print(result, full)
         with Progress(not quiet).step("Writing"):
             _write(result, data, outputs, view, REDRAWN if command == "redraw" else None)
     if not quiet:
@@ -91,6 +93,13 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
             if "output" not in outputs and not as_object
             else []
         )
+
+
+def _print(result: Any, full: bool) -> None:
+    is_short = full or len(result.models) <= _TOLD_IN_FULL
+    print_result(
+        headline_table(result._findings), result.summary() if is_short else in_brief(result._findings)
+    )
 
 
 def _layouts(text: str) -> list[Any]:

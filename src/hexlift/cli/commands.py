@@ -9,7 +9,7 @@ import typer
 
 from hexlift._errors import HexliftWarning, InputError
 from hexlift._version import __version__
-from hexlift.cli.flags import COMPARING, MODEL, READING, REDRAWING, keywords, with_options
+from hexlift.cli.flags import COMPARING, MODEL, READING, REDRAWING, SectionedCommand, keywords, with_options
 from hexlift.cli.terminal import printable
 
 app = typer.Typer(
@@ -62,7 +62,7 @@ def demo(output: Annotated[str, _output("Write the HTML report here.")] = "hexli
     actions.demo(output)
 
 
-@app.command()
+@app.command(cls=SectionedCommand)
 @with_options(COMPARING, MODEL, READING)
 def compare(
     data: Data,
@@ -73,13 +73,18 @@ def compare(
     """Rank layouts of DATA, and say where each misleads.
 
     With no LAYOUT and no --method, it uses the layouts that DATA holds, or else runs every installed method.
+
+    \b
+    hexlift compare cells.h5ad --color leiden -o report.html
+    hexlift compare pca.csv umap.csv tsne.csv --metadata meta.csv -o report.html
+    hexlift compare cells.h5ad umap --method hexlift --method tsne:perplexity=10,50
     """
     from hexlift.cli import actions
 
     actions.rank("compare", data, layouts, keywords(options) | {"seeds": seeds})
 
 
-@app.command()
+@app.command(cls=SectionedCommand)
 @with_options(COMPARING, MODEL, READING)
 def tune(
     data: Data,
@@ -99,7 +104,7 @@ def tune(
     )
 
 
-@app.command()
+@app.command(cls=SectionedCommand)
 @with_options(REDRAWING, MODEL, READING)
 def redraw(
     data: Data,
@@ -109,7 +114,11 @@ def redraw(
     ] = 1.0,
     **options: Any,
 ) -> None:
-    """Draw a better layout, starting from LAYOUT and aligned to it, and compare the two."""
+    """Draw a better layout, starting from LAYOUT and aligned to it, and compare the two.
+
+    \b
+    hexlift redraw cells.h5ad umap --save-h5ad redrawn.h5ad -o report.html
+    """
     from hexlift.cli import actions
 
     actions.rank(
@@ -117,7 +126,7 @@ def redraw(
     )
 
 
-@app.command()
+@app.command(cls=SectionedCommand)
 @with_options(MODEL, READING)
 def fit(
     data: Data,
@@ -131,7 +140,7 @@ def fit(
     actions.fit(data, layout, output, keywords(options))
 
 
-@app.command()
+@app.command(cls=SectionedCommand)
 @with_options(READING)
 def predict(
     model: Annotated[str, typer.Argument(metavar="MODEL", help="A file that 'hexlift fit' wrote.")],
@@ -148,7 +157,7 @@ def predict(
     actions.predict(model, data, output, method, keywords(options))
 
 
-@app.command()
+@app.command(cls=SectionedCommand)
 @with_options(MODEL, READING)
 def tour(
     data: Data,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 Group = dict[str, tuple[Any, Any]]
 
@@ -78,6 +79,7 @@ MODEL: Group = {
 COMPARING: Group = {
     "output": _option(str | None, "Write the HTML report here.", "FILE", "--output", "-o"),
     "json": _flag("--json", "Print one JSON object, and nothing else, on standard output."),
+    "full": _flag("--full", "Print the whole summary, however many layouts there are."),
     "method": _option(
         list[str] | None, "A method to run, such as umap or umap:n_neighbors=5,30. Repeatable.", "SPEC"
     ),
@@ -114,6 +116,37 @@ REDRAWING: Group = {
         for name in ("output", "json", "metadata", "save_rows", "save_h5ad", "max_points", "genes", "quiet")
     },
 }
+
+
+_SECTIONS = {
+    "Most used": "output color use_rep n_pcs metadata method genes json full",
+    "Saving": "save_rows save_layout save_settings save_h5ad",
+    "Which data, and which distance": "columns exclude metric standardize normalize no_normalize arcsinh pca",
+    "Reading files": "id_column pair drop_missing transpose encoding",
+    "Diagnosis": "no_diagnose k queries min_island null null_method seeds",
+    "The report": "max_points images",
+    "Hexagons and mesh": "bins buffer origin no_keep_aspect center min_count min_share min_percentile "
+    "max_edge max_lifted_edge",
+    "Running": "seed jobs scheduler no_cache quiet help",
+}
+
+
+class SectionedCommand(TyperCommand):
+    """Help with the options under headings. A command's own come first."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        records = {each.name: each.get_help_record(ctx) for each in self.get_params(ctx)}
+        arguments = [each.name for each in self.params if each.param_type_name == "argument"]
+        sections: dict[str, list[Any]] = {"Arguments": arguments} | {
+            title: names.split() for title, names in _SECTIONS.items()
+        }
+        sections["Most used"][:0] = [
+            name for name in records if not any(name in each for each in sections.values())
+        ]
+        for title, names in sections.items():
+            if lines := [records[name] for name in names if records.get(name)]:
+                with formatter.section(title):
+                    formatter.write_dl(lines)
 
 
 def with_options(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:

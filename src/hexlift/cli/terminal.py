@@ -26,7 +26,7 @@ def print_result(table: Any, summary: str) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     grid.add_column("layout")
     for name in table.columns:
         grid.add_column(name.replace(" ", "\n", 1), justify="right")
@@ -35,6 +35,7 @@ def print_result(table: Any, summary: str) -> None:
     # Never narrower than the table: rich would cut names and numbers short.
     console = Console(markup=False, emoji=False, highlight=False, width=10_000)
     console.print(grid)
+    print()
     width = min(110, shutil.get_terminal_size((10_000, 0)).columns) if sys.stdout.isatty() else 0
     for line in printable(summary).split("\n"):
         indent = "  " * line.startswith("- ")

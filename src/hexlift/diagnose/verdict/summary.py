@@ -17,6 +17,10 @@ _GOOD = 0.7  # Of the way from a shuffled layout to what is within reach.
 _BEYOND_A_PAGE = 0.5  # Mixing that even k-means leaves.
 _REAL_DIFFERENCE = 0.01
 _NOTICEABLE = 1.03  # A ratio of two layouts' parts.
+_MEANING = (
+    "Fidelity charges for drawing unlike rows together, for drawing like rows apart, "
+    "and for distorting distances."
+)
 _ALWAYS_TOLD = 3  # The worst findings. After them, only the worst of each other kind.
 _MENDED = ("tear", "false gap", "exaggerated gap", "misplaced")
 _MERITS = ("mixes unlike rows less", "keeps like rows together better", "keeps distances better")
@@ -33,13 +37,39 @@ def summarize(findings: Verdict) -> list[str]:
         " ".join([*_disagreements(findings), *_seeds(findings), *_dimensions(findings)]),
         *(_faults(each) for each in findings.layouts.values()),
     ]
-    paragraphs.append(_offer(findings))
+    return [paragraph for paragraph in (*paragraphs, _offer(findings), *_left_out(findings)) if paragraph]
+
+
+def _left_out(findings: Verdict) -> list[str]:
+    paragraphs = []
     if untested := [name for name, each in findings.layouts.items() if not each.faults]:
         why = "that needs a 2-D layout" if findings.best.quality else "only the ranking was asked for"
         paragraphs.append(f"Tears, gaps and overlaps were not tested in {listed(untested, 12)}: {why}.")
     if findings.failures:
         paragraphs.append(f"Not compared, because they could not be made: {listed(list(findings.failures))}.")
-    return [paragraph for paragraph in paragraphs if paragraph]
+    return paragraphs
+
+
+def in_brief(findings: Verdict) -> str:
+    """For one screen: the verdict, what qualifies it, and each layout's worst fault."""
+    lead = [each for each in _verdict(findings) if each != _MEANING]
+    worst = [
+        f"- {name}: {each.findings[0].sentence if each.findings else 'No fault was found, of those tested.'}"
+        for name, each in findings.layouts.items()
+        if each.faults
+    ]
+    lines = [
+        " ".join([*lead, *reasons(findings), *_standing(findings)[1:2] * (not is_good(findings))]),
+        f"The layouts were judged against {findings.study.space.description}.",
+        *(f"Warning: {warning}" for warning in findings.warnings),
+        own_interest(findings),
+        " ".join([*_seeds(findings), *_dimensions(findings)]),
+        "The worst finding in each (--full lists the rest, and what was not tested):" if worst else "",
+        *worst,
+        *_left_out(findings),
+        _offer(findings),
+    ]
+    return "\n".join(filter(None, lines))
 
 
 def is_good(findings: Verdict) -> bool:
@@ -82,7 +112,7 @@ def _verdict(findings: Verdict) -> list[str]:
         f"Of {len(peers)} layouts of {size}, {best.name} has the highest fidelity, {value}."
         if len(peers) > 1
         else f"For {size}, {best.name} has a fidelity of {value}.",
-        "Fidelity charges for drawing unlike rows together, for drawing like rows apart, and for distorting distances.",
+        _MEANING,
     ]
     if tied := [f"{each.name} ({each.fidelity.value:.3f})" for each in findings.tied]:
         sentences.append(f"{best.name} is tied with {listed(tied, 12)}: the difference is within chance.")
@@ -153,12 +183,18 @@ def _seeds(findings: Verdict) -> list[str]:
         return []
     recipes = {each.name: each.recipe for each in findings.peers(findings.best) if each.recipe}
     runs = table.loc[list(recipes)].dropna(subset="fidelity_seed_sd")
+    fixed = sorted({recipes[name].settings_name for name in runs.index[runs["fidelity_seed_sd"] < 1e-12]})
+    same = f"The seed does not change {listed(fixed)}, so a spread of 0 there is no evidence of stability."
     spreads = {
         recipes[name].settings_name: f"{row.fidelity_seed_mean:.3f} ± {row.fidelity_seed_sd:.3f}"
         for name, row in runs.sort_values("fidelity_seed_mean", ascending=False).iterrows()
     }
     each = listed([f"{spread} for {name}" for name, spread in spreads.items()])
-    return [f"Over seeds, the mean fidelity ± its standard deviation is {each}."] if spreads else []
+    return (
+        [f"Over seeds, the mean fidelity ± its standard deviation is {each}.", *[same] * bool(fixed)]
+        if spreads
+        else []
+    )
 
 
 def _dimensions(findings: Verdict) -> list[str]:
