@@ -41,7 +41,7 @@ def use(scratch, source, extras):
         timeout=900,
     )
     assert "Warning" not in printed.stderr, printed.stderr
-    assert f"Of {6 if extras else 3} layouts" in printed.stdout
+    assert f"Of {7 if extras else 4} layouts" in printed.stdout
     (scratch / "hexlift-demo.html").unlink()
     if extras:
         run(programs / "python", "-c", EVERYTHING_ELSE, cwd=scratch, env=bare)

@@ -37,6 +37,7 @@ class HexLift(TransformerMixin, BaseEstimator):
     """
 
     __module__ = "hexlift"
+    pair = "position"  # For estimators that were pickled before it was a parameter.
 
     def __init__(
         self,
