@@ -51,7 +51,7 @@ def test_a_tear_costs_fidelity_though_it_gains_score():
     rng = np.random.default_rng(0)
     strip = rng.random((1500, 2)) * [12, 1]
     data = np.c_[strip, rng.normal(0, 0.05, (1500, 5))] @ np.linalg.qr(rng.normal(size=(7, 7)))[0]
-    stacked = np.column_stack([strip[:, 0] % 3, strip[:, 1] + strip[:, 0] // 3 * 1.1])
+    stacked = np.column_stack([strip[:, 0] % 3, strip[:, 1] + strip[:, 0] // 3 * 2])
     result = ranking(data, {"stacked": stacked, "whole": strip})
     assert (result.best, result.table["score"].idxmax(), result.tied) == ("whole", "stacked", [])
     assert "It beats stacked" in result.summary()

@@ -73,7 +73,9 @@ def test_sparse_input_is_left_alone():
 
 def test_tsne_falls_back_on_scikit_learn(monkeypatch):
     real = adapters.find_spec
-    monkeypatch.setattr(adapters, "find_spec", lambda name: real(name) if name == "sklearn" else None)
+    monkeypatch.setattr(
+        adapters, "find_spec", lambda name: real(name) if name in ("sklearn", "hexlift") else None
+    )
     assert adapters.default_methods(240) == ["tsne", "hexlift", "pca", "isomap"]
     assert hexlift.score(DATA, hexlift.embed(DATA + 1e9, "t-SNE")) > 0.9
     with pytest.raises(hexlift.InputError, match='pip install "umap-learn"'):

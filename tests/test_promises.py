@@ -35,7 +35,7 @@ def test_scikit_learns_estimator_checks():
 
 def test_the_estimator_uses_every_column_and_pairs_by_position():
     frame, layout = clusters()
-    data = frame.drop(columns="kind").assign(no=np.arange(300))
+    data = (100 * frame.drop(columns="kind")).assign(no=np.arange(300))
     placed = data[[]].assign(x=layout[:, 0], y=layout[:, 1])
     expected = hexlift.fit(data, layout, columns="*").rmse
     estimator = hexlift.HexLift().fit(data, placed.rename(index=str.upper))

@@ -106,7 +106,8 @@ def test_smooth_prediction_beats_the_centroid(shared, name, seed):
 def test_twenty_trials_find_a_good_layout(shared):
     result = command_json("tune", shared / "reference/pbmc3k/data.csv", "--trials", 20, "--no-diagnose")
     assert len(result["trials"]) == 20
-    assert result["layouts"][0]["score"] >= 0.93
+    published = hexlift.compare(*reference(shared, "pbmc3k", "tsne_30"), diagnose=False)
+    assert result["layouts"][0]["fidelity"] > published.table["fidelity"].item()
 
 
 def scored(shared, data, layout):

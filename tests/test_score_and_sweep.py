@@ -7,7 +7,7 @@ from support import clusters, sheet, turned
 import hexlift
 from hexlift.diagnose.measures import sweep
 from hexlift.diagnose.study import frame_of
-from hexlift.engine import rows
+from hexlift.engine import rows, wrapping
 
 
 @pytest.mark.parametrize("n", [200, 1500])
@@ -42,7 +42,7 @@ def test_the_frame_is_exact_where_rows_are_not_all_sorted(rounding):
     layout = np.random.default_rng(0).standard_t(3, (150_000, 2)).round(rounding)
     radius = np.square(layout - np.median(layout, axis=0)).sum(axis=1)
     core = layout[radius <= np.sort(radius)[148_499]]
-    frame = frame_of(rows.as_rows(layout))
+    frame = frame_of(wrapping.as_rows(layout))
     np.testing.assert_allclose(
         [*frame.center, frame.radius], [*core.mean(axis=0), np.sqrt(core.var(axis=0).sum())], atol=1e-12
     )

@@ -122,6 +122,7 @@ def test_nearest_rows_are_exact():
         np.testing.assert_allclose(distances, np.sort(apart, axis=1)[:, skip : 20 + skip])
 
 
+@pytest.mark.filterwarnings("ignore:layout fits the first")  # It is indeed made from the first two columns.
 def test_a_piece_of_a_large_noisy_group_is_torn_and_not_misplaced():
     rng = np.random.default_rng(0)
     data = rng.normal(size=(6000, 30))

@@ -17,7 +17,7 @@ from hexlift.engine.compiled import kernel, thread_count
 
 # In t-SNE's units, where the kernel's width is 1. The finer errs by a few percent, and serves while it is cheap.
 _SPACING, _COARSE_SPACING = 0.4, 0.625
-_FEWEST_NODES, _CHEAP_NODES, _MOST_NODES = 48, 400, 2048
+_FEWEST_NODES, _CHEAP_NODES, _MOST_NODES = 48, 512, 2048
 
 
 @kernel

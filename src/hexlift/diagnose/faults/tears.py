@@ -22,10 +22,8 @@ from hexlift.diagnose.study import Page
 from hexlift.engine.rows import Block, dense, rows_per_block
 
 # Lengths are shares of the page.
-_LONG, _LONG_ABROAD = (
-    0.15,
-    0.05,
-)  # The second is between islands that have no gap of their own to answer for it.
+_LONG = 0.15
+_LONG_ABROAD = 0.05  # Between islands that have no gap of their own to answer for it.
 _STRETCHED = 6.0  # Times the shorter links round either end.
 _SAME_END = 0.05
 _FEWEST_AT_AN_END, _FEWEST_IF_SHORT = 3, 8
@@ -68,15 +66,11 @@ class Tears:
                 end, there = drawn.points[here], np.unique(there)
                 boxed = (points > end.min(axis=0) - _SAME_END) & (points < end.max(axis=0) + _SAME_END)
                 near = np.flatnonzero(boxed.all(axis=1))
-                apart, at = KDTree(end).query(points[near], distance_upper_bound=_SAME_END)
-                near, at = near[np.isfinite(apart)], at[np.isfinite(apart)]
-                # The radius of the nearest torn row stands in for a row's own.
-                reach = np.minimum(
-                    *np.ix_(*(graph.distances[each, graph.k - 1] for each in (here[at], there)))
-                )
+                near = near[np.isfinite(KDTree(end).query(points[near], distance_upper_bound=_SAME_END)[0])]
+                reach = graph.distances[there, graph.k - 1]
                 for part in np.array_split(np.arange(len(near)), 1 + len(near) // rows_per_block(len(mean))):
                     apart = cdist(dense(block[near[part]]) - mean, graph.rows[there])
-                    tear[near[part][(apart <= reach[part]).any(axis=1)]] = number
+                    tear[near[part][(apart <= reach).any(axis=1)]] = number
         return tear
 
 
