@@ -37,7 +37,7 @@ def test_the_estimator_uses_every_column_and_pairs_by_position():
     frame, layout = clusters()
     data = (100 * frame.drop(columns="kind")).assign(no=np.arange(300))
     placed = data[[]].assign(x=layout[:, 0], y=layout[:, 1])
-    expected = hexlift.fit(data, layout, columns="*").rmse
+    expected = hexlift.fit(data, layout, columns=list(data)).rmse
     estimator = hexlift.HexLift().fit(data, placed.rename(index=str.upper))
     assert (estimator.n_features_in_, estimator.model_.rmse) == (6, expected)
     assert hexlift.HexLift(pair="id").fit(data, placed[::-1]).model_.rmse == expected

@@ -25,9 +25,8 @@ from hexlift.layouts.run import SPARSE_COMPONENTS, reduces_first, whole_data
 from hexlift.layouts.search import Search
 from hexlift.layouts.workers import Workers
 
-_BATCH = (
-    4  # Trials proposed together. It is fixed, so that the search does not depend on the number of workers.
-)
+# Trials proposed together. It is fixed, so that the search does not depend on the number of workers.
+_BATCH = 4
 
 
 @dataclass(eq=False)
@@ -60,9 +59,8 @@ class Maker:
         for name, outcome in self.workers.make(recipes, self._data, self._cache, deadline):
             outcomes[name] = outcome
             advance()
-        for name in (
-            name for name in recipes if name in outcomes
-        ):  # In a fixed order, whichever finished first.
+        # In a fixed order, whichever finished first.
+        for name in (name for name in recipes if name in outcomes):
             outcome = outcomes[name]
             if isinstance(outcome, str):
                 self.failures[name] = outcome

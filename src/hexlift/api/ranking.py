@@ -103,9 +103,8 @@ def compare(
             maker.notes.append(f"No layouts were given, so the defaults of {listed(names, 10)} were made.")
         if seeds > 1 and not recipes:
             raise InputError("seeds repeats the layouts that hexlift makes, so it needs methods= (--method).")
-        _null_recipes(
-            options.get("null", False), given, recipes, seed
-        )  # Refuse a bad request before the long work.
+        # Refuse a bad request before the long work.
+        _null_recipes(options.get("null", False), given, recipes, seed)
         if recipes:
             maker.make(dict(zip(distinct([*given, *recipes])[len(given) :], recipes.values(), strict=True)))
         return Comparison(judge_made(maker, options))

@@ -131,9 +131,8 @@ def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any]
     if "save_h5ad" in outputs:
         anndata = require("anndata", purpose="--save-h5ad", extra="anndata")
         with warnings.catch_warnings(), whole_file(outputs["save_h5ad"]) as scratch:
-            warnings.simplefilter(
-                "ignore", FutureWarning
-            )  # anndata reports each part of an old file that it moves.
+            # anndata reports each part of an old file that it moves.
+            warnings.simplefilter("ignore", FutureWarning)
             adata = anndata.read_zarr(data) if Path(data).is_dir() else anndata.read_h5ad(data)
             result.write_to(adata)
             adata.write_h5ad(scratch)

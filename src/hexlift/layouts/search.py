@@ -62,9 +62,8 @@ class Search:
         self._seen[name] = fidelity
         if name in self._open:
             self._close(self._open.pop(name), fidelity)
-        elif (
-            self._study is not None and name in self._ranges
-        ):  # A default run still says how good its method is.
+        # A default run still says how good its method is.
+        elif self._study is not None and name in self._ranges:
             import optuna
 
             choices: dict[str, Any] = {

@@ -21,10 +21,8 @@ from hexlift.engine.rows import scattered
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
 _FEWEST_ROWS = 10
 _CROWD = 6  # A place's spacing is the radius that holds this many points.
-_VISIBLE = (
-    0.005,
-    0.02,
-)  # The narrowest gap that shows, as a share of the page: with many rows, and with few.
+# The narrowest gap that shows, as a share of the page: with many rows, and with few.
+_VISIBLE = (0.005, 0.02)
 _CONTRAST = 2.2  # Times the spacing within the sparser of two islands.
 _STRAY = 3.0  # Times the visible gap or the island's spacing, beyond which a few points belong to no island.
 _SAMPLED = 200  # Rows of each island, at least, that are fetched for the tests of its gaps.

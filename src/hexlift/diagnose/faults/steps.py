@@ -124,9 +124,8 @@ def _place(sample: Sample, total: float, lattice: Lattice, width: float) -> Plac
     within = max(0.0, total - float((np.einsum("ij,ij->i", sums, sums) / counts).sum()))
     kept = counts >= max(3, m / 10_000)
     means, centers = sample.points[0] + places[kept] / counts[kept, None], sums[kept] / counts[kept, None]
-    if (
-        0 < len(centers) < centers.shape[1]
-    ):  # m points need only m coordinates, which matters for 20,000 genes.
+    # m points need only m coordinates, which matters for 20,000 genes.
+    if 0 < len(centers) < centers.shape[1]:
         variances, axes = np.linalg.eigh(centers @ centers.T)
         centers = np.ascontiguousarray(axes * np.sqrt(np.maximum(variances, 0)))
     island, links = keys[kept] % kinds - 1, KDTree(means).query_pairs(_LINK * width, output_type="ndarray")

@@ -174,9 +174,8 @@ class OriginSearch:
     def _measure(self, candidate: Candidate, queries: int) -> dict[str, np.ndarray]:
         rows, asked = candidate.rows(), self._queries[:queries]
         apart = np.einsum("ij,ij->i", rows, rows) - 2 * rows[asked] @ rows.T
-        apart += (
-            np.arange(len(rows), dtype=np.float32) * np.float32(1e-6 / len(rows)) * apart[0].std()
-        )  # Breaks ties.
+        # Breaks ties.
+        apart += np.arange(len(rows), dtype=np.float32) * np.float32(1e-6 / len(rows)) * apart[0].std()
         limit = np.partition(apart, NEIGHBORS, axis=1)[:, NEIGHBORS, None]
         return {
             name: (

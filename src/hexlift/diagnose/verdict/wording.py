@@ -210,9 +210,8 @@ def _labels(faults: Faults) -> Iterator[Finding]:
             f"{_SPLITS[split.separation]}."
         )
         sides = [Side((each,), split.label) for each in (split.island_a, split.island_b)]
-        scale = (
-            1.0 if split.separation == "continuous" else 0.2
-        )  # Two types in two islands is no fault of the picture.
+        # Two types in two islands is no fault of the picture.
+        scale = 1.0 if split.separation == "continuous" else 0.2
         yield Finding(
             "split label",
             sentence,

@@ -42,9 +42,8 @@ class Table:
     columns: dict[str, pd.Series] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)  # Why a column is not a variable.
     faults: dict[str, str] = field(default_factory=dict)  # Errors to raise if a column is used as numbers.
-    vectors: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # Each column of lists, and those it was spread over.
+    # Each column of lists, and those it was spread over.
+    vectors: dict[str, list[str]] = field(default_factory=dict)
     ids: list[Ids] = field(default_factory=list)  # Best first.
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 

@@ -35,9 +35,8 @@ class Dataset:
     notes: list[str] = field(default_factory=list)  # What was chosen, used and left out, in sentences.
     files: tuple[Path, ...] = ()  # What was read, so that no output overwrites it.
     basis: Basis | None = None  # Where the variables are scanpy's components.
-    implied: dict[str, Any] = field(
-        default_factory=dict
-    )  # Options of distance that the input itself calls for.
+    # Options of distance that the input itself calls for.
+    implied: dict[str, Any] = field(default_factory=dict)
     by_position: tuple[str, ...] = ()  # The layouts whose rows nothing vouches for.
     matrix: str | None = None  # For AnnData, the key of the data.
     gene_source: GeneSource | None = None

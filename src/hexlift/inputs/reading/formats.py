@@ -170,9 +170,8 @@ def read_json(name: str, content: bytes) -> Any:
 
     if content[:4096].lstrip().startswith(b"{"):
         longest = max(map(len, content[: 1 << 24].splitlines()))
-        with suppress(
-            pyarrow.ArrowInvalid
-        ):  # Python's parser then names the line, or copes with mixed types.
+        # Python's parser then names the line, or copes with mixed types.
+        with suppress(pyarrow.ArrowInvalid):
             options = pyarrow.json.ReadOptions(block_size=max(1 << 22, 16 * longest))
             return _frame_of(pyarrow.json.read_json(pyarrow.BufferReader(content), options))
     else:

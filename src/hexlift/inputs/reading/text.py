@@ -140,9 +140,8 @@ def _check_width(name: str, content: bytes) -> None:
         stop = content.find(end, start, start + _LONGEST_LINE)
         stop = min(len(content), start + _LONGEST_LINE) if stop < 0 else stop
         is_last = stop >= len(content) - 1
-        most = (
-            _MOST_COLUMNS // 10 if is_last and line < 2 else _MOST_COLUMNS
-        )  # So few lines are hardly a table.
+        # So few lines are hardly a table.
+        most = _MOST_COLUMNS // 10 if is_last and line < 2 else _MOST_COLUMNS
         if stop - start >= _LONGEST_LINE:
             raise InputError(
                 f"{name}, line {line + 1}: it is over {_LONGEST_LINE / 1e6:.0f} MB long, so this is not a table."
