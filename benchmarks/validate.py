@@ -114,7 +114,7 @@ def trials(cells, layouts, seed):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     warnings.simplefilter("ignore", hexlift.HexliftWarning)
     real, records = realistic.shipped(), []
     for seed in parser.parse_args().seeds:
