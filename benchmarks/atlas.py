@@ -57,9 +57,7 @@ def write(path):
             if low:
                 anndata.io.sparse_dataset(file["X"]).append(part)
             else:
-                anndata.io.write_elem(
-                    file, "X", part, dataset_kwargs={"maxshape": (None,), "chunks": (1 << 16,)}
-                )
+                anndata.io.write_elem(file, "X", part, dataset_kwargs={"chunks": (1 << 16,)})
     return kind, torn[patch]
 
 

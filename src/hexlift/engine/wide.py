@@ -25,7 +25,9 @@ def nearest_by_products(pool: np.ndarray, k: int, block: Block, mean: np.ndarray
     """The `k` rows of `pool`, which is about `mean`, nearest to each row of a sparse block."""
     with serial_blas():
         halves = 0.5 * np.einsum("ij,ij->i", pool, pool) + pool @ mean
-    return np.argsort(halves - block @ np.ascontiguousarray(pool.T, block.dtype), axis=1, kind="stable")[:, :k]
+    return np.argsort(halves - block @ np.ascontiguousarray(pool.T, block.dtype), axis=1, kind="stable")[
+        :, :k
+    ]
 
 
 def is_wide(rows: Rows) -> bool:

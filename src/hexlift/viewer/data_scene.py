@@ -16,7 +16,9 @@ from hexlift.engine.rows import dense
 from hexlift.viewer.layout_scene import Drawn
 from hexlift.viewer.packing import stepped
 
-_MOST_DIMENSIONS, _MOST_VALUES, _FEW_VALUES = 100, 5_000_000, 1_000_000
+_MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
+# Up to so many values: the steps in the tour's radius, and in the distance to a near neighbour.
+_STEPS = {1_000_000: (8192, 100), _MOST_VALUES: (160, 50), np.inf: (96, 8)}
 GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
 _LEVELS = 255
 
@@ -37,9 +39,8 @@ def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
             held = min(1.0, float(held * values.var(axis=0).sum() / (drawn.points.var(axis=0).sum() or 1.0)))
     # Fine enough to draw, and to leave near neighbours in their order.
     apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
-    step = 1 / (8192 if values.size <= _FEW_VALUES else 256)
-    fineness = 100 if values.size <= _MOST_VALUES else 20
-    step = min(step, np.median(apart[apart > 0]) / fineness) if apart.any() else step
+    per_radius, per_neighbour = next(steps for most, steps in _STEPS.items() if values.size <= most)
+    step = min(1 / per_radius, np.median(apart[apart > 0]) / per_neighbour) if apart.any() else 1 / per_radius
     return {
         "values": stepped(values / drawn.radius, float(step)),
         "dimensions": values.shape[1],

@@ -90,7 +90,9 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
         "score": judged.score.value,
         "rmse": judged.fit.rmse,
         "scope": scope(judged),
-        "points": rounded(placed, 15) if len(placed) <= _FINELY_DRAWN else stepped(placed, 1 / 1024),
+        "points": rounded(placed, 15)
+        if len(placed) <= 20_000
+        else stepped(placed, 1 / (8192 if len(placed) <= _FINELY_DRAWN else 512)),
         "residuals": color_scene("residual", pd.Series(residuals)),
         "histogram": _histogram(judged, residuals),
         "residualView": residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),

@@ -52,4 +52,6 @@ def pack(scene: dict[str, Any]) -> bytes:
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
     header = json.dumps(encode(scene), allow_nan=False).encode()
-    return zlib.compress(b"".join([struct.pack("<I", len(header)), header, *parts]), 1)
+    # The arrays are noise and runs of zeros, in which a search for repeats is slow and makes them larger.
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    return b"".join([*map(packer.compress, [struct.pack("<I", len(header)), header, *parts]), packer.flush()])
