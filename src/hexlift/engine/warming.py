@@ -9,12 +9,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from hexlift.engine import compiled, nearest, ranks
+from hexlift.engine import compiled, full_order, nearest, ranks
 from hexlift.engine.wrapping import as_rows
 
 
 def is_first_run() -> bool:
-    return not compiled.was_compiled(ranks.agreement)
+    return not compiled.was_compiled(full_order.agreement)
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def compiling_aside() -> Iterator[None]:
     """The kernels come back through numba's cache. If the process fails, they are compiled here as usual."""
     if (
         compiled.thread_count() < 2
-        or not compiled.is_cached(ranks.agreement)
+        or not compiled.is_cached(full_order.agreement)
         or getattr(sys, "frozen", False)
     ):
         yield
@@ -48,8 +48,8 @@ def _use_the_searches() -> None:
     rows, index = np.random.default_rng(0).random((40, 3)), np.arange(40)
     ranks.rank_rows(as_rows(rows), as_rows(rows[:, :2]), index, 3)
     nearest.nearest_centers(rows, rows[:5])
-    squared, order = ranks.full_order(rows, index)
-    ranks.agreement(order, order, squared, index[1:3])
+    squared, order = full_order.full_order(rows, index)
+    full_order.agreement(order, order, squared, index[1:3])
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.compiled import in_threads
-from hexlift.engine.ranks import agreement, full_order
+from hexlift.engine.full_order import agreement, full_order
 from hexlift.engine.rows import Rows, dense, sample_index
 
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
