@@ -8,12 +8,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits
 from support import clusters, command
 
 import hexlift
 from hexlift.diagnose.faults import overlaps
 from hexlift.engine import wide
+from hexlift.engine.full_order import full_order
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.ranks import nearest_rows, rank_rows
+from hexlift.engine.wrapping import as_rows
 
 
 def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
@@ -75,3 +80,38 @@ def test_the_first_run_says_that_it_compiles_and_gives_the_same_result(here, mon
     first, second = (command("compare", "cells.csv", "--json") for _ in range(2))
     assert "Compiling" in first.stderr and "Compiling" not in second.stderr
     assert first.stdout == second.stdout != ""
+
+
+def awkward_rows(rng, n, p):
+    groups = rng.integers(9, size=n)
+    spread = rng.normal(size=(n, p))
+    yield "clusters", 8 * rng.normal(size=(9, p))[groups] + spread
+    yield "ties", rng.integers(3, size=(n, p)).astype(float)
+    yield "tight and far", 1e6 + 1e3 * rng.normal(size=(9, p))[groups] + 1e-4 * spread
+    yield "one outlier", np.vstack([spread[1:], np.full(p, 1e12)])
+    yield "tiny", 1e-60 * spread
+
+
+@pytest.mark.parametrize("p", [2, 11])
+def test_runs_that_are_skipped_change_no_neighbour_or_rank(p):
+    rng, n = np.random.default_rng(p), 2100
+    for name, rows in awkward_rows(rng, n, p):
+        squared = np.array([distances_to(rows, rows, np.full(n, i)) for i in range(n)])
+        np.fill_diagonal(squared, -1)
+        order = np.argsort(squared, axis=1, kind="stable")
+        picked = np.column_stack([rng.integers(1, 30, (n, 3)), rng.integers(1, n, (n, 4))])
+        targets = np.take_along_axis(order, picked, 1)
+        near, ranks = rank_rows(as_rows(rows), as_rows(rows[:, :2]), np.arange(n), 7, targets)
+        assert (near == order[:, 1:8]).all() and (ranks == picked).all(), name
+        assert (nearest_rows(rows, 40)[0] == order[:, 1:41]).all(), name
+
+
+@pytest.mark.parametrize("n", [5, 700, 9000])
+def test_the_radix_sort_gives_the_stable_order(n):
+    for name, rows in awkward_rows(np.random.default_rng(n), n, 3):
+        squared, order = full_order(rows, np.arange(5))
+        np.testing.assert_allclose(squared, cdist(rows[:5], rows, "sqeuclidean"), rtol=1e-12)
+        assert (order == np.argsort(squared.view(np.int64) >> n.bit_length(), axis=1, kind="stable")).all(), (
+            name
+        )
+        assert (order[:, 0] == np.arange(5)).all()

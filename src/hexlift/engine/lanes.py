@@ -18,7 +18,9 @@ from numba.extending import intrinsic, models, register_model
 _WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
 _LAST = np.repeat([0.0, 1.0], _WIDTH)  # From position r, eight values of which the last r are 1.
-_inline = njit(forceinline=True, error_model="numpy", _nrt=False)
+inline = njit(
+    forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 
 class _Lanes(types.Type):
@@ -35,17 +37,24 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _Lanes()
 
 
-def _address(context: Any, builder: Any, array_type: Any, values: Any, pointee: Any) -> Any:
+def address(context: Any, builder: Any, array_type: Any, values: Any, pointee: Any) -> Any:
     """A pointer into the array `values[0]`, at the flat position `values[1]`."""
     data = context.make_array(array_type)(context, builder, values[0]).data
     return builder.bitcast(builder.gep(data, [values[1]]), pointee.as_pointer())
+
+
+def repeated(builder: Any, value: Any, vector: Any) -> Any:
+    first = builder.insert_element(ir.Constant(vector, ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(
+        first, first, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
+    )
 
 
 @intrinsic
 def _load(_: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
-        loaded = builder.load(_address(context, builder, array, values, vector), align=1)
+        loaded = builder.load(address(context, builder, array, values, vector), align=1)
         return loaded if array.dtype == types.float64 else builder.fpext(loaded, _VECTOR)
 
     return _LANES(array, types.int64), build
@@ -56,7 +65,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
         lanes = values[2] if array.dtype == types.float64 else builder.fptrunc(values[2], vector)
-        builder.store(lanes, _address(context, builder, array, values, vector), align=1)
+        builder.store(lanes, address(context, builder, array, values, vector), align=1)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, lanes), build
@@ -66,7 +75,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
 def _value(_: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         loaded = builder.load(
-            _address(context, builder, array, values, context.get_value_type(array.dtype)), align=1
+            address(context, builder, array, values, context.get_value_type(array.dtype)), align=1
         )
         return context.cast(builder, loaded, array.dtype, types.float64)
 
@@ -76,7 +85,7 @@ def _value(_: Any, array: Any, at: Any) -> Any:
 @intrinsic
 def _set(_: Any, array: Any, at: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = _address(context, builder, array, values, context.get_value_type(array.dtype))
+        place = address(context, builder, array, values, context.get_value_type(array.dtype))
         builder.store(context.cast(builder, values[2], types.float64, array.dtype), place)
         return context.get_dummy_value()
 
@@ -86,10 +95,7 @@ def _set(_: Any, array: Any, at: Any, value: Any) -> Any:
 @intrinsic
 def _spread(_: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = ir.Constant(_VECTOR, ir.Undefined)
-        for lane in range(_WIDTH):
-            lanes = builder.insert_element(lanes, values[0], ir.IntType(32)(lane))
-        return lanes
+        return repeated(builder, values[0], _VECTOR)
 
     return _LANES(types.float64), build
 
@@ -124,13 +130,13 @@ def _prefetch(_: Any, array: Any, at: Any) -> Any:
         byte, word = ir.IntType(8), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte.as_pointer(), word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [_address(context, builder, array, values, byte), word(0), word(3), word(1)])
+        builder.call(hint, [address(context, builder, array, values, byte), word(0), word(3), word(1)])
         return context.get_dummy_value()
 
     return types.void(array, types.int64), build
 
 
-@_inline
+@inline
 def prefetch_row(matrix: np.ndarray, row: int) -> None:
     """Start loading a row that is needed soon. Rows visited out of order otherwise each wait on memory."""
     p = matrix.shape[1]
@@ -138,7 +144,7 @@ def prefetch_row(matrix: np.ndarray, row: int) -> None:
         _prefetch(matrix, row * p + j)
 
 
-@_inline
+@inline
 def add_difference(target: np.ndarray, to: int, source: np.ndarray, row: int, less: int) -> None:
     """target[to] += source[row] - source[less], for padded rows."""
     p = source.shape[1]
@@ -147,7 +153,7 @@ def add_difference(target: np.ndarray, to: int, source: np.ndarray, row: int, le
         _store(target, to * p + j, _plus(_load(target, to * p + j), difference))
 
 
-@_inline
+@inline
 def add_row(target: np.ndarray, to: int, source: np.ndarray, row: int) -> None:
     """target[to] += source[row], for padded rows."""
     p = source.shape[1]
@@ -155,7 +161,7 @@ def add_row(target: np.ndarray, to: int, source: np.ndarray, row: int) -> None:
         _store(target, to * p + j, _plus(_load(target, to * p + j), _load(source, row * p + j)))
 
 
-@_inline
+@inline
 def add_shifted_row(
     target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray, at: int
 ) -> None:
@@ -174,7 +180,7 @@ def add_shifted_row(
         )
 
 
-@_inline
+@inline
 def set_shifted_row(
     target: np.ndarray, to: int, source: np.ndarray, row: int, shift: np.ndarray, scale: float
 ) -> None:
@@ -191,7 +197,7 @@ def set_shifted_row(
         _set(target, a + j, (_value(source, b + j) - _value(shift, j)) * scale)
 
 
-@_inline
+@inline
 def squared_distance(first: np.ndarray, i: int, second: np.ndarray, k: int) -> float:
     """|first[i] - second[k]| squared, in float64."""
     p = first.shape[1]

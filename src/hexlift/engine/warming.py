@@ -14,7 +14,7 @@ from hexlift.engine.wrapping import as_rows
 
 
 def is_first_run() -> bool:
-    return not compiled.was_compiled(full_order.agreement)
+    return not compiled.was_compiled(full_order.compare_orders)
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def compiling_aside() -> Iterator[None]:
     """The kernels come back through numba's cache. If the process fails, they are compiled here as usual."""
     if (
         compiled.thread_count() < 2
-        or not compiled.is_cached(full_order.agreement)
+        or not compiled.is_cached(full_order.compare_orders)
         or getattr(sys, "frozen", False)
     ):
         yield
@@ -49,7 +49,7 @@ def _use_the_searches() -> None:
     ranks.rank_rows(as_rows(rows), as_rows(rows[:, :2]), index, 3)
     nearest.nearest_centers(rows, rows[:5])
     squared, order = full_order.full_order(rows, index)
-    full_order.agreement(order, order, squared, index[1:3])
+    full_order.agreement(order, order, squared, index[1:3], full_order.rnx_weights(40))
 
 
 if __name__ == "__main__":

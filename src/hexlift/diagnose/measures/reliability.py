@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.compiled import in_threads
-from hexlift.engine.full_order import agreement, full_order
+from hexlift.engine.full_order import agreement, full_order, rnx_weights
 from hexlift.engine.rows import Rows, dense, sample_index
 
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
@@ -49,10 +49,11 @@ def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> li
     sizes = (
         np.arange(1, n - 1) if n <= 300 else np.unique(np.rint(np.geomspace(1, n - 2, 200)).astype(np.int64))
     )
+    weights = rnx_weights(n)
 
     def measure(tile: np.ndarray) -> list[np.ndarray]:
         data_order = full_order(pool, tile)[1]
-        return [agreement(data_order, *full_order(page, tile)[::-1], sizes) for page in pages]
+        return [agreement(data_order, *full_order(page, tile)[::-1], sizes, weights) for page in pages]
 
     step = max(1, _TILE_VALUES // n)
     parts = list(in_threads(measure, [index[low : low + step] for low in range(0, len(index), step)]))
