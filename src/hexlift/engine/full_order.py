@@ -13,11 +13,22 @@ _SPARE_BITS, _DIGIT_BITS = 9, 11
 
 
 @kernel
-def _all_distances(pool: np.ndarray, index: np.ndarray, squared: np.ndarray) -> None:
+def _all_distances(pool: np.ndarray, index: np.ndarray, column: np.ndarray, squared: np.ndarray) -> None:
+    """`squared` starts as zeros. Few variables are taken one at a time, so that the loop runs along the rows."""
     for low in range(0, len(pool), _RUN):
-        for i in range(len(index)):
-            for j in range(low, low + _RUN if low + _RUN < len(pool) else len(pool)):
-                squared[i, j] = squared_distance(pool, j, pool, index[i])
+        size = _RUN if low + _RUN < len(pool) else len(pool) - low
+        if pool.shape[1] > len(index) // 4:
+            for i in range(len(index)):
+                for j in range(low, low + size):
+                    squared[i, j] = squared_distance(pool, j, pool, index[i])
+            continue
+        for axis in range(pool.shape[1]):
+            for j in range(size):
+                column[j] = pool[low + j, axis]
+            for i in range(len(index)):
+                own = np.float64(pool[index[i], axis])
+                for j in range(size):
+                    squared[i, np.uint64(low + j)] += (column[j] - own) * (column[j] - own)
 
 
 @kernel
@@ -51,7 +62,7 @@ def _radix_order(
                 item = space[source, j]
                 place = counts[each, item >> by & last]
                 space[source ^ 1, place], counts[each, item >> by & last] = item, place + 1
-        moves, before = 0, -1
+        moves, before = 0, np.int64(-1)
         for j in range(n):
             item, at = np.int64(space[passes & 1, j]), j
             row = item & 0xFFFFFFFF
@@ -71,8 +82,8 @@ def full_order(pool: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndar
     """
     await_compiling()
     n, bits = len(pool), len(pool).bit_length()
-    squared, order = np.empty((len(index), n)), np.empty((len(index), n), np.int32)
-    _all_distances(frozen(pool), frozen(index), squared)
+    squared, order = np.zeros((len(index), n)), np.empty((len(index), n), np.int32)
+    _all_distances(frozen(pool), frozen(index), np.empty(_RUN), squared)
     squared[np.arange(len(index)), index] = -0.0  # As an integer, it is below every distance.
     width = min(30, bits + _SPARE_BITS)
     passes, words = -(-width // _DIGIT_BITS), squared.view(np.int64)

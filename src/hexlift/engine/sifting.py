@@ -32,7 +32,7 @@ class Runs(NamedTuple):
 
 class Questions(NamedTuple):
     queries: np.ndarray
-    index: np.ndarray  # Which row each query is, or -1.
+    positions: np.ndarray  # Which row each query is, or -1.
     limits: np.ndarray  # Squared distances to the targets, ascending.
     targets: np.ndarray
 
@@ -195,7 +195,7 @@ def sift(
             over = _tightened(values, at, size, k, near * squared_scale - length, over, doubt)
             for j in range(_between(values, at, size, -np.inf, over + doubt, listed)):
                 row = order[low + listed[j]]
-                if runs.start + row != asked.index[q]:
+                if runs.start + row != asked.positions[q]:
                     _insert(
                         distances, neighbors, q, squared_distance(block, row, queries, q), runs.start + row
                     )
