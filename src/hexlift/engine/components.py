@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import serial_blas
+from hexlift.engine.products import sparse_product
 from hexlift.engine.rows import Block, Rows, dense
 
 _EXACT_UP_TO = 2048  # Variables or rows. With more of both, no square matrix is formed.
@@ -17,7 +18,7 @@ _MOST_PASSES = 12
 def project(block: Block, mean: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """`(block - mean) @ axes` in float64, without making a sparse block dense."""
     with serial_blas():
-        return block @ axes - mean @ axes if sp.issparse(block) else (block - mean) @ axes
+        return sparse_product(block, axes) - mean @ axes if sp.issparse(block) else (block - mean) @ axes
 
 
 def principal_axes(rows: Rows, mean: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

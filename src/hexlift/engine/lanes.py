@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 _WIDTH = 8
+STRIP = 4 * _WIDTH
 _VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
 _LAST = np.repeat([0.0, 1.0], _WIDTH)  # From position r, eight values of which the last r are 1.
 inline = njit(
@@ -213,6 +214,31 @@ def squared_distance(first: np.ndarray, i: int, second: np.ndarray, k: int) -> f
     for j in range(p):
         total += (_value(first, a + j) - _value(second, b + j)) ** 2
     return total
+
+
+@inline
+def set_weighted_sum(
+    target: np.ndarray,
+    to: int,
+    table: np.ndarray,
+    weights: np.ndarray,
+    lines: np.ndarray,
+    low: int,
+    high: int,
+) -> None:
+    """target[to] = weights[low:high] @ table[lines[low:high]], for rows of STRIP values."""
+    a = b = c = d = _spread(0.0)
+    for i in range(low, high):
+        weight, line = _spread(_value(weights, i)), lines[np.uint64(i)] * STRIP
+        a = _plus(a, _times(weight, _load(table, line)))
+        b = _plus(b, _times(weight, _load(table, line + _WIDTH)))
+        c = _plus(c, _times(weight, _load(table, line + 2 * _WIDTH)))
+        d = _plus(d, _times(weight, _load(table, line + 3 * _WIDTH)))
+    start = to * STRIP
+    _store(target, start, a)
+    _store(target, start + _WIDTH, b)
+    _store(target, start + 2 * _WIDTH, c)
+    _store(target, start + 3 * _WIDTH, d)
 
 
 def padded(p: int) -> int:

@@ -143,12 +143,32 @@ class StoredRows(Rows):
     def block(self, start: int, stop: int) -> Block:
         if self.is_shared and (start, stop) == (0, self.n):
             return as_block(self._source, self.dtype, True)
+        if self.is_shared and self._source.has_canonical_format:
+            return _shared_run(self._source, start, stop)
         return as_block(self._source[int(start) : int(stop)], self.dtype, self.sparse)
 
     def gather(self, index: np.ndarray) -> Block:
+        if type(self._source) is np.ndarray and self._source.flags.c_contiguous:  # `take` is faster on these.
+            return as_block(self._source.take(index, axis=0), self.dtype, False)
         if self.in_memory:
             return as_block(self._source[index], self.dtype, self.sparse)
         return super().gather(index)
+
+
+def _shared_run(matrix: Block, start: int, stop: int) -> Block:
+    """Rows of a canonical CSR matrix, as read-only views. Slicing would copy them, and so would the constructor."""
+    starts = matrix.indptr[start : stop + 1]
+    run, block = (
+        slice(starts[0], starts[-1]),
+        sp.csr_array((len(starts) - 1, matrix.shape[1]), dtype=matrix.dtype),
+    )
+    block.data, block.indices, block.indptr = (
+        frozen(matrix.data[run]),
+        frozen(matrix.indices[run]),
+        starts - starts[0],
+    )
+    block.has_canonical_format = True
+    return block
 
 
 class _Selected(Rows):

@@ -6,6 +6,8 @@ import numpy as np
 
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.compiled import serial_blas, summing_kernel
+from hexlift.engine.nearest import distances_to
+from hexlift.engine.products import sparse_product
 from hexlift.engine.rows import Block, Rows, frozen, sparse_arrays
 
 _WIDE = 2000
@@ -25,9 +27,8 @@ def nearest_by_products(pool: np.ndarray, k: int, block: Block, mean: np.ndarray
     """The `k` rows of `pool`, which is about `mean`, nearest to each row of a sparse block."""
     with serial_blas():
         halves = 0.5 * np.einsum("ij,ij->i", pool, pool) + pool @ mean
-    return np.argsort(halves - block @ np.ascontiguousarray(pool.T, block.dtype), axis=1, kind="stable")[
-        :, :k
-    ]
+    products = sparse_product(block, pool.astype(block.dtype).T)
+    return np.argsort(halves - products, axis=1, kind="stable")[:, :k]
 
 
 def is_wide(rows: Rows) -> bool:
@@ -86,11 +87,11 @@ def rank_wide_rows(
     neighbors, ranks = np.empty((len(index), k), np.int64), np.empty(targets.shape, np.int64)
     step = max(16, _DISTANCES // rows.n)
     for low in range(0, len(index), step):
-        queries = np.ascontiguousarray(rows.take(index[low : low + step]).T, np.float64)
+        queries = rows.take(index[low : low + step]).T
 
         def less_query_norms(block: Block, queries: np.ndarray = queries) -> np.ndarray:
-            block = block.astype(np.float64)
-            return block.power(2).sum(axis=1)[:, None] - 2 * (block @ queries)
+            norms = distances_to(block, np.zeros((1, rows.p)), np.zeros(block.shape[0]))
+            return norms[:, None] - 2 * sparse_product(block, queries)
 
         for at, column in enumerate(map_blocks(less_query_norms, queries.shape[1:], np.float64, rows).T, low):
             apart = column.copy()
