@@ -44,6 +44,10 @@ class BinSums:
     def sums(self) -> np.ndarray:
         return self.totals[:, : self.p]
 
+    @property
+    def layout_sums(self) -> np.ndarray:
+        return self.totals[:, self.p : self.p + self.k]
+
     @cached_property
     def counts(self) -> np.ndarray:
         return self.totals[:, self.p + self.k].astype(np.int64)
@@ -52,7 +56,7 @@ class BinSums:
         return data.shift + self.sums / self.counts[:, None]
 
     def layout_means(self, layout: Rows) -> np.ndarray:
-        return layout.shift + self.totals[:, self.p : self.p + self.k] / self.counts[:, None]
+        return layout.shift + self.layout_sums / self.counts[:, None]
 
     def subset(self, keep: np.ndarray) -> BinSums:
         return BinSums(self.keys[keep], self.totals[keep], self.p, self.k)
@@ -141,6 +145,13 @@ def _number(keys: np.ndarray, slots: np.ndarray) -> np.ndarray:
     while done < len(keys):
         done, count = _look_up(keys, done, slots, known, count, True)
     return known[:count].copy()
+
+
+def bin_counts(binning: Binning, points: np.ndarray) -> np.ndarray:
+    """The points in each bin that holds any, in no set order."""
+    slots = np.empty(len(points), np.int32)
+    _number(binning.keys(points), slots)
+    return np.bincount(slots)
 
 
 def find_bins(binning: Binning, known: np.ndarray, points: np.ndarray) -> np.ndarray:

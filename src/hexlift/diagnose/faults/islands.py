@@ -47,6 +47,7 @@ class Islands:
     assign: IslandMap
     places: np.ndarray  # Of the specks.
     sizes: np.ndarray  # Rows per island.
+    coast: np.ndarray  # The specks that face another island, or a stray. Islands are nearest at these.
 
     @cached_property
     def of_probe(self) -> np.ndarray:
@@ -96,7 +97,7 @@ class Islands:
     def shores(self) -> list[tuple[int, int, np.ndarray]]:
         """Neighbours in the spanning tree of the islands, and the two places where they are nearest."""
         of_speck = self.assign.of_speck
-        specks = np.flatnonzero((of_speck >= 0) & (of_speck < MOST_ISLANDS))
+        specks = self.coast[(of_speck[self.coast] >= 0) & (of_speck[self.coast] < MOST_ISLANDS)]
         if len(self.sizes) < 2:
             return []
         ends = specks[_nearby_pairs(self.places[specks])]
@@ -134,25 +135,29 @@ def find_islands(page: Page, min_island: float | None) -> Islands:
     (specks,) = bin_sums(layout, layout, [lattice])
     places, counts = specks.layout_means(layout), specks.counts
     least = _FEWEST_ROWS if min_island is None else max(3, math.ceil(min_island * layout.n))
-    group = _groups((places - page.frame.center) / visible, counts, min(least, _FEWEST_ROWS))
+    scaled = (places - page.frame.center) / visible
+    pairs = _speck_pairs(scaled, lattice.touching(specks.keys))
+    group = _groups(scaled, counts, pairs, min(least, _FEWEST_ROWS))
     sizes = np.bincount(group, counts).astype(np.int64)
     order = np.argsort(-sizes, kind="stable")
     order = order[sizes[order] >= least]
     number = np.full(len(sizes), -1)
     number[order] = np.arange(len(order))
-    return Islands(page, IslandMap(lattice, specks.keys, number[group]), places, sizes[order])
+    coast = np.unique(pairs[group[pairs[:, 0]] != group[pairs[:, 1]]])
+    return Islands(page, IslandMap(lattice, specks.keys, number[group]), places, sizes[order], coast)
 
 
-def _groups(places: np.ndarray, counts: np.ndarray, fewest: int) -> np.ndarray:
+def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: int) -> np.ndarray:
     """Join specks from the densest places outwards, in units of the visible gap.
 
     A join is as long as the greater of its distance and the spacing at its ends, so a thin trail of
     points joins late. Two groups stay apart if their join shows, and is long for the sparser of them.
     """
-    reach, nearest = KDTree(places).query(places, list(range(1, min(_CROWD, len(places)) + 1)))
+    spacing, sparse = np.full(len(places), 0.25), np.flatnonzero(counts < _CROWD)
+    tree = KDTree(places, balanced_tree=False)
+    reach, nearest = tree.query(places[sparse], list(range(1, min(_CROWD, len(places)) + 1)))
     crowded = np.minimum((counts[nearest].cumsum(axis=1) < _CROWD).sum(axis=1), reach.shape[1] - 1)
-    spacing = np.maximum(reach[np.arange(len(places)), crowded], 0.25)
-    pairs = _nearby_pairs(places)
+    spacing[sparse] = np.maximum(reach[np.arange(len(sparse)), crowded], 0.25)
     distances = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)
     lengths = np.maximum(distances, spacing[pairs].max(axis=1))
     group = connected(pairs[lengths < 1], len(places))
@@ -175,6 +180,13 @@ def _groups(places: np.ndarray, counts: np.ndarray, fewest: int) -> np.ndarray:
             parent[small] = large
             sizes[large], logs[large] = sizes[large] + sizes[small], logs[large] + logs[small]
     return np.array([root(at) for at in range(len(parent))])[group]
+
+
+def _speck_pairs(places: np.ndarray, touching: np.ndarray) -> np.ndarray:
+    """Triangulation is slow, and a speck with others on all six sides needs no partner but those."""
+    inland = np.bincount(touching.ravel(), minlength=len(places)) == 6
+    others = np.flatnonzero(~inland)
+    return np.vstack([touching[inland[touching].any(axis=1)], others[_nearby_pairs(places[others])]])
 
 
 def _nearby_pairs(places: np.ndarray) -> np.ndarray:

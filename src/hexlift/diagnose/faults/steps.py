@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,9 +13,11 @@ from scipy.spatial.distance import cdist
 
 from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.study import Page
+from hexlift.engine.bins import BinSums, bin_counts, sum_block
 from hexlift.engine.compiled import all_in_threads, serial_blas
-from hexlift.engine.kmeans import group_sums
 from hexlift.engine.lattice import Lattice
+from hexlift.engine.rows import frozen
+from hexlift.engine.wide import compact
 from hexlift.model.mesh import edge_lengths
 
 _PLACEMENTS = 15
@@ -86,9 +89,16 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     width = _width_for(page, min(2 * math.sqrt(m), m / 10, 300))
     lattices = page.frame.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
     width *= page.frame.radius
-    total = sum(np.einsum("ij,ij->", rows, rows) for rows in (sample.probe, sample.extra))
+    rows = compact(np.vstack([sample.probe, sample.extra]) if len(sample.extra) else sample.probe)
+    total, order = np.einsum("ij,ij->", rows, rows), np.argsort(sample.island, kind="stable")
+    numbers, firsts = np.unique(sample.island[order], return_index=True)
+    shifts = np.zeros(rows.shape[1]), sample.points[0]
+    by_island = all_in_threads(
+        lambda own: sum_block(frozen(rows[own]), sample.points[own], lattices, *shifts),
+        np.split(order, firsts[1:]),
+    )
     with serial_blas():
-        placements = all_in_threads(lambda lattice: _place(sample, total, lattice, width), lattices)
+        placements = [_place(sample, total, numbers, each, width) for each in zip(*by_island, strict=True)]
     placements = [each for each in placements if all(step > 0 for step in each.steps)]
     return CoarseBins(islands, width, placements) if 2 * len(placements) > _PLACEMENTS else None
 
@@ -98,7 +108,7 @@ def _width_for(page: Page, target: float) -> float:
     points = page.probe[page.study.some_of_probe(_WIDTH_ROWS)]
 
     def entropy(lattice: Lattice) -> float:
-        shares = np.unique(lattice.keys(points), return_counts=True)[1] / len(points)
+        shares = bin_counts(lattice, points) / len(points)
         return -float((shares * np.log(shares)).sum())
 
     low, high = 1e-6, 10.0
@@ -113,13 +123,13 @@ def _width_for(page: Page, target: float) -> float:
     return math.sqrt(low * high)
 
 
-def _place(sample: Sample, total: float, lattice: Lattice, width: float) -> Placement:
-    m, kinds = len(sample.probe), sample.island.max() + 2
-    hexagon = np.unique(lattice.keys(sample.points), return_inverse=True)[1]
-    keys, slots = np.unique(hexagon * kinds + sample.island + 1, return_inverse=True)
-    counts, places = group_sums(sample.points - sample.points[0], slots, len(keys))
-    sums = (
-        group_sums(sample.probe, slots[:m], len(keys))[1] + group_sums(sample.extra, slots[m:], len(keys))[1]
+def _place(
+    sample: Sample, total: float, numbers: np.ndarray, by_island: Sequence[BinSums], width: float
+) -> Placement:
+    m, island = len(sample.probe), np.repeat(numbers, [len(each.keys) for each in by_island])
+    counts, places, sums = (
+        np.concatenate([getattr(each, name) for each in by_island])
+        for name in ("counts", "layout_sums", "sums")
     )
     within = max(0.0, total - float((np.einsum("ij,ij->i", sums, sums) / counts).sum()))
     kept = counts >= max(3, m / 10_000)
@@ -128,6 +138,8 @@ def _place(sample: Sample, total: float, lattice: Lattice, width: float) -> Plac
     if 0 < len(centers) < centers.shape[1]:
         variances, axes = np.linalg.eigh(centers @ centers.T)
         centers = np.ascontiguousarray(axes * np.sqrt(np.maximum(variances, 0)))
-    island, links = keys[kept] % kinds - 1, KDTree(means).query_pairs(_LINK * width, output_type="ndarray")
+    island, links = island[kept], KDTree(means).query_pairs(_LINK * width, output_type="ndarray")
     links = links[island[links[:, 0]] == island[links[:, 1]]]
-    return Placement(counts[kept], means, centers, links, island, within / max(1, len(slots) - len(keys)))
+    return Placement(
+        counts[kept], means, centers, links, island, within / max(1, len(sample.island) - len(counts))
+    )
