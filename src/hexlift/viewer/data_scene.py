@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,11 +32,11 @@ def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
     if tour.axes is None:
         values, names = drawn.points, tour.names
     elif p <= room:
-        values, names, axes = dense(drawn.block) - mean, study.space.variables, tour.axes
+        values, names, axes = drawn.rows.map(dense) - mean, study.space.variables, tour.axes
     else:
         values, held = drawn.points, tour.held
         if (count := min(room, study.components[0].shape[1])) > len(tour.names):
-            values = project(drawn.block, mean, leading_components(study, count))
+            values = drawn.rows.map(partial(project, mean=mean, axes=leading_components(study, count)))
             held = min(1.0, float(held * values.var(axis=0).sum() / (drawn.points.var(axis=0).sum() or 1.0)))
     # Fine enough to draw, and to leave near neighbours in their order.
     apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
@@ -64,11 +65,10 @@ def genes_scene(
         positions = [expression.position(name) for name in wanted]
         budget = GENE_VALUES if are_genes or expression.rows.sparse else _VARIABLE_VALUES
         chosen = chosen_genes(expression.rows, index, positions, contrasts, budget)
-        ascending = np.sort(index)
         if expression.rows is study.data and not study.data.sparse:
-            block = drawn.block[:, chosen]
+            block = drawn.rows.map(lambda block: block[:, chosen])
         else:
-            block = expression.rows.columns(chosen).gather(ascending)[np.searchsorted(ascending, index)]
+            block = expression.rows.columns(chosen).gather(drawn.rows.ascending)[drawn.rows.back]
     values, least = above_least(block)
     values.eliminate_zeros()
     values.sort_indices()

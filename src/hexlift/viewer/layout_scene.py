@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hexlift._words import distinct
-from hexlift.diagnose.drawing.sample import residual_rows
+from hexlift.diagnose.drawing.sample import DrawnRows, residual_rows
 from hexlift.diagnose.drawing.sides import PlacedRows, overlapping_groups
 from hexlift.diagnose.drawing.views import TourSpace, residual_view
+from hexlift.diagnose.faults.misplaced import likest_landmarks
 from hexlift.diagnose.measures.sweep import other_meshes
+from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
@@ -21,7 +24,6 @@ from hexlift.engine.bins import bin_sums
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.lattice import Lattice
 from hexlift.engine.nearest import distances_to, fitted_centers
-from hexlift.engine.rows import Block
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface
@@ -36,11 +38,20 @@ _MOST_FINDINGS = 60
 class Drawn:
     """The rows on the page."""
 
-    index: np.ndarray
-    block: Block
+    study: Study
+    rows: DrawnRows
     points: np.ndarray  # In the tour's space.
     space: TourSpace
     radius: float
+
+    @property
+    def index(self) -> np.ndarray:
+        return self.rows.index
+
+    @cached_property
+    def landmarks(self) -> np.ndarray:
+        """Sought once for all layouts."""
+        return self.rows.map(partial(likest_landmarks, self.study.graph, self.study.moments[0]))
 
 
 def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = None) -> dict[str, Any]:
@@ -68,8 +79,12 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
 def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, Any]:
     surface, frame = judged.fit.surface, judged.page.frame
     points = judged.fit.rows("The viewer")[1].take(drawn.index)
-    fitted = fitted_centers(drawn.block, surface.centers, surface.slots(points))
-    residuals = np.sqrt(distances_to(drawn.block, surface.centers, fitted))
+    fitted = drawn.rows.map(
+        lambda block, slots: fitted_centers(block, surface.centers, slots), surface.slots(points)
+    )
+    residuals = np.sqrt(
+        drawn.rows.map(lambda block, slots: distances_to(block, surface.centers, slots), fitted)
+    )
 
     def on_page(places: np.ndarray) -> np.ndarray:
         """Centred and scaled, and in two dimensions: the first two, or a strip for one."""
@@ -156,10 +171,11 @@ def _histogram(judged: Judged, residuals: np.ndarray) -> dict[str, Any]:
 def _placed_rows(judged: Judged, drawn: Drawn, points: np.ndarray) -> PlacedRows | None:
     if (faults := judged.faults) is None:
         return None
+    is_sampled = len(drawn.study.graph_members) < drawn.study.data.n
     flags = (
         np.tile([0, -1], (len(points), 1))
         if faults.of_rows is None
-        else faults.of_rows(drawn.index, drawn.block, points)
+        else drawn.rows.map(faults.of_rows, drawn.index, points, *([drawn.landmarks] if is_sampled else []))
     )
     labels = judged.page.study.space.dataset.labels
     labels = None if labels is None else labels[drawn.index]
@@ -208,7 +224,7 @@ def _findings(judged: Judged, drawn: Drawn, rows: PlacedRows, on_page: Any) -> l
         sides = rows.sides(finding)
         members = [np.flatnonzero(sides == number + 1) for number in range(len(finding.sides))]
         if finding.kind == "overlap":
-            members = overlapping_groups(members[0], drawn.block, finding.names, rows.labels)
+            members = overlapping_groups(members[0], drawn.rows, finding.names, rows.labels)
         shown.append(
             {
                 "kind": finding.kind,

@@ -11,13 +11,13 @@ import pandas as pd
 from hexlift import _palette
 from hexlift._errors import InputError
 from hexlift._version import __version__
-from hexlift.diagnose.drawing.sample import residuals_at_hand, rows_to_draw
+from hexlift.diagnose.drawing.sample import DrawnRows, residuals_at_hand, rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
 from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
 from hexlift.diagnose.verdict.table import headline_table
-from hexlift.engine.rows import rows_per_block
+from hexlift.engine.compiled import serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.viewer.data_scene import genes_scene, space_scene
@@ -30,7 +30,7 @@ _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
 def build_scene(
     findings: Verdict, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
 ) -> dict[str, Any]:
-    with residuals_at_hand([each.fit for each in findings.layouts.values()]):
+    with serial_blas(), residuals_at_hand([each.fit for each in findings.layouts.values()]):
         return _scene(findings, images, truth, max_points, title, genes)
 
 
@@ -41,10 +41,8 @@ def _scene(
     dataset, data = study.space.dataset, study.data
     index = rows_to_draw([each.fit for each in layouts], max_points, study.seed)
     space = tour_space(study)
-    data.hold(np.sort(index))
-    block = data.gather(index)
-    step = rows_per_block(data.p)
-    points = np.vstack([space.coordinates(block[low : low + step]) for low in range(0, len(index), step)])
+    drawn_rows = DrawnRows(data, index)
+    points = drawn_rows.map(space.coordinates)
     principal = widest_view(points)
     # The page works in units of the widest view's radius, so float32 serves at any scale.
     radius = (
@@ -52,7 +50,7 @@ def _scene(
         or float(np.abs(points).max())
         or 1.0
     )
-    drawn = Drawn(index, block, points, space, radius)
+    drawn = Drawn(study, drawn_rows, points, space, radius)
     table = headline_table(findings)
     shown, rows = [layout_scene(findings, each, drawn) for each in layouts], space_scene(study, drawn)
     colors = [color_scene(str(name), column.iloc[index], column) for name, column in dataset.colors.items()]

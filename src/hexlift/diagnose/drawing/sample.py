@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -10,12 +11,37 @@ from typing import Any, cast
 import numpy as np
 
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.rows import Rows, is_dask, scattered
+from hexlift.engine.rows import Block, Rows, is_dask, scattered
 from hexlift.engine.wrapping import as_rows
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 
 _RESERVED = 0.05  # Of the sample, for the worst residuals, and again for sparse regions.
+
+
+class DrawnRows:
+    """The data's rows at `index`. They are read in the data's own order, and a sparse matrix is never copied whole."""
+
+    def __init__(self, data: Rows, index: np.ndarray) -> None:
+        self.index, self._order = index, np.argsort(index)
+        self.ascending, self.back = index[self._order], np.argsort(self._order)
+        if data.in_memory and data.sparse:
+            self.rows = data if len(index) == data.n else data.select(self.ascending)
+        else:
+            data.hold(self.ascending)
+            self.rows = as_rows(data.gather(self.ascending))
+
+    def map(self, function: Callable[..., np.ndarray], *per_row: np.ndarray) -> np.ndarray:
+        """`function` of each block and its part of `per_row`. Those and the result are in the order of `index`."""
+
+        def of_block(start: int, block: Block) -> list[np.ndarray]:
+            own = self._order[start : start + block.shape[0]]
+            return [function(block, *(each[own] for each in per_row))]
+
+        return np.concatenate(reduce_blocks(of_block, operator.add, self.rows))[self.back]
+
+    def take(self, members: np.ndarray) -> np.ndarray:
+        return self.rows.take(self.back[members])
 
 
 def rows_to_draw(fits: list[Fit], most: int, seed: int) -> np.ndarray:

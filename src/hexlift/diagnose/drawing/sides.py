@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from hexlift.diagnose.drawing.sample import DrawnRows
 from hexlift.diagnose.verdict.wording import Finding
 from hexlift.engine.kmeans import kmeans
 from hexlift.engine.nearest import nearest_centers
-from hexlift.engine.rows import Block, dense
+from hexlift.engine.rows import rows_per_block
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +44,17 @@ class PlacedRows:
 
 
 def overlapping_groups(
-    members: np.ndarray, block: Block, names: tuple[str, ...], labels: pd.Categorical | None
+    members: np.ndarray, drawn: DrawnRows, names: tuple[str, ...], labels: pd.Categorical | None
 ) -> list[np.ndarray]:
     """The rows at an overlap, as the two groups that they are in the data, in the order of `names`."""
     if len(members) < 2:
         return [members, members[:0]]
-    rows = dense(block[members]).astype(np.float64)
-    centers = kmeans(rows[:2000], 2, np.random.default_rng(0), 10)[0]
-    side = nearest_centers(rows, centers)
+    step = rows_per_block(2 * drawn.rows.p)
+    centers = kmeans(
+        drawn.take(members[: min(2000, step)]).astype(np.float64), 2, np.random.default_rng(0), 10
+    )[0]
+    parts = np.array_split(members, -(-len(members) // step))
+    side = np.concatenate([nearest_centers(drawn.take(part).astype(np.float64), centers) for part in parts])
     groups = [members[side == each] for each in range(2)]
     if labels is not None:
         signs = np.array(

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift.diagnose.faults.links import DrawnGraph
-from hexlift.diagnose.study import sampling_error
+from hexlift.diagnose.study import Graph, sampling_error
 from hexlift.engine.ranks import nearest_rows
 from hexlift.engine.rows import Block, dense, sample_index
 from hexlift.engine.wide import nearest_by_products
@@ -87,21 +87,12 @@ class Misplaced:
         gain = np.square(row - np.median(here, axis=0)).sum() - np.square(row - middle).sum()
         return bool(gain > _BEYOND_NOISE * np.median(np.square(home - middle).sum(axis=1)))
 
-    def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """The same for rows outside the graph. Their neighbours are sought in the graph."""
+    def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray, like: np.ndarray) -> np.ndarray:
+        """The same for rows outside the graph. Their neighbours are sought in the graph, unless they are drawn near
+        the landmarks that are most `like` them: a full search of every row is slow.
+        """
         drawn, graph, flags = self.drawn, self.drawn.graph, np.zeros(len(points), bool)
         island, points = drawn.assign(points), drawn.on_page(points)
-        # A full search of every row is slow. One drawn near the landmarks that are most like it needs none.
-        landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0)
-
-        def nearest(pool: np.ndarray, k: int, rows: Block) -> np.ndarray:
-            return (
-                nearest_by_products(pool, k, rows, mean)
-                if sp.issparse(rows)
-                else nearest_rows(pool, k, rows - mean)[0]
-            )
-
-        like = landmarks[nearest(graph.rows[landmarks], _NEAREST_LANDMARKS, block)]
         limit = np.maximum(
             np.where(drawn.island[like] == island[:, None], _FAR, _FAR_ISLAND),
             _BEYOND_USUAL * self._usual[like],
@@ -109,7 +100,7 @@ class Misplaced:
         far = np.linalg.norm(drawn.points[like] - points[:, None], axis=2) > 0.75 * limit
         if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):
             rows = block[suspects]
-            alike = nearest(graph.rows, graph.neighbors.shape[1], rows)
+            alike = _nearest(graph.rows, graph.neighbors.shape[1], rows, mean)
             beside = drawn.tree.query(points[suspects], graph.k)[1]
             flags[suspects] = self._judge(
                 lambda at: dense(rows[at : at + 1])[0] - mean,
@@ -119,3 +110,16 @@ class Misplaced:
                 beside,
             )
         return flags
+
+
+def likest_landmarks(graph: Graph, mean: np.ndarray, block: Block) -> np.ndarray:
+    landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0)
+    return landmarks[_nearest(graph.rows[landmarks], _NEAREST_LANDMARKS, block, mean)]
+
+
+def _nearest(pool: np.ndarray, k: int, block: Block, mean: np.ndarray) -> np.ndarray:
+    return (
+        nearest_by_products(pool, k, block, mean)
+        if sp.issparse(block)
+        else nearest_rows(pool, k, block - mean)[0]
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.diagnose.faults.misplaced import Misplaced
+from hexlift.diagnose.faults.misplaced import Misplaced, likest_landmarks
 from hexlift.diagnose.faults.tears import Tears
 from hexlift.engine.rows import Block, rows_per_block
 
@@ -21,7 +21,9 @@ class RowFaults:
     linked: np.ndarray  # Where the graph's rows stand in the data.
     mean: np.ndarray
 
-    def __call__(self, index: np.ndarray, block: Block, points: np.ndarray) -> np.ndarray:
+    def __call__(
+        self, block: Block, index: np.ndarray, points: np.ndarray, landmarks: np.ndarray | None = None
+    ) -> np.ndarray:
         """For the rows at `index`, two columns: whether each is misplaced, and its tear or -1."""
         at = np.minimum(np.searchsorted(self.linked, index), len(self.linked) - 1)
         found = np.column_stack([self.misplaced.of_graph[at], self.tears.of_graph[at]]).astype(np.int32)
@@ -31,6 +33,11 @@ class RowFaults:
         )
         for part in (others[low : low + step] for low in range(0, len(others), step)):
             rows = block[part]
-            found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part])
+            like = (
+                likest_landmarks(self.misplaced.drawn.graph, self.mean, rows)
+                if landmarks is None
+                else landmarks[part]
+            )
+            found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part], like)
             found[part, 1] = np.where(found[part, 0], -1, self.tears.of_others(rows, self.mean, points[part]))
         return found

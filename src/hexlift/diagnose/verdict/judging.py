@@ -23,7 +23,7 @@ from hexlift.diagnose.measures.sweep import error_curve
 from hexlift.diagnose.study import Page, Study
 from hexlift.diagnose.verdict.wording import Finding, findings_in
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.compiled import in_background
+from hexlift.engine.compiled import in_background, serial_blas
 from hexlift.engine.rows import Block
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
@@ -66,7 +66,7 @@ class Judged:
         space, layout = self.fit.rows("Finding misplaced and torn rows")
 
         def of_block(start: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
-            return [judge(np.arange(start, start + len(points)), block, points)]
+            return [judge(block, np.arange(start, start + len(points)), points)]
 
         return np.vstack(reduce_blocks(of_block, lambda a, b: a + b, space.rows, layout))
 
@@ -140,6 +140,7 @@ def judge_fit(
     return Judged(name, page, fit, score, fidelity, error_curve(page, fit.surface.options), faults)
 
 
+@serial_blas()  # Idle BLAS threads spin, and take a core from ours.
 def judge_layouts(
     study: Study,
     options: FitOptions,
