@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+_STEPPED_ROWS = 2048  # At a time, which stay in cache.
 _TYPES: dict[str, np.dtype] = {
     "f": np.dtype("<f4"),
     "i": np.dtype("<i4"),
@@ -27,9 +28,12 @@ def rounded(values: Any, bits: int) -> np.ndarray:
 
 def stepped(values: np.ndarray, step: float) -> dict[str, Any]:
     """Whole multiples of `step`, with the sign in the lowest bit so that the high bytes are mostly zero."""
-    step = max(step, float(np.abs(values).max()) / 2**29)
-    counts = np.rint(values / step).astype(np.int32)
-    return {"$step": step, "counts": (counts << 1) ^ (counts >> 31)}
+    step = max(step, float(max(values.max(), -values.min())) / 2**29)
+    counts = np.empty(values.shape, np.int32)
+    for low in range(0, len(values), _STEPPED_ROWS):
+        part = np.rint(values[low : low + _STEPPED_ROWS] / step).astype(np.int32)
+        counts[low : low + _STEPPED_ROWS] = (part << 1) ^ (part >> 31)
+    return {"$step": step, "counts": counts}
 
 
 def pack(scene: dict[str, Any]) -> bytes:

@@ -17,7 +17,7 @@ from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
 from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
 from hexlift.diagnose.verdict.table import headline_table
-from hexlift.engine.compiled import serial_blas
+from hexlift.engine.compiled import in_background, serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.viewer.data_scene import genes_scene, space_scene
@@ -52,7 +52,8 @@ def _scene(
     )
     drawn = Drawn(study, drawn_rows, points, space, radius)
     table = headline_table(findings)
-    shown, rows = [layout_scene(findings, each, drawn) for each in layouts], space_scene(study, drawn)
+    rows_scene = in_background(lambda: space_scene(study, drawn))
+    shown, rows = [layout_scene(findings, each, drawn) for each in layouts], rows_scene()
     colors = [color_scene(str(name), column.iloc[index], column) for name, column in dataset.colors.items()]
     # The findings' own labels, which another choice of colour does not change.
     named = findings.best.page.study.space.dataset

@@ -84,11 +84,13 @@ def chosen_genes(
     fair = np.arange(min(most, len(index)))
     sample = np.unique(np.concatenate([fair, *(each[:each_has] for each in groups)]))
     values = above_least(rows.gather(index[sample]))[0].tocsr().astype(np.float64)
-    squares = values.power(2)
+    squares, place = values.power(2), np.full(len(index), -1)
+    place[sample] = np.arange(len(sample))
 
     def sums(members: np.ndarray) -> np.ndarray:
-        own = np.flatnonzero(np.isin(sample, members))
-        return np.array([np.full(rows.p, len(own)), values[own].sum(axis=0), squares[own].sum(axis=0)])
+        own = place[members][place[members] >= 0]
+        chosen = sp.csr_array((np.ones(len(own)), own, [0, len(own)]), shape=(1, len(sample)))
+        return np.vstack([np.full(rows.p, len(own)), dense(chosen @ values), dense(chosen @ squares)])
 
     def moments(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         mean, square = totals[1:] / np.maximum(totals[0], 1)

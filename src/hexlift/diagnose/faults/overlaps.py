@@ -125,8 +125,9 @@ def _split_windows(bins: CoarseBins, tree: KDTree) -> list[_Site]:
         return None
 
     step = max(1, _BATCH_VALUES // (size * data.shape[1]))
-    batches = all_in_threads(suspects, [full[low : low + step] for low in range(0, len(full), step)])
-    return [site for batch in batches for at in batch if (site := examine(at)) is not None]
+    batches = [full[low : low + step] for low in range(0, len(full), step)]
+    found = all_in_threads(lambda batch: [examine(at) for at in suspects(batch)], batches)
+    return [site for batch in found for site in batch if site is not None]
 
 
 def _may_split(rows: np.ndarray, points: np.ndarray, inside: np.ndarray) -> np.ndarray:

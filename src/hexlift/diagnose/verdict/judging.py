@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,8 @@ from hexlift.engine.rows import Block
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
+
+T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -134,10 +138,21 @@ def judge_fit(
     diagnose: bool = True,
     min_island: float | None = None,
 ) -> Judged:
-    score = score_page(page)
-    faults = Faults(find_islands(page, min_island)).find_all() if diagnose and page.layout.p == 2 else None
-    fidelity = measure_fidelity(yardstick, page, score)
-    return Judged(name, page, fit, score, fidelity, error_curve(page, fit.surface.options), faults)
+    def measures() -> tuple[Score, Fidelity, pd.DataFrame]:
+        score = score_page(page)
+        return score, measure_fidelity(yardstick, page, score), error_curve(page, fit.surface.options)
+
+    if not diagnose or page.layout.p != 2:
+        return Judged(name, page, fit, *measures())
+    _ = page.size, page.study.graph  # Both threads need these.
+    measured = _beside(page.study, measures)
+    faults = Faults(find_islands(page, min_island)).find_all()
+    return Judged(name, page, fit, *measured(), faults)
+
+
+def _beside(study: Study, measures: Callable[[], T]) -> Callable[[], T]:
+    """The measures' kernels let go of the interpreter, which the search for faults mostly holds."""
+    return in_background(measures) if study.data.in_memory else measures
 
 
 @serial_blas()  # Idle BLAS threads spin, and take a core from ours.
@@ -156,8 +171,7 @@ def judge_layouts(
     def qualities() -> list[Quality]:
         return measure_quality(study, list(layouts.values()), k, queries)
 
-    # Its kernels let go of the interpreter, which the search for faults mostly holds.
-    measured = in_background(qualities) if diagnose and study.data.in_memory else qualities
+    measured = _beside(study, qualities) if diagnose else qualities
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
         bin_ahead(page := Page(study, layout), options)
         fit = fit_layout(study.space, layout, options)
