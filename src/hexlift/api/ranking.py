@@ -166,16 +166,19 @@ def open_maker(
     part(FitOptions, options, seed=seed)
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
-    with progress.step("Reading"):
-        wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
-        wanted |= {"with_genes": bool(plan.null), "with_alternatives": True}
-        study = study_of(
-            read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **wanted), options, seed
-        )
-    check_k(plan.k, study.data.n)
-    if first := is_first_run():
-        progress.say("Compiling, which takes several seconds on the first run only.")
+    first = is_first_run()
     with compiling_aside() if first else nullcontext(), closing(Workers(jobs)) as workers:
+        with progress.step("Reading"):
+            wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
+            wanted |= {"with_genes": bool(plan.null), "with_alternatives": True}
+            study = study_of(
+                read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **wanted),
+                options,
+                seed,
+            )
+        check_k(plan.k, study.data.n)
+        if first:
+            progress.say("Compiling, which takes several seconds on the first run only.")
         if plan.diagnose:
             gather_ahead(study, plan.queries)
         with progress.step("Checking what the layouts were made from"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.compiled import await_compiling, kernel, summing_kernel
+from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.lanes import squared_distance
 from hexlift.engine.rows import frozen
 
@@ -80,7 +80,6 @@ def full_order(pool: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndar
 
     Distances that agree to about nine digits count as tied, and go by position.
     """
-    await_compiling()
     n, bits = len(pool), len(pool).bit_length()
     squared, order = np.zeros((len(index), n)), np.empty((len(index), n), np.int32)
     _all_distances(frozen(pool), frozen(index), np.empty(_RUN), squared)
@@ -97,7 +96,7 @@ def full_order(pool: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 @summing_kernel
-def compare_orders(
+def _compare_orders(
     data_order: np.ndarray,
     layout_order: np.ndarray,
     squared: np.ndarray,
@@ -150,5 +149,5 @@ def agreement(
 ) -> np.ndarray:
     """Per query: scDEED's correlation, the area under R_NX, and R_NX at each of `sizes`."""
     out, space = np.empty((len(squared), 2 + len(sizes))), np.empty((2, squared.shape[1]), np.uint32)
-    compare_orders(data_order, layout_order, squared, sizes, weights, space, out)
+    _compare_orders(data_order, layout_order, squared, sizes, weights, space, out)
     return out

@@ -9,22 +9,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from hexlift.engine import compiled, full_order, nearest, ranks
+from hexlift.engine import compiled, nearest, ranks, sifting
 from hexlift.engine.wrapping import as_rows
 
 
 def is_first_run() -> bool:
-    return not compiled.was_compiled(full_order.compare_orders)
+    return not compiled.was_compiled(sifting.sift)
 
 
 @contextmanager
 def compiling_aside() -> Iterator[None]:
     """The kernels come back through numba's cache. If the process fails, they are compiled here as usual."""
-    if (
-        compiled.thread_count() < 2
-        or not compiled.is_cached(full_order.compare_orders)
-        or getattr(sys, "frozen", False)
-    ):
+    if compiled.thread_count() < 2 or not compiled.is_cached(sifting.sift) or getattr(sys, "frozen", False):
         yield
         return
     try:
@@ -48,8 +44,6 @@ def _use_the_searches() -> None:
     rows, index = np.random.default_rng(0).random((40, 3)), np.arange(40)
     ranks.rank_rows(as_rows(rows), as_rows(rows[:, :2]), index, 3)
     nearest.nearest_centers(rows, rows[:5])
-    squared, order = full_order.full_order(rows, index)
-    full_order.agreement(order, order, squared, index[1:3], full_order.rnx_weights(40))
 
 
 if __name__ == "__main__":

@@ -71,11 +71,8 @@ class Quality:
 def measure_quality(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[Quality]:
     """`rows` is indexed by position among the rows in use."""
     n, results = study.data.n, []
-    measured = (
-        neighbour_measures(study, layouts, k, queries),
-        order_measures(study, layouts, queries),
-        distance_measures(study, layouts),
-    )
+    orders = order_measures(study, layouts, queries)  # First, as a first run is still compiling the searches.
+    measured = neighbour_measures(study, layouts, k, queries), orders, distance_measures(study, layouts)
     for near, order, far in zip(*measured, strict=True):
         reliability = order.reliability.dropna().to_numpy()
         some = len(order.reliability) < n and len(reliability) > 1

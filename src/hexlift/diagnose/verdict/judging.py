@@ -144,7 +144,7 @@ def judge_fit(
 
     if not diagnose or page.layout.p != 2:
         return Judged(name, page, fit, *measures())
-    _ = page.size, page.study.graph  # Both threads need these.
+    _ = page.size, page.study.graph_rows  # Both threads need these.
     measured = _beside(page.study, measures)
     faults = Faults(find_islands(page, min_island)).find_all()
     return Judged(name, page, fit, *measured(), faults)
