@@ -25,6 +25,7 @@ from hexlift.api.keywords import (
 )
 from hexlift.api.viewing import Viewable
 from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.measures.score import explained_by, warn_if_unrelated
 from hexlift.diagnose.study import Page, Study
@@ -240,6 +241,7 @@ class Model(Viewable):
         return Verdict(
             page.study,
             yardstick,
+            within_reach(yardstick),
             {self._name: judge_fit(self._name, yardstick, page, self._fit)},
             warnings=self.warnings,
         )

@@ -25,13 +25,14 @@ from hexlift.diagnose.measures.sweep import error_curve
 from hexlift.diagnose.study import Page, Study
 from hexlift.diagnose.verdict.wording import Finding, findings_in
 from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.compiled import in_background, serial_blas
+from hexlift.engine.compiled import in_background, run_serially, serial_blas
 from hexlift.engine.rows import Block
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 
 T = TypeVar("T")
+_THREADED_ROWS = 10_000  # With fewer, threads that search for faults only queue for the interpreter.
 
 
 @dataclass(eq=False)
@@ -79,6 +80,7 @@ class Judged:
 class Verdict:
     study: Study
     yardstick: Yardstick
+    reach: np.ndarray
     layouts: dict[str, Judged]  # Best first, within each dimension.
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -102,10 +104,6 @@ class Verdict:
     def peers(self, judged: Judged) -> list[Judged]:
         """The layouts that can be ranked with this one, best first."""
         return [each for each in self.layouts.values() if each.dimensions == judged.dimensions]
-
-    @cached_property
-    def reach(self) -> np.ndarray:
-        return within_reach(self.yardstick)
 
     def parts_of_reach(self, judged: Judged) -> np.ndarray:
         return self.yardstick.progress(judged.fidelity.parts, self.reach)
@@ -146,7 +144,11 @@ def judge_fit(
         return Judged(name, page, fit, *measures())
     _ = page.size, page.study.graph_rows  # Both threads need these.
     measured = _beside(page.study, measures)
-    faults = Faults(find_islands(page, min_island)).find_all()
+    faults = Faults(find_islands(page, min_island))
+    if page.layout.n < _THREADED_ROWS:
+        run_serially(faults.find_all)
+    else:
+        faults.find_all()
     return Judged(name, page, fit, *measured(), faults)
 
 
@@ -168,10 +170,12 @@ def judge_layouts(
 ) -> Verdict:
     judged, layouts, yardstick = [], study.space.dataset.layouts, Yardstick(study)
 
-    def qualities() -> list[Quality]:
-        return measure_quality(study, list(layouts.values()), k, queries)
+    def shared() -> tuple[list[Quality], np.ndarray]:
+        return measure_quality(study, list(layouts.values()), k, queries) if diagnose else [], within_reach(
+            yardstick
+        )
 
-    measured = _beside(study, qualities) if diagnose else qualities
+    measured = _beside(study, shared) if diagnose else shared
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
         bin_ahead(page := Page(study, layout), options)
         fit = fit_layout(study.space, layout, options)
@@ -179,10 +183,10 @@ def judge_layouts(
         warn_if_unrelated(
             name, judged[-1].score.value, layout.n, by_position=name in study.space.dataset.by_position
         )
-    if diagnose:
-        with progress.step("Ranking neighbours"):
-            for each, quality in zip(judged, measured(), strict=True):
-                each.quality = quality
+    with progress.step("Ranking neighbours"):
+        qualities, reach = measured()
+    for each, quality in zip(judged, qualities, strict=diagnose):
+        each.quality = quality
     # More dimensions always fit better, so each has its own ranking. Pictures come first.
     judged.sort(key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))
-    return Verdict(study, yardstick, {each.name: each for each in judged})
+    return Verdict(study, yardstick, reach, {each.name: each for each in judged})
