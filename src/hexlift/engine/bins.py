@@ -253,6 +253,10 @@ def sum_block(
     slots = np.empty((len(binnings), size), np.int32)
     keys = [_number(binning.keys(points), own) for binning, own in zip(binnings, slots, strict=True)]
     firsts = np.cumsum([0, *map(len, keys)], dtype=np.int32)
+    if sparse:  # Wide sums are dear to copy, so they are laid out in key order from the start.
+        for own, known in zip(slots, keys, strict=True):
+            own[:] = np.argsort(np.argsort(known))[own]
+            known.sort()
     slots[1:] += firsts[1:-1, None]
 
     shifts = frozen(shift), frozen(layout_shift)
@@ -269,7 +273,12 @@ def sum_block(
 
     def in_key_order(known: np.ndarray, first: int) -> BinSums:
         order = np.argsort(known)
-        return BinSums(known[order], sums.take(first + order, axis=0), p, k)
+        return BinSums(
+            known[order],
+            sums[first : first + len(known)] if sparse else sums.take(first + order, axis=0),
+            p,
+            k,
+        )
 
     return list(map(in_key_order, keys, firsts))
 

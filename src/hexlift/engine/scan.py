@@ -12,6 +12,7 @@ from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.rows import Block, Rows, dense, frozen, sample_index
 
 _SORT_ALL_BELOW = 1 << 16
+_VALUES_AT_ONCE = 1 << 18
 
 
 @summing_kernel
@@ -84,8 +85,15 @@ def block_moments(block: Block, shift: np.ndarray) -> tuple[np.ndarray, np.ndarr
     """Column sums and sums of squares about `shift`, which is zero for sparse blocks."""
     if not sp.issparse(block):
         return _moments(block, shift)
-    values = block.data.astype(np.float64)
-    return np.bincount(block.indices, values, len(shift)), np.bincount(block.indices, values**2, len(shift))
+    first, second = np.zeros((2, len(shift)))
+    for low in range(0, block.nnz, _VALUES_AT_ONCE):
+        values, columns = (
+            block.data[low : low + _VALUES_AT_ONCE].astype(np.float64),
+            block.indices[low : low + _VALUES_AT_ONCE],
+        )
+        first += np.bincount(columns, values, len(shift))
+        second += np.bincount(columns, values**2, len(shift))
+    return first, second
 
 
 def column_moments(rows: Rows) -> tuple[np.ndarray, np.ndarray]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,7 +54,9 @@ def _scene(
     )
     drawn = Drawn(study, drawn_rows, points, space, radius)
     table = headline_table(findings)
-    rows_scene = in_background(lambda: space_scene(study, drawn))
+    rows_scene: Callable[[], dict[str, Any]] = partial(space_scene, study, drawn)
+    if not data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
+        rows_scene = in_background(rows_scene)
     shown, rows = [layout_scene(findings, each, drawn) for each in layouts], rows_scene()
     colors = [color_scene(str(name), column.iloc[index], column) for name, column in dataset.colors.items()]
     # The findings' own labels, which another choice of colour does not change.

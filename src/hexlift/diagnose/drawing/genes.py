@@ -14,6 +14,7 @@ from hexlift._errors import InputError
 from hexlift._words import listed
 from hexlift.diagnose.measures.markers import effects, users_variables
 from hexlift.engine.rows import Block, Rows, dense
+from hexlift.engine.scan import block_moments
 from hexlift.inputs.choosing.genes import find_name
 from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.model.preprocess import Preprocess, Space
@@ -83,14 +84,13 @@ def chosen_genes(
     # The drawn rows are shuffled, so the first are a fair sample. Rare groups add theirs.
     fair = np.arange(min(most, len(index)))
     sample = np.unique(np.concatenate([fair, *(each[:each_has] for each in groups)]))
-    values = above_least(rows.gather(index[sample]))[0].tocsr().astype(np.float64)
-    squares, place = values.power(2), np.full(len(index), -1)
+    values = above_least(rows.gather(index[sample]))[0].tocsr()
+    place = np.full(len(index), -1)
     place[sample] = np.arange(len(sample))
 
     def sums(members: np.ndarray) -> np.ndarray:
         own = place[members][place[members] >= 0]
-        chosen = sp.csr_array((np.ones(len(own)), own, [0, len(own)]), shape=(1, len(sample)))
-        return np.vstack([np.full(rows.p, len(own)), dense(chosen @ values), dense(chosen @ squares)])
+        return np.array([np.full(rows.p, len(own)), *block_moments(values[own], np.zeros(rows.p))])
 
     def moments(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         mean, square = totals[1:] / np.maximum(totals[0], 1)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,16 +12,16 @@ from scipy.spatial.distance import cdist
 
 from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.study import Page
-from hexlift.engine.bins import BinSums, bin_counts, sum_block
-from hexlift.engine.compiled import all_in_threads, serial_blas
+from hexlift.engine.bins import BinSums, bin_counts, passes, sum_block
+from hexlift.engine.compiled import serial_blas
 from hexlift.engine.lattice import Lattice
 from hexlift.engine.rows import frozen
-from hexlift.engine.wide import compact
 from hexlift.model.mesh import edge_lengths
 
 _PLACEMENTS = 15
 _LINK = 1.5  # Bin widths.
 _WIDTH_ROWS = 20_000
+_REACH, _ISLAND_KEYS = 1 << 20, 1 << 20  # A hexagon and an island fit one key.
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,19 +85,23 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     """None where the points are too few or too tightly piled to give a step to measure by."""
     page, sample = islands.page, islands.sample
     m = len(sample.probe)
-    width = _width_for(page, min(2 * math.sqrt(m), m / 10, 300))
+    bins = min(2 * math.sqrt(m), m / 10, 300)
+    width = _width_for(page, bins)
     lattices = page.frame.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
     width *= page.frame.radius
-    rows = compact(np.vstack([sample.probe, sample.extra]) if len(sample.extra) else sample.probe)
-    total, order = np.einsum("ij,ij->", rows, rows), np.argsort(sample.island, kind="stable")
-    numbers, firsts = np.unique(sample.island[order], return_index=True)
-    shifts = np.zeros(rows.shape[1]), sample.points[0]
-    by_island = all_in_threads(
-        lambda own: sum_block(frozen(rows[own]), sample.points[own], lattices, *shifts),
-        np.split(order, firsts[1:]),
-    )
+    binnings, p = [_ByIsland(each) for each in lattices], sample.probe.shape[1]
+    points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.probe, sample.extra)
+    total, shifts = sum(np.einsum("ij,ij->", rows, rows) for rows in parts), (np.zeros(p), points[0])
+
+    def place(some: slice) -> list[Placement]:
+        sums = sum_block(frozen(sample.probe), points[:m], binnings[some], *shifts)
+        if len(sample.extra):
+            extra = sum_block(frozen(sample.extra), points[m:], binnings[some], *shifts)
+            sums = [a.merged(b) for a, b in zip(sums, extra, strict=True)]
+        return [_place(sample, total, each, width) for each in sums]
+
     with serial_blas():
-        placements = [_place(sample, total, numbers, each, width) for each in zip(*by_island, strict=True)]
+        placements = [each for some in passes([4 * bins] * _PLACEMENTS, p) for each in place(some)]
     placements = [each for each in placements if all(step > 0 for step in each.steps)]
     return CoarseBins(islands, width, placements) if 2 * len(placements) > _PLACEMENTS else None
 
@@ -123,14 +126,20 @@ def _width_for(page: Page, target: float) -> float:
     return math.sqrt(low * high)
 
 
-def _place(
-    sample: Sample, total: float, numbers: np.ndarray, by_island: Sequence[BinSums], width: float
-) -> Placement:
-    m, island = len(sample.probe), np.repeat(numbers, [len(each.keys) for each in by_island])
-    counts, places, sums = (
-        np.concatenate([getattr(each, name) for each in by_island])
-        for name in ("counts", "layout_sums", "sums")
-    )
+@dataclass(frozen=True, eq=False)
+class _ByIsland:
+    """Hexagons, divided by a third coordinate: the island's number from 1."""
+
+    lattice: Lattice
+
+    def keys(self, points: np.ndarray) -> np.ndarray:
+        bounded = replace(self.lattice, first=-_REACH, last_column=_REACH, last_row=_REACH)
+        return bounded.keys(points[:, :2]) * _ISLAND_KEYS + points[:, 2].astype(np.int64)
+
+
+def _place(sample: Sample, total: float, binned: BinSums, width: float) -> Placement:
+    m, island = len(sample.probe), binned.keys % _ISLAND_KEYS - 1
+    counts, places, sums = binned.counts, binned.layout_sums[:, :2], binned.sums
     within = max(0.0, total - float((np.einsum("ij,ij->i", sums, sums) / counts).sum()))
     kept = counts >= max(3, m / 10_000)
     means, centers = sample.points[0] + places[kept] / counts[kept, None], sums[kept] / counts[kept, None]

@@ -65,15 +65,16 @@ def distance_measures(study: Study, layouts: list[Rows]) -> list[Distances]:
 
 
 def _pair_distances(rows: Rows, pairs: np.ndarray) -> np.ndarray:
-    if rows.nonzeros and rows.nonzeros * len(pairs) < _PAIR_VALUES / 16:
-        ends = rows.gather(pairs.ravel()).astype(np.float64)
-        return np.sqrt((ends[::2] - ends[1::2]).power(2).sum(axis=1))
-    step, parts = rows_per_block(rows.p), []
+    is_sparse = rows.nonzeros and (rows.in_memory or rows.nonzeros * len(pairs) < _PAIR_VALUES / 16)
+    step, parts = rows_per_block(16 * rows.nonzeros if rows.nonzeros and rows.in_memory else rows.p), []
+    step = len(pairs) if is_sparse and not rows.in_memory else step  # Each gather from a store is a pass.
     for low in range(0, len(pairs), step):
-        ends = rows.take(pairs[low : low + step].ravel())
+        ends = (rows.gather if is_sparse else rows.take)(pairs[low : low + step].ravel())
         differences = ends[::2].astype(np.float64) - ends[1::2]
-        parts.append(np.sqrt(np.einsum("ij,ij->i", differences, differences)))
-    return np.concatenate(parts)
+        parts.append(
+            differences.power(2).sum(axis=1) if is_sparse else np.einsum("ij,ij->i", differences, differences)
+        )
+    return np.sqrt(np.concatenate(parts))
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
