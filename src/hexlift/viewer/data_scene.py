@@ -19,7 +19,7 @@ from hexlift.viewer.packing import stepped
 
 _MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
 # Up to so many values: the steps in the tour's radius, and in the distance to a near neighbour.
-_STEPS = {1_000_000: (8192, 100), _MOST_VALUES: (160, 50), np.inf: (96, 8)}
+_STEPS = {1_000_000: (8192, 100), _MOST_VALUES: (120, 40), np.inf: (64, 4)}
 GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
 _LEVELS = 255
 

@@ -27,10 +27,10 @@ from hexlift.engine.nearest import distances_to, fitted_centers
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface
-from hexlift.viewer.packing import rounded, stepped
+from hexlift.viewer.packing import ascending_pairs, rounded, stepped
 
 _BARS = 40
-_FINELY_DRAWN = 200_000
+_FEW, _FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digits each gets.
 _MOST_FINDINGS = 60
 
 
@@ -72,7 +72,9 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
         "name": name,
         "base": base,
         "unit": unit,
-        "values": rounded((numbers - base) / unit, 11 if len(numbers) <= _FINELY_DRAWN else 6),
+        "values": rounded(
+            (numbers - base) / unit, 11 if len(numbers) <= _FEW else 8 if len(numbers) <= _FINELY_DRAWN else 4
+        ),
     }
 
 
@@ -106,8 +108,8 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
         "rmse": judged.fit.rmse,
         "scope": scope(judged),
         "points": rounded(placed, 15)
-        if len(placed) <= 20_000
-        else stepped(placed, 1 / (8192 if len(placed) <= _FINELY_DRAWN else 512)),
+        if len(placed) <= _FEW
+        else stepped(placed, 1 / (4096 if len(placed) <= _FINELY_DRAWN else 512)),
         "residuals": color_scene("residual", pd.Series(residuals)),
         "histogram": _histogram(judged, residuals),
         "residualView": residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),
@@ -143,14 +145,16 @@ def _mesh(surface: Surface, places: np.ndarray, page_radius: float, drawn: Drawn
     lattice, hexagons = surface.grid.binning, None
     if isinstance(lattice, Lattice):
         centroids = places + (lattice.centroids(surface.keys) - surface.places) / page_radius
-        hexagons = {"centroids": centroids, "corners": lattice.corners() / page_radius}
+        hexagons = {"centroids": rounded(centroids, 15), "corners": lattice.corners() / page_radius}
     return {
         "across": surface.grid.b1,
-        "places": places,
+        "places": rounded(places, 15),
         "hexagons": hexagons,
         "counts": surface.counts,
-        "centers": rounded(drawn.space.coordinates(surface.centers) / drawn.radius, 12),
-        "edges": surface.edges,
+        "centers": rounded(
+            drawn.space.coordinates(surface.centers) / drawn.radius, 12 if len(drawn.index) <= _FEW else 7
+        ),
+        "edges": ascending_pairs(surface.edges),
     }
 
 
@@ -233,8 +237,7 @@ def _findings(judged: Judged, drawn: Drawn, rows: PlacedRows, on_page: Any) -> l
                 "places": on_page(finding.places),
                 "strands": on_page(finding.strands),
                 "reach": finding.sides[0].reach / judged.page.frame.radius,
-                "sizes": [len(each) for each in members],
-                "skips": np.concatenate([np.diff(each, prepend=0) for each in members]),
+                "sides": [np.diff(each, prepend=0) for each in members],
                 "names": finding.names,
                 "separation": finding.separation,
             }

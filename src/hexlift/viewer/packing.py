@@ -36,8 +36,13 @@ def stepped(values: np.ndarray, step: float) -> dict[str, Any]:
     return {"$step": step, "counts": counts}
 
 
+def ascending_pairs(pairs: np.ndarray) -> dict[str, Any]:
+    """Sorted pairs, lower first, as small numbers: the rise in the first, and the second less the first."""
+    return {"$pairs": np.column_stack([np.diff(pairs[:, 0], prepend=0), pairs[:, 1] - pairs[:, 0]]).T}
+
+
 def pack(scene: dict[str, Any]) -> bytes:
-    parts: list[bytes] = []
+    parts: dict[bytes, int] = {}  # Where each starts. Equal arrays are written once.
     size = 0
 
     def encode(value: Any) -> Any:
@@ -49,9 +54,10 @@ def pack(scene: dict[str, Any]) -> bytes:
         if isinstance(value, np.ndarray):
             array = np.ascontiguousarray(value, _TYPES[value.dtype.kind]).ravel()
             # All first bytes, then all second bytes, and so on: like bytes compress better together.
-            parts.append(array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes())
-            size += array.nbytes
-            return {"$array": array.dtype.name, "start": size - array.nbytes, "length": array.size}
+            part = array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes()
+            if part not in parts:
+                parts[part], size = size, size + len(part)
+            return {"$array": array.dtype.name, "start": parts[part], "length": array.size}
         value = value.item() if isinstance(value, np.generic) else value
         return None if isinstance(value, float) and not math.isfinite(value) else value
 

@@ -149,8 +149,7 @@ def _contrasts(
     for finding in (
         each for layout in layouts[:_MARKED_LAYOUTS] for each in layout["findings"] if each["names"]
     ):
-        first, second = np.split(finding["skips"], np.cumsum(finding["sizes"]))[:2]
-        contrasts.append((np.cumsum(first), np.cumsum(second)))
+        contrasts.append((np.cumsum(finding["sides"][0]), np.cumsum(finding["sides"][1])))
     return contrasts
 
 

@@ -12,12 +12,10 @@ export const MARK_RADIUS = 9;
 /** @param {Context} context @param {Finding} finding */
 export function chooseFinding({ scene, store }, finding) {
   const sides = new Uint8Array(scene.positions.length);
-  let at = 0;
-  for (let side = 0; side < finding.sizes.length; side++) {
-    for (let row = 0, stop = at + finding.sizes[side]; at < stop; at++)
-      sides[(row += finding.skips[at])] = side + 1;
-  }
-  const isPair = finding.names.length > 0 && Math.min(...finding.sizes.slice(0, 2)) > 0;
+  finding.sides.forEach((skips, side) => {
+    for (let at = 0, row = 0; at < skips.length; at++) sides[(row += skips[at])] = side + 1;
+  });
+  const isPair = finding.names.length > 0 && finding.sides.slice(0, 2).every((skips) => skips.length);
   const [a, b] = finding.names;
   store.set({
     selection: sides.some(Boolean) ? sides.map((side) => Math.min(1, side)) : null,

@@ -16,6 +16,15 @@ export async function unpack(packed) {
       for (let i = 0; i < counts.length; i++) numbers[i] = $step * ((counts[i] >>> 1) ^ -(counts[i] & 1));
       return numbers;
     }
+    if (value?.$pairs) {
+      const [steps, count] = [value.$pairs, value.$pairs.length / 2];
+      const pairs = new Int32Array(steps.length);
+      for (let i = 0, first = 0; i < count; i++) {
+        first += steps[i];
+        [pairs[2 * i], pairs[2 * i + 1]] = [first, first + steps[count + i]];
+      }
+      return pairs;
+    }
     if (!value?.$array) return value;
     const { length, start } = value;
     const array = new TYPES[value.$array](length);

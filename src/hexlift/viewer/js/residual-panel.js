@@ -137,7 +137,9 @@ export class ResidualPanel {
       sheet.text(short(tick), MARGIN.side + (width * tick) / histogram.top, floor + 11);
     }
     sheet.text(`near → far${histogram.open ? " (last: the rest)" : ""}`, sheet.width / 2, floor + 26);
-    sheet.text(`peak: ${count(most)} rows`, MARGIN.side, 10, "left");
-    sheet.text(`typical: ${short(rmse)}`, sheet.width - MARGIN.side, 10, "right");
+    const [peak, typical] = [`peak: ${count(most)}`, `typical: ${short(rmse)}`];
+    const fits = (/** @type {string} */ text) => pen.measureText(`${text}  ${typical}`).width <= width;
+    sheet.text([`${peak} rows`, peak].find(fits) ?? "", MARGIN.side, 10, "left");
+    sheet.text(typical, sheet.width - MARGIN.side, 10, "right");
   }
 }

@@ -8,9 +8,9 @@
  * @typedef {{centers: Float32Array, edges: Int32Array}} Wireframe */
 /** @typedef {Wireframe & {across: number, places: Float32Array, counts: Int32Array,
  *   hexagons: {centroids: Float32Array, corners: Float32Array} | null}} Mesh */
-/** `skips` lists the rows of each side in turn, each as its distance from the one before; `sizes` counts them.
+/** Each of `sides` lists its rows, each as its distance from the one before.
  * @typedef {{kind: string, sentence: string, marked: boolean, places: Float32Array, strands: Float32Array,
- *   reach: number, sizes: number[], skips: Int32Array, names: string[], separation: string | null}} Finding */
+ *   reach: number, sides: Int32Array[], names: string[], separation: string | null}} Finding */
 /** A gene's entries run from its start to the next. Each is a row, as its distance from the one before, and a level.
  * @typedef {{word: string, source: string, names: string[], absent: string[], least: number[], units: number[],
  *   starts: Int32Array, skips: Int32Array, levels: Uint8Array}} Genes */
