@@ -88,17 +88,22 @@ class _OnBlocks:
             yield run_serially(self.function, start + low, *blocks)
 
 
-def reduce_lazily(function: Callable[..., T], merge: Callable[[T, T], T], sources: Sequence[Rows]) -> T:
-    work = _OnBlocks(function, sources)
+def _sent_once(work: _OnBlocks) -> Any:
+    """As a node of the graph. Within each task, a model's centres would be held once for every chunk."""
+    return dask.delayed(work, traverse=False)
 
-    def reduce_chunk(start: int, *chunks: Any) -> T:
+
+def reduce_lazily(function: Callable[..., T], merge: Callable[[T, T], T], sources: Sequence[Rows]) -> T:
+    shared = _sent_once(_OnBlocks(function, sources))
+
+    def reduce_chunk(work: _OnBlocks, start: int, *chunks: Any) -> T:
         return functools.reduce(merge, work(start, *chunks))
 
     def merge_parts(*parts: T) -> T:
         return functools.reduce(merge, parts)
 
     reducer, merger = dask.delayed(reduce_chunk), dask.delayed(merge_parts)
-    parts = [reducer(start, *chunks) for start, _, chunks in _aligned(sources)]
+    parts = [reducer(shared, start, *chunks) for start, _, chunks in _aligned(sources)]
     while len(parts) > 1:
         parts = [merger(*parts[low : low + _FAN_IN]) for low in range(0, len(parts), _FAN_IN)]
     with warnings.catch_warnings():
@@ -110,14 +115,14 @@ def reduce_lazily(function: Callable[..., T], merge: Callable[[T, T], T], source
 def map_lazily(
     function: Callable[..., np.ndarray], tail: tuple[int, ...], dtype: Any, sources: Sequence[Rows]
 ) -> da.Array:
-    work = _OnBlocks(lambda _, *blocks: function(*blocks), sources)
+    shared = _sent_once(_OnBlocks(lambda _, *blocks: function(*blocks), sources))
 
-    def map_chunk(*chunks: Any) -> np.ndarray:
+    def map_chunk(work: _OnBlocks, *chunks: Any) -> np.ndarray:
         return np.concatenate(list(work(0, *chunks))).astype(dtype, copy=False)
 
     mapper = dask.delayed(map_chunk)
     return da.concatenate(
-        [da.from_delayed(mapper(*chunks), (size, *tail), dtype) for _, size, chunks in _aligned(sources)]
+        [da.from_delayed(mapper(shared, *chunks), (size, *tail), dtype) for _, size, chunks in _aligned(sources)]
     )
 
 
