@@ -81,12 +81,16 @@ def store(folder):
         return chunk
 
     rows = da.from_zarr(data).map_blocks(counted, meta=np.empty((0, 0), np.float32))
-    with LocalCluster(**cluster.WORKERS, local_directory=str(folder)) as workers, Client(workers):
+    # The release before stalls on workers of 1 GB, so these may use more, and their peak is given.
+    options = cluster.WORKERS | {"memory_limit": "3GB", "local_directory": str(folder)}
+    with (
+        LocalCluster(**options) as workers,
+        Client(workers) as client,
+        peak_memory(*client.run(os.getpid).values()) as peaks,
+    ):
         seconds, memory = reported(rows, layout, folder)
-    return (
-        seconds,
-        f"{(folder / 'reads').stat().st_size / rows.npartitions:.1f} reads, {memory} on the client",
-    )
+    reads = (folder / "reads").stat().st_size / rows.npartitions
+    return seconds, f"{reads:.1f} reads, {memory} on the client, {max(peaks) / 1e9:.2f} GB on a worker"
 
 
 def page(folder):
@@ -136,9 +140,12 @@ def main(names, alone):
             subprocess.run(["tar", "-xC", released], input=archive, check=True)
         for case, work in CASES.items():
             if case.__name__ in names or not names:
-                found = [
-                    measured(case, Path(each, "src")) for each in (REPOSITORY, released)[: 1 if alone else 2]
+                sources = [Path(each, "src") for each in (REPOSITORY, released)[: 1 if alone else 2]]
+                # A short case takes turns, so that a slow spell of the machine falls on both alike.
+                rounds = [
+                    [measured(case, each) for each in sources] for _ in range(5 if case is small else 1)
                 ]
+                found = [sorted(runs)[len(runs) // 2] for runs in zip(*rounds, strict=True)]
                 cells = [f"{seconds:.3g} s; {rest}".rstrip("; ") for seconds, rest in found]
                 line(work, *cells, *([] if alone else [f"{found[1][0] / found[0][0]:.1f} ×"]))
 

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 import zarr
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, wait
 from support import clusters, command_json, python
 
 import hexlift
@@ -194,3 +194,18 @@ def test_lazy_predictions_keep_the_place_of_a_dropped_row():
     with pytest.warns(hexlift.HexliftWarning, match="Left 1 of 10"):
         lazy, local = (model.predict(each, drop_missing=True) for each in (da.from_array(new, 4), new))
     np.testing.assert_array_equal(lazy.compute(), local)
+
+
+@pytest.mark.slow
+def test_kept_residuals_do_not_hold_a_model_for_every_chunk(client, monkeypatch):
+    monkeypatch.setattr(rows, "BLOCK_ROWS", 100)
+    residuals = hexlift.fit(da.from_array(DATA, (100, -1)), LAYOUT).residuals.persist()
+    wait(residuals)
+
+    def models_held():
+        import gc
+
+        return sum(type(each).__name__ == "Surface" for each in gc.get_objects())
+
+    assert residuals.npartitions == 30
+    assert sum(client.run(models_held).values()) <= 6
