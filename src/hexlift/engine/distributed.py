@@ -122,7 +122,10 @@ def map_lazily(
 
     mapper = dask.delayed(map_chunk)
     return da.concatenate(
-        [da.from_delayed(mapper(shared, *chunks), (size, *tail), dtype) for _, size, chunks in _aligned(sources)]
+        [
+            da.from_delayed(mapper(shared, *chunks), (size, *tail), dtype)
+            for _, size, chunks in _aligned(sources)
+        ]
     )
 
 
