@@ -8,10 +8,14 @@ import numpy as np
 import pytest
 from interface import interface
 from sklearn.manifold import TSNE, trustworthiness
-from sklearn.utils import estimator_checks
 from support import clusters, command, sheet
 
 import hexlift
+
+with pytest.MonkeyPatch.context() as patch:
+    # Beside array-api-compat, which anndata brings, scikit-learn 1.6 cannot import its checks without this.
+    patch.setenv("SCIPY_ARRAY_API", "1")
+    from sklearn.utils import estimator_checks
 
 DATA, LAYOUT = sheet(200)
 
