@@ -58,8 +58,9 @@ def tiles(layout, rng):
     return np.column_stack(np.divmod(moved, 3)) * side * 1.1 + within
 
 
-def breaks(time, layout):
+def breaks(time, layout, *, closed=False):
     """Each time at which a trajectory's picture leaps, and how far, as a share of the page."""
     order = np.argsort(time)[: len(time) // 25 * 25].reshape(-1, 25)
+    order = np.vstack([order, order[:1]]) if closed else order
     leaps = np.linalg.norm(np.diff(np.median(layout[order], axis=1), axis=0), axis=1)
     return time[order[1:, 0]], leaps / width(layout)

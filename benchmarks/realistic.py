@@ -11,7 +11,7 @@ from sklearn.decomposition import PCA
 class Cells:
     data: np.ndarray
     labels: np.ndarray
-    shape: str = "real"  # Or "types", "trajectory" or "cloud", where the truth is known.
+    shape: str = "real"  # Or "types", "trajectory", "ring" or "cloud", where the truth is known.
     time: np.ndarray | None = None
 
 
@@ -52,6 +52,16 @@ def cloud(n, seed):
     """One type, which varies in seven directions alike."""
     rng = np.random.default_rng([seed, 3])
     return Cells(components_of(counts_of(rng.normal(0, 0.6, (n, 7)), rng)), np.full(n, "cloud"), "cloud")
+
+
+def ring(n, seed, phases=6):
+    """One closed cycle. Its `time` runs round it, so that `phases` is 0 again."""
+    rng = np.random.default_rng([seed, 5])
+    time = rng.uniform(0, phases, n)
+    behind = (time[:, None] - np.arange(phases) + phases / 2) % phases - phases / 2
+    programs = np.hstack([2.8 * np.exp(-np.square(behind) / 0.7), rng.normal(0, 0.3, (n, 3))])
+    phase = np.char.add("phase ", time.astype(int).astype(str))
+    return Cells(components_of(counts_of(programs, rng)), phase, "ring", time)
 
 
 def shipped():

@@ -12,10 +12,11 @@ from joblib import Parallel, delayed
 from hexlift.api.keywords import read, study_of
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
+from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import neighbour_measures
 from hexlift.diagnose.measures.score import score_page
-from hexlift.diagnose.study import Page
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.model.fit import fit_layout
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
@@ -52,14 +53,14 @@ def trial(shape, n, noise, seed):
         )
         fit = fit_layout(study.space, layout, options)
         alarms = (
-            faults.gaps["verdict"].isin(["false", "exaggerated"]).sum(),
-            (faults.gaps["verdict"] == "understated").sum(),
-            len(faults.tears.table),
+            faults.gaps.table["verdict"].isin(["false", "exaggerated"]).sum(),
+            (faults.gaps.table["verdict"] == "understated").sum(),
+            len(faults.tears.found),
             len(faults.overlaps.table),
             faults.misplaced.is_alarming(n),
         )
         measures = (
-            measure_fidelity(yardstick, page, score).value,
+            fidelity_of(yardstick, page).value,
             score.value,
             -fit.rmse,
             -fit.nearest_errors[0],

@@ -21,9 +21,13 @@ TORN, WHOLE = 0.25, 0.1  # A trajectory's longest leap. Between them a reader co
 
 
 def layouts_of(cells, seed):
-    methods = CAREFUL | (CARELESS if cells.shape == "trajectory" else {})
+    methods = CAREFUL | (CARELESS if cells.time is not None else {})
     made = hexlift.compare(cells.data, methods=methods, seed=seed, diagnose=False, columns="*")
     return {name: made.coordinates(name).to_numpy() for name in methods}
+
+
+def leaps_of(cells, layout):
+    return planted.breaks(cells.time, layout, closed=cells.shape == "ring")
 
 
 def rows_at_tears(result, name, layout):
@@ -49,6 +53,12 @@ def planted_faults(cells, layout, rng):
     for name in fidelity.index.drop("sound"):
         yield f"Ranked below the sound layout: {name}", fidelity[name] < fidelity["sound"]
     for name, (each, moved) in spoiled.items():
+        if name in ("tear of 8%", "overlap of 8%"):
+            first = range(min(3, len(result.findings[name])))
+            about = [
+                np.isin(side, moved).mean() for at in first for side in result.sides(name, at) if len(side)
+            ]
+            yield "Found: among the first three findings", max(about, default=0) > 0.5
         if name.startswith("tear"):
             yield f"Found: {name}", (np.isin(rows_at_tears(result, name, each), moved).sum(axis=1) == 1).any()
         elif name.startswith("overlap"):
@@ -59,12 +69,14 @@ def planted_faults(cells, layout, rng):
 
 
 def real_tears(cells, layouts, result):
-    leaps = {name: planted.breaks(cells.time, layout) for name, layout in layouts.items()}
+    leaps = {name: leaps_of(cells, layout) for name, layout in layouts.items()}
     whole = [name for name, (_, lengths) in leaps.items() if lengths.max() < WHOLE]
     for name, (times, lengths) in leaps.items():
         at_ends = cells.time[rows_at_tears(result, name, layouts[name])]
         for time in times[lengths > TORN]:
-            yield "Found: a method's own tear", (np.abs(at_ends - time) < 0.6).all(axis=1).any()
+            off = np.abs(at_ends - time)
+            off = np.minimum(off, np.ptp(cells.time) - off) if cells.shape == "ring" else off
+            yield "Found: a method's own tear", (off < 0.6).all(axis=1).any()
         for other in whole if lengths.max() > TORN else ():
             below = result.table.loc[name, "rank"] > result.table.loc[other, "rank"]
             yield "Ranked below the sound layout: a method's own tear", below
@@ -89,26 +101,65 @@ def false_alarms(cells, row):
     yield "Quiet: no tear", row["tears"] == 0
     yield "Quiet: no overlap", row["overlaps"] == 0
     yield "Quiet: rows not misplaced", 1 - row["misplaced"]
-    if cells.shape != "trajectory":  # A method does crack a trajectory, and that gap is false.
+    if cells.time is None:  # A method does crack a trajectory, and that gap is false.
         yield "Quiet: no false gap", row["false_gaps"] == 0
     if cells.shape == "cloud":
         yield "A round cloud is crumpled", row["crumpled"] >= 1
 
 
+def is_same(first, second, layout):
+    ends = [each[["x_a", "y_a", "x_b", "y_b"]].to_numpy(float).reshape(2, 2) for each in (first, second)]
+    near = [
+        np.linalg.norm(ends[0] - each, axis=1) < 0.12 * planted.width(layout)
+        for each in (ends[1], ends[1][::-1])
+    ]
+    return first["kind"] == second["kind"] and (np.isnan(ends).all() or np.all(near, axis=1).any())
+
+
+def believed(cells, name, layout, result, rng):
+    """The first findings agree with the test of their own rows, and come back. A true picture has none."""
+    kept = np.sort(rng.choice(len(layout), len(layout) * 4 // 5, replace=False))
+    again = hexlift.compare(cells.data[kept], {name: layout[kept]}).findings[name]
+    for at, finding in result.findings[name].head(3).iterrows():
+        yield (
+            "Believed: comes back without a fifth of the rows",
+            any(is_same(finding, other, layout) for _, other in again.iterrows()),
+        )
+        if finding["separation"]:
+            verdict = hexlift.separation(cells.data, *result.sides(name, at)).verdict
+            yield "Believed: agrees with the separation of its sides", verdict == finding["separation"]
+    flat = layout @ np.linalg.qr(rng.normal(size=(12, 2)))[0].T
+    flat += rng.normal(0, 3e-4 * planted.width(layout), flat.shape)
+    yield "Quiet: no finding in a true picture", hexlift.compare(flat, {name: layout}).findings[name].empty
+
+
+def steady(cells, layouts, result, rng):
+    every, wild = np.arange(len(cells.data)), cells.data.astype(float)
+    wild[rng.choice(every), -1] = 500 * wild.std()
+    copied = np.append(every, np.full(len(every) // 10, rng.choice(every)))
+    for dirt, data, rows in (
+        ("one wild value", wild, every),
+        ("a tenth are copies", cells.data[copied], copied),
+    ):
+        dirty = hexlift.compare(data, {name: each[rows] for name, each in layouts.items()}, diagnose=False)
+        moved = (dirty.table["fidelity"] - result.table["fidelity"]).abs().max()
+        yield f"Steady: {dirt}", moved <= 0.02 and len(dirty.warnings) > len(result.warnings)
+
+
 def trials(cells, layouts, seed):
     """Yields each trial's kind, and whether it passed or the share of rows that did."""
     rng, result = np.random.default_rng(seed), hexlift.compare(cells.data, layouts)
+    yield from steady(cells, layouts, result, rng)
     if cells.time is not None:
         yield from real_tears(cells, layouts, result)
     for name in (name for name in CAREFUL if name in layouts):
         layout = layouts[name]
+        yield from believed(cells, name, layout, result, rng)
         if cells.shape != "cloud":  # It has no right arrangement to spoil.
             yield from planted_faults(cells, layout, rng)
         if cells.shape == "types":
             yield from known_types(cells, layout, result.rows(name)["island"].to_numpy(), rng)
-        if cells.shape != "real" and (
-            cells.time is None or planted.breaks(cells.time, layout)[1].max() < WHOLE
-        ):
+        if cells.shape != "real" and (cells.time is None or leaps_of(cells, layout)[1].max() < WHOLE):
             yield from false_alarms(cells, result.table.loc[name])
 
 
@@ -118,7 +169,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", hexlift.HexliftWarning)
     real, records = realistic.shipped(), []
     for seed in parser.parse_args().seeds:
-        shapes = (realistic.types, realistic.trajectory, realistic.cloud)
+        shapes = (realistic.types, realistic.trajectory, realistic.ring, realistic.cloud)
         for name, cells in (real | {make.__name__: make(3000, seed) for make in shapes}).items():
             records += [
                 (kind, name, float(passed)) for kind, passed in trials(cells, layouts_of(cells, seed), seed)

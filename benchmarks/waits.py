@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from common import heading, line, make, peak_memory, plain_fit, sparse_counts, three_layouts, timed
 
-RELEASE = "83f2122"
+RELEASE = "8c32bfa"
 REPOSITORY = Path(__file__).parents[1]
 
 

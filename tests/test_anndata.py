@@ -59,7 +59,8 @@ def test_no_arguments_are_needed(adata, form, here):
 
 def test_x_is_the_data_where_there_is_no_pca(adata):
     del adata.obsm["X_pca"]
-    assert hexlift.compare(adata[:90], "X_umap").to_dict()["variables"] == list(adata.var_names)
+    with pytest.warns(hexlift.HexliftWarning, match="only 15 distinct values"):
+        assert hexlift.compare(adata[:90], "X_umap").to_dict()["variables"] == list(adata.var_names)
     with pytest.raises(hexlift.InputError, match="no X_scVI"):
         hexlift.compare(adata, use_rep="X_scVI")
     with pytest.raises(hexlift.InputError, match="neither a file nor an entry of obsm"):

@@ -170,8 +170,7 @@ def test_the_summary_rests_on_the_tables(compared):
     summary = compared.summary()
     assert f"honest has the highest fidelity, {compared.table['fidelity'].iloc[0]:.3f}" in summary
     assert (
-        f"{gap.name_a} and {gap.name_b} are distinct, but drawn {gap.drawn / gap.actual:.0f} times too far apart"
-        in summary
+        f"{gap.name_a} and {gap.name_b} are drawn {gap.drawn / gap.actual:.0f} times too far apart" in summary
     )
     assert "step" not in summary
     assert "c" in (gap.name_a, gap.name_b)
@@ -220,7 +219,10 @@ def test_a_layout_that_is_the_data_has_no_faults(kind):
     data = (
         rng.lognormal(sigma=2, size=(2000, 2)) if kind == "skewed" else rng.integers(14, size=(2000, 2)) * 1.0
     )
-    row = hexlift.compare(data, data.copy(), columns="*").table.iloc[0]
+    with pytest.warns(hexlift.HexliftWarning, match="Wild rows|flung|distinct values"):
+        result = hexlift.compare(data, data.copy(), columns="*")
+    row = result.table.iloc[0]
+    assert result.findings[result.best].empty
     assert (row["misleading_gaps"], row["overlaps"]) == (0, 0)
     assert row["misplaced"] < 0.005
 

@@ -73,16 +73,17 @@ def test_which_layout_and_why(page, result):
     assert f"{result.best}: 700 points" in page.panel("layout").locator("canvas").get_attribute("aria-label")
 
 
-def test_one_type_or_two(page, result):
+def test_a_finding_selects_its_own_two_sides(page, result):
     page.root.locator(".hx-choose[title=umap]").click()
-    split = next(result.splits["umap"].itertuples())
-    page.root.locator(
-        ".hx-faults button", has_text=f"islands of {split.rows_a} and {split.rows_b} rows"
-    ).click()
+    at, finding = next(result.findings["umap"].dropna(subset="separation").iterrows())
+    page.root.locator(".hx-faults button").nth(at).click()
     page.settle()
     sides = by_row(page, "store.state.sides")
-    assert np.bincount(sides)[1:].tolist() == [split.rows_a, split.rows_b]
-    assert page.root.locator(".hx-divide b").inner_text().lower() == split.separation
+    assert [np.flatnonzero(sides == side).tolist() for side in (1, 2)] == [
+        each.tolist() for each in result.sides("umap", at)
+    ]
+    assert page.root.locator(".hx-divide b").inner_text().lower() == finding["separation"]
+    assert f"AUC of {finding['told_apart']:.2f}" in page.root.locator(".hx-divide").inner_text()
     for panel in ("layout", "tour"):
         picture, places = page.picture(panel).astype(int), page.places(panel).astype(int)
         assert ((places[sides > 0] > 0) & (places[sides > 0] < picture.shape[1::-1])).all()

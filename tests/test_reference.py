@@ -190,7 +190,7 @@ def test_half_a_cluster_carried_across_the_page_leads_the_summary(shared):
     layout[half] += layout.min(axis=0) - [0, 3] - layout[half].mean(axis=0)
     result = hexlift.compare(cells["X"], {"carried": layout}, color=cells["labels"])
     assert "worst first:\n- A tear in c3" in result.summary()
-    assert result.splits["carried"].set_index("label").loc["c3", "answer"] == "one type"
+    assert result.splits["carried"].set_index("label").loc["c3", "answer"] == "no border"
 
 
 def test_continents_are_not_one_island(shared):

@@ -6,7 +6,7 @@ from support import clusters, sheet, turned
 
 import hexlift
 from hexlift.diagnose.measures import sweep
-from hexlift.diagnose.study import frame_of
+from hexlift.diagnose.page import frame_of
 from hexlift.engine import rows, wrapping
 
 

@@ -141,8 +141,8 @@ def test_a_reversal_is_named(compared):
     assert compared.reversals["honest"].empty
 
 
-def test_a_label_in_two_islands_is_one_type_or_two():
+def test_a_label_in_two_islands_has_a_border_or_none():
     cut = LAYOUT - ((KIND == "a") & (LAYOUT[:, 0] < 0)).to_numpy()[:, None] * [6, 0]
     result = hexlift.compare(FRAME, cut, color=KIND.replace("c", "b").rename("label"))
-    assert result.splits["layout"].set_index("label")["answer"].to_dict() == {"a": "one type", "b": "two"}
-    assert "it is one type" in result.summary()
+    assert result.splits["layout"].set_index("label")["answer"].to_dict() == {"a": "no border", "b": "two"}
+    assert "no border between them" in result.summary() and "one type" not in result.summary()

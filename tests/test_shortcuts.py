@@ -9,11 +9,9 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist
-from sklearn.datasets import load_digits
 from support import clusters, command
 
 import hexlift
-from hexlift.diagnose.faults import overlaps
 from hexlift.engine import wide
 from hexlift.engine.full_order import full_order
 from hexlift.engine.nearest import distances_to
@@ -40,24 +38,6 @@ def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
     )
     pd.testing.assert_frame_equal(quick.table, plain.table, rtol=1e-8)
     pd.testing.assert_frame_equal(quick.curves[quick.best], plain.curves[plain.best], rtol=1e-8)
-
-
-def test_screening_windows_loses_no_overlap(monkeypatch):
-    data = load_digits().data
-    frame, layout = clusters(900)
-    cases = [
-        (data, hexlift.embed(data, "pca")),
-        (
-            frame.drop(columns="kind"),
-            layout
-            - (frame["kind"] == "c").to_numpy()[:, None]
-            * (layout[frame["kind"] == "c"].mean(axis=0) - layout[frame["kind"] == "a"].mean(axis=0)),
-        ),
-    ]
-    screened = [hexlift.compare(*case).to_dict()["layouts"][0]["overlap_regions"] for case in cases]
-    monkeypatch.setattr(overlaps, "_may_split", lambda rows, *_: np.ones(len(rows), bool))
-    assert any(screened)
-    assert screened == [hexlift.compare(*case).to_dict()["layouts"][0]["overlap_regions"] for case in cases]
 
 
 def test_a_comparison_with_its_report_reads_a_store_ten_times_at_most(here):

@@ -24,10 +24,13 @@ def types():
 
 
 def assert_passes(cells, layouts, kinds):
-    outcomes = pd.DataFrame(validate.trials(cells, layouts, 0), columns=["kind", "passed"]).astype(
-        {"passed": float}
-    )
+    with pytest.warns(hexlift.HexliftWarning, match="Wild row|identical"):
+        outcomes = pd.DataFrame(validate.trials(cells, layouts, 0), columns=["kind", "passed"])
+    outcomes = outcomes.astype({"passed": float})
     assert outcomes["kind"].nunique() >= kinds
+    recurring = outcomes["kind"].str.contains("comes back")  # A rate, of which one layout is a small sample.
+    assert outcomes.loc[recurring, "passed"].mean() > 0.6
+    outcomes = outcomes[~recurring]
     assert outcomes[outcomes["passed"] < 0.95].to_numpy().tolist() == []
 
 

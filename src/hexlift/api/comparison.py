@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
+from hexlift._errors import InputError, check_whole
 from hexlift._files import PathLike
 from hexlift._version import __version__
 from hexlift.api.exports import plain, write_table
@@ -22,7 +22,13 @@ from hexlift.api.writeback import write_back
 from hexlift.diagnose.measures.quality import Quality
 from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.summary import summarize
-from hexlift.diagnose.verdict.table import fault_tables, headline_table, ranking_table, reach_table
+from hexlift.diagnose.verdict.table import (
+    FAULT_TABLES,
+    fault_table,
+    headline_table,
+    ranking_table,
+    reach_table,
+)
 from hexlift.inputs.pairing.colors import recolored
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.model.surface import axis_names
@@ -54,11 +60,15 @@ class Comparison(Viewable):
         return self._findings.study.space.dataset
 
     def _by_layout(self, key: str) -> dict[str, pd.DataFrame]:
-        return {name: tables[key] for name, tables in self._tables.items() if key in tables}
+        tables = {name: fault_table(each, key) for name, each in self._findings.layouts.items()}
+        return {name: table for name, table in tables.items() if table is not None}
 
-    @cached_property
+    @property
     def _tables(self) -> dict[str, dict[str, pd.DataFrame]]:
-        return {name: fault_tables(each) for name, each in self._findings.layouts.items()}
+        by_key = {key: self._by_layout(key) for key in FAULT_TABLES}
+        return {
+            name: {key: each[name] for key, each in by_key.items() if name in each} for name in self.models
+        }
 
     @property
     def best(self) -> str:
@@ -76,8 +86,23 @@ class Comparison(Viewable):
 
     @property
     def findings(self) -> dict[str, pd.DataFrame]:
-        """Every fault as a sentence, worst first. Here and below, a layout that was not tested has no entry."""
+        """The worst faults as sentences, ten at most. Here and below, a layout that was not tested has no entry."""
         return self._by_layout("findings")
+
+    def sides(self, layout: str | None, finding: int) -> tuple[np.ndarray, np.ndarray]:
+        """The positions in the data of the two sets of rows that a layout's finding, counted from 0, is about.
+
+        Where a finding is all over the page, they are its worst example. Where it sets no rows against others,
+        as for misplaced points, the second is empty.
+        """
+        judged = self._findings.pick(layout)
+        if not judged.findings:
+            raise InputError(f"{judged.name} has no findings.")
+        sides = judged.findings[check_whole("finding", finding, 0, len(judged.findings) - 1)].sides
+        placed = judged.placed_rows(with_misplaced=any(side.misplaced for side in sides))
+        first, second, *_ = (*(side.among(placed) for side in sides), np.empty(0, np.int64))
+        positions = self._dataset.positions
+        return (first, second) if positions is None else (positions[first], positions[second])
 
     @property
     def tears(self) -> dict[str, pd.DataFrame]:
@@ -111,7 +136,7 @@ class Comparison(Viewable):
 
     @property
     def splits(self) -> dict[str, pd.DataFrame]:
-        """Labels that are drawn as several islands, and whether each is one type or two."""
+        """Labels that are drawn as several islands, and whether there is a border between the pieces."""
         return self._by_layout("splits")
 
     @cached_property

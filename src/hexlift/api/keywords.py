@@ -8,7 +8,8 @@ from typing import Any, TypedDict, TypeVar
 
 from hexlift._errors import InputError, check_seed
 from hexlift._words import listed
-from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
 from hexlift.inputs.choosing.sources import Reading
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load

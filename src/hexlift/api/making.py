@@ -14,9 +14,11 @@ import pandas as pd
 from hexlift._errors import warn
 from hexlift._metrics import advice_to_match
 from hexlift._progress import Progress
-from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
+from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_page
-from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.rows import Block
 from hexlift.engine.wrapping import as_rows
 from hexlift.layouts.cache import LayoutCache
@@ -117,5 +119,7 @@ class Maker:
         if name not in self.layouts:
             return {"score": None, "fidelity": None}
         page = Page(self.study, as_rows(self.layouts[name]))
-        score = score_page(page)
-        return {"score": score.value, "fidelity": measure_fidelity(yardstick, page, score).value}
+        return {
+            "score": score_page(page, with_error=False).value,
+            "fidelity": fidelity_of(yardstick, page).value,
+        }

@@ -15,16 +15,18 @@ from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift._metrics import METRICS
 from hexlift.api.keywords import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
 from hexlift.diagnose.faults.gaps import GAP_COLUMNS
-from hexlift.diagnose.faults.groups import MOST_LABELS
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.overlaps import OVERLAP_COLUMNS
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.faults.tears import TEAR_COLUMNS
+from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.quality import Quality, measure_quality
-from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
+from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.measures.sweep import default_bins, sweep_layout
+from hexlift.diagnose.verdict.oddities import describe_oddities, wild_rows
+from hexlift.diagnose.verdict.origins import warn_if_unrelated
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.layouts.recipe import make_recipe, parse_grid
 from hexlift.layouts.run import run_recipe, whole_data
@@ -90,9 +92,9 @@ def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions
     check_keywords("score", options, DataOptions)
     page = single_page(X, Y, options, seed)
     value = score_page(page, with_error=False).value
-    warn_if_unrelated(
-        "The layout", value, page.layout.n, by_position=bool(page.study.space.dataset.by_position)
-    )
+    if page.study.data.in_memory and len(page.study.wild):  # On disk, the sample would be another read.
+        warn(wild_rows(page.study))
+    warn_if_unrelated("The layout", page, value, by_position=bool(page.study.space.dataset.by_position))
     return value
 
 
@@ -108,7 +110,9 @@ def _faults(
     page = single_page(X, Y, options, seed, color=color, offer_colors=True)
     if page.layout.p != 2:
         raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
-    return Faults(find_islands(page, min_island))
+    islands = find_islands(page, min_island)
+    describe_oddities(page.study, {"The layout": page}, {"the layout": islands})
+    return Faults(islands)
 
 
 def _untested(function: str, columns: Mapping[str, type]) -> pd.DataFrame:
@@ -132,7 +136,7 @@ def gaps(
     ten rows, or the share `min_island` of them. Labels in `color` give the islands names.
     """
     found = _faults("gaps", X, Y, color, min_island, seed, options).gaps
-    return _untested("gaps", GAP_COLUMNS) if found is None else found
+    return _untested("gaps", GAP_COLUMNS) if found is None else found.table
 
 
 @public
@@ -149,8 +153,8 @@ def tears(
 
     A tear has two ends, at `x_a`, `y_a` and `x_b`, `y_b`, with `rows` on its edges and the labels there as names.
     """
-    found = _faults("tears", X, Y, color, min_island, seed, options).tears
-    return _untested("tears", TEAR_COLUMNS) if found is None else found.table
+    found = _faults("tears", X, Y, color, min_island, seed, options).tear_table
+    return _untested("tears", TEAR_COLUMNS) if found is None else found
 
 
 @public

@@ -27,9 +27,11 @@ from hexlift.api.viewing import Viewable
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
-from hexlift.diagnose.measures.score import explained_by, warn_if_unrelated
-from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.measures.score import explained_by
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Verdict, judge_fit
+from hexlift.diagnose.verdict.origins import warn_if_unrelated
 from hexlift.engine.blocks import map_blocks
 from hexlift.engine.rows import PerRow, dense
 from hexlift.inputs.choosing.matrices import holds_counts
@@ -64,7 +66,7 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
     page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color, defer_check=unchanged)
     dataset, fitted = page.study.space.dataset, fit_layout(page.study.space, page.layout, settings)
     if (explained := explained_by(fitted)) is not None:
-        warn_if_unrelated("The layout", explained, page.layout.n, by_position=bool(dataset.by_position))
+        warn_if_unrelated("The layout", page, explained, by_position=bool(dataset.by_position))
     return Model(fitted, next(iter(dataset.layouts)), current().warnings)
 
 

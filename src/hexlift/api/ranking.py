@@ -220,7 +220,7 @@ def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
         if lacking := [name for name in layouts if name not in recipes]:
             maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
     return dataclasses.replace(
-        findings, failures=maker.failures, notes=maker.notes, warnings=current().warnings
+        findings, failures=maker.failures, notes=maker.notes + findings.notes, warnings=current().warnings
     )
 
 

@@ -13,9 +13,12 @@ from hexlift._progress import Progress
 from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import DataOptions, check_keywords, single_page
 from hexlift.api.ranking import CompareOptions, judge_made, open_maker
-from hexlift.diagnose.measures.fidelity import Yardstick, measure_fidelity
-from hexlift.diagnose.measures.score import score_page, warn_if_unrelated
-from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.score import score_page
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.judging import fidelity_of
+from hexlift.diagnose.verdict.origins import warn_if_unrelated
 from hexlift.layouts.own.method import Hexlift
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import dense_data, whole_data
@@ -41,7 +44,7 @@ def redraw(
     method, page = Hexlift(distance_weight), single_page(X, Y, options, seed)
     dataset = page.study.space.dataset
     score = score_page(page, with_error=False).value
-    warn_if_unrelated("The layout", score, page.layout.n, by_position=bool(dataset.by_position))
+    warn_if_unrelated("The layout", page, score, by_position=bool(dataset.by_position))
     return dataset.spread(_drawn(method, page.study, page, Progress(progress)))
 
 
@@ -70,9 +73,7 @@ def before_and_after(
         flat = {name: page for name, page in pages.items() if page.layout.p == 2} or pages
         start = next(iter(flat), None)
         if len(flat) > 1:
-            start = max(
-                flat, key=lambda name: measure_fidelity(yardstick, flat[name], score_page(flat[name])).value
-            )
+            start = max(flat, key=lambda name: fidelity_of(yardstick, flat[name]).value)
             maker.notes.append(
                 f"{start} was redrawn, as the best of the layouts. Name another to start from that."
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -13,8 +14,10 @@ from hexlift._call import current, public
 from hexlift._errors import InputError
 from hexlift._words import counted, listed
 from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
+from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
-from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate, thinned
+from hexlift.diagnose.separation import separate, thinned
+from hexlift.engine.rows import sample_index
 from hexlift.inputs.pairing.selection import selected_rows
 
 _MOST_ROWS, _MOST_VALUES = 50_000, 1 << 24
@@ -31,6 +34,7 @@ class Separation:
 
     `dip` is the density between the groups as a share of the lower peak, and `contact` how freely links between
     neighbours cross, from 0 to 1. `scores` places the rows that were tested on the line from a (0) to b (1).
+    `told_apart` is the AUC along that line, from 0.5 to 1: groups with no border between them can still differ.
     """
 
     __module__ = "hexlift"
@@ -44,10 +48,12 @@ class Separation:
     scores: pd.DataFrame
     notes: list[str]
     warnings: list[str]
+    told_apart: float = math.nan
 
     def summary(self) -> str:
         return (
             f"The groups, of {self.rows_a:,} and {self.rows_b:,} rows, are {self.verdict}: {_MEANINGS[self.verdict]}. "
+            f"A line tells them apart with an AUC of {self.told_apart:.2f}. "
             f"They differ most in {listed(list(self.variables.index[:5]))}."
         )
 
@@ -88,9 +94,9 @@ def separation(
     )
     first, second = selected_rows(dataset, {"a": a, "b": b}, color_given=color is not None)
     for name, own in (("a", first), ("b", second)):
-        if len(own) < FEWEST_ROWS:
+        if len(own) < rules.FEWEST_TESTED:
             raise InputError(
-                f"Group {name} has {counted(len(own), 'row')}, and at least {FEWEST_ROWS} are needed."
+                f"Group {name} has {counted(len(own), 'row')}, and at least {rules.FEWEST_TESTED} are needed."
             )
     if len(both := np.intersect1d(first, second)):
         raise InputError(
@@ -100,7 +106,12 @@ def separation(
     space = study_of(dataset, options, seed).space
     data = space.rows
     some = thinned(first, second, min(_MOST_ROWS, max(1000, _MOST_VALUES // data.p)), seed)
-    divide = separate(data.take(some[0]), data.take(some[1]), seed)
+    grain = space.grain(sample_index(data.n, 1000, seed))
+    if (divide := separate(data.take(some[0]), data.take(some[1]), seed, grain)) is None:
+        raise InputError(
+            f"One of the groups has fewer than {rules.FEWEST_TESTED} distinct rows, as the rest are copies, "
+            "so there is nothing to test."
+        )
     sizes, notes = [len(each) for each in divide.scores], list(dataset.notes)
     if sum(sizes) < len(first) + len(second):
         notes.append(f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the rows; the variables use all.")
@@ -116,4 +127,5 @@ def separation(
         scores,
         notes,
         current().warnings,
+        divide.told_apart,
     )

@@ -62,6 +62,7 @@ def _storable(value: Any) -> Any:
         return value
     nullable = [name for name, kind in value.dtypes.items() if kind in ("Int64", "boolean")]
     table = value.astype(dict.fromkeys(nullable, float))
+    table = table.assign(**{name: table[name].fillna("") for name in table.select_dtypes(object)})
     return table.set_axis(pd.Index(map(str, table.index), object, name=table.index.name))
 
 

@@ -1,63 +1,54 @@
-"""What the diagnostics share: the data's totals and sample, and each layout's frame."""
+"""The data's side of every diagnostic: its totals, its sample and its neighbours."""
 
 from __future__ import annotations
 
-import functools
 import math
-import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose import rules
+from hexlift.diagnose.graph import Graph
+from hexlift.diagnose.labels import label_means, main_labels, real_labels, shared_by_neighbors
+from hexlift.diagnose.odd import Bulk, distinct_rows
+from hexlift.diagnose.pairs import separate_pairs
+from hexlift.diagnose.separation import Divide, separate
 from hexlift.engine.bins import BinSums
-from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.blocks import reduce_blocks
 from hexlift.engine.components import principal_axes
-from hexlift.engine.kmeans import group_sums
-from hexlift.engine.lattice import ROW_SPACING, Lattice
 from hexlift.engine.ranks import nearest_rows
 from hexlift.engine.rows import Rows, sample_index
-from hexlift.engine.scan import column_moments, order_statistics, quantile_sample
+from hexlift.engine.scan import column_moments
 from hexlift.engine.wide import compact
 from hexlift.engine.wrapping import as_rows
+from hexlift.inputs.reading.names import NOT_TYPES
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space
 
 _PROBE_ROWS = 50_000
 _PROBE_VALUES = 1 << 24
-_CORE_SHARE = 0.99
 _COMPONENTS = 50
 _GRAPH_ROWS = 20_000
-_NEAR, _WIDE = 15, 60  # Neighbours that make a link, and that still count as alike.
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
-    """The nearest neighbours in the data, among all rows or a sample of them."""
+class Probe:
+    """A sample of the rows in memory, without wild ones, and with each value once."""
 
-    members: np.ndarray  # Positions in the probe.
-    rows: np.ndarray
-    neighbors: np.ndarray  # Nearest first.
-    distances: np.ndarray
-    k: int  # How many of those columns make links.
-
-    @cached_property
-    def links(self) -> np.ndarray:
-        return mutual_links(self.neighbors[:, : self.k])
-
-
-def mutual_links(neighbors: np.ndarray) -> np.ndarray:
-    """The pairs of rows, lower first, that are each among the other's neighbours."""
-    n, k = neighbors.shape
-    own, other = np.repeat(np.arange(n), k), neighbors.ravel()
-    codes = np.sort(np.minimum(own, other) * n + np.maximum(own, other))
-    return np.column_stack(np.divmod(codes[1:][codes[1:] == codes[:-1]], n))
+    index: np.ndarray
+    rows: np.ndarray  # About the mean.
+    copies: np.ndarray  # How often the sample has each of them.
+    moments: tuple[np.ndarray, np.ndarray]  # The data's mean and variances, without wild rows.
+    wild: np.ndarray  # Positions among all rows.
+    wild_share: float  # Of the data's variance.
+    repeats: np.ndarray  # The positions of the copies that were left out.
 
 
 @dataclass(eq=False)
 class Study:
-    """The data's side of every diagnostic, computed once however many layouts there are."""
+    """Each part is computed once, however many layouts there are."""
 
     space: Space
     seed: int = 0
@@ -67,7 +58,8 @@ class Study:
         return self.space.rows
 
     @cached_property
-    def moments(self) -> tuple[np.ndarray, np.ndarray]:
+    def of_all_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each variable's mean and variance."""
         mean, variance = column_moments(self.data)
         check_finite_total(variance.sum() * self.data.n)
         return mean, variance
@@ -75,23 +67,90 @@ class Study:
     @property
     def total(self) -> float:
         """The total squared error about the mean."""
-        return float(self.moments[1].sum() * self.data.n)
+        return float(self.of_all_rows[1].sum() * self.data.n)
 
     def within(self, sums: BinSums) -> float:
         """The squared error about the bin means."""
-        offsets = sums.sums - sums.counts[:, None] * (self.moments[0] - self.data.shift)
+        offsets = sums.sums - sums.counts[:, None] * (self.of_all_rows[0] - self.data.shift)
         return max(0.0, self.total - float((np.einsum("ij,ij->i", offsets, offsets) / sums.counts).sum()))
 
     @cached_property
-    def probe_index(self) -> np.ndarray:
+    def sampled(self) -> np.ndarray:
         """Rows for questions that need them in memory: all, unless there are very many."""
         size = min(_PROBE_ROWS, max(1000, _PROBE_VALUES // self.data.p))
         return sample_index(self.data.n, size, self.seed, 1)
 
     @cached_property
+    def _probe(self) -> Probe:
+        index, moments, share = self.sampled, self.of_all_rows, 0.0
+        rows = self.data.take(index).astype(np.float64)
+        first, value = distinct_rows(rows)
+        if len(first) < rules.FEWEST_IN_GROUP:  # Too few to rank anything on.
+            first = value = np.arange(len(rows))
+        repeats = np.delete(index, first)
+        if len(repeats):
+            index, rows = index[first], rows[first]
+        bulk, copies = Bulk(rows), np.bincount(value)
+        wild = index[bulk.is_wild]
+        if len(wild):
+            index, rows, copies = index[~bulk.is_wild], rows[~bulk.is_wild], copies[~bulk.is_wild]
+        # Wild rows outside the sample show as variance that it lacks. Only then are all rows read again.
+        mean = np.einsum("i,ij->j", copies / copies.sum(), rows)
+        rows -= mean
+        variance = np.einsum("i,ij,ij->j", copies / copies.sum(), rows, rows)
+        lacking = 1 - variance.sum() / moments[1].sum()
+        if len(wild) or (len(self.sampled) < self.data.n and lacking > rules.NOTABLE_SHARE):
+            wild = reduce_blocks(bulk.wild_in, np.append, self.data)
+        if len(wild):
+            moments, share = (mean, variance), max(0.0, 1 - (1 - lacking) * (1 - len(wild) / self.data.n))
+        rows += mean - moments[0]
+        return Probe(index, rows, copies, moments, wild, share, np.setdiff1d(repeats, wild))
+
+    @property
+    def probe_index(self) -> np.ndarray:
+        return self._probe.index
+
+    @property
     def probe(self) -> np.ndarray:
-        """Those rows, about the mean."""
-        return self.data.take(self.probe_index) - self.moments[0]
+        return self._probe.rows
+
+    @property
+    def copies(self) -> np.ndarray:
+        return self._probe.copies
+
+    @property
+    def repeats(self) -> np.ndarray:
+        return self._probe.repeats
+
+    @property
+    def moments(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._probe.moments
+
+    @property
+    def wild(self) -> np.ndarray:
+        return self._probe.wild
+
+    @property
+    def wild_share(self) -> float:
+        return self._probe.wild_share
+
+    @property
+    def is_odd(self) -> bool:
+        return bool(len(self.wild) or len(self.repeats))
+
+    @cached_property
+    def grain(self) -> np.ndarray | None:
+        return self.space.grain(self.sampled[:: 1 + len(self.sampled) // 1000])
+
+    @cached_property
+    def of_graph(self) -> Study:
+        """A study of the graph's rows alone."""
+        study = Study(replace(self.space, rows=as_rows(self.graph_coordinates)), self.seed)
+        every, mean = np.arange(study.data.n), study.of_all_rows[0]
+        rows, none = self.graph_coordinates - mean, every[:0]
+        study.sampled = study.graph_members = every
+        study._probe = Probe(every, rows, np.ones_like(every), study.of_all_rows, none, 0.0, none)
+        return study
 
     @cached_property
     def components(self) -> tuple[np.ndarray, np.ndarray]:
@@ -100,9 +159,22 @@ class Study:
         return principal_axes(as_rows(self.probe), np.zeros(self.data.p), max(count, min(self.data.p, 20)))
 
     @cached_property
-    def probe_labels(self) -> pd.Categorical | None:
+    def labels(self) -> pd.Categorical | None:
         labels = self.space.dataset.labels
-        return None if labels is None else labels[self.probe_index]
+        return None if labels is None or not len((labels := real_labels(labels)).categories) else labels
+
+    @cached_property
+    def types(self) -> pd.Categorical | None:
+        """The labels that say what a row is. Only these name a place, or are expected to be drawn in one."""
+        if (labels := self.labels) is None or NOT_TYPES.search(str(self.space.dataset.color)):
+            return None
+        codes, graph = labels.codes[self.probe_index[self.graph_members]], self.graph
+        shared = shared_by_neighbors(codes, graph.neighbors[:, : graph.k], len(labels.categories))
+        return labels.remove_categories(labels.categories[~shared]) if shared.any() else None
+
+    @cached_property
+    def probe_labels(self) -> pd.Categorical | None:
+        return None if self.types is None else self.types[self.probe_index]
 
     def some_of_probe(self, size: int) -> np.ndarray:
         """Positions in the probe, at random: every k-th row would miss a class where rows alternate."""
@@ -111,6 +183,11 @@ class Study:
     @cached_property
     def graph_members(self) -> np.ndarray:
         return self.some_of_probe(_GRAPH_ROWS)
+
+    @property
+    def rows_per_linked(self) -> float:
+        """How many of the data's rows each of the graph's stands for."""
+        return self.data.n / len(self.sampled) * len(self.probe) / len(self.graph_members)
 
     @cached_property
     def graph_rows(self) -> np.ndarray:
@@ -125,124 +202,46 @@ class Study:
     def graph(self) -> Graph:
         members, rows, m = self.graph_members, self.graph_rows, len(self.graph_members)
         # Among few rows, fifteen neighbours would reach into other groups.
-        k = min(m - 1, int(np.clip(m // 20, 3, _NEAR)))
+        k = min(m - 1, int(np.clip(m // 20, 3, rules.NEAR)))
         return Graph(
             members,
             rows,
-            *nearest_rows(self.graph_coordinates, min(m - 1, max(_NEAR, k * _WIDE // _NEAR))),
+            *nearest_rows(self.graph_coordinates, min(m - 1, max(rules.NEAR, k * rules.ALIKE // rules.NEAR))),
             k,
         )
 
     @cached_property
     def label_means(self) -> tuple[np.ndarray, np.ndarray]:
-        assert self.space.dataset.labels is not None
-        return label_means(self.data, self.space.dataset.labels)
+        assert self.labels is not None
+        labels = self.labels.copy()
+        labels[self.wild] = np.nan
+        return label_means(self.data, labels)
+
+    @cached_property
+    def label_pairs(self) -> pd.DataFrame:
+        """The separation of each pair of labels, in the order of `np.triu_indices`."""
+        assert self.labels is not None
+        codes = self.labels.codes[self.probe_index]
+        return self.separate_all(
+            [np.flatnonzero(codes == each) for each in range(len(self.labels.categories))]
+        )
+
+    def separate_all(self, groups: list[np.ndarray]) -> pd.DataFrame:
+        """Every pair of groups of probe rows."""
+        return separate_pairs(
+            [self.probe[each] for each in groups],
+            lambda a, b: self.separate(
+                *(self.probe[np.repeat(each, self.copies[each])] for each in (groups[a], groups[b]))
+            ),
+            has_grain=self.grain is not None,
+        )
+
+    def separate(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
+        return separate(first, second, self.seed, self.grain)
 
     def name_group(self, members: np.ndarray) -> str:
         """The labels that make up most of some probe rows; empty where there are none."""
         return "" if self.probe_labels is None else main_labels(self.probe_labels[members])
-
-
-def label_means(rows: Rows, labels: pd.Categorical) -> tuple[np.ndarray, np.ndarray]:
-    """How many rows each label has, and their mean."""
-    count = len(labels.categories)
-    counts, sums = reduce_blocks(
-        lambda _, block, codes: group_sums(block, codes[:, 0].astype(np.int64), count),
-        add,
-        rows,
-        as_rows(labels.codes[:, None]),
-    )
-    return counts, sums / np.maximum(counts, 1)[:, None]
-
-
-def main_labels(labels: pd.Categorical) -> str:
-    counts = np.bincount(labels.codes[labels.codes >= 0])
-    if not counts.sum():
-        return ""
-    order = np.argsort(-counts, kind="stable")
-    needed = int(np.searchsorted(counts[order].cumsum(), 0.75 * counts.sum())) + 1
-    return " + ".join([*map(str, labels.categories[order[: min(needed, 3)]]), *["others"] * (needed > 3)])
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """A layout's own centre, size and axes, which a stray point does not move."""
-
-    center: np.ndarray
-    radius: float
-    axes: np.ndarray  # Columns. They turn with the layout, so lattices laid in the frame do too.
-
-    def lattice(self, width: float, angle: float, offset: np.ndarray) -> Lattice:
-        turn = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
-        matrix = np.diag([1, 1 / ROW_SPACING]) @ turn @ self.axes.T / (width * self.radius)
-        return Lattice(self.center, matrix, offset)
-
-    def lattices(self, width: float, count: int, rng: np.random.Generator) -> list[Lattice]:
-        """Unbounded lattices at angles stratified over 60 degrees, and random offsets."""
-        angles = (np.arange(count) + rng.random(count)) * (math.pi / 3 / count)
-        return [self.lattice(width, angle, rng.random(2) * [1, 2]) for angle in angles]
-
-
-def frame_of(layout: Rows) -> Frame:
-    n, k, sample = layout.n, layout.p, quantile_sample(layout)
-    middle = [(n - 1) // 2, n // 2]
-    columns = (operator.itemgetter((slice(None), j)) for j in range(k))
-    median = np.array([order_statistics(layout, column, middle, sample).mean() for column in columns])
-
-    def squared_radius(points: np.ndarray) -> np.ndarray:
-        return functools.reduce(np.add, ((points[:, j] - median[j]) ** 2 for j in range(k)))
-
-    limit = order_statistics(layout, squared_radius, [math.ceil(_CORE_SHARE * n) - 1], sample)[0] or np.inf
-
-    def moments(_: int, points: np.ndarray) -> list:
-        inside = squared_radius(points) <= limit
-        core = np.array([points[:, j][inside] - median[j] for j in range(k)])
-        cubes = np.einsum("in,jn->ij", core[:2] ** 2, core[:2])
-        return [core.shape[1], core.sum(axis=1), np.einsum("in,jn->ij", core, core), cubes]
-
-    count, first, second, cubes = reduce_blocks(moments, add, layout)
-    mean, second, cubes = first / count, second / count, cubes / count
-    covariance = second - np.outer(mean, mean)
-    axes = np.linalg.eigh(covariance)[1][:, ::-1]
-    if k == 2:  # Each axis points to its longer tail.
-        a, b = axes
-        third = (
-            a**3 * cubes[0, 0]
-            + 3 * a * a * b * cubes[0, 1]
-            + 3 * a * b * b * cubes[1, 0]
-            + b**3 * cubes[1, 1]
-        )
-        along = mean @ axes
-        skew = third - 3 * along * np.diag(axes.T @ second @ axes) + 2 * along**3
-        axes = axes * np.where(skew < 0, -1, 1)
-    return Frame(median + mean, math.sqrt(np.trace(covariance)) or 1.0, axes)
-
-
-@dataclass(eq=False)
-class Page:
-    """One layout of a study's data."""
-
-    study: Study
-    layout: Rows
-
-    @cached_property
-    def frame(self) -> Frame:
-        return frame_of(self.layout)
-
-    @cached_property
-    def probe(self) -> np.ndarray:
-        return self.layout.take(self.study.probe_index)
-
-    @cached_property
-    def size(self) -> float:
-        """The length of the page: the layout's extent along its longer axis, without its furthest strays."""
-        along = (self.probe - self.frame.center) @ self.frame.axes
-        return float(np.ptp(np.quantile(along, [0.005, 0.995], axis=0), axis=0).max()) or self.frame.radius
-
-    @cached_property
-    def graph_points(self) -> np.ndarray:
-        """Where the rows of the study's graph are drawn."""
-        return self.probe[self.study.graph_members]
 
 
 def sampling_error(values: np.ndarray, n: int) -> np.ndarray:

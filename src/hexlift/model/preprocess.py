@@ -22,6 +22,7 @@ from hexlift.model.scaling import classical_axes, scaling_loss
 
 _KEEP_VALUES = 1 << 26  # A result up to this size is computed once. A larger one is redone in each pass.
 _NOTABLE_LOSS = 0.1
+_MOST_GRAINY = 100  # Variables.
 
 
 @dataclass(frozen=True)
@@ -190,6 +191,21 @@ class Space:
     @property
     def description(self) -> str:
         return self.dataset.source + self.preprocess.describe()
+
+    def grain(self, index: np.ndarray) -> np.ndarray | None:
+        """The step of each variable that has only whole numbers in the rows at `index`, and 0 for the others.
+
+        None where there is no such variable, or where many variables or the preprocessing blur the steps.
+        """
+        steps = self.preprocess
+        blurred = steps.unit_length or any(
+            each is not None for each in (steps.axes, steps.depth, steps.cofactor)
+        )
+        if blurred or self.rows.p > _MOST_GRAINY:
+            return None
+        values = self.dataset.data.take(index)
+        whole = (values == np.rint(values)).all(axis=0) & (np.ptp(values, axis=0) > 0)
+        return whole / (1.0 if steps.scale is None else steps.scale) if whole.any() else None
 
 
 def make_space(dataset: Dataset, distance: Distance) -> Space:

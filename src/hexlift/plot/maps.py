@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from hexlift._errors import InputError
 from hexlift.diagnose.drawing.sample import residual_rows
+from hexlift.diagnose.verdict.finding import Finding
 from hexlift.diagnose.verdict.judging import Judged
-from hexlift.diagnose.verdict.wording import Finding
 from hexlift.engine.lattice import Lattice
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
@@ -159,7 +159,7 @@ def _with_findings(judged: Judged, found: list[Finding], ax: Axes | None, otherw
     caption(ax, [f"{number}. {each.sentence}" for number, each in enumerate(found, 1)] or [otherwise])
     room = settled_room(ax, points)
     for number, finding in enumerate(found, 1):
-        if not len(finding.places):
+        if not len(finding.ends) and not len(finding.strands):
             continue
         style = (
             {"linewidths": 0.5, "alpha": 0.35}
@@ -167,16 +167,9 @@ def _with_findings(judged: Judged, found: list[Finding], ax: Axes | None, otherw
             else {"linewidths": 1, "linestyles": "--"}
         )
         ax.add_collection(LineCollection(list(finding.strands), colors=INK, **style), autolim=False)
+        at = (finding.ends if len(finding.ends) else finding.strands[0]).mean(axis=0)
         if finding.kind == "overlap":
-            ax.scatter(
-                finding.places[:, 0],
-                finding.places[:, 1],
-                s=90,
-                facecolors="none",
-                edgecolors=INK,
-                linewidths=0.8,
-            )
-        at = finding.places[0] if finding.kind == "overlap" else finding.places.mean(axis=0)
+            ax.scatter(at[0], at[1], s=400, facecolors="none", edgecolors=INK, linewidths=0.8)
         ax.annotate(
             str(number),
             tuple(at),

@@ -11,15 +11,15 @@ import pandas as pd
 
 from hexlift._words import distinct
 from hexlift.diagnose.drawing.sample import DrawnRows, residual_rows
-from hexlift.diagnose.drawing.sides import PlacedRows, overlapping_groups
 from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.faults.misplaced import likest_landmarks
 from hexlift.diagnose.measures.sweep import other_meshes
+from hexlift.diagnose.separation import Divide
 from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.finding import PlacedRows, marked
 from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
-from hexlift.diagnose.verdict.wording import marked
 from hexlift.engine.bins import bin_sums
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.lattice import Lattice
@@ -31,7 +31,6 @@ from hexlift.viewer.packing import ascending_pairs, rounded, stepped
 
 _BARS = 40
 _FEW, _FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digits each gets.
-_MOST_FINDINGS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
 
 
 def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, Any]:
-    surface, frame = judged.fit.surface, judged.page.frame
+    surface, frame = judged.fit.surface, judged.page.core
     points = judged.fit.rows("The viewer")[1].take(drawn.index)
     fitted = drawn.rows.map(
         lambda block, slots: fitted_centers(block, surface.centers, slots), surface.slots(points)
@@ -96,7 +95,11 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
     placed = on_page(points)
     if judged.dimensions == 1:
         placed[:, 1] = np.random.default_rng(0).uniform(-0.25, 0.25, len(placed))
-    surfaces, peers, rows = _surfaces(judged), findings.peers(judged), _placed_rows(judged, drawn, points)
+    surfaces, peers, (rows, torn) = (
+        _surfaces(judged),
+        findings.peers(judged),
+        _placed_rows(judged, drawn, points),
+    )
     return {
         "name": judged.name,
         "dimensions": judged.dimensions,
@@ -116,11 +119,10 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
         "meshes": [_mesh(each, on_page(each.places), frame.radius, drawn) for each in surfaces],
         "mesh": surfaces.index(surface),
         "curve": {name: judged.curve[name].tolist() for name in ("a1", "m", "rmse")},
-        "measures": _measures(judged, drawn, rows),
+        "measures": _measures(judged, drawn, rows, torn),
         "tested": rows is not None,
-        "findings": _findings(judged, drawn, rows, on_page) if rows else [],
+        "findings": _findings(judged, rows, on_page) if rows else [],
         "faults": counted_faults(judged),
-        "unlisted": max(0, len(judged.findings) - _MOST_FINDINGS),
         "groups": _groups(judged, on_page),
         "methods": methods_paragraph(findings, judged),
     }
@@ -172,29 +174,32 @@ def _histogram(judged: Judged, residuals: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _placed_rows(judged: Judged, drawn: Drawn, points: np.ndarray) -> PlacedRows | None:
+def _placed_rows(judged: Judged, drawn: Drawn, points: np.ndarray) -> tuple[PlacedRows | None, np.ndarray]:
+    """With whether each is torn."""
     if (faults := judged.faults) is None:
-        return None
+        return None, np.zeros(len(points), bool)
     is_sampled = len(drawn.study.graph_members) < drawn.study.data.n
     flags = (
         np.tile([0, -1], (len(points), 1))
         if faults.of_rows is None
         else drawn.rows.map(faults.of_rows, drawn.index, points, *([drawn.landmarks] if is_sampled else []))
     )
-    labels = judged.page.study.space.dataset.labels
+    labels = judged.page.study.types
     labels = None if labels is None else labels[drawn.index]
-    return PlacedRows(points, faults.islands.assign(points), flags[:, 1], flags[:, 0] > 0, labels)
+    return PlacedRows(drawn.index, faults.islands.assign(points), labels, flags[:, 0] > 0), flags[:, 1] >= 0
 
 
-def _measures(judged: Judged, drawn: Drawn, rows: PlacedRows | None) -> list[dict[str, Any]]:
+def _measures(
+    judged: Judged, drawn: Drawn, rows: PlacedRows | None, torn: np.ndarray
+) -> list[dict[str, Any]]:
     measures = []
     if rows and judged.faults and len(names := judged.faults.islands.names) > 1:
         islands = pd.Categorical.from_codes(rows.island, distinct(names))
         measures.append(color_scene("island", pd.Series(islands)))
-    if rows and judged.faults and judged.faults.tears:
+    if rows and rows.misplaced is not None and judged.faults and judged.faults.tears:
         for name, sound, flags in (
             ("misplaced", "in place", rows.misplaced),
-            ("torn", "whole", rows.tear >= 0),
+            ("torn", "whole", torn),
         ):
             measures.append(
                 color_scene(name, pd.Series(pd.Categorical.from_codes(flags.astype(np.int8), [sound, name])))
@@ -213,7 +218,7 @@ def _groups(judged: Judged, on_page: Any) -> dict[str, Any] | None:
     """For every pair of labels, in the order of `np.triu_indices`: their distance on the page and in the data."""
     if judged.faults is None or (groups := judged.faults.groups) is None or len(groups.places) < 3:
         return None
-    drawn, actual = (groups.table[name].to_numpy() for name in ("drawn", "actual"))
+    drawn, actual = (groups.distances[name].to_numpy() for name in ("drawn", "actual"))
     return {
         "names": groups.places.index.tolist(),
         "places": on_page(groups.places[["x", "y"]].to_numpy()),
@@ -222,24 +227,24 @@ def _groups(judged: Judged, on_page: Any) -> dict[str, Any] | None:
     }
 
 
-def _findings(judged: Judged, drawn: Drawn, rows: PlacedRows, on_page: Any) -> list[dict[str, Any]]:
-    shown, worst = [], marked(judged.findings)
-    for finding in judged.findings[:_MOST_FINDINGS]:
-        sides = rows.sides(finding)
-        members = [np.flatnonzero(sides == number + 1) for number in range(len(finding.sides))]
-        if finding.kind == "overlap":
-            members = overlapping_groups(members[0], drawn.rows, finding.names, rows.labels)
-        shown.append(
-            {
-                "kind": finding.kind,
-                "sentence": finding.sentence,
-                "marked": finding in worst,
-                "places": on_page(finding.places),
-                "strands": on_page(finding.strands),
-                "reach": finding.sides[0].reach / judged.page.frame.radius,
-                "sides": [np.diff(each, prepend=0) for each in members],
-                "names": finding.names,
-                "separation": finding.separation,
-            }
-        )
-    return shown
+def _findings(judged: Judged, rows: PlacedRows, on_page: Any) -> list[dict[str, Any]]:
+    worst = marked(judged.findings)
+    return [
+        {
+            "kind": finding.kind,
+            "sentence": finding.sentence,
+            "marked": finding in worst,
+            "places": on_page(finding.ends),
+            "strands": on_page(finding.strands),
+            "sides": [np.diff(side.among(rows), prepend=0) for side in finding.sides],
+            "names": [side.name for side in finding.sides] if finding.divide else [],
+            "divide": finding.divide and divide_scene(finding.divide),
+        }
+        for finding in judged.findings
+    ]
+
+
+def divide_scene(divide: Divide) -> dict[str, Any]:
+    """With the scores of the very rows that were tested, so that the histogram is the verdict's own."""
+    scores = [np.round(each, 3).tolist() for each in divide.scores]
+    return {"verdict": divide.verdict, "toldApart": divide.told_apart, "scores": scores}

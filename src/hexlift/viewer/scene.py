@@ -41,7 +41,14 @@ def _scene(
 ) -> dict[str, Any]:
     study, layouts = findings.study, list(findings.layouts.values())
     dataset, data = study.space.dataset, study.data
-    index = rows_to_draw([each.fit for each in layouts], max_points, study.seed)
+    sides = [
+        side.rows
+        for each in layouts
+        for found in each.findings
+        for side in found.sides
+        if side.rows is not None
+    ]
+    index = rows_to_draw([each.fit for each in layouts], max_points, study.seed, sides)
     space = tour_space(study)
     drawn_rows = DrawnRows(data, index)
     points = drawn_rows.map(space.coordinates)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, cast
@@ -16,7 +16,7 @@ from hexlift.engine.wrapping import as_rows
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 
-_RESERVED = 0.05  # Of the sample, for the worst residuals, and again for sparse regions.
+_RESERVED = 0.05  # Of the sample, for the worst residuals, again for sparse regions, and again for findings.
 
 
 class DrawnRows:
@@ -44,8 +44,8 @@ class DrawnRows:
         return self.rows.take(self.back[members])
 
 
-def rows_to_draw(fits: list[Fit], most: int, seed: int) -> np.ndarray:
-    """Positions in a shuffled order, so that no group is always drawn on top."""
+def rows_to_draw(fits: list[Fit], most: int, seed: int, needed: Sequence[np.ndarray] = ()) -> np.ndarray:
+    """Positions in a shuffled order, so that no group is always drawn on top. Room is kept for the `needed` ones."""
     n, rng = fits[0].surface.n, np.random.default_rng([seed, 11])
     if n <= most:
         return rng.permutation(n)
@@ -53,6 +53,7 @@ def rows_to_draw(fits: list[Fit], most: int, seed: int) -> np.ndarray:
     for fit in fits:
         kept.append(_least(residual_rows(fit), lambda _, values: -values[:, 0], quota))
         kept.append(_least(fit.rows("Drawing")[1], partial(_crowding, fit.surface, seed), quota))
+    kept += [each[: max(1, int(_RESERVED * most / len(needed)))] for each in needed]
     chosen = np.unique(np.concatenate(kept))[:most]
     others = rng.choice(n, most, replace=False)
     return rng.permutation(np.concatenate([chosen, others[~np.isin(others, chosen)]])[:most])

@@ -5,18 +5,16 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.tables import table_of
-from hexlift.diagnose.study import frame_of
+from hexlift.diagnose.page import frame_of
 from hexlift.engine.bins import sum_block
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.rows import frozen
 from hexlift.engine.wrapping import as_rows
 
 _WIDTH, _PLACEMENTS = 0.35, 4
-_FEWEST_ROWS = 50
-_FLAT, _FLATTER_BY = 0.75, 0.2
-_LOST_AXIS = 1 / 3  # A third component this large beside the first is structure, and not a sheet's noise.
 _COLUMNS = {"group": object, "rows": int, "fitted": float, "data": float, "third": float, "flattened": bool}
 
 
@@ -28,7 +26,7 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
     )
     records = []
     with serial_blas():
-        for code in np.flatnonzero(np.bincount(codes[codes >= 0]) >= _FEWEST_ROWS):
+        for code in np.flatnonzero(np.bincount(codes[codes >= 0]) >= rules.FEWEST_FLATTENED):
             rows, points = page.study.probe[codes == code], page.probe[codes == code]
             rows = frozen(rows - rows.mean(axis=0))
             spectrum = _spectrum(rows)
@@ -38,7 +36,7 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
                     _top_two(spectrum),
                     spectrum[2] / spectrum[0],
                 )
-                flattened = fitted >= max(_FLAT, data + _FLATTER_BY) and third >= _LOST_AXIS
+                flattened = fitted >= max(rules.THIN, data + rules.FLATTER) and third >= rules.LOST_AXIS
                 records.append((names[code], len(rows), fitted, data, third, flattened))
     return table_of(records, _COLUMNS)
 

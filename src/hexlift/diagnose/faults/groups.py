@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
+from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.faults.tables import table_of
-from hexlift.diagnose.study import label_means, mutual_links
+from hexlift.diagnose.graph import mutual_links
+from hexlift.diagnose.labels import label_means
+from hexlift.diagnose.study import Study
 
-MOST_LABELS = 500
-_MEETING_ROWS, _MEETING_SHARE = 3, 0.01  # On each side; of the smaller label.
-_FEWEST_ROWS = 10  # To be placed by its median, to be tested for meeting, and to be named in a reversal.
-_NEARER_DRAWN, _NEARER_IN_DATA = 1.25, 1.5
 _REVERSALS = {
     **dict.fromkeys(("label", "drawn_nearer", "really_nearer"), object),
     **dict.fromkeys(("times_drawn", "times_actual"), float),
@@ -25,24 +25,32 @@ _REVERSALS = {
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    table: pd.DataFrame  # One row per pair of labels.
+    study: Study
+    distances: pd.DataFrame  # One row per pair of labels.
     reversals: pd.DataFrame  # At most one per label, worst first.
     places: pd.DataFrame  # Per label: x, y and rows.
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """With each pair's separation, which is worked out only when it is asked for."""
+        is_used = self.study.label_means[0] > 0
+        a, b = np.triu_indices(len(is_used), 1)
+        return self.distances.join(self.study.label_pairs[is_used[a] & is_used[b]].reset_index(drop=True))
 
 
 def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) -> Groups:
     page, sample = islands.page, islands.sample
-    assert sample.labels is not None
+    sampled = labels.codes[sample.index]
     (counts, centers), places = page.study.label_means, label_means(page.layout, labels)[1]
-    for code in np.flatnonzero(np.bincount(sample.labels.codes + 1)[1:] >= _FEWEST_ROWS):
-        places[code] = _middle(sample.points[sample.labels.codes == code])
+    for code in np.flatnonzero(np.bincount(sampled + 1)[1:] >= rules.FEWEST_IN_GROUP):
+        places[code] = middle(sample.points[sampled == code])
     used = np.flatnonzero(counts)
     names, counts, places = labels.categories.to_numpy(object)[used], counts[used], places[used]
     on_page, in_data = cdist(places, places), cdist(centers[used], centers[used])
 
-    codes = pd.Index(used).get_indexer(sample.labels.codes[page.study.graph_members])
+    codes = pd.Index(used).get_indexer(sampled[page.study.graph_members])
     touching = mutual_links(drawn.beside)
-    touching = touching[drawn.island[touching[:, 0]] == drawn.island[touching[:, 1]]]
+    touching = touching[np.equal(*islands.of_probe[drawn.graph.members[touching.T]])]
     a, b = np.triu_indices(len(used), 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = on_page[a, b] / in_data[a, b]
@@ -53,15 +61,17 @@ def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) 
         "meet_on_page": _meet(touching, codes, a, b),
         "meet_in_data": _meet(drawn.graph.links, codes, a, b),
     }
-    large = np.flatnonzero(counts >= _FEWEST_ROWS)
+    types = [] if page.study.types is None else page.study.types.categories
+    large = np.flatnonzero((counts >= rules.FEWEST_IN_GROUP) & pd.Index(names).isin(types))
     return Groups(
+        page.study,
         pd.DataFrame(table).astype({"name_a": object, "name_b": object}),
         _reversals(names[large], on_page[np.ix_(large, large)], in_data[np.ix_(large, large)]),
         pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "rows": counts}, pd.Index(names, dtype=object)),
     )
 
 
-def _middle(points: np.ndarray) -> np.ndarray:
+def middle(points: np.ndarray) -> np.ndarray:
     """The spatial median, by Weiszfeld's rounds. A label drawn in pieces has it in the largest, not between them."""
     middle = points.mean(axis=0)
     for _ in range(20):
@@ -80,8 +90,10 @@ def _meet(links: np.ndarray, codes: np.ndarray, a: np.ndarray, b: np.ndarray) ->
     linked = np.bincount(codes[row] * count + label, minlength=count * count).reshape(count, count)
     sizes = np.bincount(codes + 1, minlength=count + 1)[1:]
     smaller = np.minimum(sizes[a], sizes[b])
-    meet = np.minimum(linked[a, b], linked[b, a]) >= np.maximum(_MEETING_ROWS, _MEETING_SHARE * smaller)
-    return pd.arrays.BooleanArray(meet, ~meet & (smaller < _FEWEST_ROWS))
+    meet = np.minimum(linked[a, b], linked[b, a]) >= np.maximum(
+        rules.FEWEST_TESTED, rules.MEETING_SHARE * smaller
+    )
+    return pd.arrays.BooleanArray(meet, ~meet & (smaller < rules.FEWEST_IN_GROUP))
 
 
 def _reversals(names: np.ndarray, on_page: np.ndarray, in_data: np.ndarray) -> pd.DataFrame:
@@ -95,7 +107,9 @@ def _reversals(names: np.ndarray, on_page: np.ndarray, in_data: np.ndarray) -> p
         )
         # The data's half always counts, and the page's up to the same.
         size = np.where(
-            (drawn >= _NEARER_DRAWN) & (actual >= _NEARER_IN_DATA), actual * np.minimum(drawn, actual), 0
+            (drawn >= rules.REVERSED[0]) & (actual >= rules.REVERSED[1]),
+            actual * np.minimum(drawn, actual),
+            0,
         )
         if size.any():
             b, c = np.unravel_index(size.argmax(), size.shape)

@@ -9,22 +9,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from hexlift.diagnose.study import Page, main_labels
+from hexlift.diagnose import rules
+from hexlift.diagnose.graph import connected
+from hexlift.diagnose.labels import main_labels
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.separation import Divide
 from hexlift.engine.bins import bin_sums, find_bins
 from hexlift.engine.blocks import reduce_blocks
 from hexlift.engine.lattice import Lattice
 from hexlift.engine.rows import scattered
 
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
-_FEWEST_ROWS = 10
-_CROWD = 6  # A place's spacing is the radius that holds this many points.
-# The narrowest gap that shows, as a share of the page: with many rows, and with few.
-_VISIBLE = (0.005, 0.02)
-_CONTRAST = 2.2  # Times the spacing within the sparser of two islands.
-_STRAY = 3.0  # Times the visible gap or the island's spacing, beyond which a few points belong to no island.
 _SAMPLED = 200  # Rows of each island, at least, that are fetched for the tests of its gaps.
 
 
@@ -57,31 +55,41 @@ class Islands:
     def extra_index(self) -> np.ndarray:
         """More rows of the islands that the probe holds few of, so that a sample hides no rare group."""
         study = self.page.study
-        held = np.bincount(self.of_probe + 1, minlength=len(self.sizes) + 1)[1:]
+        held = np.bincount(self.of_probe + 1, study.copies, len(self.sizes) + 1)[1:]
         if not (short := held < np.minimum(self.sizes, _SAMPLED) / 2).any():
             return np.empty(0, np.int64)
         # Wide rows are dear, so the islands share as many as the probe has.
-        wanted = min(_SAMPLED, max(_FEWEST_ROWS, len(study.probe_index) // short.sum()))
+        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(study.probe_index) // short.sum()))
         chance, assign, seed = np.append(short * wanted / self.sizes, 0), self.assign, study.seed
 
         def pick(start: int, points: np.ndarray) -> np.ndarray:
             index = np.arange(start, start + len(points))
             return index[scattered(index, seed) < chance[assign(points)]]
 
-        return np.setdiff1d(reduce_blocks(pick, np.append, self.page.layout), study.probe_index)
+        return np.setdiff1d(
+            reduce_blocks(pick, np.append, self.page.layout), np.append(study.probe_index, study.repeats)
+        )
 
     @cached_property
     def sample(self) -> Sample:
         """The probe, and then the extra rows."""
         page, study, extra = self.page, self.page.study, self.extra_index
-        labels, points = study.space.dataset.labels, np.vstack([page.probe, page.layout.take(extra)])
+        index, points = np.append(study.probe_index, extra), np.vstack([page.probe, page.layout.take(extra)])
         return Sample(
             study.probe,
             study.data.take(extra) - study.moments[0],
             points,
             self.assign(points),
-            None if labels is None else labels[np.append(study.probe_index, extra)],
+            None if study.types is None else study.types[index],
+            index,
         )
+
+    def divide(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
+        """The separation of two masks of the sample."""
+        study = self.page.study
+        copies = np.append(study.copies, np.ones(len(self.sample.extra), int))
+        a, b = (self.sample.take(np.repeat(np.flatnonzero(side), copies[side])) for side in (first, second))
+        return study.separate(a, b)
 
     @cached_property
     def names(self) -> list[str]:
@@ -119,25 +127,28 @@ class Sample:
     extra: np.ndarray
     points: np.ndarray
     island: np.ndarray
-    labels: pd.Categorical | None
+    labels: pd.Categorical | None  # The types.
+    index: np.ndarray  # Positions in the data.
 
     def take(self, index: np.ndarray) -> np.ndarray:
         """The rows at ascending positions."""
         cut = np.searchsorted(index, len(self.probe))
+        if cut == len(index):
+            return self.probe[index]
         return np.vstack([self.probe[index[:cut]], self.extra[index[cut:] - len(self.probe)]])
 
 
 def find_islands(page: Page, min_island: float | None) -> Islands:
     """`min_island` is the least share of the rows in an island; None asks only for ten rows."""
     layout = page.layout
-    visible = float(np.clip(_VISIBLE[1] * (3000 / layout.n) ** 0.25, *_VISIBLE)) * page.size
-    lattice = page.frame.lattice(visible / 2 / page.frame.radius, 0.0, np.zeros(2))
+    visible = float(np.clip(rules.VISIBLE[1] * (3000 / layout.n) ** 0.25, *rules.VISIBLE)) * page.size
+    lattice = page.core.lattice(visible / 2 / page.core.radius, 0.0, np.zeros(2))
     (specks,) = bin_sums(layout, layout, [lattice])
     places, counts = specks.layout_means(layout), specks.counts
-    least = _FEWEST_ROWS if min_island is None else max(3, math.ceil(min_island * layout.n))
-    scaled = (places - page.frame.center) / visible
+    least = rules.FEWEST_IN_GROUP if min_island is None else max(3, math.ceil(min_island * layout.n))
+    scaled = (places - page.core.center) / visible
     pairs = _speck_pairs(scaled, lattice.touching(specks.keys))
-    group = _groups(scaled, counts, pairs, min(least, _FEWEST_ROWS))
+    group = _groups(scaled, counts, pairs, min(least, rules.FEWEST_IN_GROUP))
     sizes = np.bincount(group, counts).astype(np.int64)
     order = np.argsort(-sizes, kind="stable")
     order = order[sizes[order] >= least]
@@ -153,10 +164,10 @@ def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: i
     A join is as long as the greater of its distance and the spacing at its ends, so a thin trail of
     points joins late. Two groups stay apart if their join shows, and is long for the sparser of them.
     """
-    spacing, sparse = np.full(len(places), 0.25), np.flatnonzero(counts < _CROWD)
+    spacing, sparse = np.full(len(places), 0.25), np.flatnonzero(counts < rules.CROWD)
     tree = KDTree(places, balanced_tree=False)
-    reach, nearest = tree.query(places[sparse], list(range(1, min(_CROWD, len(places)) + 1)))
-    crowded = np.minimum((counts[nearest].cumsum(axis=1) < _CROWD).sum(axis=1), reach.shape[1] - 1)
+    reach, nearest = tree.query(places[sparse], list(range(1, min(rules.CROWD, len(places)) + 1)))
+    crowded = np.minimum((counts[nearest].cumsum(axis=1) < rules.CROWD).sum(axis=1), reach.shape[1] - 1)
     spacing[sparse] = np.maximum(reach[np.arange(len(sparse)), crowded], 0.25)
     distances = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)
     lengths = np.maximum(distances, spacing[pairs].max(axis=1))
@@ -176,7 +187,9 @@ def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: i
     for (a, b), length in zip(joins.tolist(), lengths.tolist(), strict=True):
         small, large = sorted((root(a), root(b)), key=sizes.__getitem__)
         usual = [math.exp(logs[each] / sizes[each]) for each in (small, large)]
-        if length < (_CONTRAST * max(usual) if sizes[small] >= fewest else _STRAY * max(1.0, usual[1])):
+        if length < (
+            rules.CONTRAST * max(usual) if sizes[small] >= fewest else rules.STRAY * max(1.0, usual[1])
+        ):
             parent[small] = large
             sizes[large], logs[large] = sizes[large] + sizes[small], logs[large] + logs[small]
     return np.array([root(at) for at in range(len(parent))])[group]
@@ -214,9 +227,3 @@ def _spanning_tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> tuple[
     ).tocoo()
     order = np.argsort(tree.data, kind="stable")
     return np.column_stack([tree.row, tree.col])[order], tree.data[order]
-
-
-def connected(pairs: np.ndarray, count: int) -> np.ndarray:
-    """The connected group of each of `count` things."""
-    graph = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
-    return connected_components(graph, directed=False)[1] if count else np.empty(0, int)

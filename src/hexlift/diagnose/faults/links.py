@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from hexlift.diagnose.faults.islands import IslandMap
-from hexlift.diagnose.study import Frame, Graph
-
-FEWEST_LINKED = 50  # Rows. Among fewer, a row's neighbours are most of the data.
+from hexlift.diagnose import rules
+from hexlift.diagnose.graph import Graph
+from hexlift.diagnose.page import Frame, Page
+from hexlift.model.mesh import edge_lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class DrawnGraph:
     places: np.ndarray  # Of the graph's rows, in the layout's units.
     frame: Frame
     size: float
-    assign: IslandMap
+    stretch_on: np.ndarray | None = None  # The points in three dimensions, where the layout wraps round.
 
     def on_page(self, places: np.ndarray) -> np.ndarray:
         return (places - self.frame.center) @ self.frame.axes / self.size
@@ -30,10 +30,6 @@ class DrawnGraph:
         return self.on_page(self.places)
 
     @cached_property
-    def island(self) -> np.ndarray:
-        return self.assign(self.places)
-
-    @cached_property
     def tree(self) -> KDTree:
         return KDTree(self.points)
 
@@ -41,6 +37,14 @@ class DrawnGraph:
     def beside(self) -> np.ndarray:
         """Each row, and the k rows drawn nearest to it."""
         return self.tree.query(self.points, self.graph.k + 1)[1]
+
+    @cached_property
+    def white(self) -> float:
+        """The least distance that is white space. Among few points, it is their usual spacing."""
+        spacing = np.linalg.norm(
+            self.points - self.points[self.beside[:, min(rules.CROWD, self.graph.k)]], axis=1
+        )
+        return max(rules.WHITE, float(np.median(spacing)))
 
     def lengths(self, points: np.ndarray, neighbors: np.ndarray) -> np.ndarray:
         """From each point to where each of its neighbours is drawn, ascending."""
@@ -53,5 +57,19 @@ class DrawnGraph:
 
     @cached_property
     def link_lengths(self) -> np.ndarray:
-        first, second = self.graph.links.T
-        return np.linalg.norm(self.points[first] - self.points[second], axis=1)
+        return edge_lengths(self.points, self.graph.links)
+
+    @cached_property
+    def broken(self) -> np.ndarray:
+        """Per link, whether it is drawn too long for the points round its denser end. A true picture has none."""
+        points, beside = self.points, self.beside
+        if self.stretch_on is not None:
+            points = self.stretch_on
+            beside = KDTree(points).query(points, self.graph.k + 1)[1]
+        radii = np.linalg.norm(points - points[beside[:, -1]], axis=1)
+        return edge_lengths(points, self.graph.links) > rules.STRETCHED * radii[self.graph.links].min(axis=1)
+
+
+def drawn_graph(page: Page) -> DrawnGraph:
+    closed = page.wrap.closed(page.graph_points) if page.wrap else None
+    return DrawnGraph(page.study.graph, page.graph_points, page.core, page.size, closed)

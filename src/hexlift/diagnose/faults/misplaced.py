@@ -10,17 +10,15 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from hexlift.diagnose import rules
 from hexlift.diagnose.faults.links import DrawnGraph
-from hexlift.diagnose.study import Graph, sampling_error
+from hexlift.diagnose.graph import Graph
+from hexlift.diagnose.study import sampling_error
 from hexlift.engine.ranks import nearest_rows
 from hexlift.engine.rows import Block, dense, sample_index
 from hexlift.engine.wide import nearest_by_products
 
-_FAR, _FAR_ISLAND = 0.15, 0.05  # Of the page: within one island, and from one to another.
-_BEYOND_USUAL, _FAR_BEYOND_USUAL = 3.0, 8.0  # Times the distance at which its neighbours' own are drawn.
-_BEYOND_NOISE = 0.75  # Of the squared scatter of rows where its neighbours are drawn.
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
-ALARM_SHARE, ALARM_ROWS = 0.005, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +28,7 @@ class Misplaced:
     @cached_property
     def of_graph(self) -> np.ndarray:
         drawn = self.drawn
-        return self._judge(
-            drawn.graph.rows.__getitem__, drawn.points, drawn.island, drawn.graph.neighbors, drawn.beside
-        )
+        return self._judge(drawn.graph.rows.__getitem__, drawn.points, drawn.graph.neighbors, drawn.beside)
 
     @property
     def share(self) -> float:
@@ -42,7 +38,7 @@ class Misplaced:
         return float(sampling_error(self.of_graph.astype(float), n))
 
     def is_alarming(self, n: int) -> bool:
-        return self.share >= ALARM_SHARE and round(self.share * n) >= ALARM_ROWS
+        return self.share >= rules.MANY_MISPLACED and round(self.share * n) >= rules.FEWEST_TESTED
 
     @cached_property
     def _usual(self) -> np.ndarray:
@@ -56,19 +52,15 @@ class Misplaced:
         self,
         row_at: Callable[[Any], np.ndarray],
         points: np.ndarray,
-        island: np.ndarray,
         alike: np.ndarray,
         beside: np.ndarray,
     ) -> np.ndarray:
         drawn, k = self.drawn, self.drawn.graph.k
         near = alike[:, :k]
         distance = drawn.lengths(points, near)[:, k // 2]
-        abroad = 2 * (drawn.island[near] == island[:, None]).sum(axis=1) < k
-        usual = np.median(self._usual[near], axis=1)
-        flags = distance > np.maximum(np.where(abroad, _FAR_ISLAND, _FAR), _BEYOND_USUAL * usual)
-        # In a crumpled group, even one like row beside it shows that the place was not arbitrary.
-        allowed = abroad | (distance > _FAR_BEYOND_USUAL * usual)
-        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= allowed[flags]
+        flags = distance > np.maximum(rules.FAR, rules.BEYOND_USUAL * np.median(self._usual[near], axis=1))
+        # One like row beside it may be chance.
+        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= 1
         # Rows that were carried off together are a tear.
         apart = self._homes(near[flags])[:, None] - self._homes(drawn.graph.neighbors[beside[flags], :k])
         together = np.linalg.norm(apart, axis=2) < distance[flags, None] / 3
@@ -85,18 +77,15 @@ class Misplaced:
         home, here = rows[drawn.beside[typical]], rows[beside[1:]]
         middle = np.median(home, axis=0)
         gain = np.square(row - np.median(here, axis=0)).sum() - np.square(row - middle).sum()
-        return bool(gain > _BEYOND_NOISE * np.median(np.square(home - middle).sum(axis=1)))
+        return bool(gain > rules.BEYOND_NOISE * np.median(np.square(home - middle).sum(axis=1)))
 
     def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray, like: np.ndarray) -> np.ndarray:
         """The same for rows outside the graph. Their neighbours are sought in the graph, unless they are drawn near
         the landmarks that are most `like` them: a full search of every row is slow.
         """
         drawn, graph, flags = self.drawn, self.drawn.graph, np.zeros(len(points), bool)
-        island, points = drawn.assign(points), drawn.on_page(points)
-        limit = np.maximum(
-            np.where(drawn.island[like] == island[:, None], _FAR, _FAR_ISLAND),
-            _BEYOND_USUAL * self._usual[like],
-        )
+        points = drawn.on_page(points)
+        limit = np.maximum(rules.FAR, rules.BEYOND_USUAL * self._usual[like])
         far = np.linalg.norm(drawn.points[like] - points[:, None], axis=2) > 0.75 * limit
         if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):
             rows = block[suspects]
@@ -105,7 +94,6 @@ class Misplaced:
             flags[suspects] = self._judge(
                 lambda at: dense(rows[at : at + 1])[0] - mean,
                 points[suspects],
-                island[suspects],
                 alike,
                 beside,
             )

@@ -1,4 +1,7 @@
-"""Where does the layout draw together what the data keeps apart?"""
+"""Where does the layout draw together what the data keeps apart?
+
+The rows round each bin are cut in two along their longest axis. Where that looks like two groups, the test decides.
+"""
 
 from __future__ import annotations
 
@@ -8,199 +11,165 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from hexlift.diagnose.faults.islands import connected
+from hexlift.diagnose import rules
+from hexlift.diagnose.faults.groups import middle
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import table_of
+from hexlift.diagnose.separation import Divide
 from hexlift.engine.compiled import all_in_threads, serial_blas
-from hexlift.model.mesh import edge_lengths
 
-# Separation is the distance between two groups' means over the spread within them. Cutting one
-# group in two gives 2.7 if it is Gaussian and 3.5 if it is even.
-_SEPARATE = {"mixed": 6.0, "seam": 7.0}  # A crumpled cloud has seams of up to 6 by chance.
-_SIDE_BY_SIDE = 1.5
-_FEWEST_ROWS, _WINDOW_ROWS = 20, (40, 200)
-_WINDOW_REACH = 2.5  # Bin widths.
-_POSSIBLE, _SQUARINGS, _BATCH_VALUES = 5.0, 9, 1 << 18
-_LONG_EDGE = 4.0  # Times the edges around it.
+_ROUNDS, _BATCH_VALUES = 6, 1 << 18
 
 OVERLAP_COLUMNS = {
     "kind": object,
     **dict.fromkeys(("x", "y", "separation", "stretch"), float),
     "rows": int,
-    **dict.fromkeys(("name_a", "name_b"), object),
+    **dict.fromkeys(("name_a", "name_b", "verdict"), object),
+    "told_apart": float,
 }
+
+_Groups = tuple[np.ndarray, np.ndarray]  # Rows of the probe.
 
 
 @dataclass(frozen=True, eq=False)
-class _Site:
-    place: np.ndarray
-    kind: str
-    groups: tuple[np.ndarray, np.ndarray]  # Probe rows.
-    separation: float = np.nan
-    stretch: float = np.nan
+class Overlap:
+    sides: _Groups
+    divide: Divide
+    ends: np.ndarray  # A point of each side, where the two meet.
+    touching: int  # Rows of the sides that are drawn beside the other.
 
 
 @dataclass(frozen=True, eq=False)
 class Overlaps:
-    table: pd.DataFrame  # One row per region, at its clearest site.
-    places: list[np.ndarray]  # Every site of each region.
-    reach: float  # How far round a site its rows lie.
+    table: pd.DataFrame  # Largest first.
+    found: list[Overlap]
 
 
+@serial_blas()
 def find_overlaps(bins: CoarseBins) -> Overlaps:
-    page = bins.islands.page
-    tree = KDTree(page.probe)
-    with serial_blas():
-        sites = _split_windows(bins, tree) + _long_edges(bins, tree)
-    near = KDTree(np.reshape([site.place for site in sites], (-1, 2))).query_pairs(
-        2.5 * bins.width, output_type="ndarray"
+    page, study, records = bins.islands.page, bins.islands.page.study, []
+    for sites in _joined(_sites(bins)):
+        a, b = (
+            np.unique(np.concatenate(each)) for each in zip(*(groups for _, groups in sites), strict=True)
+        )
+        a, b = sorted((np.setdiff1d(a, b), np.setdiff1d(b, a)), key=len, reverse=True)
+        divide = study.separate(study.probe[a], study.probe[b]) if len(b) >= rules.FEWEST_IN_GROUP else None
+        if divide is None or not divide.is_parted:
+            continue
+        overlap, (apart, clearest) = _placed(page.probe, (a, b), divide), sites[0]
+        if overlap.touching < 2 * rules.FEWEST_AT_EDGE:
+            continue
+        drawn, actual = (
+            np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
+            for values, step in zip((page.probe, study.probe), bins.typical.steps, strict=True)
+        )
+        kind = "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
+        rows = round((len(a) + len(b)) * page.layout.n / len(study.sampled))
+        about = rows, study.name_group(a), study.name_group(b), divide.verdict, divide.told_apart
+        records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
+    records.sort(key=lambda each: -sum(map(len, each[1].sides)))
+    return Overlaps(
+        table_of([record for record, _ in records], OVERLAP_COLUMNS), [each for _, each in records]
     )
-    region = connected(near, len(sites))
-    found = []
-    for number in np.unique(region):
-        own = [site for site, of in zip(sites, region, strict=True) if of == number]
-        separations, stretches = (
-            np.array([getattr(site, name) for site in own]) for name in ("separation", "stretch")
-        )
-        clearest = own[np.nanargmax(separations if np.isfinite(separations).any() else stretches)]
-        rows = len(np.unique(np.concatenate([group for site in own for group in site.groups])))
-        rows = round(rows * page.layout.n / len(page.probe))
-        names = [page.study.name_group(group) for group in clearest.groups]
-        record = (
-            clearest.kind,
-            *clearest.place,
-            clearest.separation,
-            np.fmax.reduce(stretches),
-            rows,
-            *names,
-        )
-        found.append((rows, record, np.array([site.place for site in own])))
-    found.sort(key=lambda each: -each[0])
-    table = table_of([record for _, record, _ in found], OVERLAP_COLUMNS)
-    return Overlaps(table, [places for *_, places in found], bins.width)
 
 
-def _split_windows(bins: CoarseBins, tree: KDTree) -> list[_Site]:
-    """Bins whose rows, with enough of those nearby, form two groups in the data but not on the page."""
+def _sites(bins: CoarseBins) -> list[tuple[float, _Groups]]:
+    """Windows of one island that hold two groups in the data but not on the page, the clearest first."""
     page, means = bins.islands.page, bins.typical.means
-    if not len(means):
-        return []
-    size = int(np.clip(1.5 * len(page.probe) / len(means), *_WINDOW_ROWS))
-    windows = tree.query(means, size, distance_upper_bound=_WINDOW_REACH * bins.width)[1]
-    data, island = page.study.probe, bins.islands.of_probe
-
+    data, points = page.study.probe, page.probe
+    size = min(len(data), int(np.clip(1.5 * len(data) / max(1, len(means)), *rules.WINDOW)))
+    windows = KDTree(points, balanced_tree=False).query(means, size)[1]
     # Across white space, it is a matter for the gaps.
-    there, own = np.append(island, -1)[windows], bins.typical.island[:, None]
-    inside = (windows < len(data)) & ((there == own) | (there < 0) | (own < 0))
-    full = np.flatnonzero(inside.sum(axis=1) >= _FEWEST_ROWS)
+    inside = bins.islands.of_probe[windows] == bins.typical.island[:, None]
+    full = np.flatnonzero(inside.sum(axis=1) >= 2 * rules.FEWEST_IN_GROUP)
 
-    def suspects(batch: np.ndarray) -> np.ndarray:
-        members = np.where(inside[batch], windows[batch], 0)
-        return batch[_may_split(data[members], page.probe[members], inside[batch])]
-
-    def examine(at: int) -> _Site | None:
-        members = windows[at][inside[at]]
-        rows, points = (
-            data[members] - data[members].mean(axis=0),
-            page.probe[members] - page.probe[members].mean(axis=0),
-        )
+    def examine(batch: np.ndarray) -> list[tuple[float, _Groups]]:
+        members, counted = windows[batch], inside[batch]
+        rows, places = (_centered(each[members], counted) for each in (data, points))
         # A seam shows in the rows as they are. Two layers show once the slope of the sheet is taken off.
-        level = rows - points @ np.linalg.lstsq(points, rows, rcond=1e-9)[0]
+        level = rows - places @ (np.linalg.pinv(places, 1e-9) @ rows)
+        level *= (np.square(level).sum(axis=(1, 2)) > 1e-12 * np.square(rows).sum(axis=(1, 2)))[:, None, None]
+        found = []
         for values in (rows, level):
-            if np.square(values).sum() <= 1e-12 * np.square(rows).sum():
-                continue
-            separation, upper = _best_split(_leading_scores(values))
-            drawn = _separation(points @ (points[upper].mean(axis=0) - points[~upper].mean(axis=0)), upper)
-            # Discrete data is all tight groups, so they must also be further apart, in steps, than is drawn.
-            on_page, in_data = (
-                np.linalg.norm(each[upper].mean(axis=0) - each[~upper].mean(axis=0)) / step
-                for each, step in zip((points, rows), bins.typical.steps, strict=True)
-            )
-            kind = "seam" if drawn >= _SIDE_BY_SIDE else "mixed"
-            if separation >= max(_SEPARATE[kind], 2 * drawn) and in_data >= 1.5 * on_page:
-                groups = members[upper], members[~upper]
-                return _Site(
-                    _meeting_place(page.probe, groups), kind, groups, separation=min(separation, 999.0)
-                )
-        return None
+            apart, upper = _best_cuts(_leading_scores(values), counted)
+            for at in np.flatnonzero(apart >= rules.LAYERS):
+                a, b = members[at, upper[at] & counted[at]], members[at, ~upper[at] & counted[at]]
+                if apart[at] >= rules.MISDRAWN * _spreads_apart(points[a], points[b]):
+                    found.append((float(apart[at]), (a, b)))
+        return found
 
     step = max(1, _BATCH_VALUES // (size * data.shape[1]))
     batches = [full[low : low + step] for low in range(0, len(full), step)]
-    found = all_in_threads(lambda batch: [examine(at) for at in suspects(batch)], batches)
-    return [site for batch in found for site in batch if site is not None]
-
-
-def _may_split(rows: np.ndarray, points: np.ndarray, inside: np.ndarray) -> np.ndarray:
-    """Rules out most windows at once: those whose rough leading direction holds nothing like two groups."""
-    counts, weights = inside.sum(axis=1)[:, None], inside[:, :, None]
-    rows, points = (
-        (each - (each * weights).sum(axis=1, keepdims=True) / counts[:, None]) * weights
-        for each in (rows, points)
+    return sorted(
+        (site for each in all_in_threads(examine, batches) for site in each), key=lambda site: -site[0]
     )
-    possible, below = np.zeros(len(rows), bool), np.arange(1, rows.shape[1] + 1)
-    for values in (rows, rows - points @ (np.linalg.pinv(points, 1e-9) @ rows)):
-        values = (values / (np.abs(values).max(axis=(1, 2), keepdims=True) + 1e-300)).astype(np.float32)
-        turned, is_wide = values.swapaxes(1, 2), values.shape[2] > values.shape[1]
-        power = values @ turned if is_wide else turned @ values
-        for _ in range(_SQUARINGS):
-            power /= np.trace(power, axis1=1, axis2=2)[:, None, None] + 1e-30
-            power[np.abs(power) < 1e-12] = 0  # Denormal numbers are slow.
-            power = power @ power
-        unsettled = np.trace(power, axis1=1, axis2=2) < 0.98
-        axis = power[np.arange(len(power)), np.einsum("wii->wi", power).argmax(axis=1)]
-        scores = axis if is_wide else (values @ axis[:, :, None])[:, :, 0]
-        sums = np.sort(np.where(inside, scores, 1e9), axis=1).cumsum(axis=1, dtype=float)
-        allowed = np.minimum(below, counts - below) >= np.maximum(5, counts // 8)
-        # With the means d apart, the groups' sum of squares is d² times this.
-        balance = np.where(allowed, below * (counts - below) / counts, 1)
-        between = np.where(allowed, sums**2 / balance, 0)
-        within = np.square(scores).sum(axis=1, keepdims=True) - between
-        possible |= unsettled | (between / balance * counts >= _POSSIBLE**2 * within).any(axis=1)
-    return possible
 
 
-def _meeting_place(points: np.ndarray, groups: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-    """The point of the smaller group that is nearest to midway between the two."""
-    smaller, larger = (points[each] for each in sorted(groups, key=len))
-    midway = (np.median(smaller, axis=0) + np.median(larger, axis=0)) / 2
-    return smaller[np.square(smaller - midway).sum(axis=1).argmin()]
+def _centered(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """Each window about its mean, with zeros for the rows that do not count."""
+    weights = counted[:, :, None]
+    return (
+        values - (values * weights).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    ) * weights
 
 
-def _leading_scores(values: np.ndarray) -> np.ndarray:
-    if values.shape[1] > len(values):
-        return np.linalg.eigh(values @ values.T)[1][:, -1]
-    return values @ np.linalg.eigh(values.T @ values)[1][:, -1]
+def _leading_scores(windows: np.ndarray) -> np.ndarray:
+    """By power iteration from the furthest row. It is exact enough wherever two groups stand out."""
+    furthest = np.einsum("wij,wij->wi", windows, windows).argmax(axis=1)
+    scores = windows @ windows[np.arange(len(windows)), furthest, :, None]
+    for _ in range(_ROUNDS):
+        scores /= np.abs(scores).max(axis=1, keepdims=True) + 1e-300
+        scores = windows @ (windows.swapaxes(1, 2) @ scores)
+    return scores[:, :, 0] / (np.abs(scores).max(axis=1) + 1e-300)
 
 
-def _best_split(values: np.ndarray) -> tuple[float, np.ndarray]:
-    """The cut that leaves the least spread within two groups, neither of them a handful."""
-    order, size = np.argsort(values), len(values)
-    fewest = max(5, size // 8)
-    below = np.arange(fewest, size - fewest + 1)
-    between = np.cumsum(values[order] - values.mean())[below - 1] ** 2 / (below * (size - below))
-    upper = np.zeros(size, bool)
-    upper[order[below[between.argmax()] :]] = True
-    return _separation(values, upper), upper
+def _best_cuts(scores: np.ndarray, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each window of centred scores, the cut that leaves the least spread within two groups: how many standard
+    deviations apart they are, and which rows are above it.
+    """
+    counts, below = counted.sum(axis=1, keepdims=True), np.arange(1, scores.shape[1] + 1)
+    ordered = np.sort(np.where(counted, scores, 2), axis=1)
+    allowed = np.minimum(below, counts - below) >= np.maximum(rules.FEWEST_TESTED, counts // 8)
+    # With the groups' means d apart, the sum of squares between them is d² times this.
+    balance = np.where(allowed, below * (counts - below) / counts, 1)
+    between = np.where(allowed, ordered.cumsum(axis=1) ** 2 / balance, 0)
+    best = np.arange(len(scores)), between.argmax(axis=1)
+    within = np.maximum(np.square(scores).sum(axis=1) - between[best], 1e-300) / (counts[:, 0] - 2)
+    return np.sqrt(between[best] / balance[best] / within), scores > ordered[best][:, None]
 
 
-def _separation(values: np.ndarray, upper: np.ndarray) -> float:
-    a, b = values[upper], values[~upper]
-    spread = np.sqrt((a.var() * len(a) + b.var() * len(b)) / (len(values) - 2))
-    return float(abs(a.mean() - b.mean()) / max(spread, 1e-300))
+def _spreads_apart(first: np.ndarray, second: np.ndarray) -> float:
+    """The distance between two groups of points, in their standard deviations along it."""
+    line = first.mean(axis=0) - second.mean(axis=0)
+    squares = sum(len(each) * (each @ line).var() for each in (first, second))
+    return float(line @ line / max(np.sqrt(squares / (len(first) + len(second) - 2)), 1e-300))
 
 
-def _long_edges(bins: CoarseBins, tree: KDTree) -> list[_Site]:
-    """Links far longer in the data, for their length on the page, than those around them."""
-    typical, sites = bins.typical, []
-    links = typical.links
-    if len(links) < 10:
-        return []
-    lifted = edge_lengths(typical.centers, links)
-    slope = lifted / np.maximum(edge_lengths(typical.means, links), bins.width)
-    middles = typical.means[links].mean(axis=1)
-    around = np.median(slope[KDTree(middles).query(middles, min(len(links), 40))[1]], axis=1)
-    by_chance = np.sqrt(typical.link_noise)
-    for at in np.flatnonzero((slope >= _LONG_EDGE * around) & (around > 0) & (lifted >= 4 * by_chance)):
-        a, b = (np.array(tree.query_ball_point(end, bins.width / 2), int) for end in typical.means[links[at]])
-        sites.append(_Site(middles[at], "seam", (a, b), stretch=slope[at] / around[at]))
-    return sites
+def _joined(sites: list[tuple[float, _Groups]]) -> list[list[tuple[float, _Groups]]]:
+    """Sites that share rows on both sides are of one overlap. Their groups are put in the same order."""
+    regions: list[tuple[list[tuple[float, _Groups]], set[int], set[int]]] = []
+    for apart, (a, b) in sites:
+        regions.append(([(apart, (a, b))], set(a.tolist()), set(b.tolist())))
+        for other in regions[:-1]:
+            own, first, second = regions[-1]
+            straight, crossed = (
+                min(len(other[1] & x), len(other[2] & y)) for x, y in ((first, second), (second, first))
+            )
+            if straight or crossed:
+                if crossed > straight:
+                    own, first, second = [(each, (y, x)) for each, (x, y) in own], second, first
+                regions = [each for each in regions[:-1] if each is not other]
+                regions.append(
+                    (sorted(other[0] + own, key=lambda site: -site[0]), other[1] | first, other[2] | second)
+                )
+    return [own for own, _, _ in regions]
+
+
+def _placed(points: np.ndarray, sides: _Groups, divide: Divide) -> Overlap:
+    both = points[np.concatenate(sides)]
+    is_second = np.arange(len(both)) >= len(sides[0])
+    beside = KDTree(both).query(both, min(len(both), rules.FEWEST_TESTED + 1))[1]
+    touching = (is_second[beside] != is_second[:, None]).any(axis=1)
+    center = middle(both[touching] if touching.any() else both)
+    ends = [points[side][np.square(points[side] - center).sum(axis=1).argmin()] for side in sides]
+    return Overlap(sides, divide, np.array(ends), int(touching.sum()))

@@ -1,51 +1,81 @@
-"""A label that is drawn as several islands: is it one type, or two?"""
+"""A label that is drawn as several islands: is there a border between its pieces?"""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.faults.gaps import divide_between
-from hexlift.diagnose.faults.groups import MOST_LABELS
+from hexlift.diagnose import rules
+from hexlift.diagnose.faults.groups import middle
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.tables import ENDS, table_of
+from hexlift.diagnose.labels import MOST_LABELS
+from hexlift.diagnose.separation import Divide
+from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import all_in_threads
+from hexlift.engine.wrapping import as_rows
 
-_FEWEST_ROWS, _LEAST_SHARE = 10, 0.05  # Of the label, in a piece.
-_OWN_ISLAND = 0.25  # A piece that is less of its island than this is only scattered among other labels.
-_ANSWERS = {"continuous": "one type", "bridged": "two, with a bridge", "apart": "two"}
+_ANSWERS = {"continuous": "no border", "bridged": "two, with a bridge", "apart": "two"}
 _COLUMNS = {
     "label": object,
     **dict.fromkeys(("island_a", "island_b", "rows_a", "rows_b"), int),
     **dict.fromkeys(("separation", "answer"), object),
     **ENDS,
+    "told_apart": float,
 }
 
 
-def find_splits(islands: Islands) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class Splits:
+    table: pd.DataFrame
+    divides: list[Divide | None]  # Of each row's two pieces.
+
+
+def find_splits(islands: Islands) -> Splits:
     """One row per further piece of a label, against its largest piece."""
     sample, pairs = islands.sample, []
     if sample.labels is None or len(sample.labels.categories) > MOST_LABELS or len(islands.sizes) < 2:
-        return table_of([], _COLUMNS)
-    codes, names = sample.labels.codes.astype(np.int64), sample.labels.categories
-    known = (codes >= 0) & (sample.island >= 0)
-    counts = np.zeros((len(names), len(islands.sizes)))
-    np.add.at(counts, (codes[known], sample.island[known]), 1)
-    of_island = counts / np.maximum(np.bincount(sample.island + 1, minlength=counts.shape[1] + 1)[1:], 1)
-    rows = np.rint(of_island * islands.sizes)
+        return Splits(table_of([], _COLUMNS), [])
+    codes, names, types = sample.labels.codes, sample.labels.categories, islands.page.study.types
+    assert types is not None
+    shape, assign = (len(names) + 1, len(islands.sizes) + 1), islands.assign
+
+    def count(_: int, points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        pair = np.ravel_multi_index((labels[:, 0].astype(np.int64) + 1, assign(points) + 1), shape)
+        return np.bincount(pair, minlength=shape[0] * shape[1])
+
+    rows = reduce_blocks(count, add, islands.page.layout, as_rows(types.codes[:, None])).reshape(shape)[
+        1:, 1:
+    ]
+    of_island = rows / islands.sizes
     for code, own in enumerate(rows):
         of_label = own / max(own.sum(), 1)
-        counted = (of_label >= _OWN_ISLAND) | ((of_label >= _LEAST_SHARE) & (of_island[code] >= _OWN_ISLAND))
-        pieces = np.flatnonzero(counted & (own >= _FEWEST_ROWS))
+        counted = (of_label >= rules.PIECE) | (
+            (of_label >= rules.LEAST_PIECE) & (of_island[code] >= rules.PIECE)
+        )
+        pieces = np.flatnonzero(counted & (own >= rules.FEWEST_IN_GROUP))
         pieces = pieces[np.argsort(-own[pieces], kind="stable")]
         pairs += [(code, pieces[0], other) for other in pieces[1:]]
 
-    def judge(pair: tuple[int, int, int]) -> tuple:
+    def judge(pair: tuple[int, int, int]) -> tuple[tuple, Divide | None]:
         code, a, b = pair
         sides = [(codes == code) & (sample.island == each) for each in (a, b)]
-        divide = divide_between(islands, *sides)
-        verdict = "not tested" if divide is None else divide.verdict
-        places = np.concatenate([np.median(sample.points[side], axis=0) for side in sides])
-        return names[code], a, b, *rows[code, [a, b]], verdict, _ANSWERS.get(verdict, verdict), *places
+        divide = islands.divide(*sides)
+        verdict, told_apart = (divide.verdict, divide.told_apart) if divide else ("not tested", np.nan)
+        places = [middle(sample.points[side]) if side.any() else np.full(2, np.nan) for side in sides]
+        answer = _ANSWERS.get(verdict, verdict)
+        return (
+            names[code],
+            a,
+            b,
+            *rows[code, [a, b]],
+            verdict,
+            answer,
+            *np.ravel(places),
+            told_apart,
+        ), divide
 
-    return table_of(all_in_threads(judge, pairs), _COLUMNS)
+    found = all_in_threads(judge, pairs)
+    return Splits(table_of([record for record, _ in found], _COLUMNS), [divide for _, divide in found])

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
+from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands, Sample
-from hexlift.diagnose.study import Page
+from hexlift.diagnose.page import Page
 from hexlift.engine.bins import BinSums, bin_counts, passes, sum_block
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.lattice import Lattice
@@ -19,7 +20,6 @@ from hexlift.engine.rows import frozen
 from hexlift.model.mesh import edge_lengths
 
 _PLACEMENTS = 15
-_LINK = 1.5  # Bin widths.
 _WIDTH_ROWS = 20_000
 _REACH, _ISLAND_KEYS = 1 << 20, 1 << 20  # A hexagon and an island fit one key.
 
@@ -85,10 +85,12 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     """None where the points are too few or too tightly piled to give a step to measure by."""
     page, sample = islands.page, islands.sample
     m = len(sample.probe)
+    if len(page.study.repeats) and m < rules.FEWEST_LINKED:
+        return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
     width = _width_for(page, bins)
-    lattices = page.frame.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
-    width *= page.frame.radius
+    lattices = page.core.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
+    width *= page.core.radius
     binnings, p = [_ByIsland(each) for each in lattices], sample.probe.shape[1]
     points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.probe, sample.extra)
     total, shifts = sum(np.einsum("ij,ij->", rows, rows) for rows in parts), (np.zeros(p), points[0])
@@ -117,7 +119,7 @@ def _width_for(page: Page, target: float) -> float:
     low, high = 1e-6, 10.0
     for _ in range(13):
         width = math.sqrt(low * high)
-        lattices = page.frame.lattices(width, 4, np.random.default_rng([page.study.seed, 4]))
+        lattices = page.core.lattices(width, 4, np.random.default_rng([page.study.seed, 4]))
         low, high = (
             (width, high)
             if np.mean([entropy(each) for each in lattices]) > math.log(target)
@@ -147,7 +149,7 @@ def _place(sample: Sample, total: float, binned: BinSums, width: float) -> Place
     if 0 < len(centers) < centers.shape[1]:
         variances, axes = np.linalg.eigh(centers @ centers.T)
         centers = np.ascontiguousarray(axes * np.sqrt(np.maximum(variances, 0)))
-    island, links = island[kept], KDTree(means).query_pairs(_LINK * width, output_type="ndarray")
+    island, links = island[kept], KDTree(means).query_pairs(rules.ADJACENT * width, output_type="ndarray")
     links = links[island[links[:, 0]] == island[links[:, 1]]]
     return Placement(
         counts[kept], means, centers, links, island, within / max(1, len(sample.island) - len(counts))

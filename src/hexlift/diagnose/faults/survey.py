@@ -9,16 +9,17 @@ import pandas as pd
 
 from hexlift.diagnose.faults.crumpled import measure_crumpling
 from hexlift.diagnose.faults.flatness import measure_flatness
-from hexlift.diagnose.faults.gaps import measure_gaps
-from hexlift.diagnose.faults.groups import MOST_LABELS, Groups, measure_groups
+from hexlift.diagnose.faults.gaps import Gaps, measure_gaps
+from hexlift.diagnose.faults.groups import Groups, measure_groups
 from hexlift.diagnose.faults.islands import Islands
-from hexlift.diagnose.faults.links import FEWEST_LINKED, DrawnGraph
+from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.faults.misplaced import Misplaced
 from hexlift.diagnose.faults.overlaps import Overlaps, find_overlaps
 from hexlift.diagnose.faults.per_row import RowFaults
-from hexlift.diagnose.faults.splits import find_splits
+from hexlift.diagnose.faults.splits import Splits, find_splits
 from hexlift.diagnose.faults.steps import CoarseBins, coarse_bins
-from hexlift.diagnose.faults.tears import Tears, find_tears
+from hexlift.diagnose.faults.tears import Tears, find_tears, tear_table
+from hexlift.diagnose.labels import MOST_LABELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +39,8 @@ class Faults:
         return coarse_bins(self.islands)
 
     @cached_property
-    def gaps(self) -> pd.DataFrame | None:
-        return self.bins and measure_gaps(self.bins, self.tears and self.tears.table)
+    def gaps(self) -> Gaps | None:
+        return measure_gaps(self.bins, self.tear_table) if self.bins else None
 
     @cached_property
     def overlaps(self) -> Overlaps | None:
@@ -50,30 +51,31 @@ class Faults:
         return measure_flatness(self.islands)
 
     @cached_property
-    def splits(self) -> pd.DataFrame:
+    def splits(self) -> Splits:
         return find_splits(self.islands)
 
     @cached_property
+    def tears(self) -> Tears | None:
+        return find_tears(self.islands.page)
+
+    @cached_property
+    def tear_table(self) -> pd.DataFrame | None:
+        return self.tears and tear_table(self.tears, self.islands)
+
+    @cached_property
     def drawn(self) -> DrawnGraph:
-        page = self.islands.page
-        return DrawnGraph(page.study.graph, page.graph_points, page.frame, page.size, self.islands.assign)
+        return self.tears.drawn if self.tears else drawn_graph(self.islands.page)
 
     @cached_property
     def groups(self) -> Groups | None:
-        labels = self.islands.page.study.space.dataset.labels
-        return (
-            None
-            if labels is None or len(labels.categories) > MOST_LABELS
-            else measure_groups(self.islands, self.drawn, labels)
-        )
+        labels = self.islands.page.study.labels
+        if labels is None or len(labels.categories) > MOST_LABELS:
+            return None
+        return measure_groups(self.islands, self.drawn, labels)
 
     @cached_property
     def misplaced(self) -> Misplaced | None:
-        return Misplaced(self.drawn) if self.islands.page.layout.n >= FEWEST_LINKED else None
-
-    @cached_property
-    def tears(self) -> Tears | None:
-        return find_tears(self.islands, self.drawn, self.misplaced.of_graph) if self.misplaced else None
+        return Misplaced(self.drawn) if self.tears else None
 
     @cached_property
     def crumpling(self) -> pd.DataFrame | None:

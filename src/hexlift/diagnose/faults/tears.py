@@ -1,38 +1,33 @@
 """Where does the layout draw apart what the data keeps together?
 
-A tear is a bundle of broken links with the same two ends. A round cloud breaks links too, as no page can
-hold it, but those run over rows like their own: see `crumpled`.
+Look from the data: take a ball of its rows, and see whether the page draws it in pieces. The links between two
+pieces are a seam. It is a tear if a page could have avoided it, and the test finds no border along it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from hexlift.diagnose.faults.islands import Islands, connected
-from hexlift.diagnose.faults.links import DrawnGraph
+from hexlift.diagnose import rules
+from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.faults.tables import ENDS, table_of
-from hexlift.diagnose.measures.separation import FEWEST_ROWS, separate
-from hexlift.diagnose.study import Page
+from hexlift.diagnose.graph import Graph, connected
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.separation import Divide
+from hexlift.engine.compiled import serial_blas
 from hexlift.engine.rows import Block, dense, rows_per_block
 
-# Lengths are shares of the page.
-_LONG = 0.15
-_LONG_ABROAD = 0.05  # Between islands that have no gap of their own to answer for it.
-_STRETCHED = 6.0  # Times the shorter links round either end.
-_SAME_END = 0.05
-_FEWEST_AT_AN_END, _FEWEST_IF_SHORT = 3, 8
-_EDGE_SHARE = 0.17  # Of the rows drawn beside its own, at one end at least.
-_STOPS = np.linspace(0.1, 0.9, 13)[:, None]
-_WALKED = 30  # Links of a bundle.
-_WHITE, _WHITE_SHARE = 0.025, 0.3
-_UNLIKE = 2.5  # Times the scatter of rows about the local means at the ends.
-_LESS_UNLIKE, _VERY_STRETCHED = 2.0, 20.0  # Together these count too.
+_STOPS = np.linspace(0, 1, 27)[1:-1, None]
+_WALKED, _MOST_ANCHORS, _MOST_SMOOTHED = 40, 100, 300  # Links of a seam, its rows, and rows of its pieces.
 
 TEAR_COLUMNS = {
     **ENDS,
@@ -40,33 +35,57 @@ TEAR_COLUMNS = {
     **dict.fromkeys(("name_a", "name_b"), object),
     **dict.fromkeys(("rows_a", "rows_b", "island_a", "island_b", "links"), int),
     "length": float,
+    "separation": object,
+    **dict.fromkeys(("told_apart", "dip", "paths", "weight"), float),
 }
+
+
+class _Seam(NamedTuple):
+    links: np.ndarray  # Positions among the graph's links, the most typical first.
+    pairs: np.ndarray  # The same as rows, from the larger piece to the smaller.
+    piece: np.ndarray  # Of every row, in the ball that saw it; -1 outside.
+
+
+@dataclass(frozen=True, eq=False)
+class Tear:
+    """Rows are positions in the graph."""
+
+    pairs: np.ndarray  # Its links, the most typical first.
+    sides: tuple[np.ndarray, np.ndarray]
+    divide: Divide
+    length: float  # Of its typical link, in pages.
+    paths: float  # The share of the shortest paths between rows that cross it.
+    weight: float  # Up to 1, which is a plain break: many links side by side, far drawn, and no dip between.
+
+    @cached_property
+    def edges(self) -> list[np.ndarray]:
+        """The rows at each end that have a link across."""
+        return [np.unique(end) for end in self.pairs.T]
 
 
 @dataclass(frozen=True, eq=False)
 class Tears:
     drawn: DrawnGraph
-    table: pd.DataFrame  # Largest first.
-    bundles: list[np.ndarray]  # Per tear, pairs of the graph's rows, from end a to end b.
+    found: list[Tear]  # Largest first.
 
     @cached_property
     def of_graph(self) -> np.ndarray:
         """The largest tear that each row is on the edge of, or -1."""
         tear = np.full(len(self.drawn.points), -1)
-        for number, bundle in reversed(list(enumerate(self.bundles))):
-            tear[bundle.ravel()] = number
+        for number, each in reversed(list(enumerate(self.found))):
+            tear[each.pairs.ravel()] = number
         return tear
 
     def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The same for rows outside the graph: those drawn at one end that are neighbours of a row at the other."""
         drawn, graph, tear = self.drawn, self.drawn.graph, np.full(len(points), -1)
         points = drawn.on_page(points)
-        for number, bundle in reversed(list(enumerate(self.bundles))):
-            for here, there in (bundle.T, bundle.T[::-1]):
-                end, there = drawn.points[here], np.unique(there)
-                boxed = (points > end.min(axis=0) - _SAME_END) & (points < end.max(axis=0) + _SAME_END)
+        for number, each in reversed(list(enumerate(self.found))):
+            for here, there in (each.edges, each.edges[::-1]):
+                end = drawn.points[here]
+                boxed = (points > end.min(axis=0) - rules.WHITE) & (points < end.max(axis=0) + rules.WHITE)
                 near = np.flatnonzero(boxed.all(axis=1))
-                near = near[np.isfinite(KDTree(end).query(points[near], distance_upper_bound=_SAME_END)[0])]
+                near = near[np.isfinite(KDTree(end).query(points[near], distance_upper_bound=rules.WHITE)[0])]
                 reach = graph.distances[there, graph.k - 1]
                 for part in np.array_split(np.arange(len(near)), 1 + len(near) // rows_per_block(len(mean))):
                     apart = cdist(dense(block[near[part]]) - mean, graph.rows[there])
@@ -74,91 +93,127 @@ class Tears:
         return tear
 
 
-def find_tears(islands: Islands, drawn: DrawnGraph, misplaced: np.ndarray) -> Tears:
-    links, lengths = drawn.graph.links, drawn.link_lengths
-    short = np.median(drawn.row_lengths[drawn.beside, drawn.graph.k // 4], axis=1)
-    ends, count = np.sort(drawn.island[links], axis=1), len(islands.sizes)
-    abroad = (ends[:, 0] != ends[:, 1]) & (ends[:, 0] >= 0)
-    # A piece cut from a noisy group has few short links of its own, so between islands the other end sets the scale.
-    stretch = lengths / np.maximum(np.where(abroad, short[links].min(axis=1), short[links].max(axis=1)), 1e-9)
-    unanswered = abroad & ~np.isin(ends @ [count, 1], [a * count + b for a, b, _ in islands.shores])
-    broken = (lengths > np.where(unanswered, _LONG_ABROAD, _LONG)) & (stretch > _STRETCHED)
-    broken = np.flatnonzero(broken & ~misplaced[links].any(axis=1))
-    bundles = [
-        bundle
-        for members, bundle in _bundles(drawn.points, links[broken])
-        if _is_tear(drawn, bundle, float(np.median(stretch[broken[members]])), islands.page.study.seed)
+@serial_blas()
+def find_tears(page: Page) -> Tears | None:
+    """None where there are no tears to speak of: among too few rows, or in a layout that is not flat."""
+    study = page.study
+    if page.layout.p != 2 or len(study.probe) < rules.FEWEST_LINKED:
+        return None
+    drawn, graph, found = drawn_graph(page), study.graph, []
+    seams, settled = (
+        sorted(_seams(drawn), key=lambda each: -len(each.links)),
+        np.zeros(len(graph.links), bool),
+    )
+    # Many balls see one seam. The one that sees most of it speaks for them all.
+    for seam in seams:
+        if settled[seam.links].any() or not _was_avoidable(drawn, seam):
+            continue
+        views = [each for each in seams if seam.links[0] in each.links]
+        across = np.unique(np.concatenate([each.links for each in views]))
+        sides, settled[across] = _sides(graph, seam, [each.piece for each in views]), True
+        if (divide := study.separate(*(graph.rows[side] for side in sides))) and divide.is_whole_edge:
+            ends, length = drawn.points[seam.pairs], float(drawn.link_lengths[seam.links[0]])
+            beside = (np.linalg.norm(ends - ends[0], axis=2) < rules.SAME_END).all(axis=1).sum()
+            weight = min(1.0, beside * length * min(1.0, divide.dip) / rules.PLAIN_BREAK)
+            found.append(
+                Tear(seam.pairs, sides, divide, length, min(1.0, graph.traffic[across].sum()), weight)
+            )
+    return Tears(drawn, sorted(found, key=lambda each: -sum(map(len, each.edges))))
+
+
+def _seams(drawn: DrawnGraph) -> Iterator[_Seam]:
+    graph, points = drawn.graph, drawn.points
+    # A seam has more links than a row has neighbours. Even a clean cut through a line breaks twice as many.
+    broken, fewest = np.flatnonzero(drawn.broken & (drawn.link_lengths > 2 * drawn.white)), graph.k + 1
+    # Points are joined by their specks, as a dense island has millions of near pairs.
+    corners = np.rint(np.clip(points * (3 / drawn.white), -1e6, 1e6))
+    _, first, speck = np.unique(corners @ [1 << 22, 1], return_index=True, return_inverse=True)
+    touching, ends = KDTree(corners[first]).query_pairs(3.01, output_type="ndarray"), graph.links[broken].T
+    for ball in graph.balls:
+        if len(links := broken[ball[ends[0]] + ball[ends[1]] == 4]) < fewest:
+            continue
+        held = np.bincount(speck, ball > 0, len(first))
+        of_speck = connected(touching[held[touching[:, 0]] * held[touching[:, 1]] > 0], len(first))
+        by_size = np.argsort(np.argsort(-np.bincount(of_speck, held), kind="stable"))
+        piece = np.where(ball > 0, by_size[of_speck][speck], -1)
+        links = links[np.not_equal(*piece[graph.links[links].T])]
+        pairs = np.take_along_axis(graph.links[links], np.argsort(piece[graph.links[links]], axis=1), 1)
+        for own in _runs(points[pairs].reshape(-1, 4), piece[pairs], fewest):
+            if min(len(np.unique(end)) for end in pairs[own].T) >= rules.FEWEST_AT_EDGE:
+                yield _Seam(links[own], pairs[own], piece)
+
+
+def _runs(ends: np.ndarray, pieces: np.ndarray, fewest: int) -> Iterator[np.ndarray]:
+    """The links that run side by side between two pieces, with the most typical first."""
+    if len(ends) < fewest:
+        return
+    # Rounded first, or a dense seam would have millions of pairs.
+    rounded = np.column_stack([np.rint(ends * (2 / rules.SAME_END)), 3 * pieces])
+    places, place = np.unique(rounded, axis=0, return_inverse=True)
+    run = connected(KDTree(places).query_pairs(2, p=np.inf, output_type="ndarray"), len(places))[
+        place.ravel()
     ]
-    bundles.sort(key=lambda bundle: -sum(len(np.unique(side)) for side in bundle.T))
-    # End a is on the larger island, so that b is the piece that was carried off.
-    bundles = [each[:, ::-1] if np.less(*drawn.island[each[0, ::-1]]) else each for each in bundles]
-    records = [_record(islands.page, drawn, bundle) for bundle in bundles]
-    return Tears(drawn, table_of(records, TEAR_COLUMNS), bundles)
+    for each in np.flatnonzero(np.bincount(run) >= fewest):
+        own = np.flatnonzero(run == each)
+        yield own[np.argsort(np.square(ends[own] - np.median(ends[own], axis=0)).sum(axis=1), kind="stable")]
 
 
-def _bundles(points: np.ndarray, links: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Links with the same two ends: their positions, and the links all turned one way, the most typical first."""
-    if not len(links):
-        return []
-    both = np.vstack([links, links[:, ::-1]])
-    ends = points[both].reshape(-1, 4)
-    # Rounded first, or a dense bundle would have millions of pairs.
-    cells, cell = np.unique(np.rint(ends * (2 / _SAME_END)), axis=0, return_inverse=True)
-    group = connected(KDTree(cells).query_pairs(2, p=np.inf, output_type="ndarray"), len(cells))[cell.ravel()]
-    order, found = np.argsort(group, kind="stable"), []
-    for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-        if len(members) < _FEWEST_AT_AN_END or group[members[0] - len(links)] < group[members[0]]:
-            continue  # Every bundle is there twice, once each way.
-        members = members[np.argsort(np.square(ends[members] - np.median(ends[members], axis=0)).sum(axis=1))]
-        if min(len(np.unique(side)) for side in both[members].T) >= _FEWEST_AT_AN_END:
-            found.append((members % len(links), both[members]))
-    return found
+def _was_avoidable(drawn: DrawnGraph, seam: _Seam) -> bool:
+    """No page can hold a round cloud, so links must break in it. Those run over other rows, and leave no white.
+
+    A thin shape could have been drawn whole, so a stretch of other rows between its pieces counts as white.
+    """
+    starts, stops = drawn.points[_spread(seam.pairs, _WALKED).T][:, :, None]
+    walked = starts + (stops - starts) * _STOPS
+
+    def crosses_white(tree: KDTree, white: float) -> bool:
+        return bool(np.isinf(tree.query(walked, distance_upper_bound=white)[0]).any(axis=1).mean() >= 0.5)
+
+    if crosses_white(drawn.tree, drawn.white):
+        return True
+    pieces = (np.flatnonzero(seam.piece == each) for each in seam.piece[seam.pairs[0]])
+    return all(_is_thin(drawn.graph, piece) for piece in pieces) and crosses_white(
+        KDTree(drawn.points[seam.piece >= 0], balanced_tree=False), 2 * drawn.white
+    )
 
 
-def _is_tear(drawn: DrawnGraph, bundle: np.ndarray, stretch: float, seed: int) -> bool:
-    first, second = drawn.island[bundle].T
-    # Noise alone gives a few scattered rows a neighbour across a real gap. A tear has a whole edge of them.
-    if max(np.isin(drawn.beside[np.unique(side)], side).mean() for side in bundle.T) < _EDGE_SHARE:
-        return False
-    is_short = np.linalg.norm(np.subtract(*drawn.points[bundle[0]])) <= _LONG
-    if is_short and min(len(np.unique(side)) for side in bundle.T) < _FEWEST_IF_SHORT:
-        return False
-    if ((first != second) & (first >= 0) & (second >= 0)).mean() > 0.5:
-        return not _only_rare(drawn, first[0], second[0], seed)
-    white, unlike = _walk(drawn, bundle[:: -(-len(bundle) // _WALKED)])
-    return white >= _WHITE_SHARE or unlike >= (_LESS_UNLIKE if stretch >= _VERY_STRETCHED else _UNLIKE)
+def _is_thin(graph: Graph, rows: np.ndarray) -> bool:
+    # The mean of a row's neighbours has little of its noise.
+    smooth = graph.leading[graph.neighbors[_spread(rows, _MOST_SMOOTHED), : graph.k]].mean(axis=1)
+    variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(smooth.T)))
+    return bool(variances[-2:].sum() >= rules.THIN * variances.sum())
 
 
-def _only_rare(drawn: DrawnGraph, a: int, b: int, seed: int) -> bool:
-    """A group with fewer rows than a row has neighbours must link to some other, however unlike."""
-    sides = [np.flatnonzero(drawn.island == each) for each in (a, b)]
-    if not FEWEST_ROWS <= min(map(len, sides)) <= 2 * drawn.graph.k or a == b:
-        return False
-    first, second = (drawn.graph.rows[side] for side in sides)
-    return separate(first, second, seed).verdict == "apart"
+def _sides(graph: Graph, seam: _Seam, views: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of each piece that are nearest to the seam in the data, its own edge among them.
+
+    Each piece is taken from every ball that saw the seam, or the test would depend on where one ball happens to end.
+    """
+    a, b = (np.any([piece == piece[end] for piece in views], axis=0) for end in seam.pairs[0])
+    anchors, sides = graph.leading[_spread(np.unique(seam.pairs), _MOST_ANCHORS)], []
+    for own, end, other in ((a & ~b, *seam.pairs.T), (b & ~a, *seam.pairs.T[::-1])):
+        rows = graph.leading[piece := np.setdiff1d(np.flatnonzero(own), other)]
+        apart = np.square(rows).sum(axis=1) + (np.square(anchors).sum(axis=1) - 2 * rows @ anchors.T).min(
+            axis=1
+        )
+        sides.append(np.union1d(piece[np.argsort(apart, kind="stable")[: rules.SIDE]], end))
+    return sides[0], sides[1]
 
 
-def _walk(drawn: DrawnGraph, links: np.ndarray) -> tuple[float, float]:
-    """Along the typical link: the share of white space, and how unlike the link the rows under it get."""
-    rows, beside, points = drawn.graph.rows, drawn.beside, drawn.points
-    starts, stops = points[links[:, 0], None], points[links[:, 1], None]
-    apart, under = drawn.tree.query(starts + (stops - starts) * _STOPS)
-    spacing = np.linalg.norm(points[under] - points[beside[under, beside.shape[1] // 2]], axis=2)
-    white, unlike = apart > np.maximum(_WHITE, 1.5 * spacing), []
-    for link, passed, empty in zip(links, under, white, strict=True):
-        lifted = rows[beside[passed[~empty]]].mean(axis=1)
-        furthest = np.square(lifted - rows[link].mean(axis=0)).sum(axis=1).max(initial=0)
-        unlike.append(furthest / max(rows[beside[link]].var(axis=1).sum() / 2, 1e-12 * furthest, 1e-300))
-    return float(np.median(white.mean(axis=1))), float(np.sqrt(np.median(unlike)))
+def _spread(values: np.ndarray, most: int) -> np.ndarray:
+    return values[:: -(-len(values) // most)]
 
 
-def _record(page: Page, drawn: DrawnGraph, bundle: np.ndarray) -> tuple:
-    graph = drawn.graph
-    sides, islands = [np.unique(side) for side in bundle.T], drawn.island[bundle[0]]
-    counts = [round(len(side) * page.layout.n / len(graph.rows)) for side in sides]
-    names = [
-        page.study.name_group(graph.members[side]) or (f"island {island}" if island >= 0 else "strays")
-        for side, island in zip(sides, islands, strict=True)
-    ]
-    length = np.linalg.norm(np.subtract(*drawn.points[bundle[0]]))
-    return (*drawn.places[bundle[0]].ravel(), sum(counts), *names, *counts, *islands, len(bundle), length)
+def tear_table(tears: Tears, islands: Islands) -> pd.DataFrame:
+    study, drawn, records = islands.page.study, tears.drawn, []
+    for tear in tears.found:
+        places, divide = drawn.places[tear.pairs[0]], tear.divide
+        counts = [round(len(edge) * study.rows_per_linked) for edge in tear.edges]
+        on = islands.assign(places)
+        names = [
+            study.name_group(drawn.graph.members[side]) or (f"island {island}" if island >= 0 else "strays")
+            for side, island in zip(tear.sides, on, strict=True)
+        ]
+        about = tear.length, divide.verdict, divide.told_apart, divide.dip, tear.paths, tear.weight
+        records.append((*places.ravel(), sum(counts), *names, *counts, *on, len(tear.pairs), *about))
+    return table_of(records, TEAR_COLUMNS)

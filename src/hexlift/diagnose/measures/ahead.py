@@ -9,7 +9,8 @@ from hexlift.diagnose.measures.neighbours import query_rows
 from hexlift.diagnose.measures.reliability import pool_rows
 from hexlift.diagnose.measures.score import score_binnings
 from hexlift.diagnose.measures.sweep import curve_grids, other_meshes
-from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
 from hexlift.engine.bins import sum_ahead
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
@@ -21,7 +22,7 @@ def gather_ahead(study: Study, queries: int | None) -> None:
     if not study.data.lazy:
         return
     samples = [
-        study.probe_index,
+        study.sampled,
         query_rows(study, queries),
         pool_rows(study),
         sampled_pairs(study)[0].ravel(),

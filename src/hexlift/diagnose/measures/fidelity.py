@@ -1,30 +1,39 @@
-"""Fidelity: one figure that charges a layout for mixing, tearing and distorted distances."""
+"""Fidelity: one figure that charges a layout for mixing, tearing, distorted distances and confirmed faults."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from hexlift.diagnose import rules
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
-from hexlift.diagnose.study import Page, Study
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.ranks import nearest_rows, rank_rows
 from hexlift.engine.rows import sample_index
 from hexlift.engine.wrapping import as_rows
 
 PARTS = ("mixing", "tearing", "distortion")
-_POWERS = np.array([1, 1, 0.5]) / 2.5
-_FLOORS = np.array([1e-4, 1e-4, 1e-3])  # Or one perfect part would excuse the others.
+_POWERS, _FLOORS = np.array(rules.POWERS), np.array(rules.FLOORS)
 _MOST_ROWS = 5000
 _ROWS_PER_NEIGHBOR = 200  # At a fixed k, continuity would tend to 1 as the rows grow.
 _PARTNERS = 100
 _DISC = (
     128 / (45 * math.pi)
 ) ** 2  # Between random points of a disc: the squared mean distance over the mean square.
+
+
+class Confirmed(NamedTuple):
+    """For each fault, the share that it spoils, and the variance of that share as a multiple of its square."""
+
+    tears: list[tuple[float, float]]  # Shares of the data's paths.
+    overlaps: list[tuple[float, float]]  # Shares of the rows.
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,41 +100,64 @@ class Fidelity:
     parts: np.ndarray
     by_lattice: np.ndarray
     by_row: np.ndarray
+    broken: float = 0.0  # The share of the data's paths that cross a tear.
+    hidden: float = 0.0  # The share of the rows that are in an overlap.
+    by_faults: float = 0.0  # The standard error that those two add.
 
     @property
     def error(self) -> float:
-        return (1 - self.value) * standard_error(self.by_lattice, self.by_row, len(self.by_row))
+        sampling = standard_error(self.by_lattice, self.by_row, len(self.by_row))
+        return (1 - self.value) * math.hypot(sampling, self.by_faults)
 
     def ties_with(self, other: Fidelity) -> bool:
         """Paired: both layouts have the same rows, and the same draws place their lattices."""
         error = standard_error(
             self.by_lattice - other.by_lattice, self.by_row - other.by_row, len(self.by_row)
         )
-        return abs(math.log((1 - self.value) / (1 - other.value))) <= 2 * error + 1e-9
+        return (
+            abs(math.log((1 - self.value) / (1 - other.value)))
+            <= 2 * math.hypot(error, self.by_faults, other.by_faults) + 1e-9
+        )
 
 
-def measure_fidelity(yardstick: Yardstick, page: Page, score: Score) -> Fidelity:
-    points = (page.graph_points[yardstick.members] - page.frame.center) / page.frame.radius
-    (tearing, by_tearing), (stress, by_stress) = _tearing(yardstick, points), _stress(yardstick, points)
+def measure_fidelity(yardstick: Yardstick, page: Page, score: Score, confirmed: Confirmed) -> Fidelity:
+    """`score` is that of `page.fair`. Points that were flung off the page are left out."""
+    fair, placed = page.fair, ~page.bulk.is_wild[page.study.graph_members][yardstick.members]
+    points = (fair.graph_points[yardstick.members] - fair.frame.center) / fair.frame.radius
+    (tearing, by_tearing), (stress, by_stress) = (
+        _tearing(yardstick, points, placed),
+        _stress(yardstick, points, placed),
+    )
     parts = np.array([1 - score.value, tearing, stress])
     weights = _POWERS / (parts + _FLOORS)
     # The score uses every row, so a row moves it less than it moves the parts that use a sample.
     by_mixing = score.by_row[yardstick.members] * math.sqrt(len(points) / score.n)
     by_row = weights[0] * by_mixing + weights[1] * by_tearing + weights[2] * by_stress
-    return Fidelity(yardstick.combine(parts), parts, weights[0] * score.by_lattice, by_row)
+    # Continuity averages over rows, so one clean cut through a ring costs it less than ordinary blur does.
+    # Overlaps are charged alike, or a layout could win by hiding what it does not tear.
+    broken, hidden = (1 - math.prod(1 - share for share, _ in faults) for faults in confirmed)
+    charge = 1 + rules.CHARGE * (broken + hidden)
+    spread = math.sqrt(sum(share**2 * doubt for faults in confirmed for share, doubt in faults))
+    value, by_faults = 1 - (1 - yardstick.combine(parts)) * charge, rules.CHARGE * spread / charge
+    return Fidelity(value, parts, weights[0] * score.by_lattice, by_row, broken, hidden, by_faults)
 
 
-def _tearing(yardstick: Yardstick, points: np.ndarray) -> tuple[float, np.ndarray]:
+def _tearing(yardstick: Yardstick, points: np.ndarray, placed: np.ndarray) -> tuple[float, np.ndarray]:
     neighbors, layout = yardstick.neighbors, as_rows(points)
     m, k = neighbors.shape
     penalties = rank_penalties(rank_rows(layout, layout, np.arange(m), 0, neighbors)[1], k, m)
+    if not placed.all():
+        counted = placed[:, None] & placed[neighbors]
+        penalties *= counted / counted.mean()
     # A row has a part in its own penalties, and in those of the rows whose neighbour it is.
     own = penalties.sum(axis=1)
     return float(own.mean()), own + np.bincount(neighbors.ravel(), penalties.ravel(), m)
 
 
-def _stress(yardstick: Yardstick, points: np.ndarray) -> tuple[float, np.ndarray]:
+def _stress(yardstick: Yardstick, points: np.ndarray, placed: np.ndarray) -> tuple[float, np.ndarray]:
     actual, drawn = yardstick.actual, yardstick.lengths(points)
+    if not placed.all():
+        actual, drawn = (each * (placed & placed[yardstick.partners]) for each in (actual, drawn))
     by_row = []
     for products in (actual * actual, actual * drawn, drawn * drawn):
         by_row.append(products.sum(axis=0) + np.bincount(yardstick.partners.ravel(), products.ravel()))

@@ -9,8 +9,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.spatial import KDTree
 
+from hexlift.diagnose import rules
+from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.engine.rows import sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.model.counts import logged
@@ -18,9 +21,7 @@ from hexlift.model.preprocess import Space
 
 NEIGHBORS = 15
 _FEW_QUERIES, _QUERIES = 60, 400
-# Fewer components flatter any layout a little, so they have further to go.
-_CLEAR, _CLEAR_IF_FEWER, _LEAST_GAIN, _ERRORS = 1.25, 1.35, 0.03, 4
-_ROUGHNESS = 0.12  # Of those ratios, on few queries. A candidate within it is measured on many.
+_ROUGHNESS = 0.12  # Of a ratio of recalls, on few queries. A candidate within it is measured on many.
 _LEADING = (5, 10, 15, 20, 30, 50)
 _MOST_VALUES, _WIDE = 1 << 23, 100
 _COFACTORS = (5, 150)
@@ -35,6 +36,9 @@ class Candidate:
     metric: str = "euclidean"
     standardize: bool = False
     fewer: bool = False
+    hub_discount: float = (
+        0.0  # How much of its own nearness to others is taken off the distances to each row.
+    )
     steps: frozenset[str] = field(default_factory=frozenset)  # The kinds of change that it has had.
 
     def rows(self) -> np.ndarray:
@@ -83,6 +87,10 @@ class OriginSearch:
         index, others = space.dataset.alternatives
         dataset, distance, steps = space.dataset, space.distance, space.preprocess
         kept = sample_index(len(index), max(300, _MOST_VALUES // dataset.data.p), 0, 20)
+        # Wild rows and copies would favour whichever candidate happens to hide them.
+        rows = space.rows.take(index[kept]).astype(np.float64)
+        if len(first := distinct_rows(rows)[0]) > 2 * NEIGHBORS:
+            kept = kept[first[~Bulk(rows[first]).is_wild]]
         index, self._is_annotated = index[kept], dataset.matrix is not None
         self._points = {name: layout.take(index) for name, layout in dataset.layouts.items()}
         self._queries = np.random.default_rng(0).permutation(len(index))[:_QUERIES]
@@ -119,8 +127,8 @@ class OriginSearch:
                 )
         self._known: dict[tuple[Candidate, int], dict[str, np.ndarray]] = {}
 
-    def _leading(self, base: Candidate, option: str) -> Iterator[Candidate]:
-        for count in (each for each in _LEADING if each <= 0.8 * len(base.names)):
+    def _leading(self, base: Candidate, option: str, most: float | None = None) -> Iterator[Candidate]:
+        for count in (each for each in _LEADING if each <= (most or 0.8 * len(base.names))):
             value = f"{base.names[0]}:{base.names[count - 1]}" if option == "columns" else count
             kept = {"values": base.values[:, :count], "names": base.names[:count]}
             yield base.changed(
@@ -153,6 +161,12 @@ class OriginSearch:
                 for cofactor in _COFACTORS:
                     bent = np.arcsinh(values / cofactor)
                     yield base.changed("values", "{} after arcsinh", {"arcsinh": cofactor}, values=bent)
+        if p > _WIDE and not base.is_ordered and not base.steps & {"fewer", "metric", "scale"}:
+            names = [f"PC{j + 1}" for j in range(_LEADING[-1])]
+            components = replace(
+                base, values=_components(base.rows()), names=names, metric="euclidean", standardize=False
+            )
+            yield from self._leading(components, "pca", _LEADING[-1])
         if "metric" not in base.steps:
             for metric in (each for each in ("euclidean", "cosine", "correlation") if each != base.metric):
                 yield base.changed("metric", f"{{}} by {metric} distance", {"metric": metric}, metric=metric)
@@ -174,6 +188,12 @@ class OriginSearch:
     def _measure(self, candidate: Candidate, queries: int) -> dict[str, np.ndarray]:
         rows, asked = candidate.rows(), self._queries[:queries]
         apart = np.einsum("ij,ij->i", rows, rows) - 2 * rows[asked] @ rows.T
+        if candidate.hub_discount:
+            some = rows[self._queries]
+            to_some = np.square(rows).sum(axis=1) + np.square(some).sum(axis=1)[:, None] - 2 * some @ rows.T
+            apart -= candidate.hub_discount * np.partition(to_some, NEIGHBORS, axis=0)[
+                1 : NEIGHBORS + 1
+            ].mean(axis=0)
         # Breaks ties.
         apart += np.arange(len(rows), dtype=np.float32) * np.float32(1e-6 / len(rows)) * apart[0].std()
         limit = np.partition(apart, NEIGHBORS, axis=1)[:, NEIGHBORS, None]
@@ -184,6 +204,11 @@ class OriginSearch:
             / NEIGHBORS
             for name, near in self._near.items()
         }
+
+    @cached_property
+    def _without_hubs(self) -> list[Candidate]:
+        discounts = (0.5, 0.75, 1.0) if len(self.own.names) > _WIDE else ()
+        return [self.own, *(replace(self.own, hub_discount=each) for each in discounts)]
 
     def _rough(self, candidate: Candidate, layout: str) -> float:
         return float(self.recalls(candidate, _FEW_QUERIES)[layout].mean())
@@ -199,7 +224,9 @@ class OriginSearch:
 
     def origin_of(self, layout: str) -> Origin | None:
         """The candidate that fits the layout clearly better than the data does, if there is one."""
-        floors = (np.array([_CLEAR, _CLEAR_IF_FEWER]) - _ROUGHNESS) * self._rough(self.own, layout)
+        floors = (np.array([rules.CLEARLY_BETTER, rules.CLEARLY_BETTER_IF_FEWER]) - _ROUGHNESS) * self._rough(
+            self.own, layout
+        )
         promising = [each for each in self.candidates if self._rough(each, layout) > floors[int(each.fewer)]]
         if not promising or self._is_linear(layout):
             return None
@@ -211,11 +238,13 @@ class OriginSearch:
             )
             finalists += [further] if further else []
         own, found = self.recalls(self.own)[layout], None
+        # In wide noisy data a few short rows are near to all. Layouts ignore such hubs, and so do cosine and PCA.
+        fair = max((self.recalls(each)[layout] for each in self._without_hubs), key=np.mean)
         for candidate in sorted(finalists, key=lambda each: (len(each.steps), each.fewer)):
             recall = self.recalls(candidate)[layout]
             # A further change has to earn its place as clearly as the first did.
             rival = (
-                own
+                fair
                 if found is None
                 or (len(candidate.steps) == len(found[0].steps) and candidate.fewer == found[0].fewer)
                 else found[1]
@@ -227,7 +256,15 @@ class OriginSearch:
         return found and Origin(found[0], float(found[1].mean()), float(own.mean()))
 
 
+def _components(rows: np.ndarray) -> np.ndarray:
+    """The leading principal components of centred rows."""
+    is_tall = len(rows) > rows.shape[1]
+    square = rows.T @ rows if is_tall else rows @ rows.T
+    variances, axes = eigh(square, subset_by_index=[max(0, len(square) - _LEADING[-1]), len(square) - 1])
+    return (rows @ axes if is_tall else axes * np.sqrt(np.maximum(variances, 0)))[:, ::-1]
+
+
 def is_clearly_better(recall: np.ndarray, than: np.ndarray, *, fewer: bool = False) -> bool:
     gain = recall - than
-    needed = ((_CLEAR_IF_FEWER if fewer else _CLEAR) - 1) * than.mean()
-    return bool(gain.mean() > max(needed, _LEAST_GAIN, _ERRORS * gain.std() / math.sqrt(len(gain))))
+    needed = ((rules.CLEARLY_BETTER_IF_FEWER if fewer else rules.CLEARLY_BETTER) - 1) * than.mean()
+    return bool(gain.mean() > max(needed, rules.LEAST_GAIN, rules.SURE * gain.std() / math.sqrt(len(gain))))

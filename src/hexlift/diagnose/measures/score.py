@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hexlift._errors import warn
 from hexlift.diagnose.measures.within import within_bins
-from hexlift.diagnose.study import Page
+from hexlift.diagnose.page import Page
 from hexlift.engine.compiled import in_threads
 from hexlift.engine.lattice import ROW_SPACING, Binning
 from hexlift.model.fit import Fit
@@ -87,19 +86,6 @@ def score_page(page: Page, *, with_error: bool = True) -> Score:
     by_row = ((row_within - noise * row_freedom) * n / pooled_freedom).mean(axis=0) / variance
     by_row -= unexplained * (np.einsum("ij,ij->i", rows, rows) / variance - 1)
     return Score(1 - unexplained, by_lattice, by_row, n)
-
-
-def warn_if_unrelated(name: str, score: float, n: int, *, by_position: bool) -> None:
-    """Rows that were paired wrongly score 0, give or take what chance does with n of them."""
-    if score >= 0.02 + 0.75 / math.sqrt(n):
-        return
-    cause = (
-        "Its rows may be out of order: check that they match the data's, or give both sides ids."
-        if by_position
-        else "It was probably made from other data or columns: choose them with use_rep= (--use-rep) or "
-        "columns= (--columns)."
-    )
-    warn(f"{name} scores about 0 ({score:.3f}), as a shuffled layout does. {cause}")
 
 
 def explained_by(fit: Fit) -> float | None:

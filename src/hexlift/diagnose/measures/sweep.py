@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.measures.within import within_bins
-from hexlift.diagnose.study import Page
+from hexlift.diagnose.page import Page
 from hexlift.engine.bins import BinSums, bin_sums, passes
 from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import all_in_threads, serial_blas

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexlift.diagnose.study import Page
+from hexlift.diagnose.page import Page
 from hexlift.engine.bins import bin_sums, find_bins, passes
 from hexlift.engine.compiled import in_threads
 from hexlift.engine.lattice import Binning
@@ -26,12 +26,12 @@ def within_bins(
     page: Page, binnings: Sequence[Binning], expected: Sequence[float], *, by_row: bool
 ) -> Iterator[Within]:
     """`expected` is about how many bins each will fill."""
-    study, data, mean = page.study, page.study.data, page.study.moments[0]
+    study, data = page.study, page.study.data
     if is_wide(data):
         matrix, layout = data.whole(), page.layout.whole()
-        index = study.probe_index[study.graph_members if by_row else slice(0)]
+        index = study.probe_index[study.graph_members] if by_row else np.empty(0, np.int64)
         for between, bins, distances, counts in in_threads(
-            lambda each: bin_squares(matrix, each.keys(layout), mean, index), binnings
+            lambda each: bin_squares(matrix, each.keys(layout), study.of_all_rows[0], index), binnings
         ):
             yield Within(max(0.0, study.total - between), bins, distances, counts)
         return
@@ -42,7 +42,7 @@ def within_bins(
             if rows is not None:
                 slots = find_bins(binning, sums.keys, page.graph_points)
                 distances, counts = (
-                    distances_to(rows, sums.lifted_means(data) - mean, slots),
+                    distances_to(rows, sums.lifted_means(data) - study.moments[0], slots),
                     sums.counts[slots],
                 )
             yield Within(study.within(sums), len(sums.keys), distances, counts)

@@ -17,14 +17,18 @@ from hexlift._words import listed
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.ahead import bin_ahead
-from hexlift.diagnose.measures.fidelity import Fidelity, Yardstick, measure_fidelity
+from hexlift.diagnose.measures.fidelity import Confirmed, Fidelity, Yardstick, measure_fidelity
 from hexlift.diagnose.measures.quality import Quality, measure_quality
 from hexlift.diagnose.measures.reach import within_reach
-from hexlift.diagnose.measures.score import Score, score_page, warn_if_unrelated
+from hexlift.diagnose.measures.score import Score, score_page
 from hexlift.diagnose.measures.sweep import error_curve
-from hexlift.diagnose.study import Page, Study
-from hexlift.diagnose.verdict.wording import Finding, findings_in
-from hexlift.engine.blocks import reduce_blocks
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.finding import Finding, PlacedRows
+from hexlift.diagnose.verdict.findings import findings_in
+from hexlift.diagnose.verdict.oddities import describe_oddities
+from hexlift.diagnose.verdict.origins import warn_if_unrelated
+from hexlift.engine.blocks import map_blocks, reduce_blocks
 from hexlift.engine.compiled import in_background, run_serially, serial_blas
 from hexlift.engine.rows import Block
 from hexlift.layouts.recipe import Recipe
@@ -62,6 +66,15 @@ class Judged:
     @cached_property
     def findings(self) -> list[Finding]:
         return findings_in(self.name, self.faults) if self.faults else []
+
+    def placed_rows(self, *, with_misplaced: bool) -> PlacedRows:
+        """Every row, for picking out a finding's sides."""
+        assert self.faults is not None
+        island = np.asarray(map_blocks(self.faults.islands.assign, (), np.int64, self.page.layout))
+        flags = self.row_faults if with_misplaced else None
+        return PlacedRows(
+            np.arange(len(island)), island, self.page.study.types, None if flags is None else flags[:, 0] > 0
+        )
 
     @cached_property
     def row_faults(self) -> np.ndarray | None:
@@ -123,7 +136,9 @@ class Verdict:
             sampled["Tears, crumpled groups and the share of misplaced points"] = len(study.graph_members)
             sampled["Gaps, overlaps and flatness"] = len(study.probe_index)
         return notes + [
-            f"{what} use a sample of {size:,} rows." for what, size in sampled.items() if size < study.data.n
+            f"{what} use a sample of {size:,} rows."
+            for what, size in sampled.items()
+            if size < max(len(study.probe), study.data.n * (len(study.sampled) < study.data.n))
         ]
 
 
@@ -136,20 +151,47 @@ def judge_fit(
     diagnose: bool = True,
     min_island: float | None = None,
 ) -> Judged:
-    def measures() -> tuple[Score, Fidelity, pd.DataFrame]:
+    def measures() -> tuple[Score, Score, pd.DataFrame]:
         score = score_page(page)
-        return score, measure_fidelity(yardstick, page, score), error_curve(page, fit.surface.options)
+        return (
+            score,
+            score if page.fair is page else score_page(page.fair),
+            error_curve(page, fit.surface.options),
+        )
 
-    if not diagnose or page.layout.p != 2:
-        return Judged(name, page, fit, *measures())
-    _ = page.size, page.study.graph_rows  # Both threads need these.
-    measured = _beside(page.study, measures)
-    faults = Faults(find_islands(page, min_island))
-    if page.layout.n < _THREADED_ROWS:
-        run_serially(faults.find_all)
-    else:
-        faults.find_all()
-    return Judged(name, page, fit, *measured(), faults)
+    _ = page.size, page.fair, page.study.graph_rows  # Both threads need these.
+    measured, faults = _beside(page.study, measures), _faults_of(page, min_island)
+    if faults and diagnose:
+        if page.layout.n < _THREADED_ROWS:
+            run_serially(faults.find_all)
+        else:
+            faults.find_all()
+    confirmed = _confirmed(faults)
+    score, fair_score, curve = measured()
+    fidelity = measure_fidelity(yardstick, page, fair_score, confirmed)
+    return Judged(name, page, fit, score, fidelity, curve, faults if diagnose else None)
+
+
+def fidelity_of(yardstick: Yardstick, page: Page) -> Fidelity:
+    """For choosing among layouts that will not all be diagnosed."""
+    return measure_fidelity(yardstick, page, score_page(page.fair), _confirmed(_faults_of(page, None)))
+
+
+def _faults_of(page: Page, min_island: float | None) -> Faults | None:
+    return Faults(find_islands(page, min_island)) if page.layout.p == 2 else None
+
+
+def _confirmed(faults: Faults | None) -> Confirmed:
+    if faults is None:
+        return Confirmed([], [])
+    tears = faults.tears.found if faults.tears else []
+    overlaps = faults.overlaps.found if faults.overlaps else []
+    sampled = len(faults.islands.page.probe)
+    # A count of rows is a sample, and a faint tear may be missing from another.
+    return Confirmed(
+        [(each.paths * each.weight, 1 / min(map(len, each.edges)) + 1 - each.weight) for each in tears],
+        [(sum(map(len, each.sides)) / sampled, 1 / len(each.sides[1])) for each in overlaps],
+    )
 
 
 def _beside(study: Study, measures: Callable[[], T]) -> Callable[[], T]:
@@ -181,7 +223,7 @@ def judge_layouts(
         fit = fit_layout(study.space, layout, options)
         judged.append(judge_fit(name, yardstick, page, fit, diagnose=diagnose, min_island=min_island))
         warn_if_unrelated(
-            name, judged[-1].score.value, layout.n, by_position=name in study.space.dataset.by_position
+            name, page, judged[-1].score.value, by_position=name in study.space.dataset.by_position
         )
     with progress.step("Ranking neighbours"):
         qualities, reach = measured()
@@ -189,4 +231,9 @@ def judge_layouts(
         each.quality = quality
     # More dimensions always fit better, so each has its own ranking. Pictures come first.
     judged.sort(key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))
-    return Verdict(study, yardstick, reach, {each.name: each for each in judged})
+    notes = describe_oddities(
+        study,
+        {each.name: each.page for each in judged},
+        {each.name: each.faults.islands for each in judged if each.faults},
+    )
+    return Verdict(study, yardstick, reach, {each.name: each for each in judged}, notes=notes)

@@ -23,7 +23,9 @@ _WHOLE_LAYOUT = {
 
 def counted_faults(judged: Judged) -> list[str]:
     """Each kind of fault that was found, worst first, such as "2 tears"."""
-    kinds = Counter(each.kind for each in judged.findings)
+    kinds = Counter[str]()
+    for each in judged.findings:
+        kinds[each.kind] += each.count
     return [_WHOLE_LAYOUT.get(kind) or counted(count, kind) for kind, count in kinds.items()]
 
 
@@ -44,14 +46,14 @@ def methods_paragraph(findings: Verdict, judged: Judged) -> str:
         sentences.append(f"{name} was made by {made['library']}, with {settings} and seed {made['seed']}.")
     sentences.append(
         "Fidelity runs from 0 for a shuffled layout to 1, and charges for drawing unlike observations together, for "
-        "drawing like ones apart, and for distorting distances. "
+        "drawing like ones apart, for distorting distances, and for each confirmed tear and overlap. "
         f"{name} had a fidelity of {judged.fidelity.value:.3f} (standard error {judged.fidelity.error:.2g})"
         f"{_place(judged, peers)}."
     )
     if judged.is_ours:
         sentences.append("Its method optimises a quantity close to the distance part of fidelity.")
     if faults := counted_faults(judged):
-        sentences.append(f"The diagnostics found {listed(faults, 20)}.")
+        sentences.append(f"The main findings were {listed(faults, 20)}.")
     return " ".join([*sentences, *scope(judged)])
 
 

@@ -5,16 +5,25 @@ Judging against whatever flatters a layout would be circular, so this only names
 
 from __future__ import annotations
 
+import math
 import shlex
+from dataclasses import replace
 from typing import Any
 
+from hexlift._call import current
 from hexlift._errors import warn
 from hexlift._words import listed
+from hexlift.diagnose import rules
 from hexlift.diagnose.measures.origin import NEIGHBORS, OriginSearch, is_clearly_better
+from hexlift.diagnose.measures.score import score_page
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.oddities import wild_rows
 from hexlift.engine.compiled import serial_blas
+from hexlift.engine.wrapping import as_rows
 from hexlift.model.preprocess import Space
 
-_FEWEST_ROWS = 100
+_FEWEST_ROWS, _LEADING = 100, 10
 
 
 def warn_of_other_origins(space: Space) -> None:
@@ -49,6 +58,45 @@ def warn_of_other_origins(space: Space) -> None:
                     "one ranking is fair to all."
                 )
             warn(message)
+
+
+def warn_if_unrelated(name: str, page: Page, score: float, *, by_position: bool) -> None:
+    """Rows that were paired wrongly score 0. So do others, and each cause is named only on its own evidence."""
+    if not _is_chance(score, page.layout.n):
+        return
+    lead, study = f"{name} scores about 0 ({score:.3f})", page.study
+    if len(study.wild) and not _is_chance(
+        score_page(page.fair, with_error=False).value, len(study.graph_members)
+    ):
+        warn(wild_rows(study))
+    elif (count := min(_LEADING, study.data.p // 5)) and _follows_components(page, count):
+        if any(each.startswith(f"{name} fits ") for each in current().warnings):
+            return  # The search has named the cause.
+        warn(
+            f"{lead}, though it follows the first {count} principal components: most of the variance lies beyond "
+            "them. If it was made from components, pass their number as pca= (--pca)."
+        )
+    elif by_position:
+        warn(
+            f"{lead}, as a shuffled layout does. Its rows may be out of order: check that they match the data's, or "
+            "give both sides ids."
+        )
+    else:
+        warn(
+            f"{lead}, as a shuffled layout does. It was probably made from other data or columns: choose them with "
+            "use_rep= (--use-rep) or columns= (--columns)."
+        )
+
+
+def _is_chance(score: float, n: int) -> bool:
+    return score < rules.UNRELATED[0] + rules.UNRELATED[1] / math.sqrt(n)
+
+
+def _follows_components(page: Page, count: int) -> bool:
+    study = page.study
+    rows = as_rows(study.probe @ study.components[0][:, :count])
+    leading = Page(Study(replace(study.space, rows=rows), study.seed), as_rows(page.probe))
+    return not _is_chance(score_page(leading, with_error=False).value, rows.n)
 
 
 def _spelled(options: dict[str, Any]) -> str:

@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from hexlift._words import counted, listed
+from hexlift.diagnose import rules
+from hexlift.diagnose.faults.overlaps import Overlaps
+from hexlift.diagnose.faults.tears import Tears
 from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.table import ranking_table
-from hexlift.diagnose.verdict.wording import Finding
 
-_GOOD = 0.7  # Of the way from a shuffled layout to what is within reach.
-_BEYOND_A_PAGE = 0.5  # Mixing that even k-means leaves.
-_REAL_DIFFERENCE = 0.01
-_NOTICEABLE = 1.03  # A ratio of two layouts' parts.
 _MEANING = (
     "Fidelity charges for drawing unlike rows together, for drawing like rows apart, "
-    "and for distorting distances."
+    "for distorting distances, and for each confirmed tear and overlap."
 )
-_ALWAYS_TOLD = 3  # The worst findings. After them, only the worst of each other kind.
 _MENDED = ("tear", "false gap", "exaggerated gap", "misplaced")
-_MERITS = ("mixes unlike rows less", "keeps like rows together better", "keeps distances better")
+_MERITS = (
+    "mixes unlike rows less",
+    "keeps like rows together better",
+    "keeps distances better",
+    "is less torn or overlapped",
+)
 
 
 def summarize(findings: Verdict) -> list[str]:
@@ -73,7 +74,7 @@ def in_brief(findings: Verdict) -> str:
 
 
 def is_good(findings: Verdict) -> bool:
-    return findings.of_reach(findings.best) >= _GOOD
+    return findings.of_reach(findings.best) >= rules.GOOD
 
 
 def own_interest(findings: Verdict) -> str:
@@ -125,10 +126,17 @@ def reasons(findings: Verdict) -> list[str]:
     rival = next((each for each in findings.peers(best)[1:] if each not in findings.tied), None)
     if rival is None:
         return []
-    ratios = (rival.fidelity.parts + 1e-4) / (best.fidelity.parts + 1e-4)
+    theirs, ours = (
+        np.append(
+            each.fidelity.parts + rules.FLOORS,
+            1 + rules.CHARGE * (each.fidelity.broken + each.fidelity.hidden),
+        )
+        for each in (rival, best)
+    )
+    ratios = theirs / ours
     order = np.argsort(-ratios)
-    better = [_MERITS[at] for at in order if ratios[at] > _NOTICEABLE or at == order[0]]
-    worse = [_MERITS[at] for at in order[::-1] if ratios[at] < 1 / _NOTICEABLE]
+    better = [_MERITS[at] for at in order if ratios[at] > rules.NOTICEABLE or at == order[0]]
+    worse = [_MERITS[at] for at in order[::-1] if ratios[at] < 1 / rules.NOTICEABLE]
     though = f", though {rival.name} {listed(worse)}" if worse else ""
     return [f"It beats {rival.name} ({rival.fidelity.value:.3f}) because it {listed(better)}{though}."]
 
@@ -150,7 +158,7 @@ def _standing(findings: Verdict) -> list[str]:
             f"{lead} gets only {findings.of_reach(best):.0%} of the way in all, so conclusions should not rest on the "
             "picture alone."
         )
-    if findings.reach[0] > _BEYOND_A_PAGE:
+    if findings.reach[0] > rules.BEYOND_A_PAGE:
         sentences.append(
             f"About {min(1, findings.reach[0]):.0%} of this data's variance is beyond any picture, as noise or as "
             "further dimensions."
@@ -168,7 +176,7 @@ def _disagreements(findings: Verdict) -> list[str]:
         rival = qualities[name]
         ours, theirs = getattr(best.quality, measure), getattr(rival, measure)
         if theirs - ours > max(
-            _REAL_DIFFERENCE, 2 * math.hypot(rival.errors[measure], best.quality.errors[measure])
+            rules.REAL_DIFFERENCE, 2 * math.hypot(rival.errors[measure], best.quality.errors[measure])
         ):
             sentences.append(
                 f"The neighbour measures disagree with the ranking: {name} has higher {measure} at k = {rival.k} "
@@ -205,18 +213,8 @@ def _dimensions(findings: Verdict) -> list[str]:
 
 
 def _faults(judged: Judged) -> str:
-    told: list[Finding] = []
-    rest = Counter[str]()
-    for finding in judged.findings:
-        if len(told) < _ALWAYS_TOLD or all(each.kind != finding.kind for each in told):
-            told.append(finding)
-        else:
-            rest[finding.kind] += 1
-    lines = [each.sentence for each in told]
-    if rest:
-        lines.append(f"Also {listed([counted(count, f'more {kind}') for kind, count in rest.items()], 12)}.")
-    lines += scope(judged)
-    heading = f"In {judged.name}, worst first:" if told else f"In {judged.name}:"
+    lines = [*(each.sentence for each in judged.findings), *scope(judged)]
+    heading = f"In {judged.name}, worst first:" if judged.findings else f"In {judged.name}:"
     return "\n- ".join([heading, *lines]) if lines else ""
 
 
@@ -224,14 +222,14 @@ def scope(judged: Judged) -> list[str]:
     """What was looked for and not found, and what could not be looked for."""
     name, faults, sentences = judged.name, judged.faults, []
     if faults is not None:
-        study, kinds = judged.page.study, {each.kind for each in judged.findings}
-        tested: dict[str, object] = {"tear": faults.tears, "overlap": faults.overlaps}
-        if clear := [kind for kind, result in tested.items() if result and kind not in kinds]:
+        study = judged.page.study
+        tested: dict[str, Tears | Overlaps | None] = {"tear": faults.tears, "overlap": faults.overlaps}
+        if clear := [kind for kind, result in tested.items() if result and not result.found]:
             linked = len(study.graph_members)
-            among = f" in a sample of {linked:,} rows" if linked < study.data.n else ""
+            among = f" in a sample of {linked:,} rows" if study.rows_per_linked > 1 else ""
             sentences.append(f"No {' or '.join(clear)} was found{among}.")
         if faults.tears is None:
-            sentences.append("Tears and misplaced points were not tested: the rows are too few.")
+            sentences.append("Tears and misplaced points were not tested: the distinct rows are too few.")
         if faults.gaps is None or faults.bins is None:
             sentences.append(
                 f"Gaps and overlaps could not be measured in {name}, so were not tested: its points are too few or "
@@ -241,14 +239,17 @@ def scope(judged: Judged) -> list[str]:
             shape = "one island" if count else "no island"
             sentences.append(f"No gap in {name} is wide enough to test: the points form {shape}.")
         else:
-            if len(faults.gaps) and not kinds & {"false gap", "exaggerated gap"}:
-                gaps = counted(len(faults.gaps), "gap")
+            if (
+                len(faults.gaps.table)
+                and not faults.gaps.table["verdict"].isin(["false", "exaggerated"]).any()
+            ):
+                gaps = counted(len(faults.gaps.table), "gap")
                 sentences.append(f"Of {gaps} between neighbouring islands, none is false or exaggerated.")
-            elif len(faults.gaps) and faults.bins.typical.is_mostly_noise:
+            elif len(faults.gaps.table) and faults.bins.typical.is_mostly_noise:
                 sentences.append(
                     "Nearby points differ by little more than noise, so the widths of gaps are rough."
                 )
-            if left := count - 1 - len(faults.gaps):
+            if left := count - 1 - len(faults.gaps.table):
                 sentences.append(f"{counted(left, 'gap')} beside the smallest islands could not be tested.")
     if judged.verdicts is not None:
         dubious, sound = ((judged.verdicts == kind).mean() for kind in ("dubious", "trustworthy"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import PARTS
+from hexlift.diagnose.verdict.finding import findings_table
 from hexlift.diagnose.verdict.judging import Judged, Verdict
-from hexlift.diagnose.verdict.wording import findings_table
 
 _COUNTS = (
     *("islands", "gaps_tested", "misleading_gaps", "false_gaps", "understated_gaps", "tears", "overlaps"),
@@ -40,6 +41,18 @@ _HEADLINES = {
     "dubious": ("dubious", "{:.1%}"),
 }
 NOT_TESTED = "not tested"
+# Under their keys in the JSON, which differ from the ranking's columns beside them.
+FAULT_TABLES: dict[str, Callable[[Judged, Faults], pd.DataFrame | None]] = {
+    "findings": lambda judged, _: findings_table(judged.findings),
+    "tear_places": lambda _, faults: faults.tear_table,
+    "gaps": lambda _, faults: faults.gaps and faults.gaps.table,
+    "overlap_regions": lambda _, faults: faults.overlaps and faults.overlaps.table,
+    "flatness": lambda _, faults: faults.flatness,
+    "crumpling": lambda _, faults: faults.crumpling,
+    "groups": lambda _, faults: faults.groups and faults.groups.table,
+    "group_reversals": lambda _, faults: faults.groups and faults.groups.reversals,
+    "splits": lambda _, faults: faults.groups and faults.splits.table,
+}
 
 
 def ranking_table(findings: Verdict) -> pd.DataFrame:
@@ -67,22 +80,9 @@ def reach_table(findings: Verdict) -> pd.DataFrame:
     )
 
 
-def fault_tables(judged: Judged) -> dict[str, pd.DataFrame]:
-    """Those that were tested, under their keys in the JSON, which differ from the ranking's columns beside them."""
-    if (faults := judged.faults) is None:
-        return {}
-    tables = {
-        "findings": findings_table(judged.findings),
-        "tear_places": faults.tears and faults.tears.table,
-        "gaps": faults.gaps,
-        "overlap_regions": faults.overlaps and faults.overlaps.table,
-        "flatness": faults.flatness,
-        "crumpling": faults.crumpling,
-        "groups": faults.groups and faults.groups.table,
-        "group_reversals": faults.groups and faults.groups.reversals,
-        "splits": faults.groups and faults.splits,
-    }
-    return {key: table for key, table in tables.items() if table is not None}
+def fault_table(judged: Judged, key: str) -> pd.DataFrame | None:
+    """None where it was not tested."""
+    return None if judged.faults is None else FAULT_TABLES[key](judged, judged.faults)
 
 
 def _record(findings: Verdict, judged: Judged) -> dict[str, Any]:
@@ -98,6 +98,8 @@ def _record(findings: Verdict, judged: Judged) -> dict[str, Any]:
             f"{name}_of_reach": each
             for name, each in zip(PARTS, findings.parts_of_reach(judged), strict=True)
         },
+        "broken": fidelity.broken,
+        "hidden": fidelity.hidden,
         "score": judged.score.value,
         "score_se": judged.score.error,
     }
@@ -117,7 +119,7 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
     counts: dict[str, Any] = dict.fromkeys((*_COUNTS, "misplaced", "torn"), np.nan)
     counts |= {"islands": len(faults.islands.sizes), "flattened": int(faults.flatness["flattened"].sum())}
     if faults.gaps is not None and faults.overlaps is not None:
-        found = faults.gaps["verdict"].tolist()
+        found = faults.gaps.table["verdict"].tolist()
         counts |= {
             "gaps_tested": len(found),
             # Those that show a separation the data lacks. Nearly every layout understates wide ones.
@@ -128,7 +130,7 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
         }
     if faults.tears and faults.misplaced and faults.crumpling is not None:
         counts |= {
-            "tears": len(faults.tears.table),
+            "tears": len(faults.tears.found),
             "torn": float((faults.tears.of_graph >= 0).mean()),
             "misplaced": faults.misplaced.share,
             "crumpled": int(faults.crumpling["crumpled"].sum()) if len(faults.crumpling) else np.nan,
@@ -137,7 +139,7 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
             counts["misplaced_se"] = error
     if faults.groups:
         counts |= {
-            "split_labels": faults.splits["label"].nunique(),
+            "split_labels": faults.splits.table["label"].nunique(),
             "reversals": len(faults.groups.reversals),
         }
     return counts

@@ -16,6 +16,7 @@ from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAM
 _SAMPLE_ROWS = 1000
 _SAMPLE_VALUES = 1 << 20
 _MOST_LABELS = 30
+_TYPICAL = 0.97
 _FEWEST_BITS, _MOST_GENES = 16, 70_000
 _GENE_HEADING = re.compile(
     r"(?:gene|ensembl|transcript|probe)s?(?:[_. ]?(?:ids?|names?|symbols?))?|(?:hgnc_)?symbol", re.IGNORECASE
@@ -72,7 +73,10 @@ def _sign_of_genes(table: Table, variables: list[str]) -> str | None:
 
 
 def _warn_of_dominance(sample: np.ndarray, variables: list[str], name: str) -> None:
-    centered = sample - sample[0].astype(np.float64)
+    centered = sample - np.median(sample, axis=0).astype(np.float64)
+    # Without the furthest rows: one wild value is no matter of units.
+    furthest = np.abs(centered).max(axis=1)
+    centered = centered[furthest <= np.quantile(furthest, _TYPICAL)]
     variance = (centered / np.abs(centered).max(initial=1e-300)).var(axis=0)
     order = np.argsort(-variance)
     # One column, or a few among many that are each far beyond the rest.

@@ -26,6 +26,15 @@ LABEL_NAME = re.compile(
     r"cell[_. ]?type|annotation|label|cluster|leiden|louvain|class|group|batch|target|digit|_res\.|ident",
     re.IGNORECASE,
 )
+# Where a row came from, and not what it is.
+NOT_TYPES = re.compile(
+    r"(?<![a-z])(?:donor|patient|individual|subject|batch|replicate|plate|lane|age|sex|orig\.ident)(?:e?s)?(?![a-z])"
+    r"(?!.*(?:type|cluster|leiden|louvain|annotation))",
+    re.IGNORECASE,
+)
+NO_LABEL = re.compile(
+    r"-1(?:_.*)?|un(?:assigned|known|labell?ed|classified|annotated|gated)|n/?a|nan", re.IGNORECASE
+)
 
 
 def is_id_name(name: str) -> bool:

@@ -25,7 +25,7 @@ const help = (text) => text !== "" && make("p", { class: "help" }, text);
 
 /** @param {Context} context */
 function findingList(context) {
-  const { findings, tested, scope, unlisted } = context.scene.layouts[context.store.state.layout];
+  const { findings, tested, scope } = context.scene.layouts[context.store.state.layout];
   const entries = findings.map((finding, index) =>
     make(
       "button",
@@ -37,7 +37,6 @@ function findingList(context) {
   return [
     help(findings.length ? "Worst first. Click one to see it in the data." : ""),
     make("div", { class: "faults" }, ...entries),
-    help(unlisted ? `${unlisted} lesser findings are in the result’s tables.` : ""),
     make("p", {}, tested ? scope.join(" ") : "Tears, gaps and overlaps were not tested."),
   ];
 }
@@ -105,9 +104,15 @@ function twoGroups(context, sides, histogram) {
     ];
   });
   return [
-    make("p", { class: "divide" }, make("b", {}, word), `: ${meaning}`),
+    make(
+      "p",
+      { class: "divide" },
+      make("b", {}, word),
+      `: ${meaning}`,
+      divide?.toldApart !== undefined && ` Told apart with an AUC of ${divide.toldApart.toFixed(2)}.`,
+    ),
     enough && histogram.element,
-    help(finding?.separation ? "" : spaceCaveat(scene)),
+    help(finding?.divide ? "" : spaceCaveat(scene)),
     ...parts,
     enough && markerNote(context),
     !finding &&

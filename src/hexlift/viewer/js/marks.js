@@ -8,6 +8,7 @@ import { project } from "./geometry.js";
 
 export const FLAT = [1, 0, 0, 1];
 export const MARK_RADIUS = 9;
+const RING_RADIUS = 14;
 
 /** @param {Context} context @param {Finding} finding */
 export function chooseFinding({ scene, store }, finding) {
@@ -27,31 +28,24 @@ export function chooseFinding({ scene, store }, finding) {
   });
 }
 
-/** A line across a gap, a bundle along a tear, or rings round an overlap.
+/** A line across a gap, a bundle along a tear, or a ring round an overlap.
  * @param {Sheet} sheet @param {Finding} finding @param {{x: number, y: number, scale: number}} view */
 function trace(sheet, finding, view) {
   const { pen, colors } = sheet;
   const [at, strands] = [project(finding.places, FLAT, view), project(finding.strands, FLAT, view)];
-  const radius = Math.max(5, 0.6 * finding.reach * view.scale);
+  const [x, y] = [(at[0] + at[2]) / 2, (at[1] + at[3]) / 2];
+  const [isBundle, isRing] = [finding.kind === "tear", finding.kind === "overlap"];
   const draw = () => {
     for (let i = 0; i < strands.length; i += 4) {
       pen.moveTo(strands[i], strands[i + 1]);
       pen.lineTo(strands[i + 2], strands[i + 3]);
     }
-    for (
-      let i = 0;
-      finding.reach && i < Math.min(at.length, sheet.store.state.finding ? Infinity : 4);
-      i += 2
-    ) {
-      pen.moveTo(at[i] + radius, at[i + 1]);
-      pen.arc(at[i], at[i + 1], radius, 0, 7);
-    }
+    if (isRing) pen.arc(x, y, RING_RADIUS, 0, 7);
   };
-  const isBundle = finding.kind === "tear";
-  pen.setLineDash(isBundle || finding.reach ? [] : [4, 3]);
+  pen.setLineDash(isBundle || isRing ? [] : [4, 3]);
   sheet.stroke(colors.ink, isBundle ? 0.8 : 1.3, draw, isBundle ? 0.35 : 0.9);
   pen.setLineDash([]);
-  return finding.reach ? [at[0], at[1]] : [(at[0] + at[2]) / 2, (at[1] + at[3]) / 2];
+  return [x, y];
 }
 
 /** Draws the chosen finding, or else the worst that have a place, and returns where their numbers are, for clicking.
@@ -61,7 +55,7 @@ export function drawMarks(sheet, findings, view, room) {
   const { pen, colors } = sheet;
   const marks = findings.flatMap((finding, index) => {
     const chosen = findings.find((each) => each === sheet.store.state.finding);
-    if (chosen ? finding !== chosen || !finding.places.length : !finding.marked) return [];
+    if (chosen ? finding !== chosen : !finding.marked) return [];
     const [x, y] = trace(sheet, finding, view);
     const inView = x > 0 && y > 0 && x < sheet.width && y < sheet.height;
     const place = inView && room.claim(x, y, 2 * MARK_RADIUS, 2 * MARK_RADIUS, Infinity);

@@ -15,11 +15,10 @@ export function measureSelections({ scene, store, signal }) {
     if (!sides || busy || divide) return;
     const rows = [1, 2].map((side) => store.selected().filter((row) => sides[row] === side));
     const enough = rows.every(({ length }) => length >= FEWEST_ROWS);
-    const { verdict, scores } = enough
-      ? separate(values, dimensions, rows)
-      : { verdict: "not tested", scores: [] };
     store.set({
-      divide: { verdict: finding?.separation ?? verdict, scores },
+      divide:
+        finding?.divide ??
+        (enough ? separate(values, dimensions, rows) : { verdict: "not tested", scores: [] }),
       destination: separatingView(scene.tour.points, scene.tour.names.length, rows),
     });
   });

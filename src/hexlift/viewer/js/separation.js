@@ -154,12 +154,10 @@ export function separate(values, d, rows) {
     ];
     dip = middle / peak;
     significant = dip < 0.7 && chance(middle, middle + peak) < 0.005;
-    if (significant && Math.min(...scores[1]) - Math.max(...scores[0]) > 0.3)
-      return { verdict: "apart", scores };
   }
   const [contact, shore] = contactOf(groups);
   if (significant && shore > 0.4) return { verdict: dip < 0.1 ? "apart" : "bridged", scores };
-  if (contact >= (significant ? 0.6 : 0.5)) return { verdict: "continuous", scores };
+  if (contact >= 0.6) return { verdict: "continuous", scores };
   return { verdict: contact < (dip < 0.1 ? 0.1 : 0.02) ? "apart" : "bridged", scores };
 }
 

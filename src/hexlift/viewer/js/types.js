@@ -10,11 +10,11 @@
  *   hexagons: {centroids: Float32Array, corners: Float32Array} | null}} Mesh */
 /** Each of `sides` lists its rows, each as its distance from the one before.
  * @typedef {{kind: string, sentence: string, marked: boolean, places: Float32Array, strands: Float32Array,
- *   reach: number, sides: Int32Array[], names: string[], separation: string | null}} Finding */
+ *   sides: Int32Array[], names: string[], divide: Divide | null}} Finding */
 /** A gene's entries run from its start to the next. Each is a row, as its distance from the one before, and a level.
  * @typedef {{word: string, source: string, names: string[], absent: string[], least: number[], units: number[],
  *   starts: Int32Array, skips: Int32Array, levels: Uint8Array}} Genes */
-/** @typedef {{verdict: string, scores: number[][]}} Divide */
+/** @typedef {{verdict: string, toldApart?: number, scores: number[][]}} Divide */
 
 /**
  * @typedef {object} Layout
@@ -38,7 +38,6 @@
  * @property {boolean} tested whether faults were looked for
  * @property {Finding[]} findings worst first
  * @property {string[]} faults each kind, counted
- * @property {number} unlisted findings beyond those
  * @property {{names: string[], places: Float32Array, drawn: Float32Array, actual: Float32Array} | null} groups
  * @property {string} methods
  */

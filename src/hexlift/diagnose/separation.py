@@ -12,23 +12,19 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import bdtr
 
-from hexlift.diagnose.study import mutual_links
+from hexlift.diagnose import rules
+from hexlift.diagnose.graph import mutual_links
+from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.ranks import nearest_rows
 
-FEWEST_ROWS = 5
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
 _FACING_ROWS, _FACING_TIMES = 1000, 5
 _FEWEST_KEPT = 50  # Thinning two groups alike never takes one below this.
 _MOST_DIMENSIONS = 100
 _FOLDS = 10
-_CHANCE = 0.005
-_EMPTY, _SHALLOW = 0.1, 0.7  # The middle's count over the lower peak's.
-_UNLINKED, _TOUCHING, _MEETING, _JOINED = 0.02, 0.1, 0.5, 0.6  # Contact.
-_NARROW_SHORE = 0.4
-_CLEAR = 0.3  # With this share of the way between the medians empty, no link needs counting.
-_LINKED_ROWS, _LINKED_DIMENSIONS, _NEIGHBORS = 1500, 10, 15
+_LINKED_ROWS, _LINKED_DIMENSIONS = 1500, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +33,27 @@ class Divide:
     dip: float  # The fewest rows between the groups, over the rows at the lower of the two medians.
     contact: float  # Links across the narrowest place between the groups, over those across either's middle.
     scores: tuple[np.ndarray, np.ndarray]  # Along the discriminant, with the medians at 0 and 1.
+
+    @property
+    def told_apart(self) -> float:
+        return told_apart(*self.scores)
+
+    @property
+    def is_whole_edge(self) -> bool:
+        """Whether drawing the groups apart tears them."""
+        return self.verdict == "continuous" or (self.verdict == "bridged" and self.dip >= rules.WHOLE_EDGE)
+
+    @property
+    def is_parted(self) -> bool:
+        """Whether drawing the groups together hides a border."""
+        return self.verdict != "continuous" and (self.verdict == "apart" or self.contact < rules.EMPTY)
+
+
+def told_apart(first: np.ndarray, second: np.ndarray) -> float:
+    """The AUC: the chance that a row of the second group scores above one of the first, and at least a half."""
+    ordered = np.sort(first)
+    below = np.searchsorted(ordered, second, "left") + np.searchsorted(ordered, second, "right")
+    return max(0.5, float(below.mean()) / (2 * len(first)))
 
 
 def thinned(first: np.ndarray, second: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -64,8 +81,43 @@ def _relevant(first: np.ndarray, second: np.ndarray, seed: int) -> tuple[np.ndar
     return first[a], second[b]
 
 
-def separate(first: np.ndarray, second: np.ndarray, seed: int) -> Divide:
-    first, second = _relevant(first, second, seed)
+def along_means(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """(rows, others): how far each row is on the way from the mean of the rest of its group (0) to another mean (1)."""
+    mean, pull = rows.mean(axis=0, dtype=float), 1 / (len(rows) - 1)
+    offsets, lines = rows - mean, others - mean
+    products, squares = offsets @ lines.T, pull * np.einsum("ij,ij->i", offsets, offsets)[:, None]
+    lengths = np.square(lines).sum(axis=1) + pull * (2 * products + squares)
+    return np.divide((1 + pull) * (products + squares), lengths, out=np.ones_like(lengths), where=lengths > 0)
+
+
+def are_plainly_apart(first: np.ndarray, second: np.ndarray) -> bool:
+    """From `along_means` of two groups: whether next to no row gets a third of the way to the other."""
+    fewer = min(len(first), len(second))
+    strays = np.count_nonzero(first > 1 / 3) + np.count_nonzero(second > 1 / 3)
+    return fewer >= rules.FEWEST_IN_GROUP and bool(strays <= rules.CHANCE * fewer)
+
+
+def _ordinary(rows: np.ndarray, grain: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
+    """Each value once, and none that is wild. Whole numbers fill the steps between them, which are no borders."""
+    if grain is not None:
+        rows = rows + grain * rng.uniform(-0.5, 0.5, rows.shape)
+    rows = rows[distinct_rows(rows)[0]].astype(np.float64, copy=False)
+    return rows[~Bulk(rows).is_wild] if len(rows) else rows
+
+
+def separate(
+    first: np.ndarray, second: np.ndarray, seed: int, grain: np.ndarray | None = None
+) -> Divide | None:
+    """None if either has too few distinct rows. `grain` is each variable's step, where it has only whole numbers."""
+    if min(len(first), len(second)) < rules.FEWEST_TESTED:
+        return None
+    rng, both = np.random.default_rng([seed, 26]), (first, second)
+    with serial_blas():
+        lines = [along_means(own, other.mean(axis=0, dtype=float)[None]) for own, other in (both, both[::-1])]
+    plainly_apart = grain is None and are_plainly_apart(*lines)
+    first, second = (_ordinary(each, grain, rng) for each in _relevant(first, second, seed))
+    if min(len(first), len(second)) < rules.FEWEST_TESTED:
+        return None
     rows, upper = (
         np.vstack([first, second]).astype(np.float64),
         np.arange(len(first) + len(second)) >= len(first),
@@ -85,18 +137,18 @@ def separate(first: np.ndarray, second: np.ndarray, seed: int) -> Divide:
         )
         middle, peak = min(between), max(1, min(at_first, at_second))
         dip = middle / peak
-        significant = dip < _SHALLOW and bdtr(middle, middle + peak, 0.5) < _CHANCE
-        if significant and scores[upper].min() - scores[~upper].max() > _CLEAR:
-            return Divide("apart", dip, 0.0, (scores[~upper], scores[upper]))
+        significant = dip < rules.SHALLOW and bdtr(middle, middle + peak, 0.5) < rules.CHANCE
+    if plainly_apart:
+        return Divide("apart", dip, 0.0, (scores[~upper], scores[upper]))
     linked = np.concatenate(thinned(np.flatnonzero(~upper), np.flatnonzero(upper), _LINKED_ROWS, seed))
     # Among many components of noise, links would cross any gap.
     contact, shore = _contact(np.ascontiguousarray(components[linked, :_LINKED_DIMENSIONS]), upper[linked])
-    if significant and shore > _NARROW_SHORE:  # The discriminant sees what the links are too coarse for.
-        verdict = "apart" if dip < _EMPTY else "bridged"
-    elif contact >= (_JOINED if significant else _MEETING):
+    if significant and shore > rules.NOISY_SHORE:  # The discriminant sees what the links are too coarse for.
+        verdict = "apart" if dip < rules.EMPTY else "bridged"
+    elif contact >= rules.JOINED:
         verdict = "continuous"
     else:
-        verdict = "apart" if contact < (_TOUCHING if dip < _EMPTY else _UNLINKED) else "bridged"
+        verdict = "apart" if contact < (rules.EMPTY if dip < rules.EMPTY else rules.UNLINKED) else "bridged"
     return Divide(verdict, dip, contact, (scores[~upper], scores[upper]))
 
 
@@ -138,7 +190,7 @@ def _left_out_scores(rows: np.ndarray, upper: np.ndarray, seed: int) -> np.ndarr
 def _contact(rows: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
     """The contact, and the share of the smaller group that has a link across."""
     n, sizes = len(rows), np.bincount(upper)
-    neighbors = nearest_rows(rows, int(np.clip(sizes.min() // 2, 3, _NEIGHBORS)))[0]
+    neighbors = nearest_rows(rows, int(np.clip(sizes.min() // 2, 3, rules.NEAR)))[0]
     links = mutual_links(neighbors)
     across = np.unique(links[upper[links[:, 0]] != upper[links[:, 1]]])
     if not len(across):

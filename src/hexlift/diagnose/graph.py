@@ -1,0 +1,118 @@
+"""The data's neighbours, and the coarse shape that they trace. All layouts share it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from hexlift.diagnose import rules
+from hexlift.engine.compiled import serial_blas
+from hexlift.engine.components import principal_axes
+from hexlift.engine.wrapping import as_rows
+
+_REGIONS, _REGION_ROWS = 40, 5000
+_LEADING = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """The nearest neighbours in the data, among all ordinary rows or a sample of them."""
+
+    members: np.ndarray  # Positions in the probe.
+    rows: np.ndarray
+    neighbors: np.ndarray  # Nearest first.
+    distances: np.ndarray
+    k: int  # How many of those columns make links.
+
+    @cached_property
+    def links(self) -> np.ndarray:
+        return mutual_links(self.neighbors[:, : self.k])
+
+    @cached_property
+    def leading(self) -> np.ndarray:
+        """The rows in few enough dimensions for coarse questions."""
+        m, p = self.rows.shape
+        if p <= _LEADING:
+            return self.rows
+        some = self.rows[:: 1 + m // _REGION_ROWS]
+        with serial_blas():
+            return (
+                self.rows @ principal_axes(as_rows(some), some.mean(axis=0), min(_LEADING, len(some) - 1))[0]
+            )
+
+    @cached_property
+    def _to_regions(self) -> np.ndarray:
+        """(regions, rows): squared distances from their centres."""
+        rows = self.leading
+        with serial_blas():
+            centers = _region_centers(rows[:: 1 + len(rows) // _REGION_ROWS])
+            return (
+                np.square(rows).sum(axis=1) + np.square(centers).sum(axis=1)[:, None] - 2 * centers @ rows.T
+            )
+
+    @cached_property
+    def balls(self) -> np.ndarray:
+        """(balls, rows): 2 in a ball's inner half, 1 in its outer half, and 0 outside. The last is all the rows."""
+        apart, m = self._to_regions, len(self.rows)
+        ranks = [int(rules.BALL * m / 2), int(rules.BALL * m)]
+        inner, outer = np.partition(apart, ranks, axis=1)[:, ranks].T[:, :, None]
+        return np.vstack([(apart < inner).astype(np.int8) + (apart < outer), np.full(m, 2, np.int8)])
+
+    @cached_property
+    def traffic(self) -> np.ndarray:
+        """Per link, the share of all pairs of rows whose shortest path runs along it. Paths start in each region."""
+        m, links = len(self.rows), self.links
+        numbered = sp.coo_array((np.arange(1.0, len(links) + 1), links.T), shape=(m, m))
+        both = (numbered + numbered.T).tocsr()
+        # The row that is nearest to a region's centre is a hub, and so has links.
+        starts = self._to_regions.argmin(axis=1)
+        weights = np.bincount(self._to_regions.argmin(axis=0), minlength=len(starts)) / m / m
+        traffic = np.zeros(len(links))
+        for start, weight in zip(starts, weights, strict=True):
+            order, parent = breadth_first_order(both, start)
+            if len(reached := order[1:]):
+                used = both[reached, parent[reached]].astype(np.int64) - 1
+                traffic[used] += weight * _descendants(parent)[reached]
+        return traffic
+
+
+def _region_centers(rows: np.ndarray) -> np.ndarray:
+    """Halve the most varied region across its longest axis, again and again. Unlike k-means, it needs no seed."""
+    regions, spreads = [rows], [1.0]
+    while len(regions) < _REGIONS and max(spreads) > 0:
+        at = int(np.argmax(spreads))
+        own, _ = regions.pop(at), spreads.pop(at)
+        centered = own - own.mean(axis=0)
+        upper = centered @ np.linalg.eigh(centered.T @ centered)[1][:, -1] > 0
+        halves = [half for half in (own[upper], own[~upper]) if len(half)]
+        regions += halves
+        spreads += [half.var(axis=0).sum() * len(half) * (len(halves) - 1) for half in halves]
+    return np.array([each.mean(axis=0) for each in regions])
+
+
+def _descendants(parent: np.ndarray) -> np.ndarray:
+    """Of each node of a tree, itself included. Every round doubles the generations that are counted."""
+    m = len(parent)
+    ancestor, counts = np.append(np.where(parent < 0, m, parent), m), np.ones(m + 1)
+    while (ancestor < m).any():
+        counts = counts + np.bincount(ancestor[:m], counts[:m], m + 1)
+        ancestor = ancestor[ancestor]
+    return counts[:m]
+
+
+def mutual_links(neighbors: np.ndarray) -> np.ndarray:
+    """The pairs of rows, lower first, that are each among the other's neighbours."""
+    n, k = neighbors.shape
+    own, other = np.repeat(np.arange(n), k), neighbors.ravel()
+    codes = np.sort(np.minimum(own, other) * n + np.maximum(own, other))
+    return np.column_stack(np.divmod(codes[1:][codes[1:] == codes[:-1]], n))
+
+
+def connected(pairs: np.ndarray, count: int) -> np.ndarray:
+    """The connected group of each of `count` things."""
+    graph = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
+    return connected_components(graph, directed=False)[1] if count else np.empty(0, int)

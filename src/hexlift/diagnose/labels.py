@@ -1,0 +1,54 @@
+"""Labels as the diagnostics use them: which of them are types, and what they call a group of rows."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose import rules
+from hexlift.engine.blocks import add, reduce_blocks
+from hexlift.engine.kmeans import group_sums
+from hexlift.engine.rows import Rows
+from hexlift.engine.wrapping import as_rows
+from hexlift.inputs.reading.names import NO_LABEL
+
+MOST_LABELS = 500
+
+
+def real_labels(labels: pd.Categorical) -> pd.Categorical:
+    """Without those that stand for no label, such as a topic of -1."""
+    names = list(labels.categories)
+    is_signed = "0" not in names and ("1" in names or "+1" in names) and len(names) == 2
+    return labels if is_signed else labels.remove_categories(list(filter(NO_LABEL.fullmatch, names)))
+
+
+def shared_by_neighbors(codes: np.ndarray, neighbors: np.ndarray, count: int) -> np.ndarray:
+    """Per label, whether like rows tend to share it. A label too rare to tell goes with the rest."""
+    known = codes >= 0
+    sizes = np.bincount(codes[known], minlength=count)
+    agreeing = np.bincount(codes[known], (codes[neighbors] == codes[:, None]).mean(axis=1)[known], count)
+    by_chance = sizes * sizes / len(codes)
+    surplus = agreeing - by_chance - rules.ALIKE_LABELS * (sizes - by_chance)
+    return (surplus.sum() >= 0) & ((surplus >= 0) | (sizes < 2 * rules.NEAR))
+
+
+def label_means(rows: Rows, labels: pd.Categorical) -> tuple[np.ndarray, np.ndarray]:
+    """How many rows each label has, and their mean."""
+    count = len(labels.categories)
+    counts, sums = reduce_blocks(
+        lambda _, block, codes: group_sums(block, codes[:, 0].astype(np.int64), count),
+        add,
+        rows,
+        as_rows(labels.codes[:, None]),
+    )
+    return counts, sums / np.maximum(counts, 1)[:, None]
+
+
+def main_labels(labels: pd.Categorical) -> str:
+    """Empty where most of the rows have none."""
+    counts = np.bincount(labels.codes[labels.codes >= 0])
+    if 2 * counts.sum() <= len(labels):
+        return ""
+    order = np.argsort(-counts, kind="stable")
+    needed = int(np.searchsorted(counts[order].cumsum(), rules.MAIN_LABELS * counts.sum())) + 1
+    return " + ".join([*map(str, labels.categories[order[: min(needed, 3)]]), *["others"] * (needed > 3)])

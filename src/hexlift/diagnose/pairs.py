@@ -1,0 +1,46 @@
+"""The separation of every pair of many groups. Most pairs are plainly apart, which one product per group shows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose import rules
+from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
+from hexlift.engine.compiled import all_in_threads, serial_blas
+
+_MOST_TESTED = 300
+
+
+@serial_blas()
+def separate_pairs(
+    groups: list[np.ndarray],
+    test: Callable[[int, int], Divide | None],
+    *,
+    has_grain: bool,
+) -> pd.DataFrame:
+    """`separation` and `told_apart` of the groups' rows, in the order of `np.triu_indices`.
+
+    Of the pairs that are not plainly apart, the hardest to tell apart get the `test`. Any beyond those have no
+    verdict, and their AUC is along the line between their means.
+    """
+    count = len(groups)
+    usable = [each for each in range(count) if len(groups[each]) >= rules.FEWEST_TESTED]
+    means = np.array([groups[each].mean(axis=0) for each in usable])
+    along = {each: dict(zip(usable, along_means(groups[each], means).T, strict=True)) for each in usable}
+    pairs = list(zip(*(each.tolist() for each in np.triu_indices(count, 1)), strict=True))
+    verdicts, aucs, open_pairs = np.full(len(pairs), None), np.full(len(pairs), np.nan), []
+    for at, (a, b) in enumerate(pairs):
+        if a in along and b in along:
+            aucs[at] = told_apart(along[a][b], 1 - along[b][a])
+            if not has_grain and are_plainly_apart(along[a][b], along[b][a]):
+                verdicts[at] = "apart"
+            else:
+                open_pairs.append(at)
+    tested = sorted(open_pairs, key=aucs.__getitem__)[:_MOST_TESTED]
+    for at, divide in zip(tested, all_in_threads(lambda at: test(*pairs[at]), tested), strict=True):
+        if divide:
+            verdicts[at], aucs[at] = divide.verdict, divide.told_apart
+    return pd.DataFrame({"separation": pd.Series(verdicts, dtype=object), "told_apart": aucs})

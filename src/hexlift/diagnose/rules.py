@@ -1,0 +1,126 @@
+"""Every threshold behind a verdict, with its meaning and its unit. docs/method.md gives the rules that use them.
+
+A *page* is the layout's extent along its longer axis. Budgets of time and memory are not here: each stands beside
+the work that it bounds.
+"""
+
+# Odd rows
+WILD = 5.0  # A row or point is wild from here. Times the distance from the median that holds the BULK.
+BULK = 0.95  # Share of the rows.
+NOTABLE_SHARE = 0.01  # Odd rows get a warning, and not only a note. Share of the rows, or of the variance.
+ALIKE_LABELS = (
+    0.1  # A label is a type if its rows' neighbours share it this far beyond chance. Cohen's kappa.
+)
+
+# Neighbours and groups
+NEAR = 15  # Two rows are linked if each is among so many nearest of the other. Rows.
+ALIKE = 60  # So many nearest still count as like a row. Rows.
+FEWEST_LINKED = 50  # Among fewer, a row's neighbours are most of the data. Distinct rows.
+FEWEST_IN_GROUP = 10  # The least island, piece of a label, or label that is placed. Rows.
+MAIN_LABELS = 0.75  # A group is named after the labels that make up so much of it. Share of its rows.
+
+# Separation, the one test
+FEWEST_TESTED = 5  # On each side. Distinct rows.
+CHANCE = 0.005  # A dip is real below this, and so few rows between two groups are strays. Probability.
+EMPTY = 0.1  # Next to nothing lies between two groups. Dip, or contact.
+UNLINKED = 0.02  # They are apart even where no one direction shows it. Contact.
+JOINED = 0.6  # They are continuous. Contact.
+SHALLOW = 0.7  # Anything shallower is no dip, however many rows show it. Dip.
+NOISY_SHORE = 0.4  # If so much of a group has links across a real dip, they are noise. Share of its rows.
+
+# Tears
+BALL = 0.3  # The part of the data that is looked at in one go. Share of the rows.
+WHITE = (
+    0.03  # Points further apart than this are not one piece, and a place this far from all is white. Pages.
+)
+FEWEST_AT_EDGE = 6  # At each end of a seam. Rows.
+STRETCHED = (
+    2.0  # A broken link. Times the radius that holds NEAR points, which no link exceeds in a true picture.
+)
+THIN = 0.75  # A shape that a page can hold has this in a plane. Share of its variance.
+SIDE = 150  # Of each piece, so many are tested. Fewer would hold only the bridge, and make any bridge look wide. Rows.
+WHOLE_EDGE = 0.3  # Sides that are bridged so widely were torn; a thinner bridge spans a real gap. Dip.
+SAME_END = 0.1  # Links run side by side if both their ends are so near. Pages.
+PLAIN_BREAK = 6.0  # A tear counts in full from here. Links side by side × their length in pages × dip.
+
+# Overlaps
+LAYERS = (
+    6.0  # Two groups in one place. Cutting one cloud gives up to 3.5, and its folds 6. Standard deviations.
+)
+WINDOW = (40, 200)  # The least and the most points that are looked at round a bin. Points.
+
+# Islands and gaps
+VISIBLE = (0.005, 0.02)  # The narrowest gap that shows, among very many points and among few. Pages.
+CROWD = 6  # A point's spacing is the radius that holds so many. Points.
+CONTRAST = 2.2  # A gap that parts islands. Times the spacing within the sparser one.
+STRAY = 3.0  # A few points further off belong to no island. Times the visible gap, or the island's spacing.
+ADJACENT = 1.5  # Bins between which a step is measured. Bin widths.
+MISDRAWN = 2.0  # A gap is exaggerated or understated, or two groups overlap. Ratio of the page's width to the data's.
+
+# Misplaced rows
+FAR = 0.15  # From a row to its neighbours. Pages.
+BEYOND_USUAL = 3.0  # The same. Times the distance at which its neighbours' own are drawn.
+BEYOND_NOISE = 0.75  # It fits its neighbours' place better than its own. Squared scatters of the rows there.
+MANY_MISPLACED = 0.005  # They are a finding. Share of the rows.
+
+# Crumpled and flattened groups
+FEWEST_CRUMPLED = 100  # In fewer, a row's neighbours span the island however well it is drawn. Rows.
+CRUMPLED = 0.05  # Drawn longer than the island's radius; a flat group has none. Share of its links.
+FEWEST_FLATTENED = 50  # Rows.
+FLATTER = 0.2  # The fitted group is THIN, and by this much more than its rows. Share of the variance.
+LOST_AXIS = (
+    1 / 3
+)  # A third component that is structure, and not a sheet's noise. Share of the first's variance.
+
+# Labels
+PIECE = 0.25  # A piece of a label that is not just strays. Share of the label, or of its island.
+LEAST_PIECE = 0.05  # Share of the label.
+MEETING_SHARE = 0.01  # Two labels meet if so many of each have a link across. Share of the smaller.
+REVERSED = (
+    1.25,
+    1.5,
+)  # Drawn so much nearer to one label, and so much nearer to another in the data. Ratios.
+
+# Findings. Each matters by its kind's weight, times the root of the share of the rows that it misleads about.
+MOST_FINDINGS, MOST_OF_A_KIND = 10, 3  # The rest of a kind are said once.
+LEAST_SEVERITY = 0.07  # Anything less would change no conclusion, and is only in its table.
+WEIGHTS = {
+    "overlap": 6.0,
+    "tear": 3.0,
+    "misplaced": 3.0,
+    "scattered overlap": 1.0,
+    "scattered tear": 1.0,
+    "false gap": 1.0,
+    "crumpled": 0.6,
+    "exaggerated gap": 0.6,
+    "crack": 0.5,
+    "reversal": 0.5,
+    "flattened": 0.4,
+    "split label": 0.4,
+    "understated gap": 0.3,
+}
+
+# The ranking
+POWERS = (0.4, 0.4, 0.2)  # Of mixing, tearing and distortion in fidelity. Exponents.
+FLOORS = (
+    1e-4,
+    1e-4,
+    1e-3,
+)  # Added to each, or one perfect part would excuse the others. In the parts' units.
+CHARGE = 0.5  # What 1 - fidelity grows by if every path crosses a tear, or every row is in an overlap. Share of itself.
+GOOD = 0.7  # A good layout. Share of the way from a shuffled one to what is within reach.
+BEYOND_A_PAGE = 0.5  # The summary says that the data is noisy. Mixing that even k-means leaves.
+REAL_DIFFERENCE = 0.01  # The summary reports that another measure disagrees. Trustworthiness or continuity.
+NOTICEABLE = 1.03  # A part is named as a reason for the order. Ratio of two layouts' parts.
+
+# What a layout was made from
+UNRELATED = (
+    0.02,
+    0.75,
+)  # A score that chance gives: the first, and the second over the root of the rows. Score.
+CLEARLY_BETTER = 1.25  # Other data fits the layout better. Ratio of recalls.
+CLEARLY_BETTER_IF_FEWER = (
+    1.35  # Fewer components flatter any layout, so they have further to go. Ratio of recalls.
+)
+LEAST_GAIN = 0.03  # Recall.
+SURE = 4  # Standard errors.
