@@ -1,7 +1,9 @@
 """What was released keeps working, and the libraries that we stand on are used as they really behave."""
 
+import gzip
 import multiprocessing
 import os
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +29,22 @@ def test_the_released_interface_is_all_there(record):
     released = set(record.read_text().splitlines())
     assert len(released) > 500
     assert sorted(released - set(interface())) == []
+
+
+@pytest.mark.parametrize(
+    "file", sorted(Path(__file__).parent.glob("saved/pickles_*.gz")), ids=lambda path: path.stem
+)
+def test_what_a_release_pickled_opens(file, here):
+    saved = pickle.loads(gzip.decompress(file.read_bytes()))
+    result = saved["comparison"]
+    assert result.table["score"].to_dict() == pytest.approx(saved["score"])
+    assert result.table["false_gaps"].to_dict() == {"whole": 0, "torn": 1}
+    assert min(map(len, result.sides("torn", 0))) > 10 and len(result.rows()) == len(saved["data"])
+    result.to_html("report.html")
+    np.testing.assert_allclose(result.models["whole"].predict(saved["data"]), saved["predicted"])
+    np.testing.assert_allclose(saved["estimator"].transform(saved["data"]), saved["predicted"])
+    assert saved["model"].predict(saved["data"]).shape == saved["predicted"].shape
+    assert "are apart" in saved["separation"].summary() and "nan" not in saved["separation"].summary()
 
 
 # The checks pass class labels as the layout, which is unrelated to their data.

@@ -6,6 +6,7 @@ Start with `compare`. Names load on first use, so that `import hexlift` is quick
 import importlib as _importlib
 import typing as _typing
 
+from hexlift._moved import forward_moved_modules as _forward_moved_modules
 from hexlift._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
@@ -19,6 +20,8 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.redrawing import redraw
     from hexlift.api.separating import Separation, separation
     from hexlift.diagnose.measures.quality import Quality
+
+_forward_moved_modules()
 
 _HOMES = {
     "_errors": ("HexliftWarning", "InputError"),

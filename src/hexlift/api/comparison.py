@@ -20,7 +20,7 @@ from hexlift.api.model import Model
 from hexlift.api.viewing import Viewable
 from hexlift.api.writeback import write_back
 from hexlift.diagnose.measures.quality import Quality
-from hexlift.diagnose.verdict.judging import Verdict
+from hexlift.diagnose.verdict.judging import Verdict, judged_again
 from hexlift.diagnose.verdict.summary import summarize
 from hexlift.diagnose.verdict.table import (
     FAULT_TABLES,
@@ -40,7 +40,7 @@ class Comparison(Viewable):
     __module__ = "hexlift"
 
     def __init__(self, findings: Verdict, trials: pd.DataFrame | None = None) -> None:
-        self._findings = findings
+        self._findings, self._version = findings, __version__
         self.table = ranking_table(findings)
         """One row per layout, best first."""
         self.models = {
@@ -50,10 +50,16 @@ class Comparison(Viewable):
         """From `tune`: every trial in the order it ran."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickled model lets go of its rows, but a comparison still has them."""
+        """A pickled model lets go of its rows, but a comparison still has them.
+
+        Another release had other rules and tables, so its layouts are judged again.
+        """
         vars(self).update(state)
         for judged in self._findings.layouts.values():
             judged.fit.space, judged.fit.layout = judged.page.study.space, judged.page.layout
+        if state.get("_version") != __version__:
+            vars(self).clear()
+            Comparison.__init__(self, judged_again(state["_findings"]), state["trials"])
 
     @property
     def _dataset(self) -> Dataset:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import math
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -16,7 +15,7 @@ from hexlift._words import counted, listed
 from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
 from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
-from hexlift.diagnose.separation import separate, thinned
+from hexlift.diagnose.separation import separate, thinned, told_apart
 from hexlift.engine.rows import sample_index
 from hexlift.inputs.pairing.selection import selected_rows
 
@@ -48,7 +47,10 @@ class Separation:
     scores: pd.DataFrame
     notes: list[str]
     warnings: list[str]
-    told_apart: float = math.nan
+
+    @property
+    def told_apart(self) -> float:
+        return told_apart(*(self.scores["score"][self.scores["group"] == each].to_numpy() for each in "ab"))
 
     def summary(self) -> str:
         return (
@@ -127,5 +129,4 @@ def separation(
         scores,
         notes,
         current().warnings,
-        divide.told_apart,
     )

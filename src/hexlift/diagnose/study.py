@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -249,3 +250,10 @@ def sampling_error(values: np.ndarray, n: int) -> np.ndarray:
     if len(values) >= n:
         return np.zeros(values.shape[1:])
     return values.std(axis=0, ddof=1) * math.sqrt((1 - len(values) / n) / len(values))
+
+
+def __getattr__(name: str) -> type:
+    """Older pickles look for a layout's classes here. What they held is worked out again."""
+    if name not in ("Page", "Frame"):
+        raise AttributeError(name)
+    return SimpleNamespace

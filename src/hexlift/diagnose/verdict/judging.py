@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -229,11 +229,32 @@ def judge_layouts(
         qualities, reach = measured()
     for each, quality in zip(judged, qualities, strict=diagnose):
         each.quality = quality
-    # More dimensions always fit better, so each has its own ranking. Pictures come first.
-    judged.sort(key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))
     notes = describe_oddities(
         study,
         {each.name: each.page for each in judged},
         {each.name: each.faults.islands for each in judged if each.faults},
     )
-    return Verdict(study, yardstick, reach, {each.name: each for each in judged}, notes=notes)
+    return Verdict(study, yardstick, reach, _ranked(judged), notes=notes)
+
+
+def _ranked(judged: list[Judged]) -> dict[str, Judged]:
+    """More dimensions always fit better, so each has its own ranking. Pictures come first."""
+    order = sorted(judged, key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))
+    return {each.name: each for each in order}
+
+
+def judged_again(old: Verdict) -> Verdict:
+    """From another release's verdict, of which only the inputs and the standard measures are read."""
+    study, judged = Study(old.study.space, old.study.seed), []
+    yardstick = Yardstick(study)
+    for name, each in old.layouts.items():
+        new = judge_fit(name, yardstick, Page(study, each.page.layout), each.fit, diagnose=bool(each.quality))
+        kept = {key: getattr(each, key) for key in ("quality", "recipe", "verdicts", "null_caveat")}
+        judged.append(replace(new, **kept))
+    notes = [
+        *old.notes,
+        "This result was saved by another release of hexlift, and its layouts were judged again.",
+    ]
+    return Verdict(
+        study, yardstick, within_reach(yardstick), _ranked(judged), old.failures, notes, old.warnings
+    )
