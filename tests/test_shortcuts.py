@@ -14,6 +14,7 @@ from support import clusters, command
 import hexlift
 from hexlift.engine import wide
 from hexlift.engine.full_order import full_order
+from hexlift.engine.joining import connected
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.ranks import nearest_rows, rank_rows
 from hexlift.engine.wrapping import as_rows
@@ -60,6 +61,13 @@ def test_the_first_run_says_that_it_compiles_and_gives_the_same_result(here, mon
     first, second = (command("compare", "cells.csv", "--json") for _ in range(2))
     assert "Compiling" in first.stderr and "Compiling" not in second.stderr
     assert first.stdout == second.stdout != ""
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_connected_groups_are_scipys(seed):
+    pairs = np.random.default_rng(seed).integers(200, size=(15 * seed, 2))
+    graph = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(200, 200))
+    assert (connected(pairs, 200) == sp.csgraph.connected_components(graph, directed=False)[1]).all()
 
 
 def awkward_rows(rng, n, p):

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
 
 from hexlift.diagnose import rules
 from hexlift.engine.compiled import serial_blas
@@ -110,9 +110,3 @@ def mutual_links(neighbors: np.ndarray) -> np.ndarray:
     own, other = np.repeat(np.arange(n), k), neighbors.ravel()
     codes = np.sort(np.minimum(own, other) * n + np.maximum(own, other))
     return np.column_stack(np.divmod(codes[1:][codes[1:] == codes[:-1]], n))
-
-
-def connected(pairs: np.ndarray, count: int) -> np.ndarray:
-    """The connected group of each of `count` things."""
-    graph = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
-    return connected_components(graph, directed=False)[1] if count else np.empty(0, int)

@@ -11,7 +11,7 @@ from hexlift.diagnose import rules
 from hexlift.engine.nearest import distances_to
 from hexlift.engine.rows import Block, rows_per_block
 
-_MEDIAN_VALUES = 1 << 16
+_MEDIAN_VALUES = 1 << 13
 
 
 def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

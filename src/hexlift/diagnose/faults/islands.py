@@ -13,12 +13,12 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from hexlift.diagnose import rules
-from hexlift.diagnose.graph import connected
 from hexlift.diagnose.labels import main_labels
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.bins import bin_sums, find_bins
 from hexlift.engine.blocks import reduce_blocks
+from hexlift.engine.joining import connected
 from hexlift.engine.lattice import Lattice
 from hexlift.engine.rows import scattered
 

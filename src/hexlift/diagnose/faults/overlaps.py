@@ -5,18 +5,21 @@ The rows round each bin are cut in two along their longest axis. Where that look
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy.sparse as sp
 from scipy.spatial import KDTree
 
 from hexlift.diagnose import rules
-from hexlift.diagnose.faults.groups import middle
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import table_of
+from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.compiled import all_in_threads, serial_blas
+from hexlift.engine.joining import connected
 
 _ROUNDS, _BATCH_VALUES = 6, 1 << 18
 
@@ -29,6 +32,7 @@ OVERLAP_COLUMNS = {
 }
 
 _Groups = tuple[np.ndarray, np.ndarray]  # Rows of the probe.
+_Site = tuple[float, _Groups]  # With how many standard deviations apart they are.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +52,11 @@ class Overlaps:
 @serial_blas()
 def find_overlaps(bins: CoarseBins) -> Overlaps:
     page, study, records = bins.islands.page, bins.islands.page.study, []
-    for sites in _joined(_sites(bins)):
-        a, b = (
-            np.unique(np.concatenate(each)) for each in zip(*(groups for _, groups in sites), strict=True)
-        )
-        a, b = sorted((np.setdiff1d(a, b), np.setdiff1d(b, a)), key=len, reverse=True)
-        divide = study.separate(study.probe[a], study.probe[b]) if len(b) >= rules.FEWEST_IN_GROUP else None
-        if divide is None or not divide.is_parted:
+    for (apart, clearest), joined in _joined(_sites(bins), len(page.probe)):
+        # Sites can chain from one pair of groups on to another, and then only the clearest is sure.
+        if (overlap := _confirmed(page, joined) or _confirmed(page, clearest)) is None:
             continue
-        overlap, (apart, clearest) = _placed(page.probe, (a, b), divide), sites[0]
-        if overlap.touching < 2 * rules.FEWEST_AT_EDGE:
-            continue
+        (a, b), divide = overlap.sides, overlap.divide
         drawn, actual = (
             np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
             for values, step in zip((page.probe, study.probe), bins.typical.steps, strict=True)
@@ -73,7 +71,7 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
     )
 
 
-def _sites(bins: CoarseBins) -> list[tuple[float, _Groups]]:
+def _sites(bins: CoarseBins) -> list[_Site]:
     """Windows of one island that hold two groups in the data but not on the page, the clearest first."""
     page, means = bins.islands.page, bins.typical.means
     data, points = page.study.probe, page.probe
@@ -83,7 +81,7 @@ def _sites(bins: CoarseBins) -> list[tuple[float, _Groups]]:
     inside = bins.islands.of_probe[windows] == bins.typical.island[:, None]
     full = np.flatnonzero(inside.sum(axis=1) >= 2 * rules.FEWEST_IN_GROUP)
 
-    def examine(batch: np.ndarray) -> list[tuple[float, _Groups]]:
+    def examine(batch: np.ndarray) -> list[_Site]:
         members, counted = windows[batch], inside[batch]
         rows, places = (_centered(each[members], counted) for each in (data, points))
         # A seam shows in the rows as they are. Two layers show once the slope of the sheet is taken off.
@@ -145,31 +143,33 @@ def _spreads_apart(first: np.ndarray, second: np.ndarray) -> float:
     return float(line @ line / max(np.sqrt(squares / (len(first) + len(second) - 2)), 1e-300))
 
 
-def _joined(sites: list[tuple[float, _Groups]]) -> list[list[tuple[float, _Groups]]]:
-    """Sites that share rows on both sides are of one overlap. Their groups are put in the same order."""
-    regions: list[tuple[list[tuple[float, _Groups]], set[int], set[int]]] = []
-    for apart, (a, b) in sites:
-        regions.append(([(apart, (a, b))], set(a.tolist()), set(b.tolist())))
-        for other in regions[:-1]:
-            own, first, second = regions[-1]
-            straight, crossed = (
-                min(len(other[1] & x), len(other[2] & y)) for x, y in ((first, second), (second, first))
-            )
-            if straight or crossed:
-                if crossed > straight:
-                    own, first, second = [(each, (y, x)) for each, (x, y) in own], second, first
-                regions = [each for each in regions[:-1] if each is not other]
-                regions.append(
-                    (sorted(other[0] + own, key=lambda site: -site[0]), other[1] | first, other[2] | second)
-                )
-    return [own for own, _, _ in regions]
+def _joined(sites: list[_Site], rows: int) -> Iterator[tuple[_Site, _Groups]]:
+    """Sites that share rows on both sides are of one overlap. Yields its clearest site, and all its rows."""
+    if not sites:
+        return
+    halves = [half for _, groups in sites for half in groups]  # Site i has 2 i and 2 i + 1.
+    starts = np.cumsum([0, *map(len, halves)])
+    members = sp.csr_array((np.ones(starts[-1]), np.concatenate(halves), starts), shape=(len(halves), rows))
+    share, opposite = (members @ members.T).toarray() > 0, np.arange(len(halves)) ^ 1
+    side = connected(np.argwhere(share & share[np.ix_(opposite, opposite)]), len(halves)).reshape(-1, 2)
+    for first in np.unique(side.min(axis=1), return_index=True)[1]:
+        a, b = (np.unique(members[side.ravel() == each].indices) for each in side[first])
+        yield sites[first], (np.setdiff1d(a, b), np.setdiff1d(b, a))
 
 
-def _placed(points: np.ndarray, sides: _Groups, divide: Divide) -> Overlap:
-    both = points[np.concatenate(sides)]
-    is_second = np.arange(len(both)) >= len(sides[0])
-    beside = KDTree(both).query(both, min(len(both), rules.FEWEST_TESTED + 1))[1]
+def _confirmed(page: Page, groups: _Groups) -> Overlap | None:
+    """The groups have to touch on the page, and have a border between them in the data."""
+    study, (a, b) = page.study, map(np.sort, sorted(groups, key=len, reverse=True))
+    if len(b) < rules.FEWEST_IN_GROUP:
+        return None
+    both, is_second = page.probe[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
+    beside = KDTree(both).query(both, rules.FEWEST_TESTED + 1)[1]
     touching = (is_second[beside] != is_second[:, None]).any(axis=1)
-    center = middle(both[touching] if touching.any() else both)
-    ends = [points[side][np.square(points[side] - center).sum(axis=1).argmin()] for side in sides]
-    return Overlap(sides, divide, np.array(ends), int(touching.sum()))
+    if touching.sum() < 2 * rules.FEWEST_AT_EDGE:
+        return None
+    if not (divide := study.separate(study.probe[a], study.probe[b])) or not divide.is_parted:
+        return None
+    meeting = both[touching & is_second]
+    end = meeting[np.square(meeting - np.median(meeting, axis=0)).sum(axis=1).argmin()]
+    facing = both[np.square(both[: len(a)] - end).sum(axis=1).argmin()]
+    return Overlap((a, b), divide, np.array([facing, end]), int(touching.sum()))

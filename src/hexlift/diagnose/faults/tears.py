@@ -20,10 +20,11 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.faults.tables import ENDS, table_of
-from hexlift.diagnose.graph import Graph, connected
+from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.compiled import serial_blas
+from hexlift.engine.joining import connected
 from hexlift.engine.rows import Block, dense, rows_per_block
 
 _STOPS = np.linspace(0, 1, 27)[1:-1, None]
