@@ -13,9 +13,9 @@ from common import KINDS, SHARED, heading, line, make, plain_fit, side_by_side, 
 from scipy.spatial import cKDTree
 
 import hexlift
-from hexlift.engine.blocks import map_blocks, reduce_blocks
-from hexlift.engine.nearest import nearest_centers
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
+from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.search.centers import nearest_centers
 
 
 def faster(work, ours, peer, theirs, target):

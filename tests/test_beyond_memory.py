@@ -17,7 +17,7 @@ from distributed import Client, LocalCluster, wait
 from support import clusters, command_json, python
 
 import hexlift
-from hexlift.engine import rows
+from hexlift.engine.matrix import rows
 
 FRAME, LAYOUT = clusters(3000)
 DATA = FRAME.drop(columns="kind").to_numpy()

@@ -15,7 +15,7 @@ from support import clusters, sheet, turned
 
 import hexlift
 from hexlift.diagnose.measures import distances
-from hexlift.engine import rows
+from hexlift.engine.matrix import rows
 
 
 @pytest.mark.parametrize(("seed", "k"), [(0, 1), (1, 5), (2, 15), (3, 40)])

@@ -11,8 +11,8 @@ from sklearn.preprocessing import StandardScaler, normalize
 from support import sheet
 
 import hexlift
-from hexlift.engine import rows
-from hexlift.engine.nearest import nearest_centers
+from hexlift.engine.matrix import rows
+from hexlift.engine.search.centers import nearest_centers
 
 
 def assert_matches(model, expected):

@@ -20,8 +20,8 @@ from sklearn.neighbors import NearestNeighbors
 from support import clusters, command, command_json, sheet, turned
 
 import hexlift
-from hexlift.engine import neighbours
-from hexlift.engine.repulsion import field_of
+from hexlift.engine.forces.repulsion import field_of
+from hexlift.engine.search import approximate as neighbours
 from hexlift.layouts.own import descent
 
 FRAME, LAYOUT = clusters(300)

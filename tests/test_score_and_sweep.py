@@ -7,7 +7,7 @@ from support import clusters, sheet, turned
 import hexlift
 from hexlift.diagnose.measures import sweep
 from hexlift.diagnose.page import frame_of
-from hexlift.engine import rows, wrapping
+from hexlift.engine.matrix import rows, wrapping
 
 
 @pytest.mark.parametrize("n", [200, 1500])

@@ -12,12 +12,12 @@ from scipy.spatial.distance import cdist
 from support import clusters, command
 
 import hexlift
-from hexlift.engine import wide
-from hexlift.engine.full_order import full_order
 from hexlift.engine.joining import connected
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.ranks import nearest_rows, rank_rows
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.search import sparse as wide
+from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.exact import nearest_rows, rank_rows
+from hexlift.engine.search.ordered import full_order
 
 
 def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
@@ -46,7 +46,7 @@ def test_a_comparison_with_its_report_reads_a_store_ten_times_at_most(here):
     data, read = frame.drop(columns="kind").to_numpy(), []
     rows = da.from_array(data, (100, -1)).map_blocks(lambda chunk: read.append(len(chunk)) or chunk)
     with dask.config.set(scheduler="sync"), pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hexlift.engine.rows.BLOCK_ROWS", 400)
+        patch.setattr("hexlift.engine.matrix.rows.BLOCK_ROWS", 400)
         result = hexlift.compare(rows, layout)
         result.to_html("report.html", max_points=1000)
     assert 2 <= sum(read) / len(data) <= 10

@@ -8,7 +8,13 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-_NOW_AT = {"hexlift.diagnose.verdict.wording": "hexlift.diagnose.verdict.finding"}
+_NOW_AT = {
+    "hexlift._errors": "hexlift.common.errors",
+    "hexlift.diagnose.verdict.wording": "hexlift.diagnose.verdict.finding",
+    "hexlift.engine.distributed": "hexlift.engine.matrix.distributed",
+    "hexlift.engine.lattice": "hexlift.engine.binning.lattice",
+    "hexlift.engine.rows": "hexlift.engine.matrix.rows",
+}
 
 
 class _Forwarder:

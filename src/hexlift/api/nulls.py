@@ -12,8 +12,8 @@ from scipy.spatial.distance import pdist
 from hexlift.api.making import Maker
 from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.study import Study
-from hexlift.engine.rows import Block, Rows, sample_index
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import Block, Rows, sample_index
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import whole_data

@@ -16,7 +16,7 @@ from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
 from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.separation import separate, thinned, told_apart
-from hexlift.engine.rows import sample_index
+from hexlift.engine.matrix.rows import sample_index
 from hexlift.inputs.pairing.selection import selected_rows
 
 _MOST_ROWS, _MOST_VALUES = 50_000, 1 << 24

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose import rules
-from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.kmeans import group_sums
-from hexlift.engine.rows import Rows
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.blocks import add, reduce_blocks
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.names import NO_LABEL
 
 MOST_LABELS = 500

@@ -13,11 +13,11 @@ import numpy as np
 from hexlift.diagnose.angles import Wrap, find_wrap
 from hexlift.diagnose.odd import Bulk
 from hexlift.diagnose.study import Study
-from hexlift.engine.blocks import add, reduce_blocks
-from hexlift.engine.lattice import ROW_SPACING, Lattice
-from hexlift.engine.rows import Rows
-from hexlift.engine.scan import order_statistics, quantile_sample
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.binning.lattice import ROW_SPACING, Lattice
+from hexlift.engine.matrix.blocks import add, reduce_blocks
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix.scan import order_statistics, quantile_sample
+from hexlift.engine.matrix.wrapping import as_rows
 
 _CORE_SHARE = 0.99
 

@@ -16,8 +16,8 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.engine.compiled import serial_blas
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.ranks import nearest_rows
+from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.exact import nearest_rows
 
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
 _FACING_ROWS, _FACING_TIMES = 1000, 5

@@ -16,14 +16,14 @@ from hexlift.diagnose.labels import label_means, main_labels, real_labels, share
 from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import Divide, separate
-from hexlift.engine.bins import BinSums
-from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.components import principal_axes
-from hexlift.engine.ranks import nearest_rows
-from hexlift.engine.rows import Rows, sample_index
-from hexlift.engine.scan import column_moments
-from hexlift.engine.wide import compact
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.binning.bins import BinSums
+from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.components import principal_axes
+from hexlift.engine.matrix.rows import Rows, sample_index
+from hexlift.engine.matrix.scan import column_moments
+from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search.sparse import compact
 from hexlift.inputs.reading.names import NOT_TYPES
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space

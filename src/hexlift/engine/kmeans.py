@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.nearest import nearest_centers
-from hexlift.engine.rows import Block, dense
+from hexlift.engine.matrix.rows import Block, dense
+from hexlift.engine.search.centers import nearest_centers
 
 
 def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

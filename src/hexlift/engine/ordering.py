@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift.engine.compiled import kernel
-from hexlift.engine.rows import frozen
+from hexlift.engine.matrix.rows import frozen
 
 _SIDE = 256
 # The bits of a number spread to every other place.

@@ -9,8 +9,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from hexlift.engine import compiled, nearest, ranks, sifting
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine import compiled
+from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.search import centers as nearest
+from hexlift.engine.search import exact as ranks
+from hexlift.engine.search import sifting
 
 
 def is_first_run() -> bool:

@@ -17,10 +17,10 @@ import scipy.sparse as sp
 from hexlift._errors import InputError
 from hexlift._limits import check_memory
 from hexlift._words import shortened
-from hexlift.engine.components import principal_axes, project
-from hexlift.engine.rows import Block, Rows, dense
-from hexlift.engine.scan import column_moments
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.components import principal_axes, project
+from hexlift.engine.matrix.rows import Block, Rows, dense
+from hexlift.engine.matrix.scan import column_moments
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.layouts import adapters
 from hexlift.layouts.recipe import Recipe
 

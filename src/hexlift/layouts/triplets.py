@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from hexlift._errors import InputError
-from hexlift.engine.neighbours import near_neighbours
+from hexlift.engine.search.approximate import near_neighbours
 
 _EXTRA_NEIGHBORS, _MOST_VARIABLES = 50, 100  # As in the library.
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from hexlift._errors import InputError
 from hexlift.engine.compiled import thread_count
-from hexlift.engine.rows import Block, dask_client
+from hexlift.engine.matrix.rows import Block, dask_client
 from hexlift.layouts.cache import LayoutCache
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import run_recipe

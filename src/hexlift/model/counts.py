@@ -7,9 +7,9 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift._errors import InputError
-from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.rows import Block, Rows
-from hexlift.engine.scan import column_moments
+from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.rows import Block, Rows
+from hexlift.engine.matrix.scan import column_moments
 
 VARIABLE_GENES, COMPONENTS = 2000, 50
 _MEAN_BINS = 20

@@ -10,10 +10,10 @@ import numpy as np
 
 from hexlift._errors import InputError
 from hexlift._limits import check_memory
-from hexlift.engine.bins import BinSums, bin_sums
-from hexlift.engine.blocks import add, map_blocks, reduce_blocks
-from hexlift.engine.nearest import distances_to, error_sums, fitted_centers, nearest_centers
-from hexlift.engine.rows import Block, PerRow, Rows, rows_per_block, sample_index
+from hexlift.engine.binning.bins import BinSums, bin_sums
+from hexlift.engine.matrix.blocks import add, map_blocks, reduce_blocks
+from hexlift.engine.matrix.rows import Block, PerRow, Rows, rows_per_block, sample_index
+from hexlift.engine.search.centers import distances_to, error_sums, fitted_centers, nearest_centers
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.mesh import edge_lengths, make_edges
 from hexlift.model.options import FitOptions

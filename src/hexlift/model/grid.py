@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from hexlift._errors import InputError
-from hexlift.engine.lattice import ROW_SPACING, Cells, Lattice
-from hexlift.engine.rows import Rows, sample_index
-from hexlift.engine.scan import column_range
+from hexlift.engine.binning.lattice import ROW_SPACING, Cells, Lattice
+from hexlift.engine.matrix.rows import Rows, sample_index
+from hexlift.engine.matrix.scan import column_range
 from hexlift.model.options import FitOptions
 
 _LINE = 1e-9  # An axis this much shorter than the other has no extent beyond rounding.

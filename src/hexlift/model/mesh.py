@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.lattice import ROW_SPACING, Cells, Lattice
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.rows import rows_per_block
+from hexlift.engine.binning.lattice import ROW_SPACING, Cells, Lattice
+from hexlift.engine.matrix.rows import rows_per_block
+from hexlift.engine.search.centers import distances_to
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.options import FitOptions
 

@@ -11,11 +11,11 @@ import scipy.sparse as sp
 from hexlift._errors import InputError, check_number, check_whole, warn
 from hexlift._metrics import check_metric
 from hexlift._words import listed
-from hexlift.engine.blocks import map_blocks, reduce_blocks
-from hexlift.engine.components import principal_axes, project
-from hexlift.engine.rows import Block, Rows, dense
-from hexlift.engine.scan import column_moments, is_constant
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
+from hexlift.engine.matrix.components import principal_axes, project
+from hexlift.engine.matrix.rows import Block, Rows, dense
+from hexlift.engine.matrix.scan import column_moments, is_constant
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.model import counts
 from hexlift.model.scaling import classical_axes, scaling_loss

@@ -13,7 +13,7 @@ from hexlift._errors import InputError
 from hexlift._files import PathLike, whole_file
 from hexlift._limits import check_memory
 from hexlift._words import shortened
-from hexlift.engine.lattice import Cells, Lattice
+from hexlift.engine.binning.lattice import Cells, Lattice
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.reading.formats import unpacked_size
 from hexlift.model.fit import Fit

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.bins import find_bins
-from hexlift.engine.lattice import Cells
-from hexlift.engine.nearest import distances_to, nearest_centers
-from hexlift.engine.rows import Block, dense, rows_per_block
+from hexlift.engine.binning.bins import find_bins
+from hexlift.engine.binning.lattice import Cells
+from hexlift.engine.matrix.rows import Block, dense, rows_per_block
+from hexlift.engine.search.centers import distances_to, nearest_centers
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.model.grid import Grid
 from hexlift.model.mesh import edge_lengths

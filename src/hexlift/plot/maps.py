@@ -13,7 +13,7 @@ from hexlift._errors import InputError
 from hexlift.diagnose.drawing.sample import residual_rows
 from hexlift.diagnose.verdict.finding import Finding
 from hexlift.diagnose.verdict.judging import Judged
-from hexlift.engine.lattice import Lattice
+from hexlift.engine.binning.lattice import Lattice
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 from hexlift.plot.common import (

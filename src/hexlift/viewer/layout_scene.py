@@ -20,10 +20,10 @@ from hexlift.diagnose.verdict.finding import PlacedRows, marked
 from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
-from hexlift.engine.bins import bin_sums
-from hexlift.engine.blocks import add, reduce_blocks
-from hexlift.engine.lattice import Lattice
-from hexlift.engine.nearest import distances_to, fitted_centers
+from hexlift.engine.binning.bins import bin_sums
+from hexlift.engine.binning.lattice import Lattice
+from hexlift.engine.matrix.blocks import add, reduce_blocks
+from hexlift.engine.search.centers import distances_to, fitted_centers
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface

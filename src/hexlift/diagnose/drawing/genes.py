@@ -13,8 +13,8 @@ import scipy.sparse as sp
 from hexlift._errors import InputError
 from hexlift._words import listed
 from hexlift.diagnose.measures.markers import effects, users_variables
-from hexlift.engine.rows import Block, Rows, dense
-from hexlift.engine.scan import block_moments
+from hexlift.engine.matrix.rows import Block, Rows, dense
+from hexlift.engine.matrix.scan import block_moments
 from hexlift.inputs.choosing.genes import find_name
 from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.model.preprocess import Preprocess, Space

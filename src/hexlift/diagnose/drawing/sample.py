@@ -10,9 +10,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from hexlift.engine.blocks import reduce_blocks
-from hexlift.engine.rows import Block, Rows, is_dask, scattered
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.rows import Block, Rows, is_dask, scattered
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 

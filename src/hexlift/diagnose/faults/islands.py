@@ -16,11 +16,11 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.labels import main_labels
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
-from hexlift.engine.bins import bin_sums, find_bins
-from hexlift.engine.blocks import reduce_blocks
+from hexlift.engine.binning.bins import bin_sums, find_bins
+from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
-from hexlift.engine.lattice import Lattice
-from hexlift.engine.rows import scattered
+from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.rows import scattered
 
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
 _SAMPLED = 200  # Rows of each island, at least, that are fetched for the tests of its gaps.

@@ -14,9 +14,9 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.study import sampling_error
-from hexlift.engine.ranks import nearest_rows
-from hexlift.engine.rows import Block, dense, sample_index
-from hexlift.engine.wide import nearest_by_products
+from hexlift.engine.matrix.rows import Block, dense, sample_index
+from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search.sparse import nearest_by_products
 
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 

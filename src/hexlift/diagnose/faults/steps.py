@@ -13,10 +13,10 @@ from scipy.spatial.distance import cdist
 from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.page import Page
-from hexlift.engine.bins import BinSums, bin_counts, passes, sum_block
+from hexlift.engine.binning.bins import BinSums, bin_counts, passes, sum_block
+from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.compiled import serial_blas
-from hexlift.engine.lattice import Lattice
-from hexlift.engine.rows import frozen
+from hexlift.engine.matrix.rows import frozen
 from hexlift.model.mesh import edge_lengths
 
 _PLACEMENTS = 15

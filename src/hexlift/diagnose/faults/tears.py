@@ -25,7 +25,7 @@ from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.joining import connected
-from hexlift.engine.rows import Block, dense, rows_per_block
+from hexlift.engine.matrix.rows import Block, dense, rows_per_block
 
 _STOPS = np.linspace(0, 1, 27)[1:-1, None]
 _WALKED, _MOST_ANCHORS, _MOST_SMOOTHED = 40, 100, 300  # Links of a seam, its rows, and rows of its pieces.

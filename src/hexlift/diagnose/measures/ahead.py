@@ -11,7 +11,7 @@ from hexlift.diagnose.measures.score import score_binnings
 from hexlift.diagnose.measures.sweep import curve_grids, other_meshes
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
-from hexlift.engine.bins import sum_ahead
+from hexlift.engine.binning.bins import sum_ahead
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 
 from hexlift.diagnose.study import Study
 from hexlift.engine.compiled import in_threads
-from hexlift.engine.rows import Rows, rows_per_block
+from hexlift.engine.matrix.rows import Rows, rows_per_block
 
 _EXACT_ROWS = 2000
 _PAIRS, _BATCHES = 100_000, 40

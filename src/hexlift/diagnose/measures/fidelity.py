@@ -14,10 +14,10 @@ from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.ranks import nearest_rows, rank_rows
-from hexlift.engine.rows import sample_index
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import sample_index
+from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.exact import nearest_rows, rank_rows
 
 PARTS = ("mixing", "tearing", "distortion")
 _POWERS, _FLOORS = np.array(rules.POWERS), np.array(rules.FLOORS)

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from hexlift.diagnose import rules
 from hexlift.diagnose.odd import Bulk, distinct_rows
-from hexlift.engine.rows import sample_index
+from hexlift.engine.matrix.rows import sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.model.counts import logged
 from hexlift.model.preprocess import Space

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift.engine.blocks import add, reduce_blocks
-from hexlift.engine.nearest import fitted_centers
-from hexlift.engine.rows import Block, dense, rows_per_block
-from hexlift.engine.scan import column_moments
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.blocks import add, reduce_blocks
+from hexlift.engine.matrix.rows import Block, dense, rows_per_block
+from hexlift.engine.matrix.scan import column_moments
+from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.search.centers import fitted_centers
 from hexlift.model.fit import Fit
 
 

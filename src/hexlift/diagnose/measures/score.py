@@ -9,8 +9,8 @@ import numpy as np
 
 from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.page import Page
+from hexlift.engine.binning.lattice import ROW_SPACING, Binning
 from hexlift.engine.compiled import in_threads
-from hexlift.engine.lattice import ROW_SPACING, Binning
 from hexlift.model.fit import Fit
 from hexlift.model.grid import kmeans_cells
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hexlift.diagnose.page import Page
-from hexlift.engine.bins import bin_sums, find_bins, passes
+from hexlift.engine.binning.bins import bin_sums, find_bins, passes
+from hexlift.engine.binning.lattice import Binning
 from hexlift.engine.compiled import in_threads
-from hexlift.engine.lattice import Binning
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.wide import bin_squares, is_wide
+from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.sparse import bin_squares, is_wide
 
 
 class Within(NamedTuple):

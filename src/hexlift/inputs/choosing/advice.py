@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift._errors import warn
 from hexlift._words import listed
-from hexlift.engine.rows import Rows, dense, sample_index
+from hexlift.engine.matrix.rows import Rows, dense, sample_index
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAME
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from hexlift._errors import warn
 from hexlift._words import distinct
-from hexlift.engine.rows import Rows
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.annotated import Annotated, stored_matrix
 
 

@@ -14,8 +14,8 @@ import scipy.sparse as sp
 from hexlift._errors import InputError, check_whole, warn
 from hexlift._metrics import METRICS, advice_to_match
 from hexlift._words import listed
-from hexlift.engine.rows import Rows
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.annotated import Annotated, loaded
 from hexlift.inputs.reading.records import Record, record_of
 

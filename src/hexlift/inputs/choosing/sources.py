@@ -15,8 +15,8 @@ import pandas as pd
 from hexlift._errors import InputError, warn
 from hexlift._limits import MOST_LAYOUT_DIMENSIONS
 from hexlift._words import distinct, listed
-from hexlift.engine.rows import Rows
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.choosing.matrices import Choice, choose_data, holds_counts, layout_entries, pca_key
 from hexlift.inputs.choosing.naming import Named, is_column_list, named_sources
 from hexlift.inputs.columns.objects import table_from

@@ -12,8 +12,8 @@ import scipy.sparse as sp
 from hexlift._errors import InputError
 from hexlift._limits import check_shape
 from hexlift._words import distinct
-from hexlift.engine.rows import float_type
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import float_type
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.columns.roles import index_ids, table_of_sheet
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.sheet import Matrix, Sheet

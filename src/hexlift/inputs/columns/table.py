@@ -11,8 +11,8 @@ import pandas as pd
 
 from hexlift._errors import InputError
 from hexlift._words import listed, shortened
-from hexlift.engine.rows import Rows, float_type
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import Rows, float_type
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading import spelling
 from hexlift.inputs.reading.names import matching
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 from hexlift._errors import InputError, check_choice
 from hexlift._words import counted, listed
-from hexlift.engine.rows import Rows, dense, sample_index
-from hexlift.engine.scan import is_constant
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.matrix.rows import Rows, dense, sample_index
+from hexlift.engine.matrix.scan import is_constant
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.choosing.advice import advise
 from hexlift.inputs.choosing.alternatives import Alternative, alternatives
 from hexlift.inputs.choosing.genes import gene_named, gene_source

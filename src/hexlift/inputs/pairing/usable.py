@@ -6,8 +6,8 @@ import numpy as np
 
 from hexlift._errors import InputError, warn
 from hexlift._words import counted, listed
-from hexlift.engine.rows import Rows
-from hexlift.engine.scan import nonfinite_rows
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix.scan import nonfinite_rows
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
 

@@ -20,7 +20,7 @@ from hexlift._call import current
 from hexlift._errors import InputError, require
 from hexlift._limits import check_shape, machine_memory
 from hexlift._words import listed
-from hexlift.engine.rows import dask_client
+from hexlift.engine.matrix.rows import dask_client
 from hexlift.inputs.reading.records import Record, read_records
 
 _ACCESSION = re.compile(r"ENS[A-Z]*G\d+|FBgn\d+|WBGene\d+|\d+$")

@@ -10,9 +10,9 @@ import scipy.sparse as sp
 
 from hexlift.engine.compiled import in_threads
 from hexlift.engine.kmeans import kmeans
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.ranks import nearest_rows
-from hexlift.engine.rows import dense, sample_index
+from hexlift.engine.matrix.rows import dense, sample_index
+from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.exact import nearest_rows
 
 _CELLS, _ROWS_PER_CELL, _SAMPLE = 150, 16, 30_000
 _SHARED_BY = 4

@@ -8,9 +8,9 @@ import numpy as np
 
 from hexlift._errors import InputError, check_number
 from hexlift._progress import Progress
-from hexlift.engine.attraction import affinities
 from hexlift.engine.compiled import serial_blas
-from hexlift.engine.neighbours import near_neighbours
+from hexlift.engine.forces.attraction import affinities
+from hexlift.engine.search.approximate import near_neighbours
 from hexlift.layouts.own.cells import cut_into_cells
 from hexlift.layouts.own.descent import descend
 from hexlift.layouts.own.start import make_atlas, starting_points

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.blocks import reduce_blocks
+from hexlift.engine.binning.lattice import Binning
 from hexlift.engine.compiled import in_threads, kernel
 from hexlift.engine.lanes import (
     add_difference,
@@ -22,9 +22,9 @@ from hexlift.engine.lanes import (
     prefetch_row,
     set_shifted_row,
 )
-from hexlift.engine.lattice import Binning
+from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.rows import Block, Rows, frozen, sparse_arrays
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.rows import Block, Rows, frozen, sparse_arrays
 
 _SUMS_PER_PASS = 1 << 23  # float64 values, which bounds the memory of one block's result.
 _TILE_VALUES = 4096

@@ -6,7 +6,7 @@ import numpy as np
 
 from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.lanes import squared_distance
-from hexlift.engine.rows import frozen
+from hexlift.engine.matrix.rows import frozen
 
 _RUN = 512  # Rows compared with a query at a time.
 _SPARE_BITS, _DIGIT_BITS = 9, 11

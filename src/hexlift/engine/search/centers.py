@@ -7,8 +7,8 @@ import scipy.sparse as sp
 
 from hexlift.engine.compiled import await_compiling, in_threads, kernel, serial_blas, summing_kernel
 from hexlift.engine.lanes import prefetch_row, set_shifted_row, squared_distance
+from hexlift.engine.matrix.rows import Block, frozen, sparse_arrays
 from hexlift.engine.ordering import order_by
-from hexlift.engine.rows import Block, frozen, sparse_arrays
 
 _TILE, _SMALL_TILE = 256, 64  # Rows searched together.
 _JOIN_BELOW = 48  # A tile takes in the next bin's rows only while it is this small.

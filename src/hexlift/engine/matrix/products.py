@@ -6,7 +6,7 @@ import numpy as np
 
 from hexlift.engine.compiled import kernel
 from hexlift.engine.lanes import STRIP, set_weighted_sum
-from hexlift.engine.rows import Block, sparse_arrays
+from hexlift.engine.matrix.rows import Block, sparse_arrays
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hexlift.engine.compiled import in_threads
-from hexlift.engine.rows import PerRow, Rows
+from hexlift.engine.matrix.rows import PerRow, Rows
 
 T = TypeVar("T")
 
@@ -20,7 +20,7 @@ def reduce_blocks(function: Callable[..., T], merge: Callable[[T, T], T], *sourc
     `merge` must not change its arguments: Dask may run it twice on them.
     """
     if sources[0].lazy:
-        from hexlift.engine.distributed import reduce_lazily
+        from hexlift.engine.matrix.distributed import reduce_lazily
 
         return reduce_lazily(function, merge, sources)
     parts = in_threads(lambda run: function(run[0], *_blocks(sources, run)), _runs(sources))
@@ -32,7 +32,7 @@ def map_blocks(
 ) -> PerRow:
     """Stack `function(*blocks)`, whose rows have the shape `tail`. Lazy where the first source is."""
     if sources[0].lazy:
-        from hexlift.engine.distributed import map_lazily
+        from hexlift.engine.matrix.distributed import map_lazily
 
         return map_lazily(function, tail, dtype, sources)
     out = np.empty((sources[0].n, *tail), dtype)

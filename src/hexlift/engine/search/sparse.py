@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.blocks import map_blocks
 from hexlift.engine.compiled import serial_blas, summing_kernel
-from hexlift.engine.nearest import distances_to
-from hexlift.engine.products import sparse_product
-from hexlift.engine.rows import Block, Rows, frozen, sparse_arrays
+from hexlift.engine.matrix.blocks import map_blocks
+from hexlift.engine.matrix.products import sparse_product
+from hexlift.engine.matrix.rows import Block, Rows, frozen, sparse_arrays
+from hexlift.engine.search.centers import distances_to
 
 _WIDE = 2000
 _DISTANCES = 1 << 24  # Held at once.

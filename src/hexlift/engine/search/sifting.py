@@ -12,7 +12,7 @@ import numpy as np
 
 from hexlift.engine.compiled import kernel
 from hexlift.engine.lanes import inline, prefetch_row, set_shifted_row, squared_distance
-from hexlift.engine.masks import WORD, at_most, count_ones, lowest_one
+from hexlift.engine.search.masks import WORD, at_most, count_ones, lowest_one
 
 RUN = 512  # Rows, at most.
 

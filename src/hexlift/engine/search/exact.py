@@ -7,16 +7,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.blocks import reduce_blocks
 from hexlift.engine.compiled import all_in_threads, await_compiling, serial_blas
 from hexlift.engine.kmeans import group_sums
-from hexlift.engine.masks import WORD
-from hexlift.engine.nearest import distances_to
+from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, rows_per_block
+from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.rows import Block, Rows, dense, frozen, rows_per_block
-from hexlift.engine.sifting import RUN, Questions, Ranked, Runs, measure_radii, roughen, sift
-from hexlift.engine.wide import is_wide, rank_wide_rows
-from hexlift.engine.wrapping import as_rows
+from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.masks import WORD
+from hexlift.engine.search.sifting import RUN, Questions, Ranked, Runs, measure_radii, roughen, sift
+from hexlift.engine.search.sparse import is_wide, rank_wide_rows
 
 _QUERY_TILE = 128
 _CELL_ROWS, _FEWEST_CELLS = 256, 6

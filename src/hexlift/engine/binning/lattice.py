@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from hexlift.engine.compiled import kernel
-from hexlift.engine.rows import frozen
+from hexlift.engine.matrix.rows import frozen
 
 ROW_SPACING = math.sqrt(3) / 2  # In bin widths.
 _TIE = 1e-12  # Distances this close, in bin widths, differ only by rounding.

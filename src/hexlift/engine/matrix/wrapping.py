@@ -6,7 +6,7 @@ from typing import Any
 
 import scipy.sparse as sp
 
-from hexlift.engine.rows import Rows, StoredRows, dask_client, is_dask
+from hexlift.engine.matrix.rows import Rows, StoredRows, dask_client, is_dask
 
 
 def as_rows(source: Any) -> Rows:
@@ -18,7 +18,7 @@ def as_rows(source: Any) -> Rows:
 
         source = dask.array.from_zarr(source)
     if is_dask(source):
-        from hexlift.engine.distributed import DaskRows
+        from hexlift.engine.matrix.distributed import DaskRows
 
         return DaskRows(source)
     if getattr(source, "format", None) == "csc" and hasattr(source, "to_memory"):

@@ -8,9 +8,9 @@ import numpy as np
 
 from hexlift.engine.compiled import in_threads, serial_blas
 from hexlift.engine.kmeans import kmeans
-from hexlift.engine.nearest import nearest_centers
-from hexlift.engine.ranks import nearest_rows
-from hexlift.engine.rows import sample_index
+from hexlift.engine.matrix.rows import sample_index
+from hexlift.engine.search.centers import nearest_centers
+from hexlift.engine.search.exact import nearest_rows
 
 _SEARCHED = 7000  # Rows that each row is compared with.
 _CELL_ROWS, _SAMPLE_PER_CELL = 400, 40

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.blocks import add, reduce_blocks
 from hexlift.engine.compiled import kernel, summing_kernel
-from hexlift.engine.rows import Block, Rows, dense, frozen, sample_index
+from hexlift.engine.matrix.blocks import add, reduce_blocks
+from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, sample_index
 
 _SORT_ALL_BELOW = 1 << 16
 _VALUES_AT_ONCE = 1 << 18

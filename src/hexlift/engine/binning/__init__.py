@@ -1,0 +1,1 @@
+"""Bins on a layout, and the sums of their rows."""

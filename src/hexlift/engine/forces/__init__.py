@@ -1,0 +1,1 @@
+"""The forces of hexlift's own layout."""

@@ -1,0 +1,1 @@
+"""Any matrix as blocks of rows, and the passes that read it."""
