@@ -14,7 +14,7 @@ from PIL import Image
 from support import clusters, command, command_json, python, read_exactly
 
 import hexlift
-from hexlift._files import whole_file
+from hexlift.common.files import whole_file
 
 FRAME, LAYOUT = clusters(150)
 

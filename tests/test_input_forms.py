@@ -19,7 +19,7 @@ import zarr
 from support import clusters
 
 import hexlift
-from hexlift import _limits
+from hexlift.common import limits as _limits
 
 FRAME, LAYOUT = clusters(120)
 FRAME = FRAME.round(4).replace({"kind": {"a": "naïve", "b": "B, mémoire"}})

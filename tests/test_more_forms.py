@@ -268,7 +268,7 @@ def test_refusals_name_the_file_and_the_remedy(name, tmp_path):
 
 def test_a_cap_on_memory_counts_as_the_machines():
     cap = "import resource; resource.setrlimit(resource.RLIMIT_AS, (3 << 30, -1))"
-    code = f"{cap}; from hexlift._limits import machine_memory; print(machine_memory())"
+    code = f"{cap}; from hexlift.common.limits import machine_memory; print(machine_memory())"
     assert int(python(code)) <= 3 << 30
 
 

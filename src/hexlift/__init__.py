@@ -6,12 +6,11 @@ Start with `compare`. Names load on first use, so that `import hexlift` is quick
 import importlib as _importlib
 import typing as _typing
 
-from hexlift._moved import forward_moved_modules as _forward_moved_modules
 from hexlift._version import __version__ as __version__
+from hexlift.common.moved import forward_moved_modules as _forward_moved_modules
 
 if _typing.TYPE_CHECKING:
     from hexlift import datasets, plot
-    from hexlift._errors import HexliftWarning, InputError
     from hexlift.api.comparison import Comparison
     from hexlift.api.estimator import HexLift
     from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
@@ -19,12 +18,13 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.ranking import compare, tune
     from hexlift.api.redrawing import redraw
     from hexlift.api.separating import Separation, separation
+    from hexlift.common.errors import HexliftWarning, InputError
     from hexlift.diagnose.measures.quality import Quality
 
 _forward_moved_modules()
 
 _HOMES = {
-    "_errors": ("HexliftWarning", "InputError"),
+    "common.errors": ("HexliftWarning", "InputError"),
     "api.ranking": ("compare", "tune"),
     "api.comparison": ("Comparison",),
     "api.estimator": ("HexLift",),

@@ -8,8 +8,8 @@ from dataclasses import dataclass as _dataclass
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import check_seed as _check_seed
-from hexlift._errors import check_whole as _check_whole
+from hexlift.common.errors import check_seed as _check_seed
+from hexlift.common.errors import check_whole as _check_whole
 
 __all__ = ["Simulation", "c_shape", "five_gaussians", "s_curve", "two_clusters"]
 

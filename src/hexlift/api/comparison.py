@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, check_whole
-from hexlift._files import PathLike
 from hexlift._version import __version__
 from hexlift.api.exports import plain, write_table
 from hexlift.api.measures import with_row_names
 from hexlift.api.model import Model
 from hexlift.api.viewing import Viewable
 from hexlift.api.writeback import write_back
+from hexlift.common.errors import InputError, check_whole
+from hexlift.common.files import PathLike
 from hexlift.diagnose.measures.quality import Quality
 from hexlift.diagnose.verdict.judging import Verdict, judged_again
 from hexlift.diagnose.verdict.summary import summarize

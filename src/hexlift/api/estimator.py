@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
-from hexlift._errors import InputError, warn
 from hexlift.api.model import fit
+from hexlift.common.errors import InputError, warn
 
 
 def _checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._files import PathLike, check_suffix, whole_file
+from hexlift.common.files import PathLike, check_suffix, whole_file
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".gz")
 _FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]"

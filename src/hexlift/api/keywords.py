@@ -6,8 +6,8 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, TypeVar
 
-from hexlift._errors import InputError, check_seed
-from hexlift._words import listed
+from hexlift.common.errors import InputError, check_seed
+from hexlift.common.words import listed
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.inputs.choosing.sources import Reading

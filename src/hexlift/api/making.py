@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import warn
-from hexlift._metrics import advice_to_match
-from hexlift._progress import Progress
+from hexlift.common.errors import warn
+from hexlift.common.metrics import advice_to_match
+from hexlift.common.progress import Progress
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page

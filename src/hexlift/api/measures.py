@@ -10,10 +10,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from hexlift._call import public
-from hexlift._errors import InputError, check_number, check_whole, warn
-from hexlift._metrics import METRICS
 from hexlift.api.keywords import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
+from hexlift.common.call import public
+from hexlift.common.errors import InputError, check_number, check_whole, warn
+from hexlift.common.metrics import METRICS
 from hexlift.diagnose.faults.gaps import GAP_COLUMNS
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.overlaps import OVERLAP_COLUMNS

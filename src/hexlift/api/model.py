@@ -11,9 +11,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from hexlift._call import current, public
-from hexlift._errors import InputError, check_choice, warn
-from hexlift._files import PathLike
 from hexlift.api.keywords import (
     FEWEST_TO_FIT,
     ModelOptions,
@@ -24,6 +21,9 @@ from hexlift.api.keywords import (
     single_page,
 )
 from hexlift.api.viewing import Viewable
+from hexlift.common.call import current, public
+from hexlift.common.errors import InputError, check_choice, warn
+from hexlift.common.files import PathLike
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable

@@ -10,16 +10,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hexlift._call import current, public
-from hexlift._errors import InputError, check_number, check_whole, warn
-from hexlift._files import PathLike
-from hexlift._progress import Progress
-from hexlift._words import counted, distinct, listed
 from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import ModelOptions, check_keywords, part, read, study_of
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
+from hexlift.common.call import current, public
+from hexlift.common.errors import InputError, check_number, check_whole, warn
+from hexlift.common.files import PathLike
+from hexlift.common.progress import Progress
+from hexlift.common.words import counted, distinct, listed
 from hexlift.diagnose.measures.ahead import gather_ahead
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge

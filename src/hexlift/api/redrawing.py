@@ -7,12 +7,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hexlift._call import public
-from hexlift._errors import InputError
-from hexlift._progress import Progress
 from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import DataOptions, check_keywords, single_page
 from hexlift.api.ranking import CompareOptions, judge_made, open_maker
+from hexlift.common.call import public
+from hexlift.common.errors import InputError
+from hexlift.common.progress import Progress
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page

@@ -9,10 +9,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from hexlift._call import current, public
-from hexlift._errors import InputError
-from hexlift._words import counted, listed
 from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
+from hexlift.common.call import current, public
+from hexlift.common.errors import InputError
+from hexlift.common.words import counted, listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.separation import separate, thinned, told_apart

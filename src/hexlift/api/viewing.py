@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from hexlift._errors import check_whole, require
-from hexlift._files import PathLike, check_output
+from hexlift.common.errors import check_whole, require
+from hexlift.common.files import PathLike, check_output
 from hexlift.diagnose.verdict.judging import Verdict
 
 

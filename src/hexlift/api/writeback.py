@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift._words import distinct, listed
+from hexlift.common.errors import InputError
+from hexlift.common.words import distinct, listed
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.spelling import as_text
 

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import hexlift
-from hexlift._errors import InputError, check_whole, require, warn
-from hexlift._files import check_output, check_suffix, whole_file
-from hexlift._progress import Progress
-from hexlift._words import counted
 from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
 from hexlift.api.redrawing import REDRAWN, before_and_after
 from hexlift.cli.terminal import print_result, printable, say
+from hexlift.common.errors import InputError, check_whole, require, warn
+from hexlift.common.files import check_output, check_suffix, whole_file
+from hexlift.common.progress import Progress
+from hexlift.common.words import counted
 from hexlift.diagnose.verdict.summary import in_brief
 from hexlift.diagnose.verdict.table import headline_table
 from hexlift.inputs.choosing.naming import Named

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
-from hexlift._errors import HexliftWarning, InputError
 from hexlift._version import __version__
 from hexlift.cli.flags import COMPARING, MODEL, READING, REDRAWING, SectionedCommand, keywords, with_options
 from hexlift.cli.terminal import printable
+from hexlift.common.errors import HexliftWarning, InputError
 
 app = typer.Typer(
     add_completion=False,

@@ -18,7 +18,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from hexlift._errors import InputError, check_whole
+from hexlift.common.errors import InputError, check_whole
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")

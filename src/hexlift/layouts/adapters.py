@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError, missing_extra
-from hexlift._progress import Progress
-from hexlift._words import listed
+from hexlift.common.errors import InputError, missing_extra
+from hexlift.common.progress import Progress
+from hexlift.common.words import listed
 from hexlift.layouts.triplets import fit_trimap
 
 Settings = dict[str, Any]
@@ -153,7 +153,7 @@ def _pca(data: Any, settings: Settings, seed: int) -> Any:
 def _isomap(data: Any, settings: Settings, seed: int) -> Any:
     from sklearn.manifold import Isomap
 
-    from hexlift._limits import check_memory
+    from hexlift.common.limits import check_memory
 
     check_memory(f"Isomap of {data.shape[0]:,} rows", 32.0 * data.shape[0] ** 2, "Use another method.")
     return _build(Isomap, _neighbors("n_neighbors", 10, settings, data.shape[0]), settings).fit_transform(

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift._errors import InputError, warn
-from hexlift._files import PathLike, whole_file
 from hexlift._version import __version__
+from hexlift.common.errors import InputError, warn
+from hexlift.common.files import PathLike, whole_file
 from hexlift.engine.matrix.rows import Block
 from hexlift.layouts.recipe import Recipe
 

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError, check_seed
-from hexlift._metrics import metric_name
 from hexlift._version import __version__
-from hexlift._words import distinct
+from hexlift.common.errors import InputError, check_seed
+from hexlift.common.metrics import metric_name
+from hexlift.common.words import distinct
 from hexlift.layouts import adapters
 
 _MOST_RECIPES = 1000

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift._errors import InputError
-from hexlift._limits import check_memory
-from hexlift._words import shortened
+from hexlift.common.errors import InputError
+from hexlift.common.limits import check_memory
+from hexlift.common.words import shortened
 from hexlift.engine.matrix.components import principal_axes, project
 from hexlift.engine.matrix.rows import Block, Rows, dense
 from hexlift.engine.matrix.scan import column_moments

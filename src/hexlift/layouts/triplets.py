@@ -7,7 +7,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.engine.search.approximate import near_neighbours
 
 _EXTRA_NEIGHBORS, _MOST_VARIABLES = 50, 100  # As in the library.

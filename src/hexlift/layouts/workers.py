@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.engine.compiled import thread_count
 from hexlift.engine.matrix.rows import Block, dask_client
 from hexlift.layouts.cache import LayoutCache

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.rows import Block, Rows
 from hexlift.engine.matrix.scan import column_moments

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError
-from hexlift._limits import check_memory
+from hexlift.common.errors import InputError
+from hexlift.common.limits import check_memory
 from hexlift.engine.binning.bins import BinSums, bin_sums
 from hexlift.engine.matrix.blocks import add, map_blocks, reduce_blocks
 from hexlift.engine.matrix.rows import Block, PerRow, Rows, rows_per_block, sample_index

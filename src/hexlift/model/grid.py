@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.engine.binning.lattice import ROW_SPACING, Cells, Lattice
 from hexlift.engine.matrix.rows import Rows, sample_index
 from hexlift.engine.matrix.scan import column_range

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError, check_choice, check_number, check_seed, check_whole
+from hexlift.common.errors import InputError, check_choice, check_number, check_seed, check_whole
 
 MOST_BINS = 1_000_000
 

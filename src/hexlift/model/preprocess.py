@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift._errors import InputError, check_number, check_whole, warn
-from hexlift._metrics import check_metric
-from hexlift._words import listed
+from hexlift.common.errors import InputError, check_number, check_whole, warn
+from hexlift.common.metrics import check_metric
+from hexlift.common.words import listed
 from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
 from hexlift.engine.matrix.components import principal_axes, project
 from hexlift.engine.matrix.rows import Block, Rows, dense

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import eigsh
 from scipy.spatial.distance import pdist, squareform
 
-from hexlift._limits import check_memory
+from hexlift.common.limits import check_memory
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.rows import Rows, dense, sample_index
 

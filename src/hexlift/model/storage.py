@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError
-from hexlift._files import PathLike, whole_file
-from hexlift._limits import check_memory
-from hexlift._words import shortened
+from hexlift.common.errors import InputError
+from hexlift.common.files import PathLike, whole_file
+from hexlift.common.limits import check_memory
+from hexlift.common.words import shortened
 from hexlift.engine.binning.lattice import Cells, Lattice
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.reading.formats import unpacked_size

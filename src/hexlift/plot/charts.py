@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from hexlift._errors import InputError, check_choice
+from hexlift.common.errors import InputError, check_choice
 from hexlift.diagnose.measures.quality import Quality
 from hexlift.model.mesh import edge_lengths as lengths_of
 from hexlift.plot.common import (

@@ -13,8 +13,8 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from hexlift import _palette
-from hexlift._errors import InputError
+from hexlift.common import palette
+from hexlift.common.errors import InputError
 from hexlift.diagnose.drawing.genes import expression_of
 from hexlift.diagnose.drawing.sample import rows_to_draw
 from hexlift.diagnose.verdict.judging import Verdict
@@ -102,7 +102,7 @@ def caption(ax: Axes, sentences: list[str]) -> None:
 
 
 def color(position: int) -> str:
-    return _palette.label_colors(position + 1)[position]
+    return palette.label_colors(position + 1)[position]
 
 
 def dot_size(n: int, ax: Axes) -> float:
@@ -135,7 +135,7 @@ def scatter(
             ax.figure.colorbar(dots, ax=ax, label=literal(str(dataset.gene or dataset.color)), shrink=0.7)
         return dots
     labels = list(values.cat.categories)
-    colors = to_rgba_array([*_palette.label_colors(len(labels)), _palette.MISSING])
+    colors = to_rgba_array([*palette.label_colors(len(labels)), palette.MISSING])
     if legend:
         _legend(ax, labels, colors, np.bincount(values.cat.codes + 1, minlength=len(labels) + 1)[1:])
     return ax.scatter(points[:, 0], points[:, 1], c=colors[values.cat.codes], **style)

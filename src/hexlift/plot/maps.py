@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.diagnose.drawing.sample import residual_rows
 from hexlift.diagnose.verdict.finding import Finding
 from hexlift.diagnose.verdict.judging import Judged

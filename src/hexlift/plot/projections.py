@@ -12,8 +12,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from hexlift._errors import InputError, check_choice, check_seed, check_whole
-from hexlift._files import PathLike, check_output, check_suffix, whole_file
+from hexlift.common.errors import InputError, check_choice, check_seed, check_whole
+from hexlift.common.files import PathLike, check_output, check_suffix, whole_file
 from hexlift.diagnose.drawing.views import known_wireframe, residual_view, tour_space, widest_view
 from hexlift.diagnose.study import Study
 from hexlift.engine.search.centers import fitted_centers

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._words import distinct
+from hexlift.common.words import distinct
 from hexlift.diagnose.drawing.sample import DrawnRows, residual_rows
 from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.faults.misplaced import likest_landmarks

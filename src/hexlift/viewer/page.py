@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-from hexlift._files import PathLike, whole_file
+from hexlift.common.files import PathLike, whole_file
 from hexlift.viewer.assets import script, style
 from hexlift.viewer.packing import pack
 

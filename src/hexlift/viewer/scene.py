@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift import _palette
-from hexlift._errors import InputError
 from hexlift._version import __version__
+from hexlift.common import palette
+from hexlift.common.errors import InputError
 from hexlift.diagnose.drawing.sample import DrawnRows, residuals_at_hand, rows_to_draw
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.judging import Verdict
@@ -104,10 +104,10 @@ def _scene(
         "good": is_good(findings),
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},
         "palette": {
-            "labels": _palette.label_colors(
+            "labels": palette.label_colors(
                 max([len(shown), 2, *(len(each.get("labels", ())) for each in columns)])
             ),
-            "missing": _palette.MISSING,
+            "missing": palette.MISSING,
         },
         "positions": index if dataset.positions is None else dataset.positions[index],
         "ids": None if dataset.ids is None else dataset.ids[index].tolist(),

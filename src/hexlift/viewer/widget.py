@@ -9,8 +9,8 @@ import anywidget
 import numpy as np
 import traitlets
 
-from hexlift._errors import InputError
-from hexlift._words import listed
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.viewer.assets import script, style
 from hexlift.viewer.packing import pack

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift._errors import InputError
-from hexlift._words import listed
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed
 from hexlift.diagnose.measures.markers import effects, users_variables
 from hexlift.engine.matrix.rows import Block, Rows, dense
 from hexlift.engine.matrix.scan import block_moments

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.diagnose.study import Study
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.components import project

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import check_whole
+from hexlift.common.errors import check_whole
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix.rows import Rows, sample_index
 from hexlift.engine.search.exact import rank_rows

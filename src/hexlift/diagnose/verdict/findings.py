@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._words import counted, listed
+from hexlift.common.words import counted, listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.separation import Divide

@@ -11,9 +11,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift._progress import Progress
-from hexlift._words import listed
+from hexlift.common.errors import InputError
+from hexlift.common.progress import Progress
+from hexlift.common.words import listed
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.ahead import bin_ahead

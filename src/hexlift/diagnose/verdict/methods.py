@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from hexlift._version import __version__
-from hexlift._words import counted, listed
+from hexlift.common.words import counted, listed
 from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.summary import scope
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift._errors import warn
-from hexlift._words import counted, listed
+from hexlift.common.errors import warn
+from hexlift.common.words import counted, listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.page import Page

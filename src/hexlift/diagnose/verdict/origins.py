@@ -10,9 +10,9 @@ import shlex
 from dataclasses import replace
 from typing import Any
 
-from hexlift._call import current
-from hexlift._errors import warn
-from hexlift._words import listed
+from hexlift.common.call import current
+from hexlift.common.errors import warn
+from hexlift.common.words import listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.measures.origin import NEIGHBORS, OriginSearch, is_clearly_better
 from hexlift.diagnose.measures.score import score_page

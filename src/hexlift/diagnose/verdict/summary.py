@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from hexlift._words import counted, listed
+from hexlift.common.words import counted, listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.faults.overlaps import Overlaps
 from hexlift.diagnose.faults.tears import Tears

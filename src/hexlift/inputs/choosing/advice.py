@@ -7,8 +7,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import warn
-from hexlift._words import listed
+from hexlift.common.errors import warn
+from hexlift.common.words import listed
 from hexlift.engine.matrix.rows import Rows, dense, sample_index
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAME

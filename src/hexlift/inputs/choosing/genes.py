@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import warn
-from hexlift._words import distinct
+from hexlift.common.errors import warn
+from hexlift.common.words import distinct
 from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.annotated import Annotated, stored_matrix

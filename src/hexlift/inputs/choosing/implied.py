@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._errors import InputError, warn
+from hexlift.common.errors import InputError, warn
 from hexlift.engine.matrix.rows import Rows, sample_index
 from hexlift.inputs.choosing.matrices import components, holds_counts, warn_of_records
 from hexlift.inputs.choosing.sources import Layout, Sources

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError, check_whole, warn
-from hexlift._metrics import METRICS, advice_to_match
-from hexlift._words import listed
+from hexlift.common.errors import InputError, check_whole, warn
+from hexlift.common.metrics import METRICS, advice_to_match
+from hexlift.common.words import listed
 from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.annotated import Annotated, loaded

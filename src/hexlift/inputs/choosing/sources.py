@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, warn
-from hexlift._limits import MOST_LAYOUT_DIMENSIONS
-from hexlift._words import distinct, listed
+from hexlift.common.errors import InputError, warn
+from hexlift.common.limits import MOST_LAYOUT_DIMENSIONS
+from hexlift.common.words import distinct, listed
 from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.choosing.matrices import Choice, choose_data, holds_counts, layout_entries, pca_key

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 
-from hexlift._errors import InputError, warn
-from hexlift._words import counted, listed
+from hexlift.common.errors import InputError, warn
+from hexlift.common.words import counted, listed
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.names import COMPONENT_NAME, matching, method_groups

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError
-from hexlift._limits import check_shape
-from hexlift._words import distinct
+from hexlift.common.errors import InputError
+from hexlift.common.limits import check_shape
+from hexlift.common.words import distinct
 from hexlift.engine.matrix.rows import float_type
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.columns.roles import index_ids, table_of_sheet

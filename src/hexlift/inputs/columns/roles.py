@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError
-from hexlift._limits import check_memory, check_shape
-from hexlift._words import counted, distinct, shortened
+from hexlift.common.errors import InputError
+from hexlift.common.limits import check_memory, check_shape
+from hexlift.common.words import counted, distinct, shortened
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.columns.table import Ids, Table
 from hexlift.inputs.columns.vectors import as_vectors

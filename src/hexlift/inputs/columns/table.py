@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift._words import listed, shortened
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed, shortened
 from hexlift.engine.matrix.rows import Rows, float_type
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading import spelling

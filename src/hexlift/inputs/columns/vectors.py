@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.engine.matrix.rows import float_type
 
 _BRACKETED = re.compile(r"\s*[\[({]\s*[-+]?(?:\.?\d|nan|inf)[^\[\](){}]*[\])}]\s*")

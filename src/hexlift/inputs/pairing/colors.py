@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift._words import listed, natural_order
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed, natural_order
 from hexlift.inputs.choosing.genes import gene_named
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.labels import aligned, as_series

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 from hexlift.engine.matrix.rows import PerRow, Rows
 from hexlift.inputs.choosing.alternatives import Alternative
 from hexlift.inputs.choosing.genes import GeneSource

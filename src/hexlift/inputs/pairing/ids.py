@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, warn
-from hexlift._words import counted, listed
+from hexlift.common.errors import InputError, warn
+from hexlift.common.words import counted, listed
 from hexlift.inputs.columns.table import Ids, Table
 
 _FORCE = 'If the rows are in the same order, pass pair="position" (--pair position).'

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, warn
+from hexlift.common.errors import InputError, warn
 from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.ids import pair_rows

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, check_choice
-from hexlift._words import counted, listed
+from hexlift.common.errors import InputError, check_choice
+from hexlift.common.words import counted, listed
 from hexlift.engine.matrix.rows import Rows, dense, sample_index
 from hexlift.engine.matrix.scan import is_constant
 from hexlift.engine.matrix.wrapping import as_rows

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift._words import listed
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.labels import RowKeys, as_series

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError
-from hexlift._words import listed
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed
 from hexlift.inputs.pairing.colors import color_values
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.labels import as_series

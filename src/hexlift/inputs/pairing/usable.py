@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift._errors import InputError, warn
-from hexlift._words import counted, listed
+from hexlift.common.errors import InputError, warn
+from hexlift.common.words import counted, listed
 from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.scan import nonfinite_rows
 from hexlift.inputs.choosing.sources import Layout, Sources

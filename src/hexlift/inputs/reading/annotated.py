@@ -16,10 +16,10 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._call import current
-from hexlift._errors import InputError, require
-from hexlift._limits import check_shape, machine_memory
-from hexlift._words import listed
+from hexlift.common.call import current
+from hexlift.common.errors import InputError, require
+from hexlift.common.limits import check_shape, machine_memory
+from hexlift.common.words import listed
 from hexlift.engine.matrix.rows import dask_client
 from hexlift.inputs.reading.records import Record, read_records
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from hexlift._errors import InputError
-from hexlift._files import PathLike
-from hexlift._words import shortened
+from hexlift.common.errors import InputError
+from hexlift.common.files import PathLike
+from hexlift.common.words import shortened
 from hexlift.inputs.reading import annotated, formats
 from hexlift.inputs.reading.folders import read_folder
 from hexlift.inputs.reading.rds import read_rds

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError
-from hexlift._words import natural_order
+from hexlift.common.errors import InputError
+from hexlift.common.words import natural_order
 from hexlift.inputs.reading.annotated import Annotated, read_zarr
 from hexlift.inputs.reading.formats import read_parquet
 

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError, require, warn
-from hexlift._limits import check_memory, check_shape
-from hexlift._words import listed
+from hexlift.common.errors import InputError, require, warn
+from hexlift.common.limits import check_memory, check_shape
+from hexlift.common.words import listed
 from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
 from hexlift.inputs.reading.spelling import decimal_mark
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift._errors import InputError, require
+from hexlift.common.errors import InputError, require
 from hexlift.inputs.reading.sheet import Matrix
 
 _WHOLE_OBJECT = re.compile(rb"\x06Seurat\x00|\x14SingleCellExperiment")

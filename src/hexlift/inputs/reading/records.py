@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hexlift._metrics import metric_name
+from hexlift.common.metrics import metric_name
 
 _FEW_VARIABLES = 50  # scanpy's settings.N_PCS: with no more than this, it takes X itself.
 

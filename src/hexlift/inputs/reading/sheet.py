@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift._errors import InputError, warn
+from hexlift.common.errors import InputError, warn
 from hexlift.inputs.reading.names import is_id_name
 from hexlift.inputs.reading.spelling import BLANKS, MISSING, looks_numeric
 

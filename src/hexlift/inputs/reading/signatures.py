@@ -6,7 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 
 SUFFIXES = {
     "text": (".csv", ".tsv", ".txt", ".tab", ".dat", ".eigenvec"),

@@ -14,8 +14,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.csv
 
-from hexlift._errors import InputError, warn
-from hexlift._words import shortened
+from hexlift.common.errors import InputError, warn
+from hexlift.common.words import shortened
 from hexlift.inputs.reading.names import is_id_name
 from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
 from hexlift.inputs.reading.spelling import BLANKS, MISSING, decimal_mark, looks_numeric

@@ -10,9 +10,9 @@ import zipfile
 from pathlib import Path
 from typing import IO, Any
 
-from hexlift._errors import InputError
-from hexlift._limits import check_memory
-from hexlift._words import listed
+from hexlift.common.errors import InputError
+from hexlift.common.limits import check_memory
+from hexlift.common.words import listed
 from hexlift.inputs.reading.signatures import kind_of_bytes
 
 _TEXT_EXPANSION = 4  # Bytes of memory that parsing takes per byte of text.

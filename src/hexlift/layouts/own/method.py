@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hexlift._errors import InputError, check_number
-from hexlift._progress import Progress
+from hexlift.common.errors import InputError, check_number
+from hexlift.common.progress import Progress
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.forces.attraction import affinities
 from hexlift.engine.search.approximate import near_neighbours

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 
 MOST_ROWS = 2_000_000_000
 MOST_VARIABLES = 5_000_000

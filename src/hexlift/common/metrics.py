@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from hexlift._errors import check_choice
+from hexlift.common.errors import check_choice
 
 METRICS = ("euclidean", "cosine", "correlation", "precomputed")
 # Each of these orders neighbours as the metric it maps to does.

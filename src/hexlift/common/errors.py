@@ -11,7 +11,7 @@ from collections.abc import Collection
 from types import FrameType, ModuleType
 from typing import Any
 
-from hexlift._call import current
+from hexlift.common.call import current
 
 
 class InputError(ValueError):

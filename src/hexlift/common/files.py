@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hexlift._errors import InputError
+from hexlift.common.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -1,0 +1,1 @@
+"""What every layer may use: errors, words, colours, progress, and safe writing."""
