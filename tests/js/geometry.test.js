@@ -8,8 +8,8 @@ import {
   randomFrame,
   seeded,
   withAxisAt,
-} from "../../src/hexlift/viewer/js/geometry.js";
-import { Path } from "../../src/hexlift/viewer/js/path.js";
+} from "../../src/hexlift/viewer/js/tour/geometry.js";
+import { Path } from "../../src/hexlift/viewer/js/tour/path.js";
 
 const random = seeded(1);
 const ones = (d) => Array(d).fill(1);

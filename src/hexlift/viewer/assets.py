@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
-_IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./([\w-]+)\.js";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "\.[\w./]*/([\w-]+)\.js";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async )?(?:function|const|class) (\w+))", re.MULTILINE)
 
 
 def _read(name: str) -> str:
-    return files("hexlift.viewer").joinpath("js", name).read_text(encoding="utf-8")
+    (file,) = Path(__file__).with_name("js").rglob(name)  # No two modules share a name.
+    return file.read_text(encoding="utf-8")
 
 
 def style() -> str:

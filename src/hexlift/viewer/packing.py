@@ -1,4 +1,4 @@
-"""A scene as bytes: JSON with its arrays held apart, all compressed. `js/payload.js` reads it."""
+"""A scene as bytes: JSON with its arrays held apart, all compressed. `js/state/payload.js` reads it."""
 
 from __future__ import annotations
 

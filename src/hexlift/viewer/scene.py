@@ -1,4 +1,4 @@
-"""Everything that the page shows, computed here. `js/types.js` describes the same fields."""
+"""Everything that the page shows, computed here. `js/state/types.js` describes the same fields."""
 
 from __future__ import annotations
 

@@ -1,25 +1,25 @@
 // Puts the panels round one store. The report and the widget both start here.
 
-import { colorRows, usualColor } from "./colors.js";
-import { curves } from "./curves.js";
-import { gallery, selectionBar, tooltip } from "./details.js";
-import { button, count, fill, make, toggle } from "./dom.js";
-import { appendix } from "./appendix.js";
-import { DistancePanel } from "./distances.js";
-import { inspector } from "./inspector.js";
-import { measureSelections } from "./measuring.js";
-import { morphBar } from "./morph.js";
-import { paper } from "./paper.js";
-import { searchBox } from "./search.js";
-import { tourPoints } from "./space.js";
-import { LayoutPanel } from "./layout-panel.js";
-import { legend } from "./legend.js";
-import { ranking, showLayout, verdict } from "./ranking.js";
-import { ResidualPanel } from "./residual-panel.js";
-import { Store } from "./store.js";
-import { TourPanel } from "./tour-panel.js";
+import { colorRows, usualColor } from "./state/colors.js";
+import { curves } from "./panels/curves.js";
+import { gallery, selectionBar, tooltip } from "./panels/details.js";
+import { button, count, fill, make, toggle } from "./drawing/dom.js";
+import { appendix } from "./panels/appendix.js";
+import { DistancePanel } from "./panels/distances.js";
+import { inspector } from "./panels/inspector.js";
+import { measureSelections } from "./state/measuring.js";
+import { morphBar } from "./map/morph.js";
+import { paper } from "./panels/paper.js";
+import { searchBox } from "./panels/search.js";
+import { tourPoints } from "./state/space.js";
+import { LayoutPanel } from "./map/layout-panel.js";
+import { legend } from "./panels/legend.js";
+import { ranking, showLayout, verdict } from "./panels/ranking.js";
+import { ResidualPanel } from "./panels/residual-panel.js";
+import { Store } from "./state/store.js";
+import { TourPanel } from "./tour/tour-panel.js";
 
-/** @param {import("./types.js").Scene} scene @returns {import("./types.js").State} */
+/** @param {import("./state/types.js").Scene} scene @returns {import("./state/types.js").State} */
 function firstState(scene) {
   const gene = scene.genes?.names.indexOf(scene.gene ?? "") ?? -1;
   const notebookIsLight = document.body.dataset.jpThemeLight;
@@ -54,7 +54,7 @@ function firstState(scene) {
   };
 }
 
-/** @param {import("./types.js").Context} context @param {KeyboardEvent} event */
+/** @param {import("./state/types.js").Context} context @param {KeyboardEvent} event */
 function shortcut(context, event) {
   const { scene, store } = context;
   const { layout, playing } = store.state;
@@ -83,14 +83,14 @@ function shortcut(context, event) {
 }
 
 /** Builds the viewer in `parent`. It stops when `signal` is aborted.
- * @param {HTMLElement} parent @param {import("./types.js").Scene} scene @param {AbortSignal} signal */
+ * @param {HTMLElement} parent @param {import("./state/types.js").Scene} scene @param {AbortSignal} signal */
 export function mount(parent, scene, signal) {
   scene.tour.points = tourPoints(scene);
   const store = new Store(firstState(scene));
   const root = make("div", { class: "root", tabindex: -1, "data-lm-suppress-shortcuts": "true" });
   // Notebooks would typeset a label such as $x$.
   root.classList.add("tex2jax_ignore", "mathjax_ignore");
-  /** @type {import("./colors.js").Coloring} */
+  /** @type {import("./state/colors.js").Coloring} */
   let coloring;
   store.watch(
     ["color", "layout", "beside", "dark"],

@@ -1,7 +1,7 @@
 // The entry of the HTML report.
 
 import { mount } from "./app.js";
-import { unpack } from "./payload.js";
+import { unpack } from "./state/payload.js";
 
 export async function start() {
   const parent = /** @type {HTMLElement} */ (document.getElementById("report"));

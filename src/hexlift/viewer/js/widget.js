@@ -1,7 +1,7 @@
 // The entry of the notebook widget: the viewer, with its selection kept in step with Python.
 
 import { mount } from "./app.js";
-import { unpack } from "./payload.js";
+import { unpack } from "./state/payload.js";
 
 /** @param {{model: any, el: HTMLElement}} widget */
 export async function render({ model, el }) {

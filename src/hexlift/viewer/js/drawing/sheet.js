@@ -1,13 +1,13 @@
 // A canvas that fills its box, stays sharp on dense screens, and repaints at most once a frame.
 
-import { pixel, theme, visible } from "./colors.js";
+import { pixel, theme, visible } from "../state/colors.js";
 import { button, download, make } from "./dom.js";
 import { dotStyle, drawPoints } from "./raster.js";
 
 const FONT = "12px system-ui, -apple-system, 'Segoe UI', sans-serif";
 
 export class Sheet {
-  /** @param {import("./types.js").Context} context @param {string} label @param {(sheet: Sheet) => void} paint */
+  /** @param {import("../state/types.js").Context} context @param {string} label @param {(sheet: Sheet) => void} paint */
   constructor({ store, signal }, label, paint) {
     this.store = store;
     this.paint = paint;

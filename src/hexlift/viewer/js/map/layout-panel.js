@@ -1,16 +1,16 @@
 // A layout: its points, hexagons and wireframe, and the marks where it misleads.
 
-import { Brush } from "./brush.js";
-import { colorRows, withSides } from "./colors.js";
-import { button, count, make, toggle } from "./dom.js";
-import { bounds, inside, project } from "./geometry.js";
+import { Brush } from "../drawing/brush.js";
+import { colorRows, withSides } from "../state/colors.js";
+import { button, count, make, toggle } from "../drawing/dom.js";
+import { bounds, inside, project } from "../tour/geometry.js";
 import { FLAT, MARK_RADIUS, chooseFinding, drawMarks } from "./marks.js";
 import { aligned } from "./morph.js";
 import { anchorsOf, drawNames } from "./names.js";
-import { Room } from "./room.js";
-import { Sheet } from "./sheet.js";
+import { Room } from "../drawing/room.js";
+import { Sheet } from "../drawing/sheet.js";
 
-/** @typedef {import("./types.js").Layout} Layout */
+/** @typedef {import("../state/types.js").Layout} Layout */
 
 /** @param {Layout} layout @param {number} detail */
 export function meshOf(layout, detail) {
@@ -34,7 +34,7 @@ export function fitted({ points }, width, height) {
 }
 
 export class LayoutPanel {
-  /** @param {import("./types.js").Context} context @param {"layout" | "beside"} which */
+  /** @param {import("../state/types.js").Context} context @param {"layout" | "beside"} which */
   constructor(context, which) {
     const { scene, store } = context;
     this.context = context;

@@ -63,7 +63,7 @@ export function measureSelections({ scene, store, signal }) {
 }
 
 /** Rings the neighbours in the data of the hovered row and of the selection, with lines from a single row.
- * @param {import("./sheet.js").Sheet} sheet @param {Float32Array} places @param {import("./types.js").State} state */
+ * @param {import("../drawing/sheet.js").Sheet} sheet @param {Float32Array} places @param {import("./types.js").State} state */
 export function drawNeighbours(sheet, places, { neighbours, near, selection, hover, hoverNear }) {
   const { pen, colors } = sheet;
   const draw = (/** @type {Int32Array} */ rows, /** @type {number} */ from) => {

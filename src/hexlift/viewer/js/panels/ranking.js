@@ -1,13 +1,13 @@
 // The top of the page: the verdict, and a card for each layout.
 
-import { colorRows } from "./colors.js";
-import { button, count, make } from "./dom.js";
-import { project } from "./geometry.js";
-import { fitted } from "./layout-panel.js";
-import { FLAT } from "./marks.js";
-import { Sheet } from "./sheet.js";
+import { colorRows } from "../state/colors.js";
+import { button, count, make } from "../drawing/dom.js";
+import { project } from "../tour/geometry.js";
+import { fitted } from "../map/layout-panel.js";
+import { FLAT } from "../map/marks.js";
+import { Sheet } from "../drawing/sheet.js";
 
-/** @typedef {import("./types.js").Context} Context */
+/** @typedef {import("../state/types.js").Context} Context */
 
 const THUMBNAIL_ROWS = 5000;
 const PARTS = ["keeps unlike rows apart", "keeps like rows together", "keeps distances"];

@@ -1,13 +1,13 @@
 // One box that finds genes, columns, labels and ids.
 
-import { colorChoices } from "./colors.js";
-import { fill, make } from "./dom.js";
+import { colorChoices } from "../state/colors.js";
+import { fill, make } from "../drawing/dom.js";
 
 /** @typedef {{kind: string, names: string[], choose: ((at: number) => void) | null}} Shelf */
 
 const MOST_RESULTS = 10;
 
-/** @param {import("./types.js").Context} context @returns {Shelf[]} */
+/** @param {import("../state/types.js").Context} context @returns {Shelf[]} */
 function shelves({ scene, store }) {
   const { genes, ids, positions } = scene;
   const colorBy = (/** @type {string} */ color) => store.set({ color, selection: null });
@@ -49,7 +49,7 @@ function matches(all, text) {
   return found.flat().slice(0, MOST_RESULTS);
 }
 
-/** @param {import("./types.js").Context} context */
+/** @param {import("../state/types.js").Context} context */
 export function searchBox(context) {
   const { scene, root } = context;
   const placeholder = `Find a ${scene.genes?.word ?? "variable"}, label or id`;

@@ -1,8 +1,8 @@
 // The labels' names on a map, beside their points and never over them.
 
-import { clipped } from "./dom.js";
+import { clipped } from "../drawing/dom.js";
 
-/** @typedef {import("./types.js").Labels} Labels */
+/** @typedef {import("../state/types.js").Labels} Labels */
 
 const MOST_NAMES = 70;
 const SAMPLE = 80;
@@ -29,8 +29,8 @@ export function anchorsOf({ labels, codes, counts }, points) {
 }
 
 /** Returns where the names are, for clicking.
- * @param {import("./sheet.js").Sheet} sheet @param {Labels} labels @param {ReturnType<typeof anchorsOf>} anchors
- * @param {Float32Array} places @param {import("./room.js").Room} room */
+ * @param {import("../drawing/sheet.js").Sheet} sheet @param {Labels} labels @param {ReturnType<typeof anchorsOf>} anchors
+ * @param {Float32Array} places @param {import("../drawing/room.js").Room} room */
 export function drawNames(sheet, labels, anchors, places, room) {
   const { pen, colors } = sheet;
   const usual = pen.font;

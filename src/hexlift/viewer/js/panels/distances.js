@@ -1,14 +1,14 @@
 // Drawn against real distance, for every pair of labels.
 
-import { ticks } from "./axes.js";
-import { clipped, fill, make, option, short } from "./dom.js";
-import { nearest } from "./geometry.js";
-import { Sheet } from "./sheet.js";
+import { ticks } from "../drawing/axes.js";
+import { clipped, fill, make, option, short } from "../drawing/dom.js";
+import { nearest } from "../tour/geometry.js";
+import { Sheet } from "../drawing/sheet.js";
 
 const MARGIN = { left: 34, right: 12, top: 22, bottom: 36 };
 
 export class DistancePanel {
-  /** @param {import("./types.js").Context} context */
+  /** @param {import("../state/types.js").Context} context */
   constructor(context) {
     const { scene, store } = context;
     this.context = context;

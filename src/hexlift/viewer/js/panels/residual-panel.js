@@ -1,14 +1,14 @@
 // How far rows are from the wireframe. The bars count every row, drawn or not.
 
-import { ticks } from "./axes.js";
-import { SIDE_COLORS, numberAt } from "./colors.js";
-import { count, make, short } from "./dom.js";
-import { Sheet } from "./sheet.js";
+import { ticks } from "../drawing/axes.js";
+import { SIDE_COLORS, numberAt } from "../state/colors.js";
+import { count, make, short } from "../drawing/dom.js";
+import { Sheet } from "../drawing/sheet.js";
 
 const MARGIN = { side: 12, top: 20, bottom: 36 };
 
 export class ResidualPanel {
-  /** @param {import("./types.js").Context} context */
+  /** @param {import("../state/types.js").Context} context */
   constructor(context) {
     const { store } = context;
     this.context = context;

@@ -1,7 +1,7 @@
 // What points can be coloured by, and the colour of each row.
 
 import { geneColumn } from "./genes.js";
-import { neighbourChange } from "./morph.js";
+import { neighbourChange } from "../map/morph.js";
 
 /** @typedef {import("./types.js").Column} Column */
 /** @typedef {import("./types.js").Layout} Layout */

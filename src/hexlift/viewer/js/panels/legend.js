@@ -1,7 +1,7 @@
 // The choice of colour, and its key. Clicking a label selects its rows.
 
-import { colorChoices, theme, visible } from "./colors.js";
-import { count, fill, make, option, short, swatch } from "./dom.js";
+import { colorChoices, theme, visible } from "../state/colors.js";
+import { count, fill, make, option, short, swatch } from "../drawing/dom.js";
 
 /** @type {Record<string, string>} */
 const MEANINGS = {
@@ -16,7 +16,7 @@ const MEANINGS = {
   "measure:misplaced": "Misplaced points are drawn far from the rows most like them.",
 };
 
-/** @param {import("./types.js").Context} context */
+/** @param {import("../state/types.js").Context} context */
 export function legend({ scene, store, coloring }) {
   const groups = colorChoices(scene).filter(([, choices]) => choices.length);
   const menu = make(

@@ -1,14 +1,14 @@
 // The panel that answers: the layout's findings, or what is known of the selection.
 
-import { SIDE_COLORS } from "./colors.js";
-import { button, count, fill, make, percent, swatch, toggle } from "./dom.js";
-import { markers } from "./genes.js";
-import { chooseFinding } from "./marks.js";
-import { Sheet } from "./sheet.js";
-import { NEIGHBOURS, spaceCaveat } from "./space.js";
-import { FEWEST_ROWS } from "./store.js";
+import { SIDE_COLORS } from "../state/colors.js";
+import { button, count, fill, make, percent, swatch, toggle } from "../drawing/dom.js";
+import { markers } from "../state/genes.js";
+import { chooseFinding } from "../map/marks.js";
+import { Sheet } from "../drawing/sheet.js";
+import { NEIGHBOURS, spaceCaveat } from "../state/space.js";
+import { FEWEST_ROWS } from "../state/store.js";
 
-/** @typedef {import("./types.js").Context} Context */
+/** @typedef {import("../state/types.js").Context} Context */
 
 /** @type {Record<string, string[]>} */
 const VERDICTS = {
@@ -55,7 +55,7 @@ function makeUp({ scene, coloring }, rows) {
   return [...parts, ...(main.length > 4 ? [`${main.length - 4} more`] : [])].join(", ");
 }
 
-/** @param {Context} context @param {import("./genes.js").Marker[]} ranked */
+/** @param {Context} context @param {import("../state/genes.js").Marker[]} ranked */
 function markerButtons({ store }, ranked) {
   const entries = ranked.slice(0, MARKERS).map(({ key, name, effect }) => {
     const title = `Colour by ${name}. It differs by ${Math.abs(effect).toFixed(1)} standard deviations.`;

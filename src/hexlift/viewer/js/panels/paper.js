@@ -1,16 +1,16 @@
 // What goes in a paper: a methods paragraph, and a figure at print size.
 
-import { colorRows } from "./colors.js";
-import { button, clipped, download, make, short } from "./dom.js";
-import { project } from "./geometry.js";
-import { fitted } from "./layout-panel.js";
-import { FLAT, drawMarks } from "./marks.js";
-import { anchorsOf, drawNames } from "./names.js";
-import { Room } from "./room.js";
-import { Sheet } from "./sheet.js";
-import { Store } from "./store.js";
+import { colorRows } from "../state/colors.js";
+import { button, clipped, download, make, short } from "../drawing/dom.js";
+import { project } from "../tour/geometry.js";
+import { fitted } from "../map/layout-panel.js";
+import { FLAT, drawMarks } from "../map/marks.js";
+import { anchorsOf, drawNames } from "../map/names.js";
+import { Room } from "../drawing/room.js";
+import { Sheet } from "../drawing/sheet.js";
+import { Store } from "../state/store.js";
 
-/** @typedef {import("./types.js").Context} Context */
+/** @typedef {import("../state/types.js").Context} Context */
 
 // Two journal columns. At this width in CSS pixels, the page's 12 px type prints at 8 points.
 const [MILLIMETRES, DOTS_PER_INCH, WIDTH] = [180, 300, 765];
@@ -27,7 +27,7 @@ function wrapped(pen, text, width) {
   return lines;
 }
 
-/** @param {Sheet} sheet @param {import("./colors.js").Coloring} coloring @param {string[]} palette @param {number} left */
+/** @param {Sheet} sheet @param {import("../state/colors.js").Coloring} coloring @param {string[]} palette @param {number} left */
 function drawKey(sheet, { column, low, high, ramp }, palette, left) {
   const { pen, colors } = sheet;
   sheet.text(clipped(column.name, 30), left, TOP + 8, "left", colors.ink);

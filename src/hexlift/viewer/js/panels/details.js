@@ -1,10 +1,10 @@
 // What is under the mouse and what is selected: the tooltip, the images, and the ids to download.
 
-import { numberAt } from "./colors.js";
-import { button, count, download, fill, make, short } from "./dom.js";
+import { numberAt } from "../state/colors.js";
+import { button, count, download, fill, make, short } from "../drawing/dom.js";
 
-/** @typedef {import("./types.js").Context} Context */
-/** @typedef {import("./types.js").Scene} Scene */
+/** @typedef {import("../state/types.js").Context} Context */
+/** @typedef {import("../state/types.js").Scene} Scene */
 
 const MOST_IMAGES = 60;
 
@@ -22,7 +22,7 @@ function picture({ pixels, width, height, channels }, row) {
   return canvas;
 }
 
-/** @param {import("./types.js").Column} column @param {number} row */
+/** @param {import("../state/types.js").Column} column @param {number} row */
 function described(column, row) {
   const value =
     "codes" in column

@@ -1,7 +1,7 @@
 // From one layout to the one beside it: points that move, and how much their neighbours change.
 
-import { button, make } from "./dom.js";
-import { NEIGHBOURS, nearestRows } from "./space.js";
+import { button, make } from "../drawing/dom.js";
+import { NEIGHBOURS, nearestRows } from "../state/space.js";
 
 const SECONDS = 1.6;
 
@@ -45,7 +45,7 @@ export function neighbourChange(first, second) {
   });
 }
 
-/** @param {import("./types.js").Context} context @param {string} otherwise the colour to go back to */
+/** @param {import("../state/types.js").Context} context @param {string} otherwise the colour to go back to */
 export function morphBar({ store, signal }, otherwise) {
   const slider = make("input", {
     type: "range",

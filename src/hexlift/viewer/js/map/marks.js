@@ -1,10 +1,10 @@
 // Findings on a layout: their marks, and what choosing one does.
 
-import { project } from "./geometry.js";
+import { project } from "../tour/geometry.js";
 
-/** @typedef {import("./types.js").Context} Context */
-/** @typedef {import("./types.js").Finding} Finding */
-/** @typedef {import("./sheet.js").Sheet} Sheet */
+/** @typedef {import("../state/types.js").Context} Context */
+/** @typedef {import("../state/types.js").Finding} Finding */
+/** @typedef {import("../drawing/sheet.js").Sheet} Sheet */
 
 export const FLAT = [1, 0, 0, 1];
 export const MARK_RADIUS = 9;
@@ -50,7 +50,7 @@ function trace(sheet, finding, view) {
 
 /** Draws the chosen finding, or else the worst that have a place, and returns where their numbers are, for clicking.
  * @param {Sheet} sheet @param {Finding[]} findings @param {{x: number, y: number, scale: number}} view
- * @param {import("./room.js").Room} room */
+ * @param {import("../drawing/room.js").Room} room */
 export function drawMarks(sheet, findings, view, room) {
   const { pen, colors } = sheet;
   const marks = findings.flatMap((finding, index) => {

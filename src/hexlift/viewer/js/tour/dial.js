@@ -1,6 +1,6 @@
 // The axis dial: how much of each variable is in the view, and in which direction.
 
-import { clipped } from "./dom.js";
+import { clipped } from "../drawing/dom.js";
 import { nearest, project } from "./geometry.js";
 
 const MOST_LABELS = 7;
@@ -13,7 +13,7 @@ export class Dial {
     this.held = -1;
   }
 
-  /** @param {import("./sheet.js").Sheet} sheet @param {Float64Array} frame @param {string[]} names */
+  /** @param {import("../drawing/sheet.js").Sheet} sheet @param {Float64Array} frame @param {string[]} names */
   paint(sheet, frame, names) {
     const { pen, colors } = sheet;
     const radius = Math.min(58, 0.14 * Math.min(sheet.width, sheet.height));

@@ -1,8 +1,8 @@
 // The words and numbers below the panels.
 
-import { count, make } from "./dom.js";
+import { count, make } from "../drawing/dom.js";
 
-/** @typedef {import("./types.js").Context} Context */
+/** @typedef {import("../state/types.js").Context} Context */
 
 /** @type {Record<string, string>} */
 const MEANINGS = {

@@ -1,14 +1,14 @@
 // The mouse on a panel of points: brush, pan, zoom, click and hover.
 
-import { bounds, inside, nearest } from "./geometry.js";
-import { drawNeighbours } from "./measuring.js";
+import { bounds, inside, nearest } from "../tour/geometry.js";
+import { drawNeighbours } from "../state/measuring.js";
 
 const CLICK_PIXELS = 4;
 const HOVER_PIXELS = 8;
 
 export class Brush {
   /**
-   * @param {import("./types.js").Context} context
+   * @param {import("../state/types.js").Context} context
    * @param {import("./sheet.js").Sheet} sheet
    * @param {{places: Float32Array, click?: (x: number, y: number, base: Uint8Array | null) => boolean,
    *   grab?: (x: number, y: number) => ((x: number, y: number) => void) | null}} panel

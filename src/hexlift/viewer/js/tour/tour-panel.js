@@ -1,13 +1,13 @@
 // The data seen from a moving angle, with the layout's lifted wireframe over it.
 
-import { Brush } from "./brush.js";
-import { withSides } from "./colors.js";
+import { Brush } from "../drawing/brush.js";
+import { withSides } from "../state/colors.js";
 import { Dial } from "./dial.js";
-import { button, count, fill, make, option } from "./dom.js";
+import { button, count, fill, make, option } from "../drawing/dom.js";
 import { bounds, project, withAxisAt } from "./geometry.js";
-import { meshOf } from "./layout-panel.js";
+import { meshOf } from "../map/layout-panel.js";
 import { Path } from "./path.js";
-import { Sheet } from "./sheet.js";
+import { Sheet } from "../drawing/sheet.js";
 
 const MOVING_ROWS = 200_000;
 
@@ -20,7 +20,7 @@ function spreads(points, d) {
 }
 
 export class TourPanel {
-  /** @param {import("./types.js").Context} context */
+  /** @param {import("../state/types.js").Context} context */
   constructor(context) {
     const { scene, store, signal } = context;
     const { points, names, principal, held, variables } = scene.tour;
@@ -236,7 +236,7 @@ export class TourPanel {
       name: scene.layouts[i].name,
       mesh: meshOf(scene.layouts[i], state.detail),
     });
-    /** @type {{name: string, mesh: import("./types.js").Wireframe}[]} */
+    /** @type {{name: string, mesh: import("../state/types.js").Wireframe}[]} */
     const shown = [of(state.layout)];
     if (state.overlay === "truth" && scene.truth) shown.push({ name: "the true surface", mesh: scene.truth });
     else if (state.overlay && Number(state.overlay) !== state.layout) shown.push(of(Number(state.overlay)));

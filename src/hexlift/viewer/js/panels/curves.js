@@ -1,14 +1,14 @@
 // Each layout's error against the size of its bins.
 
-import { logTicks, ticks } from "./axes.js";
-import { button, make, short, swatch } from "./dom.js";
+import { logTicks, ticks } from "../drawing/axes.js";
+import { button, make, short, swatch } from "../drawing/dom.js";
 import { showLayout } from "./ranking.js";
-import { Sheet } from "./sheet.js";
+import { Sheet } from "../drawing/sheet.js";
 
 const MARGIN = { left: 46, right: 14, top: 24, bottom: 38 };
 const AXES = { a1: "bin width, as a share of the layout’s width", m: "number of bins that hold points" };
 
-/** @param {import("./types.js").Context} context */
+/** @param {import("../state/types.js").Context} context */
 export function curves(context) {
   const { scene, store } = context;
   const color = (/** @type {number} */ i) => scene.palette.labels[i];

@@ -27,7 +27,7 @@ export function button(text, title, onclick) {
 }
 
 /** A button that is pressed while one key of the state has a value. True and false toggle.
- * @param {import("./store.js").Store} store @param {keyof import("./types.js").State} key
+ * @param {import("../state/store.js").Store} store @param {keyof import("../state/types.js").State} key
  * @param {string | true} value @param {string} text @param {string} title */
 export function toggle(store, key, value, text, title) {
   const element = button(text, title, () => store.set({ [key]: value === true ? !store.state[key] : value }));
