@@ -82,7 +82,7 @@ def test_a_ring_stays_closed():
 def test_the_same_bits_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(descent, "_PIECE", 100)
     monkeypatch.setattr(neighbours, "_SEARCHED", 300)
-    monkeypatch.setattr(neighbours, "_CELL_ROWS", 100)
+    monkeypatch.setattr(neighbours, "_REGION_ROWS", 100)
     data, found = sheet(700)[0], []
     for threads in ("1", "3"):
         monkeypatch.setenv("HEXLIFT_THREADS", threads)

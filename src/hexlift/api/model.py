@@ -254,7 +254,7 @@ class Model(Viewable):
         shape = (
             f"hexagons, of a {grid.b1} x {grid.b2} grid"
             if surface.dimensions == 2
-            else f"k-means cells in {surface.dimensions}-D"
+            else f"k-means regions in {surface.dimensions}-D"
         )
         return {
             "data": f"{surface.n:,} rows, {p:,} variables",

@@ -19,11 +19,11 @@ def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray
 def kmeans(
     rows: np.ndarray, count: int, rng: np.random.Generator, rounds: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Lloyd's rounds from random rows: the centres of the cells that hold any, and each row's cell."""
+    """Lloyd's rounds from random rows: the centres of the regions that hold any, and each row's region."""
     centers = rows[rng.choice(len(rows), min(count, len(rows)), replace=False)].astype(np.float64)
-    cells = np.full(len(rows), -1)
+    regions = np.full(len(rows), -1)
     for _ in range(rounds):
-        found = nearest_centers(rows, centers, cells)
+        found = nearest_centers(rows, centers, regions)
         counts, sums = group_sums(rows, found, len(centers))
-        centers, cells = sums[counts > 0] / counts[counts > 0, None], (np.cumsum(counts > 0) - 1)[found]
-    return centers, cells
+        centers, regions = sums[counts > 0] / counts[counts > 0, None], (np.cumsum(counts > 0) - 1)[found]
+    return centers, regions

@@ -1,4 +1,4 @@
-"""Where the bins go: the paper's hexagon grid in 2-D, and k-means cells in any other dimension."""
+"""Where the bins go: the paper's hexagon grid in 2-D, and k-means regions in any other dimension."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from hexlift.common.errors import InputError
-from hexlift.engine.binning.lattice import ROW_SPACING, Cells, Lattice
+from hexlift.engine.binning.lattice import ROW_SPACING, Lattice, Regions
 from hexlift.engine.matrix.rows import Rows, sample_index
 from hexlift.engine.matrix.scan import column_range
 from hexlift.model.options import FitOptions
@@ -20,22 +20,24 @@ _KMEANS_ROWS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    binning: Lattice | Cells
+    binning: Lattice | Regions
     b1: int
-    b2: int  # For k-means cells, b1 * b2 is about their number.
+    b2: int  # For k-means regions, b1 * b2 is about their number.
     a1: float  # The bin width, where the first axis spans 1.
     origin: tuple[float, float]
     unit: np.ndarray  # The bin width in the layout's units, along each axis.
 
     def ids(self, keys: np.ndarray) -> np.ndarray:
         """Ids of all non-empty bins. Columns are added where b1 of them do not reach every point."""
-        if isinstance(self.binning, Cells):
+        if isinstance(self.binning, Regions):
             return keys
-        column, row = self.binning.cells(keys)
+        column, row = self.binning.columns_and_rows(keys)
         return row * max(self.b1, int(column.max()) + 1) + column
 
     def centroids(self, keys: np.ndarray) -> np.ndarray:
-        return self.binning.centers[keys] if isinstance(self.binning, Cells) else self.binning.centroids(keys)
+        return (
+            self.binning.centers[keys] if isinstance(self.binning, Regions) else self.binning.centroids(keys)
+        )
 
 
 @dataclass(eq=False)
@@ -66,7 +68,7 @@ class Extent:
 
     def grid(self, options: FitOptions) -> Grid:
         b1 = options.bins_for(self.layout.n)
-        return self._hexagons(b1, options) if self.layout.p == 2 else self._cells(b1, options)
+        return self._hexagons(b1, options) if self.layout.p == 2 else self._regions(b1, options)
 
     def _hexagons(self, b1: int, options: FitOptions) -> Grid:
         q, r2, scale = options.buffer, self.aspect(options.keep_aspect), self.scale(options.keep_aspect)
@@ -91,20 +93,20 @@ class Extent:
         )
         return Grid(lattice, b1, b2, a1, origin, a1 * scale)
 
-    def _cells(self, b1: int, options: FitOptions) -> Grid:
+    def _regions(self, b1: int, options: FitOptions) -> Grid:
         if options.origin is not None or not options.keep_aspect:
             raise InputError(f"origin and keep_aspect place hexagons, and this layout is {self.layout.p}-D.")
         b2 = 1 if self.layout.p == 1 else b1
-        cells = kmeans_cells(
+        regions = kmeans_regions(
             self.sample, min(b1 * b2, max(2, self.layout.n // 2)), np.random.default_rng(options.seed), 12
         )
-        width = cell_width(cells.centers) or float(self.bounds[1].max())
+        width = region_width(regions.centers) or float(self.bounds[1].max())
         return Grid(
-            cells, b1, b2, width / self.scale(True)[0], (math.nan, math.nan), np.full(self.layout.p, width)
+            regions, b1, b2, width / self.scale(True)[0], (math.nan, math.nan), np.full(self.layout.p, width)
         )
 
 
-def kmeans_cells(points: np.ndarray, count: int, rng: np.random.Generator, rounds: int) -> Cells:
+def kmeans_regions(points: np.ndarray, count: int, rng: np.random.Generator, rounds: int) -> Regions:
     """Lloyd's rounds from random points, through a k-d tree.
 
     scikit-learn's KMeans compares each point with every centre, which is slow for thousands of centres
@@ -112,14 +114,14 @@ def kmeans_cells(points: np.ndarray, count: int, rng: np.random.Generator, round
     """
     centers = np.unique(points[rng.choice(len(points), min(count, len(points)), replace=False)], axis=0)
     for _ in range(rounds):
-        keys = Cells(centers).keys(points)
+        keys = Regions(centers).keys(points)
         counts = np.bincount(keys, minlength=len(centers))
         sums = np.column_stack([np.bincount(keys, axis, len(centers)) for axis in points.T])
         centers = sums[counts > 0] / counts[counts > 0, None]
-    return Cells(centers)
+    return Regions(centers)
 
 
-def cell_width(centers: np.ndarray) -> float:
+def region_width(centers: np.ndarray) -> float:
     """The median distance from a centre to the next."""
     from scipy.spatial import KDTree
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.binning.lattice import ROW_SPACING, Cells, Lattice
+from hexlift.engine.binning.lattice import ROW_SPACING, Lattice, Regions
 from hexlift.engine.matrix.rows import rows_per_block
 from hexlift.engine.search.centers import distances_to
 from hexlift.model.grid import Extent, Grid
@@ -18,8 +18,8 @@ def make_edges(
 ) -> np.ndarray:
     """Pairs of positions in `keys`, the lower first, in order."""
     cut = options.max_edge
-    if isinstance(grid.binning, Cells):
-        edges, lengths = _cell_edges(grid.binning.centers[keys] / grid.unit, extent.sample / grid.unit)
+    if isinstance(grid.binning, Regions):
+        edges, lengths = _region_edges(grid.binning.centers[keys] / grid.unit, extent.sample / grid.unit)
     elif isinstance(cut, float) and 1 <= cut < 1.7:  # Bins that do not touch are at least sqrt(3) apart.
         edges, lengths = grid.binning.touching(keys), None
     else:
@@ -51,7 +51,7 @@ def _short(lengths: np.ndarray, cut: float | str | None) -> np.ndarray:
 def _triangulation(lattice: Lattice, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     from scipy.spatial import Delaunay, QhullError
 
-    column, row = lattice.cells(keys)
+    column, row = lattice.columns_and_rows(keys)
     places = np.column_stack([column + row % 2 / 2, row * ROW_SPACING])
     places -= np.median(places, axis=0)
     try:
@@ -65,7 +65,7 @@ def _triangulation(lattice: Lattice, keys: np.ndarray) -> tuple[np.ndarray, np.n
     return edges, edge_lengths(places, edges)
 
 
-def _cell_edges(places: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _region_edges(places: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Near neighbours among the centres. Two that are some point's nearest pair touch, and have length 1."""
     from scipy.spatial import KDTree
 

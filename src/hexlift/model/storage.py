@@ -13,7 +13,7 @@ from hexlift.common.errors import InputError
 from hexlift.common.files import PathLike, whole_file
 from hexlift.common.limits import check_memory
 from hexlift.common.words import shortened
-from hexlift.engine.binning.lattice import Cells, Lattice
+from hexlift.engine.binning.lattice import Regions, Lattice
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.reading.formats import unpacked_size
 from hexlift.model.fit import Fit
@@ -56,7 +56,7 @@ def save_fit(fit: Fit, path: PathLike) -> None:
         **{f"step_{name}": getattr(surface.preprocess, name) for name in _STEPS},
         **fit.settle(),
     }
-    if isinstance(binning, Cells):
+    if isinstance(binning, Regions):
         arrays["cells"] = binning.centers
     else:
         arrays |= {f"lattice_{name}": getattr(binning, name) for name in _LATTICE}
@@ -94,9 +94,9 @@ def load_fit(path: PathLike) -> Fit:
 
 def _from_arrays(arrays: dict[str, np.ndarray]) -> Fit:
     header = json.loads(arrays["header"].tobytes())
-    binning: Cells | Lattice
+    binning: Regions | Lattice
     if "cells" in arrays:
-        binning = Cells(arrays["cells"])
+        binning = Regions(arrays["cells"])
     else:
         anchor, matrix, offset = (arrays[f"lattice_{name}"] for name in _LATTICE)
         binning = Lattice(anchor, matrix, offset, *arrays["lattice_bounds"].tolist())

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift.engine.binning.bins import find_bins
-from hexlift.engine.binning.lattice import Cells
+from hexlift.engine.binning.lattice import Regions
 from hexlift.engine.matrix.rows import Block, dense, rows_per_block
 from hexlift.engine.search.centers import distances_to, nearest_centers
 from hexlift.inputs.pairing.basis import Basis
@@ -63,7 +63,7 @@ class Surface:
         m, k = self.means.shape
         scaled = self.means / self.grid.unit
         near = self.edges
-        if not isinstance(self.grid.binning, Cells):
+        if not isinstance(self.grid.binning, Regions):
             near = near[edge_lengths(scaled, near) <= _LONGEST_NEIGHBOR]
         start, end = np.concatenate([near, near[:, ::-1]]).T
         moves = scaled[end] - scaled[start]
@@ -106,7 +106,7 @@ class Surface:
         """The preprocessed data that the model puts at each point. Off the mesh, the nearest bin stands in."""
         slots = self.slots(points)
         if (outside := slots < 0).any():
-            slots[outside] = Cells(self.means / self.grid.unit).keys(points[outside] / self.grid.unit)
+            slots[outside] = Regions(self.means / self.grid.unit).keys(points[outside] / self.grid.unit)
         if not smooth:
             return self.centers[slots]
         steps = _capped((points - self.means[slots]) / self.grid.unit)

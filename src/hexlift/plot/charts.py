@@ -139,7 +139,7 @@ def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -
     """Distances in the layout against distances in the data, from `quality` or `compare`."""
     name, quality = next(iter(_qualities(result, layout).items()))
     ax = chart(ax, "distance in the data", "distance in the layout")
-    cells = ax.hexbin(
+    hexagons = ax.hexbin(
         quality.shepard["data"],
         quality.shepard["layout"],
         gridsize=45,
@@ -147,7 +147,7 @@ def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -
         cmap="viridis_r",
         linewidths=0.1,
     )
-    ax.figure.colorbar(cells, ax=ax, label="pairs", shrink=0.7)
+    ax.figure.colorbar(hexagons, ax=ax, label="pairs", shrink=0.7)
     ax.set_title(
         f"{literal(name)}{name and ': '}Spearman correlation {quality.distance_correlation:.3f}", loc="left"
     )

@@ -25,20 +25,20 @@ def within_reach(yardstick: Yardstick) -> np.ndarray:
     m = len(rows)
     middle_width = math.exp(np.log(widths_for(yardstick.study.data.n)).mean())
     count = max(2, min(round(hexagons_in_disc(middle_width)), m // 5))
-    centers, cells = kmeans(rows, count, np.random.default_rng([seed, 17]), _KMEANS_ROUNDS)
+    centers, regions = kmeans(rows, count, np.random.default_rng([seed, 17]), _KMEANS_ROUNDS)
     variance = rows.var(axis=0, ddof=1).sum()
-    mixing = distances_to(rows, centers, cells).sum() / (m - len(centers)) / (variance or 1.0)
+    mixing = distances_to(rows, centers, regions).sum() / (m - len(centers)) / (variance or 1.0)
     some = rows[sample_index(m, _SCALED_ROWS, seed, 18)]
-    return np.array([mixing, _tearing_of_cells(centers, cells, yardstick.neighbors), _least_stress(some)])
+    return np.array([mixing, _tearing_of_regions(centers, regions, yardstick.neighbors), _least_stress(some)])
 
 
-def _tearing_of_cells(centers: np.ndarray, cells: np.ndarray, neighbors: np.ndarray) -> float:
-    """For a picture with as many dimensions as it likes, which puts each row at its cell's centre."""
-    (m, k), counts = neighbors.shape, np.bincount(cells)
+def _tearing_of_regions(centers: np.ndarray, regions: np.ndarray, neighbors: np.ndarray) -> float:
+    """For a picture with as many dimensions as it likes, which puts each row at its region's centre."""
+    (m, k), counts = neighbors.shape, np.bincount(regions)
     order = np.argsort(cdist(centers, centers, "sqeuclidean"), axis=1, kind="stable")
     ranks = np.empty(order.shape)
     np.put_along_axis(ranks, order, counts[order].cumsum(axis=1) - counts[order] / 2, 1)
-    return float(rank_penalties(ranks[cells[:, None], cells[neighbors]], k, m).sum(axis=1).mean())
+    return float(rank_penalties(ranks[regions[:, None], regions[neighbors]], k, m).sum(axis=1).mean())
 
 
 def _least_stress(rows: np.ndarray) -> float:

@@ -12,7 +12,7 @@ from hexlift.diagnose.page import Page
 from hexlift.engine.binning.lattice import ROW_SPACING, Binning
 from hexlift.engine.compiled import in_threads
 from hexlift.model.fit import Fit
-from hexlift.model.grid import kmeans_cells
+from hexlift.model.grid import kmeans_regions
 
 _WIDTHS = np.geomspace(0.08, 0.4, 8)
 _PLACEMENTS = 8
@@ -56,7 +56,8 @@ def score_binnings(page: Page) -> list[Binning]:
     counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
     return list(
         in_threads(
-            lambda i: kmeans_cells(points, counts[i], np.random.default_rng([seed, i]), 4), range(len(counts))
+            lambda i: kmeans_regions(points, counts[i], np.random.default_rng([seed, i]), 4),
+            range(len(counts)),
         )
     )
 

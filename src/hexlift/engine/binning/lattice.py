@@ -14,7 +14,7 @@ from hexlift.engine.matrix.rows import frozen
 
 ROW_SPACING = math.sqrt(3) / 2  # In bin widths.
 _TIE = 1e-12  # Distances this close, in bin widths, differ only by rounding.
-_REACH = 1 << 30  # Cells beyond this many widths from the centre share the last cell.
+_REACH = 1 << 30  # Points beyond this many widths from the centre share the last hexagon.
 
 
 class Binning(Protocol):
@@ -82,7 +82,7 @@ class Lattice:
         flat = np.ascontiguousarray(points, np.float64).ravel()  # A known stride lets the loop vectorise.
         return _hexagon_keys(frozen(flat), *map(frozen, self._arguments))
 
-    def cells(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def columns_and_rows(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The column and the row of each key."""
         row, column = np.divmod(keys, self.last_column - self.first + 1)
         return column + self.first, row + self.first
@@ -94,7 +94,7 @@ class Lattice:
 
     def centroids(self, keys: np.ndarray) -> np.ndarray:
         """In the layout's own units."""
-        column, row = self.cells(keys)
+        column, row = self.columns_and_rows(keys)
         places = np.column_stack([column + row % 2 / 2, row])
         return self.anchor + (places - self.offset) @ np.linalg.inv(self.matrix).T
 
@@ -106,8 +106,8 @@ class Lattice:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """The cells about given centres, for a layout of any dimension. A key is a centre's position."""
+class Regions:
+    """The regions about given centres, for a layout of any dimension. A key is a centre's position."""
 
     centers: np.ndarray
 
@@ -119,3 +119,6 @@ class Cells:
 
     def keys(self, points: np.ndarray) -> np.ndarray:
         return self._tree.query(points)[1].astype(np.int64)
+
+
+Cells = Regions  # The name in older pickles.

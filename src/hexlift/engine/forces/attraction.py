@@ -80,22 +80,22 @@ def move(
     state: tuple[np.ndarray, np.ndarray, np.ndarray],
     pulls: np.ndarray,
     pushes: np.ndarray,
-    cells: np.ndarray,
+    regions: np.ndarray,
     shares: np.ndarray,
-    cell_forces: np.ndarray,
+    region_forces: np.ndarray,
     settings: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """One step with momentum and a gain per coordinate. Returns the new sums per cell, and the corners.
+    """One step with momentum and a gain per coordinate. Returns the new sums per region, and the corners.
 
-    `state` holds each coordinate's velocity, gain and rate. `cell_forces` include the far end of the leash.
+    `state` holds each coordinate's velocity, gain and rate. `region_forces` include the far end of the leash.
     """
     leash, push, momentum, longest = settings
-    sums, corners = np.zeros(cell_forces.shape), np.empty((2, 2), np.float32)
+    sums, corners = np.zeros(region_forces.shape), np.empty((2, 2), np.float32)
     for i in range(len(points)):
-        for c in range(cells.shape[1]):
-            cell = np.uint32(cells[i, c])
-            pulls[i, 0] += shares[i, c] * cell_forces[cell, 0]
-            pulls[i, 1] += shares[i, c] * cell_forces[cell, 1]
+        for c in range(regions.shape[1]):
+            region = np.uint32(regions[i, c])
+            pulls[i, 0] += shares[i, c] * region_forces[region, 0]
+            pulls[i, 1] += shares[i, c] * region_forces[region, 1]
     at, pull, pushed, speed, gains, rates = (
         points.ravel(),
         pulls.ravel(),
@@ -117,9 +117,9 @@ def move(
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
-        for c in range(cells.shape[1]):
-            cell = np.uint32(cells[i, c])
-            sums[cell, 0] += shares[i, c] * x
-            sums[cell, 1] += shares[i, c] * y
+        for c in range(regions.shape[1]):
+            region = np.uint32(regions[i, c])
+            sums[region, 0] += shares[i, c] * x
+            sums[region, 1] += shares[i, c] * y
     corners[0, 0], corners[0, 1], corners[1, 0], corners[1, 1] = left, bottom, right, top
     return sums, corners

@@ -13,7 +13,7 @@ from hexlift.engine.search.centers import nearest_centers
 from hexlift.engine.search.exact import nearest_rows
 
 _SEARCHED = 7000  # Rows that each row is compared with.
-_CELL_ROWS, _SAMPLE_PER_CELL = 400, 40
+_REGION_ROWS, _SAMPLE_PER_REGION = 400, 40
 
 
 def near_neighbours(
@@ -21,35 +21,38 @@ def near_neighbours(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """An order that keeps like rows together, and in that order each row's `k` neighbours and their relative distances.
 
-    They are exact for few rows. With many, a k-means cell's rows search only the cells nearest to theirs.
+    They are exact for few rows. With many, a k-means region's rows search only the regions nearest to theirs.
     """
     n = len(rows)
     if n <= 3 * _SEARCHED:
         found, apart = nearest_rows(rows, k)
         advance(1)
         return np.arange(n), found.astype(np.int32), _relative(apart)
-    count = n // _CELL_ROWS
+    count = n // _REGION_ROWS
     centers = kmeans(
-        rows[sample_index(n, _SAMPLE_PER_CELL * count, seed, 21)], count, np.random.default_rng([seed, 22]), 4
+        rows[sample_index(n, _SAMPLE_PER_REGION * count, seed, 21)],
+        count,
+        np.random.default_rng([seed, 22]),
+        4,
     )[0]
-    cell = np.concatenate(
+    region = np.concatenate(
         list(
             in_threads(
                 lambda low: nearest_centers(rows[low : low + (1 << 16)], centers), range(0, n, 1 << 16)
             )
         )
     )
-    order, sizes = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=len(centers))
+    order, sizes = np.argsort(region, kind="stable"), np.bincount(region, minlength=len(centers))
     starts = np.append(0, np.cumsum(sizes))
     neighbors, distances = np.empty((n, k), np.int32), np.empty((n, k), np.float32)
 
     def search(own: int) -> float:
-        to_cells = np.square(centers - centers[own]).sum(axis=1)
-        to_cells[own] = -1
-        near = np.argsort(to_cells, kind="stable")
+        to_regions = np.square(centers - centers[own]).sum(axis=1)
+        to_regions[own] = -1
+        near = np.argsort(to_regions, kind="stable")
         near = near[: np.searchsorted(np.cumsum(sizes[near]), _SEARCHED) + 1]
         others = np.concatenate([np.arange(starts[each], starts[each + 1]) for each in near])[sizes[own] :]
-        # Duplicates can make one cell huge, so it is searched in pieces.
+        # Duplicates can make one region huge, so it is searched in pieces.
         for piece in np.array_split(np.arange(starts[own], starts[own + 1]), -(-sizes[own] // _SEARCHED)):
             pool = np.concatenate([piece, others[: 2 * _SEARCHED]])
             found, apart = nearest_rows(rows[order[pool]], k, len(piece))

@@ -19,7 +19,7 @@ from hexlift.engine.search.sifting import RUN, Questions, Ranked, Runs, measure_
 from hexlift.engine.search.sparse import is_wide, rank_wide_rows
 
 _QUERY_TILE = 128
-_CELL_ROWS, _FEWEST_CELLS = 256, 6
+_REGION_ROWS, _FEWEST_REGIONS = 256, 6
 
 
 def rank_rows(
@@ -70,7 +70,7 @@ def _search(asked: Questions, k: int, rows: Rows, *guide: Rows) -> Ranked:
         with serial_blas():
             for low in range(0, block.shape[0], step):
                 part = frozen(dense(block[low : low + step]))
-                order = _by_guide(points[0][low : low + step]) if points else _by_cells(part, count)
+                order = _by_guide(points[0][low : low + step]) if points else _by_regions(part, count)
                 _sift_runs(_runs(part, start + low, *order, asked.queries), asked, found)
         return found
 
@@ -95,16 +95,16 @@ def _by_guide(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return spatial_order(points), _even_cuts(np.array([len(points)]))
 
 
-def _by_cells(rows: np.ndarray, queries: int) -> tuple[np.ndarray, np.ndarray]:
+def _by_regions(rows: np.ndarray, queries: int) -> tuple[np.ndarray, np.ndarray]:
     """An order of the rows, and its cuts. Grouping them pays only if there are many queries."""
     n = len(rows)
-    if n < _FEWEST_CELLS * _CELL_ROWS or 8 * queries < n:
+    if n < _FEWEST_REGIONS * _REGION_ROWS or 8 * queries < n:
         return np.arange(n, dtype=np.int32), _even_cuts(np.array([n]))
-    cell = _likest(rows, rows[::_CELL_ROWS])
+    region = _likest(rows, rows[::_REGION_ROWS])
     # From rows to means: noise makes a few of the rows nearest to nearly all.
-    counts, sums = group_sums(rows, cell, cell.max() + 1)
-    cell = _likest(rows, sums[counts > 0] / counts[counts > 0, None])
-    return np.argsort(cell, kind="stable").astype(np.int32), _even_cuts(np.bincount(cell))
+    counts, sums = group_sums(rows, region, region.max() + 1)
+    region = _likest(rows, sums[counts > 0] / counts[counts > 0, None])
+    return np.argsort(region, kind="stable").astype(np.int32), _even_cuts(np.bincount(region))
 
 
 def _even_cuts(sizes: np.ndarray) -> np.ndarray:

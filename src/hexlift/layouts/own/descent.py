@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from hexlift.engine.compiled import shared_threads
 from hexlift.engine.forces.attraction import attract, move
 from hexlift.engine.forces.repulsion import field_of
-from hexlift.layouts.own.cells import Cells
 from hexlift.layouts.own.distances import distance_forces, standardized
+from hexlift.layouts.own.regions import Regions
 from hexlift.layouts.own.start import Atlas
 
 _PIECE = 1 << 14  # Fixed, so that sums do not depend on the number of threads.
@@ -21,7 +21,7 @@ _EXAGGERATION = 4.0
 _EARLY_WEIGHT, _WEIGHT = 0.9, 0.56
 # The force fades with this power of the correlation: where distances cannot be kept, forcing them would only tear.
 _EARLY_FADING, _FADING = 3, 6
-# A weak pull on each row towards its cells, without which a few rows could stand in for their mean.
+# A weak pull on each row towards its regions, without which a few rows could stand in for their mean.
 _LEASH = 0.5
 # Where distances along the data disagree with straight ones, a winding trajectory would be bent until it broke.
 _WINDING, _WEIGHT_IF_WINDING = (0.62, 0.88), 0.08
@@ -48,7 +48,7 @@ def _schedule(atlas: Atlas, weight: float) -> Iterator[tuple[float, float, float
 def descend(
     start: np.ndarray,
     affinity: sp.csr_array,
-    cells: Cells,
+    regions: Regions,
     atlas: Atlas,
     weight: float,
     advance: Callable[[float], None],
@@ -58,17 +58,17 @@ def descend(
     state, pieces = np.zeros((3, n, 2), np.float32), [slice(low, low + _PIECE) for low in range(0, n, _PIECE)]
     # A hub has many springs, and would overshoot at the others' rate.
     state[1], state[2] = 1, 1 / np.maximum(affinity.sum(axis=1), 1)[:, None]
-    links, shares = (affinity.indptr, affinity.indices, affinity.data), cells.sizes / cells.sizes.sum()
-    places, low, high = cells.means(points), points.min(axis=0), points.max(axis=0)
+    links, shares = (affinity.indptr, affinity.indices, affinity.data), regions.sizes / regions.sizes.sum()
+    places, low, high = regions.means(points), points.min(axis=0), points.max(axis=0)
 
     def find_forces(piece: slice) -> float:
         attract(points, piece.start, *links, pulls[piece])
         return field.read(points[piece], pushes[piece])
 
     def step(piece: slice) -> tuple[np.ndarray, np.ndarray]:
-        own = cells.of_row[piece], cells.shares[piece]
+        own = regions.of_row[piece], regions.shares[piece]
         return move(
-            points[piece], tuple(state[:, piece]), pulls[piece], pushes[piece], *own, on_cells, settings
+            points[piece], tuple(state[:, piece]), pulls[piece], pushes[piece], *own, on_regions, settings
         )
 
     with shared_threads() as for_each:
@@ -79,16 +79,16 @@ def descend(
                 np.average(np.square(places - np.average(places, 0, shares)).sum(axis=1), weights=shares)
             )
             leash = _LEASH / max(spread, 4.0) / exaggeration
-            on_cells = (
+            on_regions = (
                 distance_weight
                 / exaggeration
                 * distance_forces(places, targets, atlas.weights, shares, fading)
             )
-            on_cells = (on_cells + leash * places).astype(np.float32)
+            on_regions = (on_regions + leash * places).astype(np.float32)
             settings = np.array([leash, repulsion / exaggeration, _MOMENTUM, _LONGEST_STEP], np.float32)
             sums, corners = map(np.array, zip(*for_each(step, pieces), strict=True))
             places, low, high = (
-                sums.sum(axis=0) / cells.sizes[:, None],
+                sums.sum(axis=0) / regions.sizes[:, None],
                 corners[:, 0].min(axis=0),
                 corners[:, 1].max(axis=0),
             )

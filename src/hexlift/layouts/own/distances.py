@@ -1,4 +1,4 @@
-"""The force that keeps distances. It acts on each cell's mean position, and leaves rows free within the cell."""
+"""The force that keeps distances. It acts on each region's mean position, and leaves rows free within the region."""
 
 from __future__ import annotations
 
@@ -35,9 +35,9 @@ def ranked(distances: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def distance_forces(
     places: np.ndarray, targets: np.ndarray, weights: np.ndarray, shares: np.ndarray, fading: float
 ) -> np.ndarray:
-    """On a row of each cell: the slope of the correlation with the standardised `targets`, times the rows.
+    """On a row of each region: the slope of the correlation with the standardised `targets`, times the rows.
 
-    Unlike stress, a correlation does not ask that near cells be drawn apart, as noise makes all distances long.
+    Unlike stress, a correlation does not ask that near regions be drawn apart, as noise makes all distances long.
     """
     drawn = cdist(places, places)
     centered = drawn - (weights * drawn).sum()
@@ -47,7 +47,7 @@ def distance_forces(
     fit = (weights * centered * targets).sum() / spread
     ratios = (targets - centered * (fit / spread)) * shares / (spread * (drawn + _SOFTENING * spread))
     forces = ratios.sum(axis=1, keepdims=True) * places - np.einsum("ij,jk->ik", ratios, places)
-    # Without this, a small cell that is far from all others would be flung out as a speck.
+    # Without this, a small region that is far from all others would be flung out as a speck.
     offsets = places - np.einsum("i,ij->j", shares, places)
     radii = np.linalg.norm(offsets, axis=1)
     outward = offsets / np.maximum(radii, 1e-12)[:, None]

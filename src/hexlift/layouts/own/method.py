@@ -11,8 +11,8 @@ from hexlift.common.progress import Progress
 from hexlift.engine.compiled import serial_blas
 from hexlift.engine.forces.attraction import affinities
 from hexlift.engine.search.approximate import near_neighbours
-from hexlift.layouts.own.cells import cut_into_cells
 from hexlift.layouts.own.descent import descend
+from hexlift.layouts.own.regions import cut_into_regions
 from hexlift.layouts.own.start import make_atlas, starting_points
 
 _FEWEST_ROWS = 10
@@ -50,15 +50,15 @@ class Hexlift:
             )
             affinity = affinities(neighbors, distances, perplexity)
             del neighbors, distances
-            cells = cut_into_cells(rows, seed)
-            moments, cells = cells.moments(rows), cells.in_order(order)
-            atlas = make_atlas(*moments, cells, affinity)
-            start = starting_points(atlas, cells, affinity, None if given is None else given[order], seed)
+            regions = cut_into_regions(rows, seed)
+            moments, regions = regions.moments(rows), regions.in_order(order)
+            atlas = make_atlas(*moments, regions, affinity)
+            start = starting_points(atlas, regions, affinity, None if given is None else given[order], seed)
             layout = np.empty((n, 2))
             layout[order] = descend(
                 start,
                 affinity,
-                cells,
+                regions,
                 atlas,
                 self.distance_weight,
                 lambda share: advance((1 - _FOR_NEIGHBOURS) * share),

@@ -1,4 +1,4 @@
-"""Distances between the cells, and where the rows start: an arrangement that leaves no chain of cells tangled."""
+"""Distances between the regions, and where the rows start: an arrangement that leaves no chain of regions tangled."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from hexlift.layouts.own.cells import Cells
 from hexlift.layouts.own.distances import correlation, pair_weights, ranked
+from hexlift.layouts.own.regions import Regions
 
-_TOUCHING = 0.01  # Of the smaller cell's affinity.
+_TOUCHING = 0.01  # Of the smaller region's affinity.
 _LEAP = 3.0  # What crossing empty space costs, beside going through rows.
-_SPREAD = 0.85  # How much of the cells' own spread counts towards the distance between their rows.
+_SPREAD = 0.85  # How much of the regions' own spread counts towards the distance between their rows.
 _ROUNDS, _MENDING_ROUNDS = 50, 100
 _TANGLED = (2.0, 0.002)  # Stress beyond a fresh start's, as a factor and a margin.
 _RADIUS, _SMOOTHINGS = 3.0, 3
@@ -22,22 +22,22 @@ _RADIUS, _SMOOTHINGS = 3.0, 3
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
-    """Tables with an entry for each pair of cells."""
+    """Tables with an entry for each pair of regions."""
 
     weights: np.ndarray
     targets: np.ndarray
-    along: np.ndarray  # The distance from cell to touching cell.
+    along: np.ndarray  # The distance from region to touching region.
     straightness: float  # How well that agrees with the straight distance.
 
 
-def make_atlas(centers: np.ndarray, spreads: np.ndarray, cells: Cells, affinity: sp.csr_array) -> Atlas:
-    n, count = len(cells.of_row), len(centers)
+def make_atlas(centers: np.ndarray, spreads: np.ndarray, regions: Regions, affinity: sp.csr_array) -> Atlas:
+    n, count = len(regions.of_row), len(centers)
     members = sp.csr_array(
-        (np.ones(n, np.float32), cells.of_row[:, 0], np.arange(n + 1, dtype=np.int32)), shape=(n, count)
+        (np.ones(n, np.float32), regions.of_row[:, 0], np.arange(n + 1, dtype=np.int32)), shape=(n, count)
     )
     flow = (members.T @ (affinity @ members)).toarray()
     touching = flow > _TOUCHING * np.minimum.outer(flow.sum(axis=1), flow.sum(axis=1))
-    straight, weights = cdist(centers, centers), pair_weights(cells.sizes)
+    straight, weights = cdist(centers, centers), pair_weights(regions.sizes)
     targets = ranked(np.sqrt(straight**2 + _SPREAD * np.add.outer(spreads, spreads)), weights)
     straight = straight / (straight.max() or 1.0) + 1e-6  # To SciPy, a length of 0 is no edge.
     unbroken = shortest_path(touching * straight, directed=False)
@@ -49,18 +49,18 @@ def make_atlas(centers: np.ndarray, spreads: np.ndarray, cells: Cells, affinity:
 
 
 def starting_points(
-    atlas: Atlas, cells: Cells, affinity: sp.csr_array, given: np.ndarray | None, seed: int
+    atlas: Atlas, regions: Regions, affinity: sp.csr_array, given: np.ndarray | None, seed: int
 ) -> np.ndarray:
     """From a `given` layout where there is one, unless it is so tangled that no rounds can undo that."""
-    places, stress = _relaxed(_classical(atlas.along, cells.sizes), atlas, _ROUNDS)
+    places, stress = _relaxed(_classical(atlas.along, regions.sizes), atlas, _ROUNDS)
     if given is not None:
-        mended = cells.means(given)
+        mended = regions.means(given)
         for _ in range(_MENDING_ROUNDS // 2):  # No more than it takes, so that it stays recognisable.
             mended, left = _relaxed(mended, atlas, 2)
             if left <= _TANGLED[0] * stress + _TANGLED[1]:
                 places = mended
                 break
-    points, degrees = (cells.members @ places).astype(np.float32), affinity.sum(axis=1)[:, None]
+    points, degrees = (regions.members @ places).astype(np.float32), affinity.sum(axis=1)[:, None]
     for _ in range(_SMOOTHINGS):
         points = affinity @ points / degrees
     points = points - points.mean(axis=0, dtype=np.float64)

@@ -1,4 +1,4 @@
-"""Coarse cells of the data, whose distances the layout is to keep."""
+"""Coarse regions of the data, whose distances the layout is to keep."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ from hexlift.engine.matrix.rows import dense, sample_index
 from hexlift.engine.search.centers import distances_to
 from hexlift.engine.search.exact import nearest_rows
 
-_CELLS, _ROWS_PER_CELL, _SAMPLE = 150, 16, 30_000
+_REGIONS, _ROWS_PER_REGION, _SAMPLE = 150, 16, 30_000
 _SHARED_BY = 4
 _PIECE = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class Regions:
     """Each row is shared among its nearest few, as a hard border would pull a sheet or a loop open."""
 
     of_row: np.ndarray
@@ -47,21 +47,21 @@ class Cells:
         return sum(map(dense, parts)) / self.sizes[:, None]
 
     def moments(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each cell's centre, and the mean squared distance of its rows from that."""
+        """Each region's centre, and the mean squared distance of its rows from that."""
         middle = rows[:1000].mean(axis=0, dtype=np.float64)
         centers, squared = self.means(rows) - middle, distances_to(rows, middle[None], np.zeros(len(rows)))
         return centers, np.maximum(self.means(squared[:, None])[:, 0] - np.square(centers).sum(axis=1), 0)
 
-    def in_order(self, order: np.ndarray) -> Cells:
-        return Cells(self.of_row[order], self.shares[order])
+    def in_order(self, order: np.ndarray) -> Regions:
+        return Regions(self.of_row[order], self.shares[order])
 
 
-def cut_into_cells(rows: np.ndarray, seed: int) -> Cells:
+def cut_into_regions(rows: np.ndarray, seed: int) -> Regions:
     some = rows[sample_index(len(rows), _SAMPLE, seed, 23)]
-    count = int(np.clip(len(some) // _ROWS_PER_CELL, 3, _CELLS))
-    centers, cell = kmeans(some, count, np.random.default_rng([seed, 24]), 10)
-    # A cell of a few outliers would be flung far out.
-    sizes = np.bincount(cell)
+    count = int(np.clip(len(some) // _ROWS_PER_REGION, 3, _REGIONS))
+    centers, region = kmeans(some, count, np.random.default_rng([seed, 24]), 10)
+    # A region of a few outliers would be flung far out.
+    sizes = np.bincount(region)
     centers = centers[sizes >= min(np.median(sizes), 0.3 * sizes.mean())]
     k = min(_SHARED_BY, len(centers))
     second = np.square(nearest_rows(centers, min(2, k), some)[1])
@@ -72,4 +72,4 @@ def cut_into_cells(rows: np.ndarray, seed: int) -> Cells:
         weights = np.exp(-np.minimum(np.square(apart) - np.square(apart[:, :1]), 30 * softness) / softness)
         return nearest.astype(np.int32), (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
-    return Cells(*map(np.vstack, zip(*in_threads(share, range(0, len(rows), _PIECE)), strict=True)))
+    return Regions(*map(np.vstack, zip(*in_threads(share, range(0, len(rows), _PIECE)), strict=True)))
