@@ -13,9 +13,9 @@ from support import clusters, command
 
 import hexlift
 from hexlift.engine.joining import connected
+from hexlift.engine.matrix import wide
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search import sparse as wide
-from hexlift.engine.search.centers import distances_to
 from hexlift.engine.search.exact import nearest_rows, rank_rows
 from hexlift.engine.search.ordered import full_order
 

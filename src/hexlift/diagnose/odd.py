@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift.diagnose import rules
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, rows_per_block
-from hexlift.engine.search.centers import distances_to
 
 _MEDIAN_VALUES = 1 << 13
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.diagnose import rules
 from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
-from hexlift.engine.compiled import all_in_threads, serial_blas
+from hexlift.engine.threads import all_in_threads, serial_blas
 
 _MOST_TESTED = 300
 

@@ -15,9 +15,9 @@ from scipy.special import bdtr
 from hexlift.diagnose import rules
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.odd import Bulk, distinct_rows
-from hexlift.engine.compiled import serial_blas
-from hexlift.engine.search.centers import distances_to
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.threads import serial_blas
 
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
 _FACING_ROWS, _FACING_TIMES = 1000, 5

@@ -14,6 +14,7 @@ from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.search import centers as nearest
 from hexlift.engine.search import exact as ranks
 from hexlift.engine.search import sifting
+from hexlift.engine.threads import thread_count
 
 
 def is_first_run() -> bool:
@@ -23,7 +24,7 @@ def is_first_run() -> bool:
 @contextmanager
 def compiling_aside() -> Iterator[None]:
     """The kernels come back through numba's cache. If the process fails, they are compiled here as usual."""
-    if compiled.thread_count() < 2 or not compiled.is_cached(sifting.sift) or getattr(sys, "frozen", False):
+    if thread_count() < 2 or not compiled.is_cached(sifting.sift) or getattr(sys, "frozen", False):
         yield
         return
     try:

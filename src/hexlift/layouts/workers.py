@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from hexlift.common.errors import InputError
-from hexlift.engine.compiled import thread_count
 from hexlift.engine.matrix.rows import Block, dask_client
+from hexlift.engine.threads import thread_count
 from hexlift.layouts.cache import LayoutCache
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import run_recipe

@@ -7,8 +7,8 @@ from scipy.sparse.linalg import eigsh
 from scipy.spatial.distance import pdist, squareform
 
 from hexlift.common.limits import check_memory
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.rows import Rows, dense, sample_index
+from hexlift.engine.threads import serial_blas
 
 _MOST_AXES, _EXACT_UP_TO = 200, 3000
 _NEGLIGIBLE = 1e-6  # Of the first axis's variance: the rounding of a saved matrix.

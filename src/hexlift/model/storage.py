@@ -13,7 +13,7 @@ from hexlift.common.errors import InputError
 from hexlift.common.files import PathLike, whole_file
 from hexlift.common.limits import check_memory
 from hexlift.common.words import shortened
-from hexlift.engine.binning.lattice import Regions, Lattice
+from hexlift.engine.binning.lattice import Lattice, Regions
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.reading.formats import unpacked_size
 from hexlift.model.fit import Fit

@@ -19,7 +19,7 @@ from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
 from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
 from hexlift.diagnose.verdict.table import headline_table
-from hexlift.engine.compiled import in_background, serial_blas
+from hexlift.engine.threads import in_background, serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.viewer.data_scene import genes_scene, space_scene

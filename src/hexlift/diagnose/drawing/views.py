@@ -9,11 +9,11 @@ import numpy as np
 
 from hexlift.common.errors import InputError
 from hexlift.diagnose.study import Study
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.components import project
 from hexlift.engine.matrix.rows import Block, dense
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.threads import serial_blas
 from hexlift.model.preprocess import Space
 
 _MOST_VARIABLES, _ROWS_PER_VARIABLE = 30, 100

@@ -10,9 +10,9 @@ from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import frame_of
 from hexlift.engine.binning.bins import sum_block
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.rows import frozen
 from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.threads import serial_blas
 
 _WIDTH, _PLACEMENTS = 0.35, 4
 _COLUMNS = {"group": object, "rows": int, "fitted": float, "data": float, "third": float, "flattened": bool}

@@ -11,7 +11,7 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.separation import Divide
-from hexlift.engine.compiled import all_in_threads
+from hexlift.engine.threads import all_in_threads
 
 GAP_COLUMNS = {
     **dict.fromkeys(("island_a", "island_b"), int),

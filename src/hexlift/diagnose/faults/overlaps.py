@@ -18,8 +18,8 @@ from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
-from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.engine.joining import connected
+from hexlift.engine.threads import all_in_threads, serial_blas
 
 _ROUNDS, _BATCH_VALUES = 6, 1 << 18
 

@@ -15,8 +15,8 @@ from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_counts, passes, sum_block
 from hexlift.engine.binning.lattice import Lattice
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.rows import frozen
+from hexlift.engine.threads import serial_blas
 from hexlift.model.mesh import edge_lengths
 
 _PLACEMENTS = 15

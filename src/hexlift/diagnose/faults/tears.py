@@ -23,9 +23,9 @@ from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix.rows import Block, dense, rows_per_block
+from hexlift.engine.threads import serial_blas
 
 _STOPS = np.linspace(0, 1, 27)[1:-1, None]
 _WALKED, _MOST_ANCHORS, _MOST_SMOOTHED = 40, 100, 300  # Links of a seam, its rows, and rows of its pieces.

@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.spatial.distance import pdist
 
 from hexlift.diagnose.study import Study
-from hexlift.engine.compiled import in_threads
 from hexlift.engine.matrix.rows import Rows, rows_per_block
+from hexlift.engine.threads import in_threads
 
 _EXACT_ROWS = 2000
 _PAIRS, _BATCHES = 100_000, 40

@@ -14,9 +14,9 @@ from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search.centers import distances_to
 from hexlift.engine.search.exact import nearest_rows, rank_rows
 
 PARTS = ("mixing", "tearing", "distortion")

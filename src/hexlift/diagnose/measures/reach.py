@@ -10,10 +10,10 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import hexagons_in_disc, widths_for
-from hexlift.engine.compiled import serial_blas
-from hexlift.engine.kmeans import kmeans
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import sample_index
-from hexlift.engine.search.centers import distances_to
+from hexlift.engine.search.kmeans import kmeans
+from hexlift.engine.threads import serial_blas
 
 _KMEANS_ROUNDS = 6
 _SCALED_ROWS, _SCALING_ROUNDS = 250, 40

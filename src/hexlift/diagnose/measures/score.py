@@ -10,7 +10,7 @@ import numpy as np
 from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.lattice import ROW_SPACING, Binning
-from hexlift.engine.compiled import in_threads
+from hexlift.engine.threads import in_threads
 from hexlift.model.fit import Fit
 from hexlift.model.grid import kmeans_regions
 

@@ -13,12 +13,13 @@ import pandas as pd
 from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_sums, passes
-from hexlift.engine.compiled import all_in_threads, serial_blas
 from hexlift.engine.matrix.blocks import add, reduce_blocks
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, Rows, sample_index
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.search.centers import distances_to, error_sums, fitted_centers
+from hexlift.engine.search.centers import error_sums, fitted_centers
+from hexlift.engine.threads import all_in_threads, serial_blas
 from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.options import FitOptions

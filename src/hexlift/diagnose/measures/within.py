@@ -10,9 +10,9 @@ import numpy as np
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import bin_sums, find_bins, passes
 from hexlift.engine.binning.lattice import Binning
-from hexlift.engine.compiled import in_threads
-from hexlift.engine.search.centers import distances_to
-from hexlift.engine.search.sparse import bin_squares, is_wide
+from hexlift.engine.matrix.distances import distances_to
+from hexlift.engine.matrix.wide import bin_squares, is_wide
+from hexlift.engine.threads import in_threads
 
 
 class Within(NamedTuple):

@@ -28,9 +28,9 @@ from hexlift.diagnose.verdict.finding import Finding, PlacedRows
 from hexlift.diagnose.verdict.findings import findings_in
 from hexlift.diagnose.verdict.oddities import describe_oddities
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
-from hexlift.engine.compiled import in_background, run_serially, serial_blas
 from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
 from hexlift.engine.matrix.rows import Block
+from hexlift.engine.threads import in_background, run_serially, serial_blas
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions

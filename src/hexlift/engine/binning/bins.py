@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift.engine.binning.lattice import Binning
-from hexlift.engine.compiled import in_threads, kernel
+from hexlift.engine.compiled import kernel
 from hexlift.engine.lanes import (
     add_difference,
     add_row,
@@ -25,6 +25,7 @@ from hexlift.engine.lanes import (
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.rows import Block, Rows, frozen, sparse_arrays
 from hexlift.engine.ordering import spatial_order
+from hexlift.engine.threads import in_threads
 
 _SUMS_PER_PASS = 1 << 23  # float64 values, which bounds the memory of one block's result.
 _TILE_VALUES = 4096

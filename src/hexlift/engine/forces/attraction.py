@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import in_threads, kernel, summing_kernel
+from hexlift.engine.compiled import kernel, summing_kernel
+from hexlift.engine.threads import in_threads
 
 _PIECE = 1 << 14
 _NEGLIGIBLE = 0.06  # Of a usual neighbour's weight. Such links cost as much time as any.

@@ -13,7 +13,8 @@ from functools import lru_cache
 import numpy as np
 import scipy.fft
 
-from hexlift.engine.compiled import kernel, thread_count
+from hexlift.engine.compiled import kernel
+from hexlift.engine.threads import thread_count
 
 # In t-SNE's units, where the kernel's width is 1. The finer errs by a few percent, and serves while it is cheap.
 _SPACING, _COARSE_SPACING = 0.4, 0.625

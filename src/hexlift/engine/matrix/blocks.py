@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hexlift.engine.compiled import in_threads
 from hexlift.engine.matrix.rows import PerRow, Rows
+from hexlift.engine.threads import in_threads
 
 T = TypeVar("T")
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.products import sparse_product
 from hexlift.engine.matrix.rows import Block, Rows, dense
+from hexlift.engine.threads import serial_blas
 
 _EXACT_UP_TO = 2048  # Variables or rows. With more of both, no square matrix is formed.
 _MOST_HELD = 1 << 26

@@ -13,8 +13,8 @@ import dask.array as da
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import run_serially
 from hexlift.engine.matrix.rows import Block, Rows, as_block, float_type, rows_per_block, sparse_nonzeros
+from hexlift.engine.threads import run_serially
 
 T = TypeVar("T")
 _FAN_IN = 4

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import in_threads
+from hexlift.engine.threads import in_threads
 
 # A C-ordered float32 or float64 array, or a canonical CSR array of the same types.
 Block = Any

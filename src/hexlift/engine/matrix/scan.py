@@ -138,3 +138,10 @@ def order_statistics(
 
 def quantile_sample(rows: Rows) -> np.ndarray:
     return rows.take(sample_index(rows.n, _SORT_ALL_BELOW, 0))
+
+
+def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows in each group, and their sum in float64. A group of -1 is left out."""
+    rows = np.flatnonzero(groups >= 0)
+    members = sp.csr_array((np.ones(len(rows)), (groups[rows], rows)), shape=(count, len(groups)))
+    return np.bincount(groups[rows], minlength=count), dense(members @ block)

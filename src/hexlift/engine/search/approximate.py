@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hexlift.engine.compiled import in_threads, serial_blas
-from hexlift.engine.kmeans import kmeans
 from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.search.centers import nearest_centers
 from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search.kmeans import kmeans
+from hexlift.engine.threads import in_threads, serial_blas
 
 _SEARCHED = 7000  # Rows that each row is compared with.
 _REGION_ROWS, _SAMPLE_PER_REGION = 400, 40

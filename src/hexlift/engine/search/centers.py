@@ -1,29 +1,22 @@
-"""Distances from rows to lifted centres: to a given one, and to the nearest of all."""
+"""The nearest of a few centres to each of many rows, and the errors to those."""
 
 from __future__ import annotations
 
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import await_compiling, in_threads, kernel, serial_blas, summing_kernel
+from hexlift.engine.compiled import await_compiling, kernel, summing_kernel
 from hexlift.engine.lanes import prefetch_row, set_shifted_row, squared_distance
+from hexlift.engine.matrix.distances import distances_to, sparse_distances
 from hexlift.engine.matrix.rows import Block, frozen, sparse_arrays
 from hexlift.engine.ordering import order_by
+from hexlift.engine.threads import in_threads, serial_blas
 
 _TILE, _SMALL_TILE = 256, 64  # Rows searched together.
 _JOIN_BELOW = 48  # A tile takes in the next bin's rows only while it is this small.
 _BATCH = 96  # Candidate centres per matrix product.
 _MANY_ROWS = 1 << 13  # From here, bins hold enough rows to be searched one by one.
 _PIECE = 1 << 14  # Rows per thread, when one block is searched by several.
-
-
-@kernel
-def _squared_distances(block: np.ndarray, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    out = np.empty(len(block))
-    for i in range(len(block)):
-        prefetch_row(block, min(i + 16, len(block) - 1))
-        out[i] = squared_distance(block, i, centers, max(slots[i], 0))
-    return out
 
 
 @summing_kernel
@@ -37,41 +30,6 @@ def _error_sums(block: np.ndarray, centers: np.ndarray, slots: np.ndarray, neare
         closest, closest_squared = closest + distance, closest_squared + distance * distance
         absolute, absolute_squared = absolute + differences, absolute_squared + differences * differences
     return np.array([own, closest, absolute, closest_squared, absolute_squared])
-
-
-@summing_kernel
-def _sparse_distances(
-    values: np.ndarray,
-    columns: np.ndarray,
-    starts: np.ndarray,
-    centers: np.ndarray,
-    slots: np.ndarray,
-    absolute: bool,
-) -> np.ndarray:
-    at_zero = np.full(len(centers), -1.0)
-    out = np.empty(len(slots))
-    for i in range(len(slots)):
-        slot = max(slots[i], 0)
-        center = centers[slot]
-        if at_zero[slot] < 0:
-            total = 0.0
-            for c in center:
-                total += abs(c) if absolute else c * c
-            at_zero[slot] = total
-        total = at_zero[slot]
-        for at in range(starts[i], starts[i + 1]):
-            x, c = np.float64(values[at]), center[columns[at]]
-            total += abs(x - c) - abs(c) if absolute else x * (x - 2 * c)
-        out[i] = max(total, 0.0)
-    return out
-
-
-def distances_to(block: Block, centers: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    """The squared distance from each row to the centre in its slot."""
-    centers, slots = frozen(np.ascontiguousarray(centers)), frozen(np.asarray(slots, np.int32))
-    if sp.issparse(block):
-        return _sparse_distances(*sparse_arrays(block), centers, slots, False)
-    return _squared_distances(frozen(block), centers, slots)
 
 
 @summing_kernel
@@ -256,5 +214,5 @@ def error_sums(
         return _error_sums(frozen(block), frozen(centers), slots, nearest)
     own = distances_to(block, centers, np.where(slots < 0, nearest, slots))
     closest = distances_to(block, centers, nearest)
-    absolute = _sparse_distances(*sparse_arrays(block), frozen(centers), frozen(nearest), True)
+    absolute = sparse_distances(*sparse_arrays(block), frozen(centers), frozen(nearest), True)
     return np.sum([own, closest, absolute, closest**2, absolute**2], axis=1)

@@ -7,16 +7,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.compiled import all_in_threads, await_compiling, serial_blas
-from hexlift.engine.kmeans import group_sums
+from hexlift.engine.compiled import await_compiling
 from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, rows_per_block
+from hexlift.engine.matrix.scan import group_sums
+from hexlift.engine.matrix.wide import is_wide
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.search.centers import distances_to
 from hexlift.engine.search.masks import WORD
 from hexlift.engine.search.sifting import RUN, Questions, Ranked, Runs, measure_radii, roughen, sift
-from hexlift.engine.search.sparse import is_wide, rank_wide_rows
+from hexlift.engine.search.sparse import rank_wide_rows
+from hexlift.engine.threads import all_in_threads, serial_blas
 
 _QUERY_TILE = 128
 _REGION_ROWS, _FEWEST_REGIONS = 256, 6

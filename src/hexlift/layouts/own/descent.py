@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import shared_threads
 from hexlift.engine.forces.attraction import attract, move
 from hexlift.engine.forces.repulsion import field_of
+from hexlift.engine.threads import shared_threads
 from hexlift.layouts.own.distances import distance_forces, standardized
 from hexlift.layouts.own.regions import Regions
 from hexlift.layouts.own.start import Atlas

@@ -8,9 +8,9 @@ import numpy as np
 
 from hexlift.common.errors import InputError, check_number
 from hexlift.common.progress import Progress
-from hexlift.engine.compiled import serial_blas
 from hexlift.engine.forces.attraction import affinities
 from hexlift.engine.search.approximate import near_neighbours
+from hexlift.engine.threads import serial_blas
 from hexlift.layouts.own.descent import descend
 from hexlift.layouts.own.regions import cut_into_regions
 from hexlift.layouts.own.start import make_atlas, starting_points

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import in_threads
-from hexlift.engine.kmeans import kmeans
+from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import dense, sample_index
-from hexlift.engine.search.centers import distances_to
 from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search.kmeans import kmeans
+from hexlift.engine.threads import in_threads
 
 _REGIONS, _ROWS_PER_REGION, _SAMPLE = 150, 16, 30_000
 _SHARED_BY = 4

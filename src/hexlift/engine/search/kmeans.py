@@ -3,17 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
 
-from hexlift.engine.matrix.rows import Block, dense
+from hexlift.engine.matrix.scan import group_sums
 from hexlift.engine.search.centers import nearest_centers
-
-
-def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rows in each group, and their sum in float64. A group of -1 is left out."""
-    rows = np.flatnonzero(groups >= 0)
-    members = sp.csr_array((np.ones(len(rows)), (groups[rows], rows)), shape=(count, len(groups)))
-    return np.bincount(groups[rows], minlength=count), dense(members @ block)
 
 
 def kmeans(
