@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from common import heading, line
 
 import hexlift
-from hexlift.engine.search.centers import nearest_centers
+from hexlift.engine.search import nearest_centers
 
 CELLS, GENES, PER_CELL, LANDMARKS = 1_000_000, 20_000, 400, 30_000
 # The child reports its own peak: a fork's would include this process's.

@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 import hexlift
 from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search.centers import nearest_centers
+from hexlift.engine.search import nearest_centers
 
 
 def faster(work, ours, peer, theirs, target):

@@ -12,7 +12,7 @@ from support import sheet
 
 import hexlift
 from hexlift.engine.matrix import rows
-from hexlift.engine.search.centers import nearest_centers
+from hexlift.engine.search import nearest_centers
 
 
 def assert_matches(model, expected):

@@ -16,8 +16,7 @@ from hexlift.engine.joining import connected
 from hexlift.engine.matrix import wide
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search.exact import nearest_rows, rank_rows
-from hexlift.engine.search.ordered import full_order
+from hexlift.engine.search import full_order, nearest_rows, rank_rows
 
 
 def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):

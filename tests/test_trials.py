@@ -14,7 +14,7 @@ from support import clusters
 
 import hexlift
 from hexlift.diagnose import study
-from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search import nearest_rows
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search import nearest_rows
 from hexlift.engine.threads import serial_blas
 
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500

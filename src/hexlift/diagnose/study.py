@@ -23,7 +23,7 @@ from hexlift.engine.matrix.rows import Rows, sample_index
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wide import compact
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search import nearest_rows
 from hexlift.inputs.reading.names import NOT_TYPES
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space

@@ -11,9 +11,7 @@ import numpy as np
 
 from hexlift.engine import compiled
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search import centers as nearest
-from hexlift.engine.search import exact as ranks
-from hexlift.engine.search import sifting
+from hexlift.engine.search import nearest_centers, rank_rows, sifting
 from hexlift.engine.threads import thread_count
 
 
@@ -46,8 +44,8 @@ def compiling_aside() -> Iterator[None]:
 
 def _use_the_searches() -> None:
     rows, index = np.random.default_rng(0).random((40, 3)), np.arange(40)
-    ranks.rank_rows(as_rows(rows), as_rows(rows[:, :2]), index, 3)
-    nearest.nearest_centers(rows, rows[:5])
+    rank_rows(as_rows(rows), as_rows(rows[:, :2]), index, 3)
+    nearest_centers(rows, rows[:5])
 
 
 if __name__ == "__main__":

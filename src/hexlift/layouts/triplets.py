@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from hexlift.common.errors import InputError
-from hexlift.engine.search.approximate import near_neighbours
+from hexlift.engine.search import nearest_rows
 
 _EXTRA_NEIGHBORS, _MOST_VARIABLES = 50, 100  # As in the library.
 
@@ -51,10 +51,7 @@ def _neighbours(data: np.ndarray, k: int, distance: str, seed: int) -> tuple[np.
     from sklearn.preprocessing import normalize
 
     if distance in ("euclidean", "angular"):
-        data = normalize(data) if distance == "angular" else data
-        order, found, _ = near_neighbours(data, k, seed, lambda _: None)
-        near = order[found][np.argsort(order)]
-        apart = np.column_stack([np.linalg.norm(data[each] - data, axis=1) for each in near.T])
+        near, apart = nearest_rows(normalize(data) if distance == "angular" else data, k, rough_seed=seed)
     else:
         apart, near = NearestNeighbors(n_neighbors=k, metric=distance).fit(data).kneighbors()
         apart *= data.shape[1] if distance == "hamming" else 1

@@ -14,7 +14,7 @@ from hexlift.engine.binning.bins import BinSums, bin_sums
 from hexlift.engine.matrix.blocks import add, map_blocks, reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, PerRow, Rows, rows_per_block, sample_index
-from hexlift.engine.search.centers import error_sums, fitted_centers, nearest_centers
+from hexlift.engine.search import error_sums, fitted_centers, nearest_centers
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.mesh import edge_lengths, make_edges
 from hexlift.model.options import FitOptions

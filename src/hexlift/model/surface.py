@@ -12,7 +12,7 @@ from hexlift.engine.binning.bins import find_bins
 from hexlift.engine.binning.lattice import Regions
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, dense, rows_per_block
-from hexlift.engine.search.centers import nearest_centers
+from hexlift.engine.search import nearest_centers
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.model.grid import Grid
 from hexlift.model.mesh import edge_lengths

@@ -16,7 +16,7 @@ from hexlift.common.errors import InputError, check_choice, check_seed, check_wh
 from hexlift.common.files import PathLike, check_output, check_suffix, whole_file
 from hexlift.diagnose.drawing.views import known_wireframe, residual_view, tour_space, widest_view
 from hexlift.diagnose.study import Study
-from hexlift.engine.search.centers import fitted_centers
+from hexlift.engine.search import fitted_centers
 from hexlift.model.fit import Fit
 from hexlift.plot.common import INK, drawn_rows, fit_of, lines, literal, name_of, picture, scatter, titled
 from hexlift.plot.maps import draw_layout

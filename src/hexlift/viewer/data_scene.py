@@ -13,7 +13,7 @@ from hexlift.diagnose.drawing.views import leading_components
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix.components import project
 from hexlift.engine.matrix.rows import dense
-from hexlift.engine.search.exact import nearest_rows
+from hexlift.engine.search import nearest_rows
 from hexlift.viewer.layout_scene import Drawn
 from hexlift.viewer.packing import stepped
 

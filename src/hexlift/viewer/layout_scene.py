@@ -24,7 +24,7 @@ from hexlift.engine.binning.bins import bin_sums
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.search.centers import fitted_centers
+from hexlift.engine.search import fitted_centers
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface

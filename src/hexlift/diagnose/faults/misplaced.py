@@ -8,15 +8,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from hexlift.diagnose import rules
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.study import sampling_error
 from hexlift.engine.matrix.rows import Block, dense, sample_index
-from hexlift.engine.search.exact import nearest_rows
-from hexlift.engine.search.sparse import nearest_by_products
+from hexlift.engine.search import nearest_rows
 
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 
@@ -89,7 +87,7 @@ class Misplaced:
         far = np.linalg.norm(drawn.points[like] - points[:, None], axis=2) > 0.75 * limit
         if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):
             rows = block[suspects]
-            alike = _nearest(graph.rows, graph.neighbors.shape[1], rows, mean)
+            alike = nearest_rows(graph.rows, graph.neighbors.shape[1], rows, about=mean)[0]
             beside = drawn.tree.query(points[suspects], graph.k)[1]
             flags[suspects] = self._judge(
                 lambda at: dense(rows[at : at + 1])[0] - mean,
@@ -102,12 +100,4 @@ class Misplaced:
 
 def likest_landmarks(graph: Graph, mean: np.ndarray, block: Block) -> np.ndarray:
     landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0)
-    return landmarks[_nearest(graph.rows[landmarks], _NEAREST_LANDMARKS, block, mean)]
-
-
-def _nearest(pool: np.ndarray, k: int, block: Block, mean: np.ndarray) -> np.ndarray:
-    return (
-        nearest_by_products(pool, k, block, mean)
-        if sp.issparse(block)
-        else nearest_rows(pool, k, block - mean)[0]
-    )
+    return landmarks[nearest_rows(graph.rows[landmarks], _NEAREST_LANDMARKS, block, about=mean)[0]]

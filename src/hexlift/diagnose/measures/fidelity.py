@@ -17,7 +17,7 @@ from hexlift.diagnose.study import Study
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search.exact import nearest_rows, rank_rows
+from hexlift.engine.search import nearest_rows, rank_rows
 
 PARTS = ("mixing", "tearing", "distortion")
 _POWERS, _FLOORS = np.array(rules.POWERS), np.array(rules.FLOORS)

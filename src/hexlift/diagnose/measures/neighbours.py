@@ -8,7 +8,7 @@ import pandas as pd
 from hexlift.common.errors import check_whole
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix.rows import Rows, sample_index
-from hexlift.engine.search.exact import rank_rows
+from hexlift.engine.search import rank_rows
 
 _BUDGET = 1.5e11  # Query rows times rows times (variables + 100): every row up to 31,000 x 50.
 _DEFAULT_K = 15

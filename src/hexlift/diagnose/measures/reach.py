@@ -12,7 +12,7 @@ from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import hexagons_in_disc, widths_for
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import sample_index
-from hexlift.engine.search.kmeans import kmeans
+from hexlift.engine.search import kmeans
 from hexlift.engine.threads import serial_blas
 
 _KMEANS_ROUNDS = 6

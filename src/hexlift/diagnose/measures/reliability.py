@@ -10,7 +10,7 @@ import pandas as pd
 from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.agreement import agreement, rnx_weights
 from hexlift.engine.matrix.rows import Rows, dense, sample_index
-from hexlift.engine.search.ordered import full_order
+from hexlift.engine.search import full_order
 from hexlift.engine.threads import in_threads
 
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.

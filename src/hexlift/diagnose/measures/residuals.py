@@ -10,7 +10,7 @@ from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.rows import Block, dense, rows_per_block
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search.centers import fitted_centers
+from hexlift.engine.search import fitted_centers
 from hexlift.model.fit import Fit
 
 

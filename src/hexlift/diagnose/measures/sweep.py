@@ -18,7 +18,7 @@ from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, Rows, sample_index
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
-from hexlift.engine.search.centers import error_sums, fitted_centers
+from hexlift.engine.search import error_sums, fitted_centers
 from hexlift.engine.threads import all_in_threads, serial_blas
 from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid

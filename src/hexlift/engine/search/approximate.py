@@ -8,26 +8,20 @@ import numpy as np
 
 from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.search.centers import nearest_centers
-from hexlift.engine.search.exact import nearest_rows
-from hexlift.engine.search.kmeans import kmeans
+from hexlift.engine.search.clustering import kmeans
+from hexlift.engine.search.exact import nearest_in_pool
 from hexlift.engine.threads import in_threads, serial_blas
 
 _SEARCHED = 7000  # Rows that each row is compared with.
+WORTH_IT = 3 * _SEARCHED
 _REGION_ROWS, _SAMPLE_PER_REGION = 400, 40
 
 
-def near_neighbours(
+def nearest_in_regions(
     rows: np.ndarray, k: int, seed: int, advance: Callable[[float], None]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """An order that keeps like rows together, and in that order each row's `k` neighbours and their relative distances.
-
-    They are exact for few rows. With many, a k-means region's rows search only the regions nearest to theirs.
-    """
+) -> tuple[np.ndarray, np.ndarray]:
+    """A k-means region's rows search only the regions nearest to theirs."""
     n = len(rows)
-    if n <= 3 * _SEARCHED:
-        found, apart = nearest_rows(rows, k)
-        advance(1)
-        return np.arange(n), found.astype(np.int32), _relative(apart)
     count = n // _REGION_ROWS
     centers = kmeans(
         rows[sample_index(n, _SAMPLE_PER_REGION * count, seed, 21)],
@@ -44,7 +38,7 @@ def near_neighbours(
     )
     order, sizes = np.argsort(region, kind="stable"), np.bincount(region, minlength=len(centers))
     starts = np.append(0, np.cumsum(sizes))
-    neighbors, distances = np.empty((n, k), np.int32), np.empty((n, k), np.float32)
+    neighbors, distances = np.empty((n, k), np.int32), np.empty((n, k), rows.dtype)
 
     def search(own: int) -> float:
         to_regions = np.square(centers - centers[own]).sum(axis=1)
@@ -55,16 +49,11 @@ def near_neighbours(
         # Duplicates can make one region huge, so it is searched in pieces.
         for piece in np.array_split(np.arange(starts[own], starts[own + 1]), -(-sizes[own] // _SEARCHED)):
             pool = np.concatenate([piece, others[: 2 * _SEARCHED]])
-            found, apart = nearest_rows(rows[order[pool]], k, len(piece))
-            neighbors[piece], distances[piece] = pool[found], _relative(apart)
+            found, apart = nearest_in_pool(rows[order[pool]], k, len(piece))
+            neighbors[order[piece]], distances[order[piece]] = order[pool[found]], apart
         return sizes[own] / n
 
     with serial_blas():
         for share in in_threads(search, np.flatnonzero(sizes).tolist()):
             advance(share)
-    return order, neighbors, distances
-
-
-def _relative(distances: np.ndarray) -> np.ndarray:
-    """As shares of each row's last, which float32 holds at any scale."""
-    return (distances / np.maximum(distances[:, -1:], 1e-300)).astype(np.float32)
+    return neighbors, distances

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from hexlift.engine.compiled import await_compiling, kernel, summing_kernel
 from hexlift.engine.lanes import prefetch_row, set_shifted_row, squared_distance
 from hexlift.engine.matrix.distances import distances_to, sparse_distances
+from hexlift.engine.matrix.products import sparse_product
 from hexlift.engine.matrix.rows import Block, frozen, sparse_arrays
 from hexlift.engine.ordering import order_by
 from hexlift.engine.threads import in_threads, serial_blas
@@ -164,10 +165,10 @@ def _search_dense(
 
 
 def _search_sparse(block: Block, centers: np.ndarray) -> np.ndarray:
-    halves, by_column = 0.5 * np.einsum("ij,ij->i", centers, centers), np.ascontiguousarray(centers.T)
+    halves = 0.5 * np.einsum("ij,ij->i", centers, centers)
     step = max(1, (1 << 21) // len(centers))
     parts = in_threads(
-        lambda low: (halves - block[low : low + step] @ by_column).argmin(axis=1),
+        lambda low: (halves - sparse_product(block[low : low + step], centers.T)).argmin(axis=1),
         range(0, block.shape[0], step),
     )
     return np.concatenate(list(parts)).astype(np.int32)

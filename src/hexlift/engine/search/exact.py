@@ -45,13 +45,9 @@ def rank_rows(
     return found.neighbors, ranks
 
 
-def nearest_rows(
+def nearest_in_pool(
     pool: np.ndarray, k: int, queries: np.ndarray | int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The `k` rows of `pool` nearest to each query, and their distances.
-
-    By default the pool's own rows are the queries; a number asks for only so many of the first.
-    """
     is_own = not isinstance(queries, np.ndarray)
     queries = frozen(
         np.ascontiguousarray(queries if isinstance(queries, np.ndarray) else pool[:queries], np.float64)

@@ -13,12 +13,15 @@ from hexlift.engine.threads import serial_blas
 _DISTANCES = 1 << 24  # Held at once.
 
 
-def nearest_by_products(pool: np.ndarray, k: int, block: Block, mean: np.ndarray) -> np.ndarray:
-    """The `k` rows of `pool`, which is about `mean`, nearest to each row of a sparse block."""
+def nearest_by_products(
+    pool: np.ndarray, k: int, block: Block, about: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     with serial_blas():
-        halves = 0.5 * np.einsum("ij,ij->i", pool, pool) + pool @ mean
-    products = sparse_product(block, pool.astype(block.dtype).T)
-    return np.argsort(halves - products, axis=1, kind="stable")[:, :k]
+        of_pool = np.einsum("ij,ij->i", pool, pool) + 2 * pool @ about
+    less_own = of_pool - 2 * sparse_product(block, pool.astype(block.dtype).T)
+    near = np.argsort(less_own, axis=1, kind="stable")[:, :k]
+    own = distances_to(block, about[None], np.zeros(block.shape[0]))[:, None]
+    return near, np.sqrt(np.maximum(own + np.take_along_axis(less_own, near, 1), 0))
 
 
 def rank_wide_rows(

@@ -9,7 +9,7 @@ import numpy as np
 from hexlift.common.errors import InputError, check_number
 from hexlift.common.progress import Progress
 from hexlift.engine.forces.attraction import affinities
-from hexlift.engine.search.approximate import near_neighbours
+from hexlift.engine.search import nearest_rows
 from hexlift.engine.threads import serial_blas
 from hexlift.layouts.own.descent import descend
 from hexlift.layouts.own.regions import cut_into_regions
@@ -45,13 +45,23 @@ class Hexlift:
         )
         given = None if given is None else _without_strays(given)
         with serial_blas(), progress.fraction("Drawing the layout") as advance:
-            order, neighbors, distances = near_neighbours(
-                rows, int(3 * perplexity), seed, lambda share: advance(_FOR_NEIGHBOURS * share)
+            regions = cut_into_regions(rows, seed)
+            # Like rows are kept together, so that their points are near in memory too.
+            order = np.argsort(regions.of_row[:, 0], kind="stable")
+            moments, regions = regions.moments(rows), regions.in_order(order)
+            neighbors, distances = nearest_rows(
+                rows,
+                int(3 * perplexity),
+                rough_seed=seed,
+                advance=lambda share: advance(_FOR_NEIGHBOURS * share),
             )
+            neighbors = np.argsort(order).astype(np.int32)[neighbors[order]]
+            # As shares of each row's last, which float32 holds at any scale.
+            distances = (distances / np.where(distances[:, -1:] > 0, distances[:, -1:], 1)).astype(
+                np.float32, copy=False
+            )[order]
             affinity = affinities(neighbors, distances, perplexity)
             del neighbors, distances
-            regions = cut_into_regions(rows, seed)
-            moments, regions = regions.moments(rows), regions.in_order(order)
             atlas = make_atlas(*moments, regions, affinity)
             start = starting_points(atlas, regions, affinity, None if given is None else given[order], seed)
             layout = np.empty((n, 2))

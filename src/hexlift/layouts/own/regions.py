@@ -10,8 +10,7 @@ import scipy.sparse as sp
 
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import dense, sample_index
-from hexlift.engine.search.exact import nearest_rows
-from hexlift.engine.search.kmeans import kmeans
+from hexlift.engine.search import kmeans, nearest_rows
 from hexlift.engine.threads import in_threads
 
 _REGIONS, _ROWS_PER_REGION, _SAMPLE = 150, 16, 30_000
