@@ -22,6 +22,7 @@ from support import clusters, command, command_json, sheet, turned
 import hexlift
 from hexlift.engine.forces.repulsion import field_of
 from hexlift.engine.search import approximate as neighbours
+from hexlift.engine.search import nearest_rows
 from hexlift.layouts.own import descent
 
 FRAME, LAYOUT = clusters(300)
@@ -45,8 +46,9 @@ def test_the_repulsion_matches_the_sum_over_all_pairs(spread):
 def test_approximate_neighbours_are_nearly_all_true_ones(monkeypatch):
     data = realistic.atlas(8000)[0]
     monkeypatch.setattr(neighbours, "_SEARCHED", 2000)
-    order, found, _ = neighbours.near_neighbours(data, 10, 0, lambda _: None)
-    true = NearestNeighbors(n_neighbors=10).fit(data[order]).kneighbors(return_distance=False)
+    monkeypatch.setattr(neighbours, "WORTH_IT", 0)
+    found = nearest_rows(data, 10, rough_seed=0)[0]
+    true = NearestNeighbors(n_neighbors=10).fit(data).kneighbors(return_distance=False)
     assert (found[:, :, None] == true[:, None]).any(axis=2).mean() > 0.9
 
 
@@ -82,6 +84,7 @@ def test_a_ring_stays_closed():
 def test_the_same_bits_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(descent, "_PIECE", 100)
     monkeypatch.setattr(neighbours, "_SEARCHED", 300)
+    monkeypatch.setattr(neighbours, "WORTH_IT", 0)
     monkeypatch.setattr(neighbours, "_REGION_ROWS", 100)
     data, found = sheet(700)[0], []
     for threads in ("1", "3"):

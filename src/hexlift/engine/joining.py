@@ -1,4 +1,4 @@
-"""Connected groups. SciPy's spends most of its time building a matrix, which shows when there are hundreds of graphs."""
+"""Connected groups. SciPy's spends most of its time building a matrix, which shows over hundreds of graphs."""
 
 from __future__ import annotations
 
