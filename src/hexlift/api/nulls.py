@@ -12,8 +12,9 @@ from scipy.spatial.distance import pdist
 from hexlift.api.making import Maker
 from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.study import Study
-from hexlift.engine.matrix.rows import Block, Rows, sample_index
+from hexlift.engine.matrix.rows import Block, Rows
 from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import whole_data
@@ -29,7 +30,7 @@ _DIFFERS = (
 
 def null_study(study: Study) -> tuple[Study, str]:
     """With a caveat, where it cannot follow scDEED's recipe."""
-    space, rng = study.space, np.random.default_rng([study.seed, 10])
+    space, rng = study.space, generator(study.seed, Stream.SHUFFLING)
     dataset, caveat = space.dataset, ""
     if reduced := _reduced_genes(space):
         # The user's own steps, such as cosine distance, follow the PCA.
@@ -62,7 +63,7 @@ def _reduced_genes(space: Space) -> Space | None:
     """The genes with the steps that turn them into the data's components, if any usual steps do."""
     if (genes := space.dataset.genes) is None:
         return None
-    data, index = space.dataset.data, sample_index(space.rows.n, _CHECKED_ROWS, 0)
+    data, index = space.dataset.data, sample_index(space.rows.n, _CHECKED_ROWS, 0, Stream.CHECKED_ROWS)
     # Counts need every gene for their depth.
     used = (
         genes.rows

@@ -16,7 +16,7 @@ from hexlift.common.words import counted, listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.separation import separate, thinned, told_apart
-from hexlift.engine.matrix.rows import sample_index
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.pairing.selection import selected_rows
 
 _MOST_ROWS, _MOST_VALUES = 50_000, 1 << 24
@@ -108,7 +108,7 @@ def separation(
     space = study_of(dataset, options, seed).space
     data = space.rows
     some = thinned(first, second, min(_MOST_ROWS, max(1000, _MOST_VALUES // data.p)), seed)
-    grain = space.grain(sample_index(data.n, 1000, seed))
+    grain = space.grain(sample_index(data.n, 1000, seed, Stream.CHECKED_ROWS))
     if (divide := separate(data.take(some[0]), data.take(some[1]), seed, grain)) is None:
         raise InputError(
             f"One of the groups has fewer than {rules.FEWEST_TESTED} distinct rows, as the rest are copies, "

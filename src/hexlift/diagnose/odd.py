@@ -10,13 +10,14 @@ import numpy as np
 from hexlift.diagnose import rules
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, rows_per_block
+from hexlift.engine.streams import Stream, generator
 
 _MEDIAN_VALUES = 1 << 13
 
 
 def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first row of each value, ascending, and for every row the position of its value among those."""
-    multipliers = np.random.default_rng(0).integers(1 << 63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
+    multipliers = generator(0, Stream.HASHES).integers(1 << 63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
     hashes, step = np.empty(len(rows), np.uint64), rows_per_block(64 * rows.shape[1])
     for low in range(0, len(rows), step):
         bits = np.add(rows[low : low + step], 0.0, dtype=np.float64).view(np.uint64)  # -0.0 becomes 0.0.

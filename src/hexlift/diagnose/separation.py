@@ -17,6 +17,7 @@ from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.search import nearest_rows
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
@@ -58,7 +59,7 @@ def told_apart(first: np.ndarray, second: np.ndarray) -> float:
 
 def thinned(first: np.ndarray, second: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """About `most` of two groups' positions. Both lose the same share, or the density would step at their border."""
-    share, rng = most / (len(first) + len(second)), np.random.default_rng([seed, 13])
+    share, rng = most / (len(first) + len(second)), generator(seed, Stream.THINNING)
     if share >= 1:
         return first, second
     a, b = (
@@ -111,7 +112,7 @@ def separate(
     """None if either has too few distinct rows. `grain` is each variable's step, where it has only whole numbers."""
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None
-    rng, both = np.random.default_rng([seed, 26]), (first, second)
+    rng, both = generator(seed, Stream.DITHER), (first, second)
     with serial_blas():
         lines = [along_means(own, other.mean(axis=0, dtype=float)[None]) for own, other in (both, both[::-1])]
     plainly_apart = grain is None and are_plainly_apart(*lines)
@@ -162,7 +163,7 @@ def _components(rows: np.ndarray) -> np.ndarray:
 
 def _left_out_scores(rows: np.ndarray, upper: np.ndarray, seed: int) -> np.ndarray:
     """Each row along a shrunken discriminant that was fitted without it, from the point between the means."""
-    order = np.lexsort((np.random.default_rng([seed, 14]).random(len(rows)), upper))
+    order = np.lexsort((generator(seed, Stream.FOLDS).random(len(rows)), upper))
     fold = np.empty(len(rows), int)
     fold[order] = np.arange(len(rows)) % _FOLDS
     p, means, fewest = rows.shape[1], [], len(rows)

@@ -19,11 +19,12 @@ from hexlift.diagnose.separation import Divide, separate
 from hexlift.engine.binning.bins import BinSums
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.components import principal_axes
-from hexlift.engine.matrix.rows import Rows, sample_index
+from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wide import compact
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.search import nearest_rows
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.reading.names import NOT_TYPES
 from hexlift.model.fit import check_finite_total
 from hexlift.model.preprocess import Space
@@ -79,7 +80,7 @@ class Study:
     def sampled(self) -> np.ndarray:
         """Rows for questions that need them in memory: all, unless there are very many."""
         size = min(_PROBE_ROWS, max(1000, _PROBE_VALUES // self.data.p))
-        return sample_index(self.data.n, size, self.seed, 1)
+        return sample_index(self.data.n, size, self.seed, Stream.PROBE)
 
     @cached_property
     def _probe(self) -> Probe:
@@ -179,7 +180,7 @@ class Study:
 
     def some_of_probe(self, size: int) -> np.ndarray:
         """Positions in the probe, at random: every k-th row would miss a class where rows alternate."""
-        return sample_index(len(self.probe_index), size, self.seed, 12)
+        return sample_index(len(self.probe_index), size, self.seed, Stream.SOME_OF_PROBE)
 
     @cached_property
     def graph_members(self) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hexlift.engine.streams import Stream, generator
 from hexlift.layouts import adapters
 from hexlift.layouts.recipe import Recipe
 
@@ -26,7 +27,7 @@ class Search:
         }
         self._seen: dict[str, float | None] = {}
         self._open: dict[str, Any] = {}
-        self._rng = np.random.default_rng(seed)
+        self._rng = generator(seed, Stream.TRIALS)
         self._study = _study(seed) if find_spec("optuna") else None
 
     @property

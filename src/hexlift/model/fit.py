@@ -13,8 +13,9 @@ from hexlift.common.limits import check_memory
 from hexlift.engine.binning.bins import BinSums, bin_sums
 from hexlift.engine.matrix.blocks import add, map_blocks, reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block, PerRow, Rows, rows_per_block, sample_index
+from hexlift.engine.matrix.rows import Block, PerRow, Rows, rows_per_block
 from hexlift.engine.search import error_sums, fitted_centers, nearest_centers
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.mesh import edge_lengths, make_edges
 from hexlift.model.options import FitOptions
@@ -47,7 +48,7 @@ class Fit:
         assert self.space is not None and self.layout is not None
         n = self.surface.n
         size = min(n, _WITNESS_ROWS, max(100, rows_per_block(4 * self.space.rows.p)))
-        index = sample_index(n, size, self.surface.options.seed)
+        index = sample_index(n, size, self.surface.options.seed, Stream.FAMILIAR_ROWS)
         return self.space.rows.take(index), self.layout.take(index)
 
     @property

@@ -10,8 +10,9 @@ import numpy as np
 
 from hexlift.common.errors import InputError
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice, Regions
-from hexlift.engine.matrix.rows import Rows, sample_index
+from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.scan import column_range
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.model.options import FitOptions
 
 _LINE = 1e-9  # An axis this much shorter than the other has no extent beyond rounding.
@@ -54,7 +55,7 @@ class Extent:
 
     @cached_property
     def sample(self) -> np.ndarray:
-        return self.layout.take(sample_index(self.layout.n, _KMEANS_ROWS, self.seed))
+        return self.layout.take(sample_index(self.layout.n, _KMEANS_ROWS, self.seed, Stream.GRID_ROWS))
 
     def scale(self, keep_aspect: bool) -> np.ndarray:
         """What each axis is divided by. An axis with no extent borrows the longest."""
@@ -98,7 +99,10 @@ class Extent:
             raise InputError(f"origin and keep_aspect place hexagons, and this layout is {self.layout.p}-D.")
         b2 = 1 if self.layout.p == 1 else b1
         regions = kmeans_regions(
-            self.sample, min(b1 * b2, max(2, self.layout.n // 2)), np.random.default_rng(options.seed), 12
+            self.sample,
+            min(b1 * b2, max(2, self.layout.n // 2)),
+            generator(options.seed, Stream.GRID_REGIONS),
+            12,
         )
         width = region_width(regions.centers) or float(self.bounds[1].max())
         return Grid(

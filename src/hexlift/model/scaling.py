@@ -7,7 +7,8 @@ from scipy.sparse.linalg import eigsh
 from scipy.spatial.distance import pdist, squareform
 
 from hexlift.common.limits import check_memory
-from hexlift.engine.matrix.rows import Rows, dense, sample_index
+from hexlift.engine.matrix.rows import Rows, dense
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import serial_blas
 
 _MOST_AXES, _EXACT_UP_TO = 200, 3000
@@ -30,7 +31,9 @@ def classical_axes(distances: Rows, count: int | None) -> tuple[np.ndarray, np.n
         if n <= max(_EXACT_UP_TO, 2 * count):
             variances, axes = np.linalg.eigh(products)
         else:
-            variances, axes = eigsh(products, count, which="LA", v0=np.random.default_rng(0).normal(size=n))
+            variances, axes = eigsh(
+                products, count, which="LA", v0=generator(0, Stream.START_VECTORS).normal(size=n)
+            )
     kept = np.argsort(-variances)[:count]
     kept = kept[variances[kept] > _NEGLIGIBLE * variances.max()]
     signs = np.sign(axes[np.abs(axes[:, kept]).argmax(axis=0), kept])
@@ -39,6 +42,6 @@ def classical_axes(distances: Rows, count: int | None) -> tuple[np.ndarray, np.n
 
 def scaling_loss(distances: Rows, coordinates: Rows) -> float:
     """The root mean square change in a distance, as a share of the root mean square distance."""
-    index = sample_index(distances.n, _CHECKED_ROWS, 0)
+    index = sample_index(distances.n, _CHECKED_ROWS, 0, Stream.CHECKED_ROWS)
     given = squareform(distances.take(index)[:, index].astype(np.float64), checks=False)
     return float(np.sqrt(np.square(pdist(coordinates.take(index)) - given).sum() / np.square(given).sum()))

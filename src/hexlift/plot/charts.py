@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hexlift.common.errors import InputError, check_choice
 from hexlift.diagnose.measures.quality import Quality
+from hexlift.engine.streams import Stream, generator
 from hexlift.model.mesh import edge_lengths as lengths_of
 from hexlift.plot.common import (
     INK,
@@ -119,7 +120,7 @@ def edge_lengths(result: Any, layout: str | None = None, *, ax: Axes | None = No
     else:
         ax = chart(ax, "edge length in the layout (bin widths, jittered)", "edge length in the data")
         # Centroids are only a few distances apart.
-        jitter = np.random.default_rng(0).uniform(-0.1, 0.1, len(drawn))
+        jitter = generator(0, Stream.JITTER).uniform(-0.1, 0.1, len(drawn))
         ax.scatter(drawn + jitter, lifted, s=10, color=shade, alpha=0.5, linewidths=0)
         ax.set(xlim=(0, max(2, 1.05 * drawn.max())), ylim=(0, None))
     return titled(ax, result, layout, "edges")

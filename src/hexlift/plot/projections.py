@@ -17,6 +17,7 @@ from hexlift.common.files import PathLike, check_output, check_suffix, whole_fil
 from hexlift.diagnose.drawing.views import known_wireframe, residual_view, tour_space, widest_view
 from hexlift.diagnose.study import Study
 from hexlift.engine.search import fitted_centers
+from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import Fit
 from hexlift.plot.common import INK, drawn_rows, fit_of, lines, literal, name_of, picture, scatter, titled
 from hexlift.plot.maps import draw_layout
@@ -170,7 +171,7 @@ def tour(
     drawn.limit(np.zeros(2), float(np.quantile(np.linalg.norm(drawn.points @ start, axis=1), 0.99)))
     images: list[Image.Image] = []
     for frame in islice(
-        grand_tour(start, np.maximum(0.3, spread / spread.max()), np.random.default_rng(check_seed(seed))),
+        grand_tour(start, np.maximum(0.3, spread / spread.max()), generator(check_seed(seed), Stream.TOUR)),
         frames,
     ):
         drawn.show(frame)

@@ -25,6 +25,7 @@ from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.search import fitted_centers
+from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface
@@ -95,7 +96,7 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
 
     placed = on_page(points)
     if judged.dimensions == 1:
-        placed[:, 1] = np.random.default_rng(0).uniform(-0.25, 0.25, len(placed))
+        placed[:, 1] = generator(0, Stream.JITTER).uniform(-0.25, 0.25, len(placed))
     surfaces, peers, (rows, torn) = (
         _surfaces(judged),
         findings.peers(judged),

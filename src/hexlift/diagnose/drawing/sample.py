@@ -13,6 +13,7 @@ import numpy as np
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.rows import Block, Rows, is_dask, scattered
 from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 
@@ -46,7 +47,7 @@ class DrawnRows:
 
 def rows_to_draw(fits: list[Fit], most: int, seed: int, needed: Sequence[np.ndarray] = ()) -> np.ndarray:
     """Positions in a shuffled order, so that no group is always drawn on top. Room is kept for the `needed` ones."""
-    n, rng = fits[0].surface.n, np.random.default_rng([seed, 11])
+    n, rng = fits[0].surface.n, generator(seed, Stream.DRAWN_ROWS)
     if n <= most:
         return rng.permutation(n)
     quota, kept = max(1, int(_RESERVED * most / len(fits))), []

@@ -12,6 +12,7 @@ from hexlift.diagnose.page import frame_of
 from hexlift.engine.binning.bins import sum_block
 from hexlift.engine.matrix.rows import frozen
 from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 
 _WIDTH, _PLACEMENTS = 0.35, 4
@@ -42,7 +43,9 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
 
 
 def _fitted_share(rows: np.ndarray, points: np.ndarray, seed: int) -> float:
-    lattices = frame_of(as_rows(points)).lattices(_WIDTH, _PLACEMENTS, np.random.default_rng([seed, 5]))
+    lattices = frame_of(as_rows(points)).lattices(
+        _WIDTH, _PLACEMENTS, generator(seed, Stream.FLATNESS_LATTICES)
+    )
     binned = sum_block(rows, points, lattices, np.zeros(rows.shape[1]), np.zeros(2))
     if min(len(each.keys) for each in binned) < 4:  # Three means are always flat.
         return np.nan

@@ -21,6 +21,7 @@ from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.rows import scattered
+from hexlift.engine.streams import Stream, generator
 
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
 _SAMPLED = 200  # Rows of each island, at least, that are fetched for the tests of its gaps.
@@ -212,7 +213,7 @@ def _nearby_pairs(places: np.ndarray) -> np.ndarray:
     unit = np.median(radii)
     offsets /= np.maximum(radii / 100, unit)
     starts, others = Delaunay(
-        offsets + np.random.default_rng(0).normal(0, 1e-6, places.shape)
+        offsets + generator(0, Stream.JITTER).normal(0, 1e-6, places.shape)
     ).vertex_neighbor_vertices
     pairs = np.column_stack([np.repeat(np.arange(len(places)), np.diff(starts)), others])
     return pairs[pairs[:, 0] < pairs[:, 1]]

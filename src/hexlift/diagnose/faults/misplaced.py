@@ -13,8 +13,9 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.study import sampling_error
-from hexlift.engine.matrix.rows import Block, dense, sample_index
+from hexlift.engine.matrix.rows import Block, dense
 from hexlift.engine.search import nearest_rows
+from hexlift.engine.streams import Stream, sample_index
 
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 
@@ -99,5 +100,5 @@ class Misplaced:
 
 
 def likest_landmarks(graph: Graph, mean: np.ndarray, block: Block) -> np.ndarray:
-    landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0)
+    landmarks = sample_index(len(graph.rows), min(_LANDMARKS, len(graph.rows) // 8), 0, Stream.LANDMARKS)
     return landmarks[nearest_rows(graph.rows[landmarks], _NEAREST_LANDMARKS, block, about=mean)[0]]

@@ -16,6 +16,7 @@ from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_counts, passes, sum_block
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix.rows import frozen
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 from hexlift.model.mesh import edge_lengths
 
@@ -89,7 +90,7 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
         return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
     width = _width_for(page, bins)
-    lattices = page.core.lattices(width, _PLACEMENTS, np.random.default_rng([page.study.seed, 3]))
+    lattices = page.core.lattices(width, _PLACEMENTS, generator(page.study.seed, Stream.STEP_LATTICES))
     width *= page.core.radius
     binnings, p = [_ByIsland(each) for each in lattices], sample.probe.shape[1]
     points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.probe, sample.extra)
@@ -119,7 +120,7 @@ def _width_for(page: Page, target: float) -> float:
     low, high = 1e-6, 10.0
     for _ in range(13):
         width = math.sqrt(low * high)
-        lattices = page.core.lattices(width, 4, np.random.default_rng([page.study.seed, 4]))
+        lattices = page.core.lattices(width, 4, generator(page.study.seed, Stream.STEP_WIDTH))
         low, high = (
             (width, high)
             if np.mean([entropy(each) for each in lattices]) > math.log(target)

@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix.rows import Rows, rows_per_block
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads
 
 _EXACT_ROWS = 2000
@@ -31,7 +32,7 @@ class Distances:
 
 def sampled_pairs(study: Study) -> tuple[np.ndarray, np.random.Generator]:
     """Independent pairs, so that batches of them give an honest error, and their generator. None if all are used."""
-    (n, p), rng = (study.data.n, study.data.p), np.random.default_rng([study.seed, 9])
+    (n, p), rng = (study.data.n, study.data.p), generator(study.seed, Stream.PAIRS)
     if n <= _EXACT_ROWS and n * n * p <= 1e10:
         return np.empty((0, 2), np.int64), rng
     count = max(100, min(_PAIRS, _PAIR_VALUES // p) // _BATCHES) * _BATCHES

@@ -15,9 +15,9 @@ from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.search import nearest_rows, rank_rows
+from hexlift.engine.streams import Stream, generator, sample_index
 
 PARTS = ("mixing", "tearing", "distortion")
 _POWERS, _FLOORS = np.array(rules.POWERS), np.array(rules.FLOORS)
@@ -45,7 +45,7 @@ class Yardstick:
     @cached_property
     def members(self) -> np.ndarray:
         """Positions among the graph's rows."""
-        return sample_index(len(self.study.graph_members), _MOST_ROWS, self.study.seed, 15)
+        return sample_index(len(self.study.graph_members), _MOST_ROWS, self.study.seed, Stream.YARDSTICK)
 
     @cached_property
     def rows(self) -> np.ndarray:
@@ -62,7 +62,7 @@ class Yardstick:
     @cached_property
     def partners(self) -> np.ndarray:
         """(partners, rows). Each line pairs every row with another, so all rows count alike."""
-        m, rng = len(self.members), np.random.default_rng([self.study.seed, 16])
+        m, rng = len(self.members), generator(self.study.seed, Stream.PARTNERS)
         order, shifts = rng.permutation(m), 1 + rng.choice(m - 1, min(m - 1, _PARTNERS), replace=False)
         return order[(np.argsort(order) + shifts[:, None]) % m].astype(np.int32)
 

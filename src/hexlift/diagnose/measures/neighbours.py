@@ -7,8 +7,9 @@ import pandas as pd
 
 from hexlift.common.errors import check_whole
 from hexlift.diagnose.study import Study
-from hexlift.engine.matrix.rows import Rows, sample_index
+from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.search import rank_rows
+from hexlift.engine.streams import Stream, sample_index
 
 _BUDGET = 1.5e11  # Query rows times rows times (variables + 100): every row up to 31,000 x 50.
 _DEFAULT_K = 15
@@ -31,7 +32,7 @@ def query_rows(study: Study, queries: int | None) -> np.ndarray:
         # Once there is a sample, its size sets its error, and a few thousand rows give about 0.001.
         affordable = int(_BUDGET / (n * (p + 100)))
         queries = n if affordable >= n else max(affordable // 10, 400 if p <= 2000 else 160)
-    return sample_index(n, queries, study.seed, 6)
+    return sample_index(n, queries, study.seed, Stream.QUERIES)
 
 
 def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[pd.DataFrame]:

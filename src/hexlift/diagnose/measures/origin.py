@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from hexlift.diagnose import rules
 from hexlift.diagnose.odd import Bulk, distinct_rows
-from hexlift.engine.matrix.rows import sample_index
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.model.counts import logged
 from hexlift.model.preprocess import Space
@@ -86,14 +86,14 @@ class OriginSearch:
         assert space.dataset.alternatives is not None
         index, others = space.dataset.alternatives
         dataset, distance, steps = space.dataset, space.distance, space.preprocess
-        kept = sample_index(len(index), max(300, _MOST_VALUES // dataset.data.p), 0, 20)
+        kept = sample_index(len(index), max(300, _MOST_VALUES // dataset.data.p), 0, Stream.ORIGIN_ROWS)
         # Wild rows and copies would favour whichever candidate happens to hide them.
         rows = space.rows.take(index[kept]).astype(np.float64)
         if len(first := distinct_rows(rows)[0]) > 2 * NEIGHBORS:
             kept = kept[first[~Bulk(rows[first]).is_wild]]
         index, self._is_annotated = index[kept], dataset.matrix is not None
         self._points = {name: layout.take(index) for name, layout in dataset.layouts.items()}
-        self._queries = np.random.default_rng(0).permutation(len(index))[:_QUERIES]
+        self._queries = generator(0, Stream.ORIGIN_QUERIES).permutation(len(index))[:_QUERIES]
         self._near = {
             name: KDTree(points).query(points[self._queries], NEIGHBORS + 1)[1]
             for name, points in self._points.items()

@@ -11,8 +11,8 @@ from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import hexagons_in_disc, widths_for
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.search import kmeans
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import serial_blas
 
 _KMEANS_ROUNDS = 6
@@ -25,10 +25,10 @@ def within_reach(yardstick: Yardstick) -> np.ndarray:
     m = len(rows)
     middle_width = math.exp(np.log(widths_for(yardstick.study.data.n)).mean())
     count = max(2, min(round(hexagons_in_disc(middle_width)), m // 5))
-    centers, regions = kmeans(rows, count, np.random.default_rng([seed, 17]), _KMEANS_ROUNDS)
+    centers, regions = kmeans(rows, count, generator(seed, Stream.REACH_REGIONS), _KMEANS_ROUNDS)
     variance = rows.var(axis=0, ddof=1).sum()
     mixing = distances_to(rows, centers, regions).sum() / (m - len(centers)) / (variance or 1.0)
-    some = rows[sample_index(m, _SCALED_ROWS, seed, 18)]
+    some = rows[sample_index(m, _SCALED_ROWS, seed, Stream.REACH_ROWS)]
     return np.array([mixing, _tearing_of_regions(centers, regions, yardstick.neighbors), _least_stress(some)])
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 
 from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.agreement import agreement, rnx_weights
-from hexlift.engine.matrix.rows import Rows, dense, sample_index
+from hexlift.engine.matrix.rows import Rows, dense
 from hexlift.engine.search import full_order
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.engine.threads import in_threads
 
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
@@ -34,7 +35,7 @@ def pool_rows(study: Study) -> np.ndarray:
     data = study.data
     at_hand = data.in_memory and not data.sparse
     most = _POOL_VALUES / data.p if at_hand else min(_COPIED_VALUES / data.p, _COPIED_ROWS)
-    return sample_index(data.n, max(2000, int(most)), study.seed, 7)
+    return sample_index(data.n, max(2000, int(most)), study.seed, Stream.POOL)
 
 
 def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
@@ -46,7 +47,7 @@ def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> li
     if queries is None:
         affordable = int(_EXACT_BUDGET / (n * (data.p + 100)))
         queries = n if affordable >= n else max(_FEWEST_QUERIES, affordable // 8)
-    index = sample_index(n, queries, study.seed, 8)
+    index = sample_index(n, queries, study.seed, Stream.ORDER_QUERIES)
     sizes = (
         np.arange(1, n - 1) if n <= 300 else np.unique(np.rint(np.geomspace(1, n - 2, 200)).astype(np.int64))
     )

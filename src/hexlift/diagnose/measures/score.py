@@ -10,6 +10,7 @@ import numpy as np
 from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.lattice import ROW_SPACING, Binning
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads
 from hexlift.model.fit import Fit
 from hexlift.model.grid import kmeans_regions
@@ -50,13 +51,13 @@ def widths_for(n: int) -> np.ndarray:
 def score_binnings(page: Page) -> list[Binning]:
     seed, n, widths = page.study.seed, page.layout.n, widths_for(page.layout.n)
     if page.layout.p == 2:
-        rng = np.random.default_rng(seed)
+        rng = generator(seed, Stream.SCORE_LATTICES)
         return [lattice for width in widths for lattice in page.frame.lattices(width, _PLACEMENTS, rng)]
     points = page.probe[page.study.some_of_probe(_KMEANS_ROWS)]
     counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
     return list(
         in_threads(
-            lambda i: kmeans_regions(points, counts[i], np.random.default_rng([seed, i]), 4),
+            lambda i: kmeans_regions(points, counts[i], generator(seed, Stream.SCORE_REGIONS, i), 4),
             range(len(counts)),
         )
     )

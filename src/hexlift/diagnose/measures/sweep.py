@@ -15,10 +15,11 @@ from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_sums, passes
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block, Rows, sample_index
+from hexlift.engine.matrix.rows import Block, Rows
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
 from hexlift.engine.search import error_sums, fitted_centers
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.engine.threads import all_in_threads, serial_blas
 from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid
@@ -143,7 +144,10 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
         rmse, size = math.sqrt(sums[0] / n), n
         if is_sampled:
             index = sample_index(
-                n, max(1000, min(100_000, int(_SAMPLED_SEARCH / each))), surface.options.seed, 2
+                n,
+                max(1000, min(100_000, int(_SAMPLED_SEARCH / each))),
+                surface.options.seed,
+                Stream.SWEEP_ROWS,
             )
             size = len(index)
             sums = reduce_blocks(

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.products import sparse_product
 from hexlift.engine.matrix.rows import Block, Rows, dense
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 
 _EXACT_UP_TO = 2048  # Variables or rows. With more of both, no square matrix is formed.
@@ -51,7 +52,7 @@ def _scatter(rows: Rows, mean: np.ndarray) -> np.ndarray:
 def _krylov(rows: Rows, mean: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Block Lanczos. Each pass over the rows adds a block, until the leading variances settle."""
     width = min(rows.p, count + 10)
-    fresh = np.linalg.qr(np.random.default_rng(0).normal(size=(rows.p, width)))[0]
+    fresh = np.linalg.qr(generator(0, Stream.START_VECTORS).normal(size=(rows.p, width)))[0]
     basis, images, captured = np.empty((rows.p, 0)), np.empty((rows.p, 0)), 0.0
     for _ in range(min(_MOST_PASSES, rows.p // width)):
 

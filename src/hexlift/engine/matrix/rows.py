@@ -234,13 +234,6 @@ def dask_client() -> Any:
         return None
 
 
-def sample_index(n: int, size: int, seed: int, purpose: int = 0) -> np.ndarray:
-    """Ascending positions of a seeded sample without replacement; all rows if `size` allows."""
-    if size >= n:
-        return np.arange(n)
-    return np.sort(np.random.default_rng([seed, purpose]).choice(n, size, replace=False))
-
-
 def scattered(index: np.ndarray, seed: int) -> np.ndarray:
     """A number from 0 to 1 for each row, which does not depend on how the rows are cut into blocks."""
     return (index + seed + 1) * 0.6180339887498949 % 1

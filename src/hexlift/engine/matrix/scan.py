@@ -9,7 +9,8 @@ import scipy.sparse as sp
 
 from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, sample_index
+from hexlift.engine.matrix.rows import Block, Rows, dense, frozen
+from hexlift.engine.streams import Stream, sample_index
 
 _SORT_ALL_BELOW = 1 << 16
 _VALUES_AT_ONCE = 1 << 18
@@ -137,7 +138,7 @@ def order_statistics(
 
 
 def quantile_sample(rows: Rows) -> np.ndarray:
-    return rows.take(sample_index(rows.n, _SORT_ALL_BELOW, 0))
+    return rows.take(sample_index(rows.n, _SORT_ALL_BELOW, 0, Stream.QUANTILES))
 
 
 def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

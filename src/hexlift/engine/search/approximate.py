@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hexlift.engine.matrix.rows import sample_index
 from hexlift.engine.search.centers import nearest_centers
 from hexlift.engine.search.clustering import kmeans
 from hexlift.engine.search.exact import nearest_in_pool
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import in_threads, serial_blas
 
 _SEARCHED = 7000  # Rows that each row is compared with.
@@ -24,9 +24,9 @@ def nearest_in_regions(
     n = len(rows)
     count = n // _REGION_ROWS
     centers = kmeans(
-        rows[sample_index(n, _SAMPLE_PER_REGION * count, seed, 21)],
+        rows[sample_index(n, _SAMPLE_PER_REGION * count, seed, Stream.SEARCH_ROWS)],
         count,
-        np.random.default_rng([seed, 22]),
+        generator(seed, Stream.SEARCH_REGIONS),
         4,
     )[0]
     region = np.concatenate(

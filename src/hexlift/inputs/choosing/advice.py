@@ -9,7 +9,8 @@ import pandas as pd
 
 from hexlift.common.errors import warn
 from hexlift.common.words import listed
-from hexlift.engine.matrix.rows import Rows, dense, sample_index
+from hexlift.engine.matrix.rows import Rows, dense
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAME
 
@@ -32,7 +33,11 @@ def advise(
 ) -> None:
     """The flags say what the user has chosen already, and needs no advice on."""
     size, name = min(data.n, _SAMPLE_ROWS, max(50, _SAMPLE_VALUES // data.p)), table.name
-    sample = data.take(sample_index(data.n, size, 0)) if data.in_memory else dense(data.block(0, size))
+    sample = (
+        data.take(sample_index(data.n, size, 0, Stream.CHECKED_ROWS))
+        if data.in_memory
+        else dense(data.block(0, size))
+    )
     if data.p < 2 or size < 20 or not np.isfinite(sample).all():
         return
     if reason := _sign_of_genes(table, variables):

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from hexlift.common.errors import InputError, warn
-from hexlift.engine.matrix.rows import Rows, sample_index
+from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.choosing.matrices import components, holds_counts, warn_of_records
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
@@ -66,7 +67,7 @@ def _holds_distances(rows: Rows, name: str, metric: str | None) -> bool:
 
 
 def _flaw(rows: Rows, name: str, metric: str | None) -> str | None:
-    index = sample_index(rows.n, _CHECKED_ROWS, 0)
+    index = sample_index(rows.n, _CHECKED_ROWS, 0, Stream.CHECKED_ROWS)
     corner = rows.take(index)[:, index].astype(float)
     rounding = 1e-4 * np.abs(corner).max(initial=0, where=np.isfinite(corner))
     if not np.allclose(corner, corner.T, rtol=0, atol=rounding, equal_nan=True):

@@ -12,9 +12,10 @@ import pandas as pd
 
 from hexlift.common.errors import InputError, check_choice
 from hexlift.common.words import counted, listed
-from hexlift.engine.matrix.rows import Rows, dense, sample_index
+from hexlift.engine.matrix.rows import Rows, dense
 from hexlift.engine.matrix.scan import is_constant
 from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.choosing.advice import advise
 from hexlift.inputs.choosing.alternatives import Alternative, alternatives
 from hexlift.inputs.choosing.genes import gene_named, gene_source
@@ -217,7 +218,7 @@ def _sampled_alternatives(
 ) -> tuple[np.ndarray, list[Alternative]]:
     n = table.n if keep is None else len(keep)
     # More rows see finer neighbourhoods, and a longer run can afford them.
-    index = sample_index(n, int(np.clip(n // 20, *_SAMPLED_ROWS)), 0, 19)
+    index = sample_index(n, int(np.clip(n // 20, *_SAMPLED_ROWS)), 0, Stream.ALTERNATIVES)
     return index, alternatives(table, variables, sources, index if keep is None else keep[index])
 
 

@@ -9,8 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import dense, sample_index
+from hexlift.engine.matrix.rows import dense
 from hexlift.engine.search import kmeans, nearest_rows
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import in_threads
 
 _REGIONS, _ROWS_PER_REGION, _SAMPLE = 150, 16, 30_000
@@ -56,9 +57,9 @@ class Regions:
 
 
 def cut_into_regions(rows: np.ndarray, seed: int) -> Regions:
-    some = rows[sample_index(len(rows), _SAMPLE, seed, 23)]
+    some = rows[sample_index(len(rows), _SAMPLE, seed, Stream.LAYOUT_ROWS)]
     count = int(np.clip(len(some) // _ROWS_PER_REGION, 3, _REGIONS))
-    centers, region = kmeans(some, count, np.random.default_rng([seed, 24]), 10)
+    centers, region = kmeans(some, count, generator(seed, Stream.LAYOUT_REGIONS), 10)
     # A region of a few outliers would be flung far out.
     sizes = np.bincount(region)
     centers = centers[sizes >= min(np.median(sizes), 0.3 * sizes.mean())]

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from hexlift.engine.streams import Stream, generator
 from hexlift.layouts.own.distances import correlation, pair_weights, ranked
 from hexlift.layouts.own.regions import Regions
 
@@ -64,7 +65,7 @@ def starting_points(
     for _ in range(_SMOOTHINGS):
         points = affinity @ points / degrees
     points = points - points.mean(axis=0, dtype=np.float64)
-    return points * (_RADIUS / (points.std() or 1.0)) + np.random.default_rng([seed, 25]).normal(
+    return points * (_RADIUS / (points.std() or 1.0)) + generator(seed, Stream.LAYOUT_START).normal(
         0, 0.01, points.shape
     )
 
