@@ -1,6 +1,8 @@
 """Work that is skipped or shared for speed changes no result."""
 
 import os
+import shutil
+from pathlib import Path
 
 import dask
 import dask.array as da
@@ -9,7 +11,7 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist
-from support import clusters, command
+from support import clusters, command, python
 
 import hexlift
 from hexlift.engine.joining import connected
@@ -60,6 +62,18 @@ def test_the_first_run_says_that_it_compiles_and_gives_the_same_result(here, mon
     first, second = (command("compare", "cells.csv", "--json") for _ in range(2))
     assert "Compiling" in first.stderr and "Compiling" not in second.stderr
     assert first.stdout == second.stdout != ""
+
+
+def test_an_upgrade_of_another_file_compiles_a_kernel_again(here):
+    shutil.copytree(Path(hexlift.__file__).parent, "hexlift", ignore=shutil.ignore_patterns("__pycache__"))
+    code = (
+        "import numpy as np; from hexlift.engine.matrix import distances as d;"
+        "d.distances_to(np.ones((1, 1)), np.ones((1, 1)), [0]); print(len(d._squared_distances.stats.cache_hits))"
+    )
+    hits = [python(code), python(code)]
+    with Path("hexlift/engine/lanes.py").open("a") as file:
+        file.write("# Upgraded.\n")
+    assert "".join([*hits, python(code)]).split() == ["0", "1", "0"]
 
 
 @pytest.mark.parametrize("seed", range(20))
