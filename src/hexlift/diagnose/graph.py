@@ -108,5 +108,6 @@ def mutual_links(neighbors: np.ndarray) -> np.ndarray:
     """The pairs of rows, lower first, that are each among the other's neighbours."""
     n, k = neighbors.shape
     own, other = np.repeat(np.arange(n), k), neighbors.ravel()
-    codes = np.sort(np.minimum(own, other) * n + np.maximum(own, other))
-    return np.column_stack(np.divmod(codes[1:][codes[1:] == codes[:-1]], n))
+    pairs = np.sort(np.ravel_multi_index((np.minimum(own, other), np.maximum(own, other)), (n, n)))
+    listed_twice = pairs[1:][pairs[1:] == pairs[:-1]]
+    return np.column_stack(np.unravel_index(listed_twice, (n, n)))

@@ -171,10 +171,9 @@ def _left_out_scores(rows: np.ndarray, upper: np.ndarray, seed: int) -> np.ndarr
     for side in (~upper, upper):  # Each counts alike, or a rare group would be judged by the other's shape.
         center = rows[side].mean(axis=0)
         parts = [rows[side & (fold == each)] - center for each in range(_FOLDS)]
-        counts, sums, squares = (
-            each.sum(axis=0) - each
-            for each in map(np.array, zip(*((len(a), a.sum(axis=0), a.T @ a) for a in parts), strict=True))
-        )
+        counts = _without_each([len(part) for part in parts])
+        sums = _without_each([part.sum(axis=0) for part in parts])
+        squares = _without_each([part.T @ part for part in parts])
         offsets = sums / counts[:, None]
         within += squares / counts[:, None, None] - offsets[:, :, None] * offsets[:, None]
         means.append(center + offsets)
@@ -188,6 +187,11 @@ def _left_out_scores(rows: np.ndarray, upper: np.ndarray, seed: int) -> np.ndarr
     return np.einsum("ij,ij->i", rows - (means[0] + means[1])[fold] / 2, directions[fold])
 
 
+def _without_each(by_fold: list) -> np.ndarray:
+    """For each fold, the total over the others."""
+    return np.sum(by_fold, axis=0) - np.array(by_fold)
+
+
 def _contact(rows: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
     """The contact, and the share of the smaller group that has a link across."""
     n, sizes = len(rows), np.bincount(upper)
@@ -196,13 +200,13 @@ def _contact(rows: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
     across = np.unique(links[upper[links[:, 0]] != upper[links[:, 1]]])
     if not len(across):
         return 0.0, 0.0
-    place = np.empty(n, int)
-    place[np.lexsort((rows[:, 0], _progress(neighbors, upper)))] = np.arange(n)
+    # Put the rows in a line from one group to the other, and count the links that pass over each place in it.
+    place = np.argsort(np.lexsort((rows[:, 0], _progress(neighbors, upper))))
     starts, stops = np.sort(place[links], axis=1).T
-    crossing = np.cumsum(np.bincount(starts, minlength=n) - np.bincount(stops, minlength=n))
-    margin = sizes.min() // 30
-    border = np.median(crossing[sizes[0] - 1 - margin : sizes[0] + margin])
-    inside = min(np.median(part) for part in np.split(crossing, sizes[:1]))
+    passing = np.cumsum(np.bincount(starts, minlength=n) - np.bincount(stops, minlength=n))
+    last_of_first, margin = sizes[0] - 1, sizes.min() // 30
+    border = np.median(passing[last_of_first - margin : last_of_first + margin + 1])
+    inside = min(np.median(passing[: sizes[0]]), np.median(passing[sizes[0] :]))
     return float(min(1.0, border / max(inside, 1))), float((np.bincount(upper[across]) / sizes).max())
 
 
@@ -213,8 +217,9 @@ def _progress(neighbors: np.ndarray, upper: np.ndarray) -> np.ndarray:
     joined = directed + directed.T + sp.eye_array(n)
     walk = sp.diags_array(1 / joined.sum(axis=1)) @ joined
     # Each label has its own column, as 1 less a tiny share would round to 1.
-    reached, count = np.column_stack([upper, ~upper]).astype(float), 0
-    while count < (count := int(np.count_nonzero(reached))):
+    reached, before = np.column_stack([upper, ~upper]).astype(float), 0
+    while np.count_nonzero(reached) > before:
+        before = int(np.count_nonzero(reached))
         for _ in range(5):
             reached = walk @ reached
     with np.errstate(divide="ignore"):

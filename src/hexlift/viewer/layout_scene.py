@@ -24,6 +24,7 @@ from hexlift.engine.binning.bins import bin_sums
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
+from hexlift.engine.matrix.rows import Block
 from hexlift.engine.search import fitted_centers
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import make_surface
@@ -82,12 +83,12 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
 def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, Any]:
     surface, frame = judged.fit.surface, judged.page.core
     points = judged.fit.rows("The viewer")[1].take(drawn.index)
-    fitted = drawn.rows.map(
-        lambda block, slots: fitted_centers(block, surface.centers, slots), surface.slots(points)
-    )
-    residuals = np.sqrt(
-        drawn.rows.map(lambda block, slots: distances_to(block, surface.centers, slots), fitted)
-    )
+
+    def fit(block: Block, slots: np.ndarray) -> np.ndarray:
+        slots = fitted_centers(block, surface.centers, slots)
+        return np.column_stack([slots, np.sqrt(distances_to(block, surface.centers, slots))])
+
+    fitted, residuals = drawn.rows.map(fit, surface.slots(points)).T
 
     def on_page(places: np.ndarray) -> np.ndarray:
         """Centred and scaled, and in two dimensions: the first two, or a strip for one."""
@@ -117,7 +118,9 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
         else stepped(placed, 1 / (4096 if len(placed) <= _FINELY_DRAWN else 512)),
         "residuals": color_scene("residual", pd.Series(residuals)),
         "histogram": _histogram(judged, residuals),
-        "residualView": residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),
+        "residualView": residual_view(
+            drawn.points - drawn.space.coordinates(surface.centers)[fitted.astype(int)]
+        ),
         "meshes": [_mesh(each, on_page(each.places), frame.radius, drawn) for each in surfaces],
         "mesh": surfaces.index(surface),
         "curve": {name: judged.curve[name].tolist() for name in ("a1", "m", "rmse")},

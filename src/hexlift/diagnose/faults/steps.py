@@ -92,7 +92,10 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     width = _width_for(page, bins)
     lattices = page.core.lattices(width, _PLACEMENTS, generator(page.study.seed, Stream.STEP_LATTICES))
     width *= page.core.radius
-    binnings, p = [_ByIsland(each) for each in lattices], sample.probe.shape[1]
+    binnings = [
+        _ByIsland(replace(each, first=-_REACH, last_column=_REACH, last_row=_REACH)) for each in lattices
+    ]
+    p = sample.probe.shape[1]
     points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.probe, sample.extra)
     total, shifts = sum(np.einsum("ij,ij->", rows, rows) for rows in parts), (np.zeros(p), points[0])
 
@@ -136,8 +139,7 @@ class _ByIsland:
     lattice: Lattice
 
     def keys(self, points: np.ndarray) -> np.ndarray:
-        bounded = replace(self.lattice, first=-_REACH, last_column=_REACH, last_row=_REACH)
-        return bounded.keys(points[:, :2]) * _ISLAND_KEYS + points[:, 2].astype(np.int64)
+        return self.lattice.keys(points[:, :2]) * _ISLAND_KEYS + points[:, 2].astype(np.int64)
 
 
 def _place(sample: Sample, total: float, binned: BinSums, width: float) -> Placement:

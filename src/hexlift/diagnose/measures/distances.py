@@ -66,16 +66,22 @@ def distance_measures(study: Study, layouts: list[Rows]) -> list[Distances]:
 
 
 def _pair_distances(rows: Rows, pairs: np.ndarray) -> np.ndarray:
-    is_sparse = rows.nonzeros and (rows.in_memory or rows.nonzeros * len(pairs) < _PAIR_VALUES / 16)
-    step, parts = rows_per_block(16 * rows.nonzeros if rows.nonzeros and rows.in_memory else rows.p), []
-    step = len(pairs) if is_sparse and not rows.in_memory else step  # Each gather from a store is a pass.
-    for low in range(0, len(pairs), step):
-        ends = (rows.gather if is_sparse else rows.take)(pairs[low : low + step].ravel())
+    def of_dense(some: np.ndarray) -> np.ndarray:
+        ends = rows.take(some.ravel())
         differences = ends[::2].astype(np.float64) - ends[1::2]
-        parts.append(
-            differences.power(2).sum(axis=1) if is_sparse else np.einsum("ij,ij->i", differences, differences)
-        )
-    return np.sqrt(np.concatenate(parts))
+        return np.einsum("ij,ij->i", differences, differences)
+
+    def of_sparse(some: np.ndarray) -> np.ndarray:
+        ends = rows.gather(some.ravel())
+        return (ends[::2].astype(np.float64) - ends[1::2]).power(2).sum(axis=1)
+
+    if rows.nonzeros and rows.in_memory:
+        squared, step = of_sparse, rows_per_block(16 * rows.nonzeros)
+    elif rows.nonzeros and rows.nonzeros * len(pairs) < _PAIR_VALUES / 16:
+        squared, step = of_sparse, len(pairs)  # Each gather from a store is a pass over it.
+    else:
+        squared, step = of_dense, rows_per_block(rows.p)
+    return np.sqrt(np.concatenate([squared(pairs[low : low + step]) for low in range(0, len(pairs), step)]))
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

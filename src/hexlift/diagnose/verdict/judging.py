@@ -225,7 +225,7 @@ def judge_layouts(
         warn_if_unrelated(
             name, page, judged[-1].score.value, by_position=name in study.space.dataset.by_position
         )
-    with progress.step("Ranking neighbours"):
+    with progress.step("Ranking neighbours" if diagnose else "Finding what is within reach"):
         qualities, reach = measured()
     for each, quality in zip(judged, qualities, strict=diagnose):
         each.quality = quality

@@ -125,7 +125,8 @@ def _likest(rows: np.ndarray, centers: np.ndarray) -> np.ndarray:
 
 
 def _runs(block: np.ndarray, start: int, order: np.ndarray, cuts: np.ndarray, queries: np.ndarray) -> Runs:
-    some = cuts[:-1, None] + np.diff(cuts)[:, None] * np.arange(1, 32, 2) // 32
+    # Any point amid a run serves as its centre, so sixteen evenly spaced rows stand in for it.
+    some = np.linspace(cuts[:-1], cuts[1:] - 1, 16, dtype=np.int64, axis=1)
     centers, squared = frozen(block[order[some]].mean(axis=1, dtype=np.float64)), np.zeros(len(some))
     measure_radii(block, order, cuts, centers, squared)
     # Rows of length about 1 keep float32 clear of overflow and underflow.

@@ -99,11 +99,8 @@ def _tightened(
 
 @inline
 def _insert(distances: np.ndarray, neighbors: np.ndarray, q: int, distance: float, row: int) -> None:
-    line, place, one = (
-        np.uint64(q),
-        np.uint64(distances.shape[1] - 1),
-        np.uint64(1),
-    )  # Unsigned, so never wrapped.
+    # Unsigned, so that numba does not check for negative indices.
+    line, place, one = np.uint64(q), np.uint64(distances.shape[1] - 1), np.uint64(1)
     if _before(distance, row, distances[line, place], neighbors[line, place]):
         while place and distance <= distances[line, place - one]:
             if distance == distances[line, place - one] and row > neighbors[line, place - one]:
@@ -124,7 +121,8 @@ def _between(values: np.ndarray, at: int, size: int, under: float, over: float, 
         word = at_most(values, at + j, size - j, over) ^ at_most(values, at + j, size - j, under)
         for _ in range(count_ones(word)):
             out[count] = j + lowest_one(word)
-            count, word = count + 1, word & (word - 1)
+            count += 1
+            word &= word - 1  # Clears the lowest bit that is set.
     return count
 
 
@@ -144,18 +142,19 @@ def sift(
     factors, values, active, listed = space
     p, k, count, squared_scale = block.shape[1], distances.shape[1], limits.shape[1], runs.scale * runs.scale
     for visit in range(2 * len(runs.radii)):
-        run, used = visit % len(runs.radii), 0
+        is_first_round, run, used = visit < len(runs.radii), visit % len(runs.radii), 0
         low, size = runs.cuts[run], runs.cuts[run + 1] - runs.cuts[run]
         for i in range(len(which)):
             q = which[i]
-            if (home[q] == run) != (visit == run):
+            if (home[q] == run) != is_first_round:
                 continue
             apart = np.sqrt(squared_distance(queries, q, runs.centers, run))
             radius = runs.radii[run] + 1e-9 * (runs.radii[run] + apart) + 1e-150
             near = (apart - radius) * (apart - radius) if apart > radius else 0.0
             far, needed = (apart + radius) * (apart + radius), k > 0 and near <= distances[q, k - 1]
             for t in range(count):
-                closer[q, t] += size * (far < limits[q, t])
+                if far < limits[q, t]:  # The whole run comes before this target.
+                    closer[q, t] += size
                 needed |= (near <= limits[q, t]) & (limits[q, t] <= far)
             if needed:
                 for j in range(p):
@@ -171,6 +170,7 @@ def sift(
         for slot in range(used):
             i, near, far, at = int(active[slot, 0]), active[slot, 1], active[slot, 2], slot * size
             q, length = which[i], np.float64(rough[i, p])
+            # A bound on float32's rounding in those values.
             doubt = (p + 16) * 1.2e-7 * (length + runs.largest[run]) + 1e-30
             for t in range(count - 1, -1, -1):
                 if limits[q, t] > far:
@@ -182,9 +182,12 @@ def sift(
                 )
                 if maybe == 0:
                     break
-                for j in range(
-                    _between(values, at, size * (maybe > surely), middle - doubt, middle + doubt, listed)
-                ):
+                in_doubt = (
+                    _between(values, at, size, middle - doubt, middle + doubt, listed)
+                    if maybe > surely
+                    else 0
+                )
+                for j in range(in_doubt):
                     row = order[low + listed[j]]
                     exact = squared_distance(block, row, queries, q)
                     surely += _before(exact, runs.start + row, limits[q, t], asked.targets[q, t])
