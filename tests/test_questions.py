@@ -94,19 +94,34 @@ def test_a_finding_selects_its_own_two_sides(page, result):
     assert page.selected() == []
 
 
-def test_the_page_and_python_agree_on_every_pair_of_labels(page, cells):
-    labels, verdicts = list(cells.obs["bulk_labels"].cat.categories), []
-    for a, b in itertools.combinations(range(len(labels)), 2):
-        shown = page.get(
-            f"(store.selectLabel(scene.labels, {a}), store.selectLabel(scene.labels, {b}, store.state.selection), "
-            "store.state.divide.verdict)"
+def verdict_on(page, column, a, b):
+    page.get(f"store.selectLabel({column}, {a})")
+    return page.get(f"(store.selectLabel({column}, {b}, store.state.selection), store.state.divide)")
+
+
+@pytest.mark.parametrize("name", ["bulk_labels", "phase", "island"])
+def test_the_page_gives_pythons_verdict_on_every_named_pair(page, cells, result, name):
+    if name == "island":
+        codes, columns = result.rows()["island"].to_numpy(), "scene.layouts[0].measures"
+    else:
+        codes, columns = cells.obs[name].cat.codes.to_numpy(), "scene.colors"
+    pairs = list(itertools.combinations(range(codes.max() + 1), 2))
+    assert len(pairs) >= 3
+    for a, b in pairs:
+        shown = verdict_on(page, f"{columns}.find((each) => each.name === '{name}')", b, a)
+        found = hexlift.separation(cells.obsm["X_pca"], codes == a, codes == b)
+        assert (shown["verdict"], shown["toldApart"]) == (
+            found.verdict,
+            pytest.approx(found.told_apart, abs=0.006),
         )
-        found = hexlift.separation(cells.obsm["X_pca"], rows_of(cells, labels[a]), rows_of(cells, labels[b]))
-        verdicts.append((shown, found.verdict))
-    assert {found for _, found in verdicts} == {"apart", "bridged", "continuous"}
-    # Each draws its own folds, so a pair on the border between two verdicts can fall either way.
-    assert np.mean([shown == found for shown, found in verdicts]) >= 0.9
-    assert {"apart", "continuous"} not in map(set, verdicts)
+
+
+def test_a_free_selection_gets_a_histogram_and_no_verdict_of_the_pages_own(page):
+    page.get(
+        "(store.select(700, (row) => row < 99), store.select(700, (row) => row > 600, store.state.selection))"
+    )
+    assert "hexlift.separation" in page.root.locator(".hx-divide").inner_text()
+    assert page.get("store.state.divide.scores.map((each) => each.length)") == [99, 99]
 
 
 def test_are_a_and_b_closer_than_a_and_c(page, cells):

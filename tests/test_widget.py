@@ -109,5 +109,14 @@ def test_two_widgets_in_jupyterlab(lab, chromium, tmp_path):
         page.wait_for_timeout(100)
     assert saved.read_text().split() == list(FRAME.index[1::3])
     second.assert_selected(np.arange(2, 300, 3))
+    second.get(
+        "(store.select(300, (row) => row < 90), store.select(300, (row) => row > 200, store.state.selection))"
+    )
+    second.until("store.state.divide.toldApart")
+    found = hexlift.separation(FRAME, np.sort(second.positions[:90]), np.sort(second.positions[201:]))
+    assert second.get("[store.state.divide.verdict, store.state.divide.toldApart]") == [
+        found.verdict,
+        found.told_apart,
+    ]
     page.screenshot(path=tmp_path / "lab.png")
     assert (errors, elsewhere) == ([], [])

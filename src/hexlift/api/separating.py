@@ -15,11 +15,9 @@ from hexlift.common.errors import InputError
 from hexlift.common.words import counted, listed
 from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
-from hexlift.diagnose.separation import separate, thinned, told_apart
-from hexlift.engine.streams import Stream, sample_index
+from hexlift.diagnose.separation import told_apart
 from hexlift.inputs.pairing.selection import selected_rows
 
-_MOST_ROWS, _MOST_VALUES = 50_000, 1 << 24
 _MEANINGS = {
     "apart": "next to no rows lie between them",
     "bridged": "they are distinct, but some rows lie between them",
@@ -105,11 +103,8 @@ def separation(
             f"The groups share {counted(len(both), 'row')}, such as {listed(dataset.row_names(both[:3]))}. "
             "A row can be in only one."
         )
-    space = study_of(dataset, options, seed).space
-    data = space.rows
-    some = thinned(first, second, min(_MOST_ROWS, max(1000, _MOST_VALUES // data.p)), seed)
-    grain = space.grain(sample_index(data.n, 1000, seed, Stream.CHECKED_ROWS))
-    if (divide := separate(data.take(some[0]), data.take(some[1]), seed, grain)) is None:
+    study = study_of(dataset, options, seed)
+    if (divide := study.separate_rows(first, second)) is None:
         raise InputError(
             f"One of the groups has fewer than {rules.FEWEST_TESTED} distinct rows, as the rest are copies, "
             "so there is nothing to test."
@@ -118,7 +113,7 @@ def separation(
     if sum(sizes) < len(first) + len(second):
         notes.append(f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the rows; the variables use all.")
     scores = pd.DataFrame({"group": np.repeat(["a", "b"], sizes), "score": np.concatenate(divide.scores)})
-    variables = marker_table(*comparable_variables(space), first, second)
+    variables = marker_table(*comparable_variables(study.space), first, second)
     return Separation(
         divide.verdict,
         variables,

@@ -59,4 +59,4 @@ class Viewable:
 
         findings = self._to_view(color)
         scene = build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title, genes)
-        return Viewer(scene, findings.study.space.dataset)
+        return Viewer(scene, findings.study)

@@ -11,8 +11,6 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
 from hexlift.engine.threads import all_in_threads, serial_blas
 
-_MOST_TESTED = 300
-
 
 @serial_blas()
 def separate_pairs(
@@ -20,11 +18,12 @@ def separate_pairs(
     test: Callable[[int, int], Divide | None],
     *,
     has_grain: bool,
+    most: int,
 ) -> pd.DataFrame:
     """`separation` and `told_apart` of the groups' rows, in the order of `np.triu_indices`.
 
-    Of the pairs that are not plainly apart, the hardest to tell apart get the `test`. Any beyond those have no
-    verdict, and their AUC is along the line between their means.
+    Of the pairs that are not plainly apart, the `most` that are hardest to tell apart get the `test`. Any
+    beyond those have no verdict, and their AUC is along the line between their means.
     """
     count = len(groups)
     usable = [each for each in range(count) if len(groups[each]) >= rules.FEWEST_TESTED]
@@ -39,7 +38,7 @@ def separate_pairs(
                 verdicts[at] = "apart"
             else:
                 open_pairs.append(at)
-    tested = sorted(open_pairs, key=aucs.__getitem__)[:_MOST_TESTED]
+    tested = sorted(open_pairs, key=aucs.__getitem__)[:most]
     for at, divide in zip(tested, all_in_threads(lambda at: test(*pairs[at]), tested), strict=True):
         if divide:
             verdicts[at], aucs[at] = divide.verdict, divide.told_apart

@@ -15,7 +15,7 @@ from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.labels import label_means, main_labels, real_labels, shared_by_neighbors
 from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.diagnose.pairs import separate_pairs
-from hexlift.diagnose.separation import Divide, separate
+from hexlift.diagnose.separation import Divide, separate, thinned
 from hexlift.engine.binning.bins import BinSums
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.components import principal_axes
@@ -33,6 +33,7 @@ _PROBE_ROWS = 50_000
 _PROBE_VALUES = 1 << 24
 _COMPONENTS = 50
 _GRAPH_ROWS = 20_000
+_MOST_TESTED_PAIRS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,20 +224,24 @@ class Study:
     def label_pairs(self) -> pd.DataFrame:
         """The separation of each pair of labels, in the order of `np.triu_indices`."""
         assert self.labels is not None
-        codes = self.labels.codes[self.probe_index]
-        return self.separate_all(
-            [np.flatnonzero(codes == each) for each in range(len(self.labels.categories))]
+        return self.separate_labels(self.labels, _MOST_TESTED_PAIRS)
+
+    def separate_labels(self, labels: pd.Categorical, most: int) -> pd.DataFrame:
+        codes = labels.codes[self.probe_index]
+        groups = [np.flatnonzero(codes == each) for each in range(len(labels.categories))]
+
+        def test(*pair: int) -> Divide | None:
+            first, second = (np.repeat(groups[each], self.copies[groups[each]]) for each in pair)
+            return self.separate(self.probe[first], self.probe[second])
+
+        return separate_pairs(
+            [self.probe[each] for each in groups], test, has_grain=self.grain is not None, most=most
         )
 
-    def separate_all(self, groups: list[np.ndarray]) -> pd.DataFrame:
-        """Every pair of groups of probe rows."""
-        return separate_pairs(
-            [self.probe[each] for each in groups],
-            lambda a, b: self.separate(
-                *(self.probe[np.repeat(each, self.copies[each])] for each in (groups[a], groups[b]))
-            ),
-            has_grain=self.grain is not None,
-        )
+    def separate_rows(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
+        """Any two sets of positions among all the rows."""
+        some = thinned(first, second, len(self.sampled), self.seed)
+        return self.separate(self.data.take(some[0]), self.data.take(some[1]))
 
     def separate(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
         return separate(first, second, self.seed, self.grain)

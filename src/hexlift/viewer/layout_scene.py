@@ -14,7 +14,6 @@ from hexlift.diagnose.drawing.sample import DrawnRows, residual_rows
 from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.faults.misplaced import likest_landmarks
 from hexlift.diagnose.measures.sweep import other_meshes
-from hexlift.diagnose.separation import Divide
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.finding import PlacedRows, marked
 from hexlift.diagnose.verdict.judging import Judged, Verdict
@@ -31,6 +30,7 @@ from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface
 from hexlift.viewer.packing import ascending_pairs, rounded, stepped
+from hexlift.viewer.verdicts import divide_scene, island_verdicts
 
 _BARS = 40
 _FEW, _FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digits each gets.
@@ -200,7 +200,7 @@ def _measures(
     measures = []
     if rows and judged.faults and len(names := judged.faults.islands.names) > 1:
         islands = pd.Categorical.from_codes(rows.island, distinct(names))
-        measures.append(color_scene("island", pd.Series(islands)))
+        measures.append(color_scene("island", pd.Series(islands)) | island_verdicts(judged.faults.islands))
     if rows and rows.misplaced is not None and judged.faults and judged.faults.tears:
         for name, sound, flags in (
             ("misplaced", "in place", rows.misplaced),
@@ -247,9 +247,3 @@ def _findings(judged: Judged, rows: PlacedRows, on_page: Any) -> list[dict[str, 
         }
         for finding in judged.findings
     ]
-
-
-def divide_scene(divide: Divide) -> dict[str, Any]:
-    """With the scores of the very rows that were tested, so that the histogram is the verdict's own."""
-    scores = [np.round(each, 3).tolist() for each in divide.scores]
-    return {"verdict": divide.verdict, "toldApart": divide.told_apart, "scores": scores}

@@ -24,6 +24,7 @@ from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.viewer.data_scene import genes_scene, space_scene
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene
+from hexlift.viewer.verdicts import label_verdicts
 
 _MARKED_LAYOUTS = 6
 _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
@@ -65,13 +66,18 @@ def _scene(
     if not data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
         rows_scene = in_background(rows_scene)
     shown, rows = [layout_scene(findings, each, drawn) for each in layouts], rows_scene()
-    colors = [color_scene(str(name), column.iloc[index], column) for name, column in dataset.colors.items()]
+    verdicts = partial(label_verdicts, findings.best.page.study)
+    colors = [
+        color_scene(str(name), column.iloc[index], column) | verdicts(column.array)
+        for name, column in dataset.colors.items()
+    ]
     # The findings' own labels, which another choice of colour does not change.
     named = findings.best.page.study.space.dataset
     labels = (
         None
         if named.labels is None
         else color_scene(str(named.color), pd.Series(named.labels[index]), pd.Series(named.labels))
+        | verdicts(named.labels)
     )
     wanted = [
         *([dataset.gene] if dataset.gene else []),

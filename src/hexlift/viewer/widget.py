@@ -11,9 +11,10 @@ import traitlets
 
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
-from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.diagnose.study import Study
 from hexlift.viewer.assets import script, style
 from hexlift.viewer.packing import pack
+from hexlift.viewer.verdicts import divide_scene
 
 
 class Viewer(anywidget.AnyWidget):
@@ -24,9 +25,25 @@ class Viewer(anywidget.AnyWidget):
     _scene = traitlets.Bytes().tag(sync=True)
     selection = traitlets.Any([]).tag(sync=True)
 
-    def __init__(self, scene: dict[str, Any], dataset: Dataset) -> None:
-        self._dataset = dataset
+    def __init__(self, scene: dict[str, Any], study: Study) -> None:
+        self._study, self._dataset = study, study.space.dataset
         super().__init__(_scene=pack(scene))
+        self.on_msg(self._answer)
+
+    def _answer(self, _: Any, asked: dict[str, Any], __: Any) -> None:
+        """The page asks for the verdict on two groups that the reader has drawn."""
+        positions = self._dataset.positions
+        sides = [
+            np.sort(each) if positions is None else np.flatnonzero(np.isin(positions, each))
+            for each in asked["sides"]
+        ]
+        divide = self._study.separate_rows(*sides)
+        self.send(
+            {
+                "id": asked["id"],
+                "divide": divide_scene(divide) if divide else {"verdict": "not tested", "scores": []},
+            }
+        )
 
     @traitlets.validate("selection")
     def _as_positions(self, proposal: Any) -> list[int]:

@@ -30,6 +30,7 @@ function firstState(scene) {
     selection: null,
     sides: null,
     names: [],
+    groups: [],
     finding: null,
     divide: null,
     near: null,

@@ -41,7 +41,21 @@ export async function render({ model, el }) {
     clearTimeout(timer);
     timer = window.setTimeout(send, 80);
   });
+  let question = "";
+  store.watch(["divide"], () => {
+    const { sides, divide } = store.state;
+    if (!sides || divide?.verdict !== "unknown") return;
+    const rows = [1, 2].map((side) => store.selected().filter((row) => sides[row] === side));
+    question = String(Math.random()); // Other views of this widget hear the answer too.
+    model.send({ id: question, sides: rows.map((each) => each.map((row) => scene.positions[row])) });
+    store.set({ divide: { ...divide, verdict: "asking" } });
+  });
+  const hear = (/** @type {{id: string, divide: import("./state/types.js").Divide}} */ { id, divide }) => {
+    if (id === question && store.state.divide?.verdict === "asking") store.set({ divide });
+  };
+  model.on("msg:custom", hear);
   return () => {
+    model.off("msg:custom", hear);
     model.off("change:selection", receive);
     clearTimeout(timer);
     lifetime.abort();

@@ -92,9 +92,12 @@ export function selectionBar({ scene, store }) {
   const status = make("span", { role: "status" });
   const save = button("Download ids", "Save the selected ids as a CSV file", () => {
     const rows = store.selected().sort((a, b) => positions[a] - positions[b]);
+    const { sides } = store.state;
     const text = [
-      ids ? "id" : "row",
-      ...rows.map((row) => (ids ? csvCell(ids[row]) : positions[row])),
+      (ids ? "id" : "row") + (sides ? ",group" : ""),
+      ...rows.map(
+        (row) => (ids ? csvCell(ids[row]) : positions[row]) + (sides ? `,${"ab"[sides[row] - 1]}` : ""),
+      ),
       "",
     ].join("\n");
     download(

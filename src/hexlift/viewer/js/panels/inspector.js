@@ -15,6 +15,8 @@ const VERDICTS = {
   apart: ["Apart", "two groups, with next to nothing between them in the data."],
   bridged: ["Bridged", "two groups, with some rows between them in the data."],
   continuous: ["Continuous", "one runs into the other in the data, with no border."],
+  unknown: ["No verdict here", "save the two groups with Download ids, and give them to hexlift.separation."],
+  asking: ["Testing", "the verdict is on its way from Python."],
   "not tested": ["Not tested", "one side has too few rows."],
 };
 const BARS = 36;
@@ -112,7 +114,7 @@ function twoGroups(context, sides, histogram) {
       divide?.toldApart !== undefined && ` Told apart with an AUC of ${divide.toldApart.toFixed(2)}.`,
     ),
     enough && histogram.element,
-    help(finding?.divide ? "" : spaceCaveat(scene)),
+    help(divide?.verdict === "unknown" ? spaceCaveat(scene) : ""),
     ...parts,
     enough && markerNote(context),
     !finding &&

@@ -1,8 +1,6 @@
-// Are two groups apart, bridged or continuous? A reader can select any two, so the page must measure this itself.
-// These are the rules of diagnose/measures/separation.py, which explains them. A test holds the two together.
+// The line and the view that best part two groups. They only show the groups: the verdict is always Python's.
 
 import { direction, inner, leadingAxes, meanOf, scatter } from "./algebra.js";
-import { nearestRows } from "./space.js";
 
 /** @typedef {import("./algebra.js").Matrix} Matrix */
 
@@ -78,87 +76,14 @@ function leftOutScores(groups) {
   return scores;
 }
 
-/** The chance of at most `heads` in `tosses` of a fair coin. @param {number} heads @param {number} tosses */
-function chance(heads, tosses) {
-  let [log, sum] = [-tosses * Math.LN2, 0];
-  for (let i = 0; i <= heads; log += Math.log((tosses - i) / ++i)) sum += Math.exp(log);
-  return sum;
-}
-
-/** How far each row is on the way to the second group, as the two labels diffuse between neighbours.
- * @param {Int32Array[]} neighbours @param {number} firsts */
-function progress(neighbours, firsts) {
-  const joined = neighbours.map((near, row) => [row, ...near]);
-  neighbours.forEach((near, row) => near.forEach((other) => joined[other].push(row)));
-  let reached = [1, 0].map((side) =>
-    Float64Array.from(joined, (_, row) => Number(Number(row >= firsts) === side)),
+/** Each group's rows along the line that best parts them, with the medians at 0 and 1.
+ * @param {Float32Array} values @param {number} d @param {number[][]} rows of the two groups */
+export function scoresOf(values, d, rows) {
+  const scores = leftOutScores(
+    thinned(facing(values, d, rows), 3000).map((each) => matrixOf(values, d, each)),
   );
-  const covered = () => reached.reduce((sum, each) => sum + each.filter(Boolean).length, 0);
-  for (let count = 0; count < (count = covered()); ) {
-    for (let step = 0; step < 5; step++) {
-      reached = reached.map((each) =>
-        each.map((_, row) => joined[row].reduce((sum, other) => sum + each[other], 0) / joined[row].length),
-      );
-    }
-  }
-  return reached[0].map((value, row) => Math.log(value) - Math.log(reached[1][row]));
-}
-
-/** The contact, and the share of the smaller group that has a link across. @param {Matrix[]} groups */
-function contactOf(groups) {
-  const all = groups.flat();
-  const axes = leadingAxes(scatter(all, meanOf(all)), Math.min(10, all[0].length));
-  const linked = thinned(groups, 1500);
-  const sizes = linked.map(({ length }) => length);
-  const values = Float64Array.from(linked.flat().flatMap((row) => axes.map((axis) => inner(row, axis))));
-  const [n, d, fewer] = [sizes[0] + sizes[1], axes.length, Math.min(...sizes)];
-  const k = Math.max(3, Math.min(15, fewer >> 1));
-  const neighbours = Array.from({ length: n }, (_, row) => nearestRows(values, d, row, k));
-  const links = neighbours.flatMap((near, row) =>
-    [...near].filter((other) => other > row && neighbours[other].includes(row)).map((other) => [row, other]),
-  );
-  const across = links.filter(([a, b]) => a < sizes[0] && b >= sizes[0]);
-  if (!across.length) return [0, 0];
-  const [way, place, steps] = [progress(neighbours, sizes[0]), new Int32Array(n), Array(n).fill(0)];
-  [...place.keys()]
-    .sort((a, b) => way[a] - way[b] || values[a * d] - values[b * d])
-    .forEach((row, at) => (place[row] = at));
-  for (const [a, b] of links) {
-    steps[Math.min(place[a], place[b])]++;
-    steps[Math.max(place[a], place[b])]--;
-  }
-  let open = 0;
-  const crossing = steps.map((step) => (open += step));
-  const margin = Math.floor(fewer / 30);
-  const border = median(crossing.slice(sizes[0] - 1 - margin, sizes[0] + margin));
-  const inside = Math.min(median(crossing.slice(0, sizes[0])), median(crossing.slice(sizes[0])));
-  const shores = sizes.map((size, side) => new Set(across.map((link) => link[side])).size / size);
-  return [Math.min(1, border / Math.max(inside, 1)), Math.max(...shores)];
-}
-
-/** The verdict, and each group's scores, with the medians at 0 and 1.
- * @param {Float32Array} values @param {number} d @param {number[][]} rows of the two groups
- * @returns {import("./types.js").Divide} */
-export function separate(values, d, rows) {
-  const groups = thinned(facing(values, d, rows), 3000).map((each) => matrixOf(values, d, each));
-  let scores = leftOutScores(groups);
   const [low, high] = scores.map(median);
-  let [dip, significant] = [1, false];
-  if (high - low > 1e-9) {
-    scores = scores.map((each) => each.map((score) => (score - low) / (high - low)));
-    const near = (/** @type {number} */ at) =>
-      scores.flat().filter((score) => Math.abs(score - at) < 1 / 6).length;
-    const [middle, peak] = [
-      Math.min(...[1 / 3, 1 / 2, 2 / 3].map(near)),
-      Math.max(1, Math.min(near(0), near(1))),
-    ];
-    dip = middle / peak;
-    significant = dip < 0.7 && chance(middle, middle + peak) < 0.005;
-  }
-  const [contact, shore] = contactOf(groups);
-  if (significant && shore > 0.4) return { verdict: dip < 0.1 ? "apart" : "bridged", scores };
-  if (contact >= 0.6) return { verdict: "continuous", scores };
-  return { verdict: contact < (dip < 0.1 ? 0.1 : 0.02) ? "apart" : "bridged", scores };
+  return high - low > 1e-9 ? scores.map((each) => each.map((score) => (score - low) / (high - low))) : scores;
 }
 
 /** A frame with Fisher's discriminant across, and the direction of most remaining spread up.

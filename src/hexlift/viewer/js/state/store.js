@@ -1,10 +1,11 @@
 // The one store of state. Panels never talk to each other, only to this.
 
 /** @typedef {import("./types.js").State} State */
+/** @typedef {import("./types.js").Named} Named */
 
 export const FEWEST_ROWS = 5;
 // What is known of a selection, which goes when it does.
-const FRESH = { sides: null, names: [], finding: null, divide: null, near: null };
+const FRESH = { sides: null, names: [], groups: [], finding: null, divide: null, near: null };
 
 export class Store {
   /** @param {State} state */
@@ -12,8 +13,8 @@ export class Store {
     this.state = state;
     /** @type {{keys: (keyof State)[], listener: () => void}[]} */
     this.watchers = [];
-    /** @type {WeakMap<Uint8Array, string>} */
-    this.selectionNames = new WeakMap();
+    /** @type {WeakMap<Uint8Array, Named | undefined>} */
+    this.labelOf = new WeakMap();
   }
 
   /** @param {Partial<State>} changes */
@@ -41,8 +42,9 @@ export class Store {
   }
 
   /** Selects the rows that pass a test, and holds the tour still. On top of a `base`, they are a second group.
-   * @param {number} n @param {(row: number) => boolean} test @param {Uint8Array | null} [base] */
-  select(n, test, base = null, name = "") {
+   * @param {number} n @param {(row: number) => boolean} test @param {Uint8Array | null} [base]
+   * @param {Named} [label] if that is what they are */
+  select(n, test, base = null, label) {
     const sides = base ? base.slice() : new Uint8Array(n);
     const selection = sides.slice();
     let [firsts, seconds] = [0, 0];
@@ -55,21 +57,22 @@ export class Store {
       }
     }
     const isPair = base && Math.min(firsts, seconds) >= FEWEST_ROWS;
-    this.selectionNames.set(selection, base ? "" : name);
+    const groups = base ? [this.labelOf.get(base), label] : [label];
+    const names = groups.map((each) => each?.column.labels[each.code] ?? "");
+    this.labelOf.set(selection, base ? undefined : label);
     this.set({
       selection: firsts + seconds ? selection : null,
       sides: isPair ? sides : null,
-      names: isPair
-        ? [this.selectionNames.get(base) || "First group", name || "Second group"]
-        : [base ? "" : name],
+      groups,
+      names: isPair ? [names[0] || "First group", names[1] || "Second group"] : [base ? "" : names[0]],
       playing: false,
       destination: null,
     });
   }
 
   /** @param {import("./types.js").Labels} column @param {number} code @param {Uint8Array | null} [base] */
-  selectLabel({ codes, labels }, code, base = null) {
-    this.select(codes.length, (row) => codes[row] === code, base, labels[code]);
+  selectLabel(column, code, base = null) {
+    this.select(column.codes.length, (row) => column.codes[row] === code, base, { column, code });
   }
 
   /** The selected rows. */

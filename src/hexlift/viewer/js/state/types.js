@@ -1,6 +1,9 @@
 // The scene that Python sends (viewer/scene.py), and the state that the panels share.
 
-/** @typedef {{name: string, labels: string[], counts: number[], codes: Int32Array}} Labels */
+/** `pairs` has Python's verdict (-1 for none) and AUC in hundredths for each pair of the first `count` labels.
+ * @typedef {{name: string, labels: string[], counts: number[], codes: Int32Array,
+ *   pairs?: {count: number, verdicts: Int32Array, toldApart: Uint8Array}}} Labels */
+/** @typedef {{column: Labels, code: number}} Named */
 /** A row's number is base + unit * values[row].
  * @typedef {{name: string, base: number, unit: number, values: Float32Array}} Numbers */
 /** @typedef {Labels | Numbers} Column */
@@ -81,6 +84,7 @@
  * @property {Uint8Array | null} selection 1 for each selected row
  * @property {Uint8Array | null} sides 1 or 2 for each row of two selected groups
  * @property {string[]} names of the selected groups
+ * @property {(Named | undefined)[]} groups the label that each of them is, if any
  * @property {Finding | null} finding the one that made the selection
  * @property {Divide | null} divide of two groups
  * @property {{outside: Int32Array, asked: number, done: boolean} | null} near the neighbours of one group

@@ -1,0 +1,50 @@
+"""Python's verdict on each pair of groups that the page can name, so that the page needs no rules of its own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands
+from hexlift.diagnose.labels import MOST_LABELS
+from hexlift.diagnose.pairs import separate_pairs
+from hexlift.diagnose.separation import Divide
+from hexlift.diagnose.study import Study
+
+_VERDICTS = ["apart", "bridged", "continuous"]  # As in js/state/measuring.js.
+_MOST_TESTED = 45  # Close pairs of a layout's islands, or of a column besides the findings' labels.
+
+
+def divide_scene(divide: Divide) -> dict[str, Any]:
+    """With the scores of the very rows that were tested, so that the histogram is the verdict's own."""
+    scores = [np.round(each, 3).tolist() for each in divide.scores]
+    return {"verdict": divide.verdict, "toldApart": divide.told_apart, "scores": scores}
+
+
+def label_verdicts(study: Study, labels: Any) -> dict[str, Any]:
+    if not isinstance(labels, pd.Categorical) or len(labels.categories) > MOST_LABELS:
+        return {}
+    is_own = study.labels is not None and labels.equals(study.labels)
+    return _pairs(
+        study.label_pairs if is_own else study.separate_labels(labels, _MOST_TESTED), len(labels.categories)
+    )
+
+
+def island_verdicts(islands: Islands) -> dict[str, Any]:
+    sample = islands.sample
+    own = [sample.island == each for each in range(min(len(islands.sizes), MOST_ISLANDS))]
+    table = separate_pairs(
+        [sample.take(np.flatnonzero(each)) for each in own],
+        lambda a, b: islands.divide(own[a], own[b]),
+        has_grain=islands.page.study.grain is not None,
+        most=_MOST_TESTED,
+    )
+    return _pairs(table, len(own))
+
+
+def _pairs(table: pd.DataFrame, count: int) -> dict[str, Any]:
+    verdicts = pd.Index(_VERDICTS).get_indexer(table["separation"].fillna(""))
+    hundredths = np.rint(100 * table["told_apart"].fillna(0).to_numpy()).astype(np.uint8)
+    return {"pairs": {"count": count, "verdicts": verdicts, "toldApart": hundredths}}
