@@ -60,6 +60,7 @@ MISDRAWN = 2.0  # A gap is exaggerated or understated, or two groups overlap. Ra
 # Misplaced rows
 FAR = 0.15  # From a row to its neighbours. Pages.
 BEYOND_USUAL = 3.0  # The same. Times the distance at which its neighbours' own are drawn.
+FAR_BEYOND_USUAL = 8.0  # From here, one like row beside it is no excuse. The same unit.
 BEYOND_NOISE = 0.75  # It fits its neighbours' place better than its own. Squared scatters of the rows there.
 MANY_MISPLACED = 0.005  # They are a finding. Share of the rows.
 

@@ -57,9 +57,11 @@ class Misplaced:
         drawn, k = self.drawn, self.drawn.graph.k
         near = alike[:, :k]
         distance = drawn.lengths(points, near)[:, k // 2]
-        flags = distance > np.maximum(rules.FAR, rules.BEYOND_USUAL * np.median(self._usual[near], axis=1))
-        # One like row beside it may be chance.
-        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= 1
+        usual = np.median(self._usual[near], axis=1)
+        flags = distance > np.maximum(rules.FAR, rules.BEYOND_USUAL * usual)
+        # In a crumpled group, even one like row beside it shows that the place was not arbitrary.
+        allowed = distance > rules.FAR_BEYOND_USUAL * usual
+        flags[flags] = (beside[flags, :, None] == alike[flags, None]).sum(axis=(1, 2)) <= allowed[flags]
         # Rows that were carried off together are a tear.
         apart = self._homes(near[flags])[:, None] - self._homes(drawn.graph.neighbors[beside[flags], :k])
         together = np.linalg.norm(apart, axis=2) < distance[flags, None] / 3
