@@ -137,13 +137,13 @@ def steady(cells, layouts, result, rng):
     every, wild = np.arange(len(cells.data)), cells.data.astype(float)
     wild[rng.choice(every), -1] = 500 * wild.std()
     copied = np.append(every, np.full(len(every) // 10, rng.choice(every)))
-    for dirt, data, rows in (
-        ("one wild value", wild, every),
-        ("a tenth are copies", cells.data[copied], copied),
+    for dirt, word, data, rows in (
+        ("one wild value", "Wild row", wild, every),
+        ("a tenth are copies", "identical", cells.data[copied], copied),
     ):
         dirty = hexlift.compare(data, {name: each[rows] for name, each in layouts.items()}, diagnose=False)
         moved = (dirty.table["fidelity"] - result.table["fidelity"]).abs().max()
-        yield f"Steady: {dirt}", moved <= 0.02 and len(dirty.warnings) > len(result.warnings)
+        yield f"Steady: {dirt}", moved <= 0.02 and word in " ".join(dirty.warnings)
 
 
 def trials(cells, layouts, seed):

@@ -50,5 +50,5 @@ def main_labels(labels: pd.Categorical) -> str:
     if 2 * counts.sum() <= len(labels):
         return ""
     order = np.argsort(-counts, kind="stable")
-    needed = int(np.searchsorted(counts[order].cumsum(), rules.MAIN_LABELS * counts.sum())) + 1
+    needed = int(np.searchsorted(counts[order].cumsum(), rules.MAIN_SHARE * counts.sum())) + 1
     return " + ".join([*map(str, labels.categories[order[: min(needed, 3)]]), *["others"] * (needed > 3)])

@@ -17,7 +17,7 @@ NEAR = 15  # Two rows are linked if each is among so many nearest of the other. 
 ALIKE = 60  # So many nearest still count as like a row. Rows.
 FEWEST_LINKED = 50  # Among fewer, a row's neighbours are most of the data. Distinct rows.
 FEWEST_IN_GROUP = 10  # The least island, piece of a label, or label that is placed. Rows.
-MAIN_LABELS = 0.75  # A group is named after the labels that make up so much of it. Share of its rows.
+MAIN_SHARE = 0.75  # A group is named after the labels, and faults after the one, that make up so much. Share.
 
 # Separation, the one test
 FEWEST_TESTED = 5  # On each side. Distinct rows.
@@ -62,7 +62,9 @@ FAR = 0.15  # From a row to its neighbours. Pages.
 BEYOND_USUAL = 3.0  # The same. Times the distance at which its neighbours' own are drawn.
 FAR_BEYOND_USUAL = 8.0  # From here, one like row beside it is no excuse. The same unit.
 BEYOND_NOISE = 0.75  # It fits its neighbours' place better than its own. Squared scatters of the rows there.
-MANY_MISPLACED = 0.005  # They are a finding. Share of the rows.
+MANY_MISPLACED = (
+    0.008  # They are a finding. A sound t-SNE of a round cloud has up to 0.005. Share of the rows.
+)
 
 # Crumpled and flattened groups
 FEWEST_CRUMPLED = 100  # In fewer, a row's neighbours span the island however well it is drawn. Rows.

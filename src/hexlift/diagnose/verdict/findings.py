@@ -38,9 +38,7 @@ _ALL_OVER = {
 
 
 def findings_in(name: str, faults: Faults) -> list[Finding]:
-    """Worst first. A plain tear or overlap is named alone. So is the only fault of its kind, if it is at least
-    half as clear; fainter ones come and go with the rows that were sampled, so they are given no one place.
-    """
+    """Worst first. A plain tear or overlap is named alone, and the rest of each kind are one finding."""
     # A tear, the gap that it opens and the label that it splits are one fault, seen three ways.
     by_islands: dict[Any, Finding] = {}
     for islands, finding in (*_tears(faults), *_gaps(faults), *_splits(faults)):
@@ -70,18 +68,24 @@ def findings_in(name: str, faults: Faults) -> list[Finding]:
 
 
 def _said_once(alike: list[Finding]) -> Finding:
-    """Several of a kind have no one place. The worst is their example, and gives the sides."""
-    if len(alike) == 1 and alike[0].clarity >= 0.5:
-        return alike[0]
+    """Several of a kind have no one place, unless one is nearly all of it. The worst is their example.
+
+    A faint gap has no place either, as another sample of the rows would put it elsewhere.
+    """
     worst = alike[0]
-    kind = _SCATTERED.get(worst.kind, worst.kind)
+    kind, total = _SCATTERED.get(worst.kind, worst.kind), sum(each.severity**2 for each in alike)
+    if (
+        worst.clarity >= 0.5
+        and worst.severity**2 >= (rules.MAIN_SHARE if worst.kind in _SCATTERED else 1) * total
+    ):
+        return worst
     return dataclasses.replace(
         worst,
         kind=kind,
         sentence=f"{_ALL_OVER[kind].format(len(alike))} The worst: {worst.sentence}"
         if alike[1:]
         else worst.sentence,
-        share=min(1.0, sum((each.severity / rules.WEIGHTS[kind]) ** 2 for each in alike)),
+        share=min(1.0, total / rules.WEIGHTS[kind] ** 2),
         ends=worst.ends[:0],
         count=len(alike),
         strands=np.concatenate([each.strands for each in alike[:_STRANDS]]),
@@ -120,7 +124,15 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
         sides = Side(row.name_a, a), Side(row.name_b, b)
         strands = faults.drawn.places[tear.pairs[:: -(-len(tear.pairs) // _STRANDS)]]
         finding = Finding(
-            "tear", sentence, len(a) + len(b), share, sides, tear.divide, _ends(row), strands, tear.weight
+            "tear",
+            sentence,
+            len(a) + len(b),
+            share,
+            sides,
+            tear.divide,
+            _ends(row),
+            strands,
+            max(0.5, tear.weight),
         )
         yield (row.island_a, row.island_b), finding
 
