@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.diagnose import rules
 from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
-from hexlift.engine.threads import all_in_threads, serial_blas
+from hexlift.engine.threads import in_threads, serial_blas
 
 
 @serial_blas()
@@ -39,7 +39,7 @@ def separate_pairs(
             else:
                 open_pairs.append(at)
     tested = sorted(open_pairs, key=aucs.__getitem__)[:most]
-    for at, divide in zip(tested, all_in_threads(lambda at: test(*pairs[at]), tested), strict=True):
+    for at, divide in zip(tested, in_threads(lambda at: test(*pairs[at]), tested), strict=True):
         if divide:
             verdicts[at], aucs[at] = divide.verdict, divide.told_apart
     return pd.DataFrame({"separation": pd.Series(verdicts, dtype=object), "told_apart": aucs})

@@ -8,11 +8,11 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
-from typing import Any, TypeVar
+from functools import cache, partial
+from typing import Any, Generic, TypeVar
 
 import numba
 
@@ -22,22 +22,6 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _local = threading.local()
-
-
-def in_background(work: Callable[[], R]) -> Callable[[], R]:
-    """Starts `work` beside the caller, if there is a core for it. Returns a function that gives its result."""
-    if thread_count() < 2:
-        return work
-    future: Future[R] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()  # Ctrl-C does not wait for a daemon.
-    return future.result
 
 
 def thread_count() -> int:
@@ -59,44 +43,43 @@ def run_serially(function: Callable[..., R], *arguments: Any) -> R:
         _local.serial = before
 
 
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads, and so needs a pool of its own."""
+    return ThreadPoolExecutor(threads, "hexlift")
+
+
+class Task(Generic[R]):
+    """Work that starts on a free thread. If none has come free when its result is wanted, the caller does it."""
+
+    def __init__(self, work: Callable[[], R]) -> None:
+        threads = thread_count()
+        self._work, self._future = work, _pool(threads, os.getpid()).submit(work) if threads > 1 else None
+
+    def withdraw(self) -> bool:
+        """False if it has started."""
+        return self._future is None or self._future.cancel()
+
+    def result(self) -> R:
+        return self._work() if self._future is None or self.withdraw() else self._future.result()
+
+
 def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Yield `function` of each item in order, holding only a few results at a time."""
-    items = list(items)
-    threads = min(thread_count(), len(items))
-    if threads <= 1:
+    """Yield `function` of each item in order, as tasks of which only a few are held at a time."""
+    items, waiting, most = list(items), deque[Task[R]](), 2 * thread_count()
+    if len(items) < 2 or thread_count() < 2:
         yield from map(function, items)
         return
-    pool = ThreadPoolExecutor(threads)
     try:
-        running: deque[Future[R]] = deque()
         for item in items:
-            running.append(pool.submit(run_serially, function, item))
-            if len(running) > threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+            waiting.append(Task(partial(run_serially, function, item)))
+            if len(waiting) >= most:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def all_in_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """`in_threads` for many short calls with small results: each thread takes its share in one go."""
-    threads = min(thread_count(), len(items))
-    shares = list(
-        in_threads(lambda first: [function(item) for item in items[first::threads]], range(threads))
-    )
-    return [shares[i % threads][i // threads] for i in range(len(items))]
-
-
-@contextmanager
-def shared_threads() -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]]:
-    """A `map` on threads that last, for a loop whose rounds are too short to start their own."""
-    with ThreadPoolExecutor(threads := thread_count()) as pool:
-
-        def for_each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-            return list((pool.map if min(threads, len(items)) > 1 else map)(function, items))
-
-        yield for_each
+        for task in waiting:
+            task.withdraw()
 
 
 @cache

@@ -19,7 +19,7 @@ from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
 from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
 from hexlift.diagnose.verdict.table import headline_table
-from hexlift.engine.threads import in_background, serial_blas
+from hexlift.engine.threads import Task, serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.viewer.data_scene import genes_scene, space_scene
@@ -64,7 +64,7 @@ def _scene(
     table = headline_table(findings)
     rows_scene: Callable[[], dict[str, Any]] = partial(space_scene, study, drawn)
     if not data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
-        rows_scene = in_background(rows_scene)
+        rows_scene = Task(rows_scene).result
     shown, rows = [layout_scene(findings, each, drawn) for each in layouts], rows_scene()
     verdicts = partial(label_verdicts, findings.best.page.study)
     colors = [

@@ -11,7 +11,7 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.separation import Divide
-from hexlift.engine.threads import all_in_threads
+from hexlift.engine.threads import in_threads
 
 GAP_COLUMNS = {
     **dict.fromkeys(("island_a", "island_b"), int),
@@ -59,7 +59,7 @@ def measure_gaps(bins: CoarseBins, tears: pd.DataFrame | None) -> Gaps:
         about = agreement, divide.contact, *ends.ravel(), divide.verdict, is_torn, divide.told_apart
         return (a, b, drawn, actual, verdict, names[a], names[b], *sizes, *about), divide
 
-    found = [each for each in all_in_threads(measure, islands.shores) if each]
+    found = [each for each in in_threads(measure, islands.shores) if each]
     return Gaps(table_of([record for record, _ in found], GAP_COLUMNS), [divide for _, divide in found])
 
 

@@ -19,7 +19,7 @@ from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.joining import connected
-from hexlift.engine.threads import all_in_threads, serial_blas
+from hexlift.engine.threads import in_threads, serial_blas
 
 _ROUNDS, _BATCH_VALUES = 6, 1 << 18
 
@@ -98,9 +98,7 @@ def _sites(bins: CoarseBins) -> list[_Site]:
 
     step = max(1, _BATCH_VALUES // (size * data.shape[1]))
     batches = [full[low : low + step] for low in range(0, len(full), step)]
-    return sorted(
-        (site for each in all_in_threads(examine, batches) for site in each), key=lambda site: -site[0]
-    )
+    return sorted((site for each in in_threads(examine, batches) for site in each), key=lambda site: -site[0])
 
 
 def _centered(values: np.ndarray, counted: np.ndarray) -> np.ndarray:

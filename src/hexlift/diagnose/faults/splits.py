@@ -15,7 +15,7 @@ from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.threads import all_in_threads
+from hexlift.engine.threads import in_threads
 
 _ANSWERS = {"continuous": "no border", "bridged": "two, with a bridge", "apart": "two"}
 _COLUMNS = {
@@ -77,5 +77,5 @@ def find_splits(islands: Islands) -> Splits:
             told_apart,
         ), divide
 
-    found = all_in_threads(judge, pairs)
+    found = list(in_threads(judge, pairs))
     return Splits(table_of([record for record, _ in found], _COLUMNS), [divide for _, divide in found])

@@ -20,7 +20,7 @@ from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
 from hexlift.engine.search import error_sums, fitted_centers
 from hexlift.engine.streams import Stream, sample_index
-from hexlift.engine.threads import all_in_threads, serial_blas
+from hexlift.engine.threads import in_threads, serial_blas
 from hexlift.model.fit import check_finite_total, check_size, make_surface
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.options import FitOptions
@@ -131,10 +131,8 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
     def measure_all(_: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
         order = spatial_order(points)
         with serial_blas():
-            return all_in_threads(
-                lambda job: measure(block, points, job[0], job[1], order),
-                list(zip(surfaces, sampled, strict=True)),
-            )
+            jobs = zip(surfaces, sampled, strict=True)
+            return list(in_threads(lambda job: measure(block, points, job[0], job[1], order), jobs))
 
     results = []
     for surface, sums, each, is_sampled in zip(

@@ -30,13 +30,12 @@ from hexlift.diagnose.verdict.oddities import describe_oddities
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
 from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
 from hexlift.engine.matrix.rows import Block
-from hexlift.engine.threads import in_background, run_serially, serial_blas
+from hexlift.engine.threads import Task, serial_blas
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 
 T = TypeVar("T")
-_THREADED_ROWS = 10_000  # With fewer, threads that search for faults only queue for the interpreter.
 
 
 @dataclass(eq=False)
@@ -162,10 +161,7 @@ def judge_fit(
     _ = page.size, page.fair, page.study.graph_rows  # Both threads need these.
     measured, faults = _beside(page.study, measures), _faults_of(page, min_island)
     if faults and diagnose:
-        if page.layout.n < _THREADED_ROWS:
-            run_serially(faults.find_all)
-        else:
-            faults.find_all()
+        faults.find_all()
     confirmed = _confirmed(faults)
     score, fair_score, curve = measured()
     fidelity = measure_fidelity(yardstick, page, fair_score, confirmed)
@@ -196,7 +192,7 @@ def _confirmed(faults: Faults | None) -> Confirmed:
 
 def _beside(study: Study, measures: Callable[[], T]) -> Callable[[], T]:
     """The measures' kernels let go of the interpreter, which the search for faults mostly holds."""
-    return in_background(measures) if study.data.in_memory else measures
+    return Task(measures).result if study.data.in_memory else measures
 
 
 @serial_blas()  # Idle BLAS threads spin, and take a core from ours.

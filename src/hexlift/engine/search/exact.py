@@ -18,7 +18,7 @@ from hexlift.engine.ordering import spatial_order
 from hexlift.engine.search.masks import WORD
 from hexlift.engine.search.sifting import RUN, Questions, Ranked, Runs, measure_radii, roughen, sift
 from hexlift.engine.search.sparse import rank_wide_rows
-from hexlift.engine.threads import all_in_threads, serial_blas
+from hexlift.engine.threads import in_threads, serial_blas
 
 _QUERY_TILE = 128
 _REGION_ROWS, _FEWEST_REGIONS = 256, 6
@@ -177,7 +177,7 @@ def _sift_runs(runs: Runs, asked: Questions, found: Ranked) -> None:
             (np.ones_like(rough), values, np.empty((len(which), 3)), listed),
         )
 
-    all_in_threads(sift_tile, range(0, len(order), _QUERY_TILE))
+    list(in_threads(sift_tile, range(0, len(order), _QUERY_TILE)))
 
 
 def _target_distances(rows: Rows, queries: np.ndarray, targets: np.ndarray) -> np.ndarray:

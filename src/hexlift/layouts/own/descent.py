@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from hexlift.engine.forces.attraction import attract, move
 from hexlift.engine.forces.repulsion import field_of
-from hexlift.engine.threads import shared_threads
+from hexlift.engine.threads import in_threads
 from hexlift.layouts.own.distances import distance_forces, standardized
 from hexlift.layouts.own.regions import Regions
 from hexlift.layouts.own.start import Atlas
@@ -71,26 +71,23 @@ def descend(
             points[piece], tuple(state[:, piece]), pulls[piece], pushes[piece], *own, on_regions, settings
         )
 
-    with shared_threads() as for_each:
-        for exaggeration, distance_weight, fading, targets in _schedule(atlas, weight):
-            field = field_of(points, low, high)
-            repulsion = n / max(sum(for_each(find_forces, pieces)), 1e-3 * n)
-            spread = float(
-                np.average(np.square(places - np.average(places, 0, shares)).sum(axis=1), weights=shares)
-            )
-            leash = _LEASH / max(spread, 4.0) / exaggeration
-            on_regions = (
-                distance_weight
-                / exaggeration
-                * distance_forces(places, targets, atlas.weights, shares, fading)
-            )
-            on_regions = (on_regions + leash * places).astype(np.float32)
-            settings = np.array([leash, repulsion / exaggeration, _MOMENTUM, _LONGEST_STEP], np.float32)
-            sums, corners = map(np.array, zip(*for_each(step, pieces), strict=True))
-            places, low, high = (
-                sums.sum(axis=0) / regions.sizes[:, None],
-                corners[:, 0].min(axis=0),
-                corners[:, 1].max(axis=0),
-            )
-            advance(1 / sum(_STEPS))
+    for exaggeration, distance_weight, fading, targets in _schedule(atlas, weight):
+        field = field_of(points, low, high)
+        repulsion = n / max(sum(in_threads(find_forces, pieces)), 1e-3 * n)
+        spread = float(
+            np.average(np.square(places - np.average(places, 0, shares)).sum(axis=1), weights=shares)
+        )
+        leash = _LEASH / max(spread, 4.0) / exaggeration
+        on_regions = (
+            distance_weight / exaggeration * distance_forces(places, targets, atlas.weights, shares, fading)
+        )
+        on_regions = (on_regions + leash * places).astype(np.float32)
+        settings = np.array([leash, repulsion / exaggeration, _MOMENTUM, _LONGEST_STEP], np.float32)
+        sums, corners = map(np.array, zip(*in_threads(step, pieces), strict=True))
+        places, low, high = (
+            sums.sum(axis=0) / regions.sizes[:, None],
+            corners[:, 0].min(axis=0),
+            corners[:, 1].max(axis=0),
+        )
+        advance(1 / sum(_STEPS))
     return points.astype(np.float64)
