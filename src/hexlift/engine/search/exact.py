@@ -15,6 +15,7 @@ from hexlift.engine.matrix.scan import group_sums
 from hexlift.engine.matrix.wide import is_wide
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
+from hexlift.engine.search.centers import nearest_centers
 from hexlift.engine.search.masks import WORD
 from hexlift.engine.search.sifting import RUN, Questions, Ranked, Runs, measure_radii, roughen, sift
 from hexlift.engine.search.sparse import rank_wide_rows
@@ -98,10 +99,10 @@ def _by_regions(rows: np.ndarray, queries: int) -> tuple[np.ndarray, np.ndarray]
     n = len(rows)
     if n < _FEWEST_REGIONS * _REGION_ROWS or 8 * queries < n:
         return np.arange(n, dtype=np.int32), _even_cuts(np.array([n]))
-    region = _likest(rows, rows[::_REGION_ROWS])
+    region = nearest_centers(rows, rows[::_REGION_ROWS].astype(np.float64))
     # From rows to means: noise makes a few of the rows nearest to nearly all.
     counts, sums = group_sums(rows, region, region.max() + 1)
-    region = _likest(rows, sums[counts > 0] / counts[counts > 0, None])
+    region = nearest_centers(rows, sums[counts > 0] / counts[counts > 0, None])
     return np.argsort(region, kind="stable").astype(np.int32), _even_cuts(np.bincount(region))
 
 
@@ -113,15 +114,6 @@ def _even_cuts(sizes: np.ndarray) -> np.ndarray:
         for size, end in zip(sizes, ends, strict=True)
     ]
     return np.append(np.concatenate(starts), ends[-1]).astype(np.int64)
-
-
-def _likest(rows: np.ndarray, centers: np.ndarray) -> np.ndarray:
-    """About the nearest centre to each row. It is a hint, so rounding does no harm."""
-    offsets, step = centers.astype(np.float64) - centers[0], max(1, (1 << 16) // len(centers))
-    halves = 0.5 * np.einsum("ij,ij->i", offsets, offsets) + offsets @ centers[0]
-    return np.concatenate(
-        [(halves - rows[low : low + step] @ offsets.T).argmin(axis=1) for low in range(0, len(rows), step)]
-    )
 
 
 def _runs(block: np.ndarray, start: int, order: np.ndarray, cuts: np.ndarray, queries: np.ndarray) -> Runs:
@@ -160,7 +152,7 @@ def _rough(block: np.ndarray, order: np.ndarray, shift: np.ndarray, scale: float
 
 def _sift_runs(runs: Runs, asked: Questions, found: Ranked) -> None:
     asked = Questions(*(frozen(np.ascontiguousarray(each)) for each in asked))
-    home = _likest(asked.queries, runs.centers)
+    home = nearest_centers(asked.queries, runs.centers)
     order = np.argsort(home, kind="stable").astype(np.int32)
 
     def sift_tile(first: int) -> None:
