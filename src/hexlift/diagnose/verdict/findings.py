@@ -121,6 +121,8 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
         )
         edges = sum(map(len, tear.edges)) / len(linked)
         share = tear.weight**4 * (edges + tear.paths**2)
+        # With a deep dip it is a thin bridge, of which another sample of the rows may show another.
+        clarity = max(0.5, tear.weight) if tear.divide.dip >= rules.WHOLE_EDGE else 0.0
         sides = Side(row.name_a, a), Side(row.name_b, b)
         strands = faults.drawn.places[tear.pairs[:: -(-len(tear.pairs) // _STRANDS)]]
         finding = Finding(
@@ -131,8 +133,7 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
             sides,
             tear.divide,
             _ends(row),
-            strands,
-            max(0.5, tear.weight),
+            strands, clarity,
         )
         yield (row.island_a, row.island_b), finding
 
