@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -15,6 +15,7 @@ from hexlift.api.keywords import ModelOptions, check_keywords, part, read, study
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
+from hexlift.api.warming import compiling_aside
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
 from hexlift.common.files import PathLike
@@ -28,7 +29,6 @@ from hexlift.diagnose.verdict.judging import Verdict, judge_layouts
 from hexlift.diagnose.verdict.origins import warn_of_other_origins
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.threads import thread_count
-from hexlift.engine.warming import compiling_aside, is_first_run
 from hexlift.layouts.adapters import default_methods
 from hexlift.layouts.cache import cache_folder
 from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid
@@ -166,9 +166,8 @@ def open_maker(
     part(FitOptions, options, seed=seed)
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
-    first = is_first_run()
-    with compiling_aside() if first else nullcontext(), closing(Workers(jobs)) as workers:
-        with progress.step("Reading"):
+    with closing(Workers(jobs)) as workers:
+        with compiling_aside(progress), progress.step("Reading"):
             wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
             wanted |= {"with_genes": bool(plan.null), "with_alternatives": True}
             study = study_of(
@@ -176,9 +175,7 @@ def open_maker(
                 options,
                 seed,
             )
-        check_k(plan.k, study.data.n)
-        if first:
-            progress.say("Compiling, which takes several seconds on the first run only.")
+            check_k(plan.k, study.data.n)
         if plan.diagnose:
             gather_ahead(study, plan.queries)
         with progress.step("Checking what the layouts were made from"):

@@ -5,48 +5,51 @@ from __future__ import annotations
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from hexlift.engine import compiled
-from hexlift.engine.matrix.wrapping import as_rows
-from hexlift.engine.search import nearest_centers, rank_rows, sifting
+from hexlift.api.keywords import single_page
+from hexlift.common.progress import Progress
+from hexlift.diagnose.measures.reliability import order_measures
+from hexlift.diagnose.measures.score import score_page
+from hexlift.engine.compiled import is_cached, was_compiled
+from hexlift.engine.search import SLOWEST_KERNEL
 from hexlift.engine.threads import thread_count
+from hexlift.model.fit import fit_layout
+from hexlift.model.options import FitOptions
 
-
-def is_first_run() -> bool:
-    return not compiled.was_compiled(sifting.sift)
+_SEARCH = "import numpy, hexlift.engine.search as search; search.nearest_rows(numpy.eye(9), 3)"
 
 
 @contextmanager
-def compiling_aside() -> Iterator[None]:
-    """The kernels come back through numba's cache. If the process fails, they are compiled here as usual."""
-    if thread_count() < 2 or not compiled.is_cached(sifting.sift) or getattr(sys, "frozen", False):
-        yield
-        return
-    try:
-        quiet = subprocess.DEVNULL
-        helper = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet
-        )
-    except OSError:
-        yield
-        return
-    compiled.compiling.append(helper)
+def compiling_aside(progress: Progress) -> Iterator[None]:
+    """Nothing within may search, as numba's cache is not safe for two writers. The kernels come back through that
+    cache, and if the other process fails they are compiled here as usual.
+    """
+    first, helper = not was_compiled(SLOWEST_KERNEL), None
+    if first and thread_count() > 1 and is_cached(SLOWEST_KERNEL) and not getattr(sys, "frozen", False):
+        quiet, command = subprocess.DEVNULL, _SEARCH
+        with suppress(OSError):
+            helper = subprocess.Popen(
+                [sys.executable, "-P", "-c", command], stdin=quiet, stdout=quiet, stderr=quiet
+            )
     try:
         yield
+        if first:
+            progress.say("Compiling, which takes several seconds on the first run only.")
+        if helper:
+            _compile_the_rest()
+            helper.wait()
     finally:
-        helper.kill()
-        helper.wait()
-        compiled.compiling.remove(helper)
+        if helper:
+            helper.kill()
+            helper.wait()
 
 
-def _use_the_searches() -> None:
-    rows, index = np.random.default_rng(0).random((40, 3)), np.arange(40)
-    rank_rows(as_rows(rows), as_rows(rows[:, :2]), index, 3)
-    nearest_centers(rows, rows[:5])
-
-
-if __name__ == "__main__":
-    _use_the_searches()
+def _compile_the_rest() -> None:
+    rows = np.sin(np.arange(180.0).reshape(60, 3) ** 2)
+    page = single_page(rows, rows[:, :2].copy(), {}, 0)
+    fit_layout(page.study.space, page.layout, FitOptions())
+    score_page(page)
+    order_measures(page.study, [page.layout], None)

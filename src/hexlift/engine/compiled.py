@@ -15,7 +15,6 @@ from hexlift.common.errors import InputError
 _ENGINE = sorted(Path(__file__).parent.rglob("*.py"))
 _SOURCES = hashlib.sha256(b"".join([__version__.encode(), *map(Path.read_bytes, _ENGINE)])).hexdigest()[:10]
 F = TypeVar("F", bound=Callable[..., Any])
-compiling: list[Any] = []  # Processes that are filling the cache. See `warming`.
 
 
 def _compile(function: F, **options: Any) -> F:
@@ -53,9 +52,3 @@ def was_compiled(function: Any) -> bool:
     return bool(function.signatures) or (
         is_cached(function) and any(Path(function.stats.cache_path).glob(name))
     )
-
-
-def await_compiling() -> None:
-    """Called before a kernel that another process may be compiling: numba's cache is not safe for two writers."""
-    for process in list(compiling):
-        process.wait()

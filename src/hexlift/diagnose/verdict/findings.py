@@ -133,7 +133,8 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
             sides,
             tear.divide,
             _ends(row),
-            strands, clarity,
+            strands,
+            clarity,
         )
         yield (row.island_a, row.island_b), finding
 

@@ -21,8 +21,10 @@ from hexlift.engine.search.centers import error_sums, fitted_centers, nearest_ce
 from hexlift.engine.search.clustering import kmeans
 from hexlift.engine.search.exact import rank_rows
 from hexlift.engine.search.ordered import full_order
+from hexlift.engine.search.sifting import sift as SLOWEST_KERNEL
 
 __all__ = [
+    "SLOWEST_KERNEL",
     "error_sums",
     "fitted_centers",
     "full_order",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.compiled import await_compiling, kernel, summing_kernel
+from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.lanes import prefetch_row, set_shifted_row, squared_distance
 from hexlift.engine.matrix.distances import distances_to, sparse_distances
 from hexlift.engine.matrix.products import sparse_product
@@ -154,7 +154,6 @@ def _search(
 def _search_dense(
     block: np.ndarray, centers: np.ndarray, hints: np.ndarray, order: np.ndarray | None = None
 ) -> np.ndarray:
-    await_compiling()
     out = np.empty(len(block), np.int32)
     if order is None or len(block) >= _MANY_ROWS:
         order = order_by(hints, len(centers))

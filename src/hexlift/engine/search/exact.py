@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.engine.compiled import await_compiling
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, rows_per_block
@@ -60,7 +59,6 @@ def nearest_in_pool(
 
 
 def _search(asked: Questions, k: int, rows: Rows, *guide: Rows) -> Ranked:
-    await_compiling()
     count = len(asked.queries)
 
     def scan(start: int, block: Block, *points: np.ndarray) -> Ranked:
