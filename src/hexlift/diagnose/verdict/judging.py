@@ -16,7 +16,6 @@ from hexlift.common.progress import Progress
 from hexlift.common.words import listed
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.measures.ahead import bin_ahead
 from hexlift.diagnose.measures.fidelity import Confirmed, Fidelity, Yardstick, measure_fidelity
 from hexlift.diagnose.measures.quality import Quality, measure_quality
 from hexlift.diagnose.measures.reach import within_reach
@@ -215,7 +214,7 @@ def judge_layouts(
 
     measured = _beside(study, shared) if diagnose else shared
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
-        bin_ahead(page := Page(study, layout), options)
+        page = Page(study, layout)
         fit = fit_layout(study.space, layout, options)
         judged.append(judge_fit(name, yardstick, page, fit, diagnose=diagnose, min_island=min_island))
         warn_if_unrelated(

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy.sparse as sp
@@ -65,10 +63,6 @@ class BinSums:
     def merged(self, other: BinSums) -> BinSums:
         arrays = map(frozen, (self.keys, self.totals, other.keys, other.totals))
         return BinSums(*_merge(*arrays), self.p, self.k)
-
-
-# By layout, data and lattice.
-_ahead: WeakKeyDictionary[Rows, dict[Rows, dict[bytes, BinSums]]] = WeakKeyDictionary()
 
 
 @kernel
@@ -286,9 +280,6 @@ def sum_block(
 
 def bin_sums(data: Rows, layout: Rows, binnings: Sequence[Binning]) -> list[BinSums]:
     """The sums for every binning, from one pass over the rows."""
-    known = _ahead.get(layout, {}).get(data, {})
-    if known and all(_name(each) in known for each in binnings):
-        return [known[_name(each)] for each in binnings]
     shifts = data.shift, layout.shift
     return reduce_blocks(
         lambda _, block, points: sum_block(block, points, binnings, *shifts),
@@ -296,16 +287,6 @@ def bin_sums(data: Rows, layout: Rows, binnings: Sequence[Binning]) -> list[BinS
         data,
         layout,
     )
-
-
-def sum_ahead(data: Rows, layout: Rows, binnings: Sequence[Binning]) -> None:
-    """One pass now, from which `bin_sums` will answer for any of these lattices."""
-    sums = bin_sums(data, layout, binnings)
-    _ahead[layout] = {data: {_name(each): own for each, own in zip(binnings, sums, strict=True)}}
-
-
-def _name(binning: Any) -> bytes:
-    return b"".join(np.asarray(getattr(binning, each.name)).tobytes() for each in fields(binning))
 
 
 def passes(expected_bins: Sequence[float], p: int) -> Iterator[slice]:
