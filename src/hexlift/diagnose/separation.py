@@ -119,10 +119,8 @@ def separate(
     first, second = (_ordinary(each, grain, rng) for each in _relevant(first, second, seed))
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None
-    rows, upper = (
-        np.vstack([first, second]).astype(np.float64),
-        np.arange(len(first) + len(second)) >= len(first),
-    )
+    rows = np.vstack([first, second]).astype(np.float64)
+    upper = np.arange(len(first) + len(second)) >= len(first)
     rows -= rows.mean(axis=0)
     rows /= np.abs(rows).max() or 1.0
     with serial_blas():

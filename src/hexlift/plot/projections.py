@@ -150,11 +150,9 @@ def tour(
     """Write an animated GIF, `size` pixels high: the layout, beside a grand tour of the data and the wireframe."""
     from PIL import Image
 
-    fit, frames, size = (
-        fit_of(result, layout),
-        check_whole("frames", frames, 2, 2000),
-        check_whole("size", size, 100, 2000),
-    )
+    fit = fit_of(result, layout)
+    frames = check_whole("frames", frames, 2, 2000)
+    size = check_whole("size", size, 100, 2000)
     files = fit.rows("A tour")[0].dataset.files
     check_output(path, files)
     check_suffix(path, ".gif")

@@ -98,11 +98,9 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
     placed = on_page(points)
     if judged.dimensions == 1:
         placed[:, 1] = generator(0, Stream.JITTER).uniform(-0.25, 0.25, len(placed))
-    surfaces, peers, (rows, torn) = (
-        _surfaces(judged),
-        findings.peers(judged),
-        _placed_rows(judged, drawn, points),
-    )
+    surfaces = _surfaces(judged)
+    peers = findings.peers(judged)
+    (rows, torn) = _placed_rows(judged, drawn, points)
     return {
         "name": judged.name,
         "dimensions": judged.dimensions,

@@ -48,10 +48,8 @@ class Viewer(anywidget.AnyWidget):
     @traitlets.validate("selection")
     def _as_positions(self, proposal: Any) -> list[int]:
         """Positions or a mask, in any container."""
-        n, values = (
-            self._dataset.input_rows,
-            np.asarray([] if proposal["value"] is None else proposal["value"]),
-        )
+        n = self._dataset.input_rows
+        values = np.asarray([] if proposal["value"] is None else proposal["value"])
         if values.dtype == bool and values.shape == (n,):
             values = np.flatnonzero(values)
         if values.size and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() >= n):

@@ -32,11 +32,9 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
             rows = frozen(rows - rows.mean(axis=0))
             spectrum = _spectrum(rows)
             if spectrum[0] > 0:
-                fitted, data, third = (
-                    _fitted_share(rows, points, page.study.seed),
-                    _top_two(spectrum),
-                    spectrum[2] / spectrum[0],
-                )
+                fitted = _fitted_share(rows, points, page.study.seed)
+                data = _top_two(spectrum)
+                third = spectrum[2] / spectrum[0]
                 flattened = fitted >= max(rules.THIN, data + rules.FLATTER) and third >= rules.LOST_AXIS
                 records.append((names[code], len(rows), fitted, data, third, flattened))
     return table_of(records, _COLUMNS)

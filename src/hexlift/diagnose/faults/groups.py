@@ -101,10 +101,8 @@ def _reversals(names: np.ndarray, on_page: np.ndarray, in_data: np.ndarray) -> p
     found = []
     for a, name in enumerate(names):
         others = np.flatnonzero((on_page[a] > 0) & (in_data[a] > 0))
-        drawn, actual = (
-            on_page[a, others] / on_page[a, others, None],
-            in_data[a, others, None] / in_data[a, others],
-        )
+        drawn = on_page[a, others] / on_page[a, others, None]
+        actual = in_data[a, others, None] / in_data[a, others]
         # The data's half always counts, and the page's up to the same.
         size = np.where(
             (drawn >= rules.REVERSED[0]) & (actual >= rules.REVERSED[1]),

@@ -27,10 +27,8 @@ class RowFaults:
         """For the rows at `index`, two columns: whether each is misplaced, and its tear or -1."""
         at = np.minimum(np.searchsorted(self.linked, index), len(self.linked) - 1)
         found = np.column_stack([self.misplaced.of_graph[at], self.tears.of_graph[at]]).astype(np.int32)
-        others, step = (
-            np.flatnonzero(self.linked[at] != index),
-            rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1])),
-        )
+        others = np.flatnonzero(self.linked[at] != index)
+        step = rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1]))
         for part in (others[low : low + step] for low in range(0, len(others), step)):
             rows = block[part]
             like = (

@@ -101,10 +101,8 @@ def find_tears(page: Page) -> Tears | None:
     if page.layout.p != 2 or len(study.probe) < rules.FEWEST_LINKED:
         return None
     drawn, graph, found = drawn_graph(page), study.graph, []
-    seams, settled = (
-        sorted(_seams(drawn), key=lambda each: -len(each.links)),
-        np.zeros(len(graph.links), bool),
-    )
+    seams = sorted(_seams(drawn), key=lambda each: -len(each.links))
+    settled = np.zeros(len(graph.links), bool)
     # Many balls see one seam. The one that sees most of it speaks for them all.
     for seam in seams:
         if settled[seam.links].any() or not _was_avoidable(drawn, seam):

@@ -124,10 +124,8 @@ def measure_fidelity(yardstick: Yardstick, page: Page, score: Score, confirmed: 
     """`score` is that of `page.fair`. Points that were flung off the page are left out."""
     fair, placed = page.fair, ~page.bulk.is_wild[page.study.graph_members][yardstick.members]
     points = (fair.graph_points[yardstick.members] - fair.frame.center) / fair.frame.radius
-    (tearing, by_tearing), (stress, by_stress) = (
-        _tearing(yardstick, points, placed),
-        _stress(yardstick, points, placed),
-    )
+    (tearing, by_tearing) = _tearing(yardstick, points, placed)
+    (stress, by_stress) = _stress(yardstick, points, placed)
     parts = np.array([1 - score.value, tearing, stress])
     weights = _POWERS / (parts + _FLOORS)
     # The score uses every row, so a row moves it less than it moves the parts that use a sample.

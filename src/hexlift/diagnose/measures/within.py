@@ -41,8 +41,6 @@ def within_bins(
             distances = counts = np.empty(0)
             if rows is not None:
                 slots = find_bins(binning, sums.keys, page.graph_points)
-                distances, counts = (
-                    distances_to(rows, sums.lifted_means(data) - study.moments[0], slots),
-                    sums.counts[slots],
-                )
+                distances = distances_to(rows, sums.lifted_means(data) - study.moments[0], slots)
+                counts = sums.counts[slots]
             yield Within(study.within(sums), len(sums.keys), distances, counts)

@@ -190,11 +190,9 @@ def _splits(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
             f"{_evidence(divide)}."
         )
         sides = tuple(Side(split.label, islands=(each,), labels=(split.label,)) for each in islands)
-        rows, share, ends = (
-            split.rows_a + split.rows_b,
-            split.rows_b / faults.islands.page.layout.n,
-            _ends(split),
-        )
+        rows = split.rows_a + split.rows_b
+        share = split.rows_b / faults.islands.page.layout.n
+        ends = _ends(split)
         yield islands, Finding("split label", sentence, rows, share, sides, divide, ends, ends[None])
 
 

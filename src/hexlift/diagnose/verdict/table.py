@@ -65,10 +65,8 @@ def ranking_table(findings: Verdict) -> pd.DataFrame:
     if settings.dropna().duplicated().any():  # Some were run under several seeds.
         for measure, prefix in (("score", ""), ("fidelity", "fidelity_")):
             runs = table[measure].groupby(settings)
-            table[f"{prefix}seed_mean"], table[f"{prefix}seed_sd"] = (
-                runs.transform("mean"),
-                runs.transform("std"),
-            )
+            table[f"{prefix}seed_mean"] = runs.transform("mean")
+            table[f"{prefix}seed_sd"] = runs.transform("std")
     return table
 
 

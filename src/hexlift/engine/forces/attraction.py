@@ -58,10 +58,8 @@ def attract(
 ) -> None:
     """The pull on each point from `first` on, of as many as `out` has rows."""
     # Neighbours are fetched first, both coordinates in one load, so that the sum over them can vectorise.
-    pairs, fetched = (
-        points.view(np.uint64).ravel(),
-        np.empty(np.diff(starts[first : first + len(out) + 1]).max(), np.uint64),
-    )
+    pairs = points.view(np.uint64).ravel()
+    fetched = np.empty(np.diff(starts[first : first + len(out) + 1]).max(), np.uint64)
     near, two = fetched.view(np.float32), np.uint64(2)
     for i in range(len(out)):
         x, y, pull_x, pull_y = points[first + i, 0], points[first + i, 1], np.float32(0), np.float32(0)
@@ -97,14 +95,12 @@ def move(
             region = np.uint32(regions[i, c])
             pulls[i, 0] += shares[i, c] * region_forces[region, 0]
             pulls[i, 1] += shares[i, c] * region_forces[region, 1]
-    at, pull, pushed, speed, gains, rates = (
-        points.ravel(),
-        pulls.ravel(),
-        pushes.ravel(),
-        state[0].ravel(),
-        state[1].ravel(),
-        state[2].ravel(),
-    )
+    at = points.ravel()
+    pull = pulls.ravel()
+    pushed = pushes.ravel()
+    speed = state[0].ravel()
+    gains = state[1].ravel()
+    rates = state[2].ravel()
     for j in range(len(at)):
         force = pull[j] + push * pushed[j] - leash * at[j]
         gains[j] = (

@@ -60,21 +60,17 @@ def _read(
     for i in range(len(points)):
         x, y = (points[i, 0] - low[0]) * scale, (points[i, 1] - low[1]) * scale
         column, row = np.uint32(x), np.uint32(y)
-        (across, across_slope), (up, up_slope) = (
-            _splines(x - np.float32(column)),
-            _splines(y - np.float32(row)),
-        )
+        (across, across_slope) = _splines(x - np.float32(column))
+        (up, up_slope) = _splines(y - np.float32(row))
         value = slope_x = slope_y = np.float32(0)
         for a in range(4):
             line = line_slope = np.float32(0)
             for b in range(4):
                 node = field[column + np.uint32(a), row + np.uint32(b)]
                 line, line_slope = line + node * up[b], line_slope + node * up_slope[b]
-            value, slope_x, slope_y = (
-                value + line * across[a],
-                slope_x + line * across_slope[a],
-                slope_y + line_slope * across[a],
-            )
+            value = value + line * across[a]
+            slope_x = slope_x + line * across_slope[a]
+            slope_y = slope_y + line_slope * across[a]
         out[i, 0], out[i, 1] = np.float32(-0.5) * scale * slope_x, np.float32(-0.5) * scale * slope_y
         total += float(value) - 1.0
     return total
@@ -110,11 +106,9 @@ def field_of(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> Field:
     spacing = _SPACING * 1.25 ** math.ceil(math.log(wanted / _SPACING, 1.25) - 1e-9)
     nodes = int(extent / spacing) + 5
     size = scipy.fft.next_fast_len(math.ceil(1.1 ** math.ceil(math.log(2 * nodes, 1.1))), real=True)
-    grid, scale, workers = (
-        np.zeros((nodes, nodes), np.float32),
-        np.float32(1 / spacing),
-        thread_count() if nodes > 300 else 1,
-    )
+    grid = np.zeros((nodes, nodes), np.float32)
+    scale = np.float32(1 / spacing)
+    workers = thread_count() if nodes > 300 else 1
     _spread(points, low, scale, grid)
     # Axis by axis, so that the padding's rows are never transformed.
     waves = scipy.fft.fft(scipy.fft.rfft(grid, size, workers=workers), size, axis=0, workers=workers)

@@ -158,15 +158,11 @@ class StoredRows(Rows):
 def _shared_run(matrix: Block, start: int, stop: int) -> Block:
     """Rows of a canonical CSR matrix, as read-only views. Slicing would copy them, and so would the constructor."""
     starts = matrix.indptr[start : stop + 1]
-    run, block = (
-        slice(starts[0], starts[-1]),
-        sp.csr_array((len(starts) - 1, matrix.shape[1]), dtype=matrix.dtype),
-    )
-    block.data, block.indices, block.indptr = (
-        frozen(matrix.data[run]),
-        frozen(matrix.indices[run]),
-        starts - starts[0],
-    )
+    run = slice(starts[0], starts[-1])
+    block = sp.csr_array((len(starts) - 1, matrix.shape[1]), dtype=matrix.dtype)
+    block.data = frozen(matrix.data[run])
+    block.indices = frozen(matrix.indices[run])
+    block.indptr = starts - starts[0]
     block.has_canonical_format = True
     return block
 

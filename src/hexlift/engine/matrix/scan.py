@@ -88,10 +88,8 @@ def block_moments(block: Block, shift: np.ndarray) -> tuple[np.ndarray, np.ndarr
         return _moments(block, shift)
     first, second = np.zeros((2, len(shift)))
     for low in range(0, block.nnz, _VALUES_AT_ONCE):
-        values, columns = (
-            block.data[low : low + _VALUES_AT_ONCE].astype(np.float64),
-            block.indices[low : low + _VALUES_AT_ONCE],
-        )
+        values = block.data[low : low + _VALUES_AT_ONCE].astype(np.float64)
+        columns = block.indices[low : low + _VALUES_AT_ONCE]
         first += np.bincount(columns, values, len(shift))
         second += np.bincount(columns, values**2, len(shift))
     return first, second

@@ -76,10 +76,8 @@ def _search(asked: Questions, k: int, rows: Rows, *guide: Rows) -> Ranked:
 
 def _merged(first: Ranked, later: Ranked) -> Ranked:
     """A stable sort keeps ties in order of position."""
-    distances, neighbors = (
-        np.hstack([first.distances, later.distances]),
-        np.hstack([first.neighbors, later.neighbors]),
-    )
+    distances = np.hstack([first.distances, later.distances])
+    neighbors = np.hstack([first.neighbors, later.neighbors])
     best = np.argsort(distances, axis=1, kind="stable")[:, : first.distances.shape[1]]
     return Ranked(
         np.take_along_axis(distances, best, 1),

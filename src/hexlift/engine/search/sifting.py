@@ -176,10 +176,8 @@ def sift(
                 if limits[q, t] > far:
                     continue
                 middle = limits[q, t] * squared_scale - length
-                surely, maybe = (
-                    _count(values, at, size, middle - doubt),
-                    _count(values, at, size, middle + doubt),
-                )
+                surely = _count(values, at, size, middle - doubt)
+                maybe = _count(values, at, size, middle + doubt)
                 if maybe == 0:
                     break
                 in_doubt = (

@@ -119,10 +119,8 @@ class Sources:
             use_rep = key if key in held.obsm else "X" if held.var_names.isin(variables).any() else None
             if key in held.obsm and n_pcs is None:
                 n_pcs = held.obsm[key].shape[1]
-        self.annotated, self.choice = (
-            held,
-            choose_data(held, name, use_rep, n_pcs, _keys_named(held, layouts)),
-        )
+        self.annotated = held
+        self.choice = choose_data(held, name, use_rep, n_pcs, _keys_named(held, layouts))
         key, count = self.choice.key, self.choice.count
         self.notes.append(self.choice.note)
         table = table_from(loaded(self.choice.matrix), name, from_file=from_file)

@@ -197,10 +197,8 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
         return frame[frame.attrs["_index"]]
 
     check_shape(name, getattr(index(store["obs"]), "shape", (1,))[0], 1)
-    genes, values = (
-        pd.Index(read_elem(index(store["var"]))),
-        stored_matrix(store["X"]) if "X" in store else None,
-    )
+    genes = pd.Index(read_elem(index(store["var"])))
+    values = stored_matrix(store["X"]) if "X" in store else None
     settings = {}
     for key in store.get("uns", ()):
         entry = store["uns"][key]

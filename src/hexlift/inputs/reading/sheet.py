@@ -79,10 +79,8 @@ def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[l
         cells = [row[j] for j in numeric if j < len(row)]
         if not any(row) or _is_comment(row[0]) or (len(row) != width and 2 * len(row) <= width):
             return False
-        numbers, absent = (
-            sum(map(looks_numeric, cells)),
-            sum(cell in MISSING and cell != "" for cell in cells),
-        )
+        numbers = sum(map(looks_numeric, cells))
+        absent = sum(cell in MISSING and cell != "" for cell in cells)
         texts = sum(cell != "" for cell in cells) - numbers - absent
         return numbers + absent > 0 and numbers + absent >= texts
 

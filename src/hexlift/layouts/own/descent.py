@@ -84,10 +84,8 @@ def descend(
         on_regions = (on_regions + leash * places).astype(np.float32)
         settings = np.array([leash, repulsion / exaggeration, _MOMENTUM, _LONGEST_STEP], np.float32)
         sums, corners = map(np.array, zip(*in_threads(step, pieces), strict=True))
-        places, low, high = (
-            sums.sum(axis=0) / regions.sizes[:, None],
-            corners[:, 0].min(axis=0),
-            corners[:, 1].max(axis=0),
-        )
+        places = sums.sum(axis=0) / regions.sizes[:, None]
+        low = corners[:, 0].min(axis=0)
+        high = corners[:, 1].max(axis=0)
         advance(1 / sum(_STEPS))
     return points.astype(np.float64)
