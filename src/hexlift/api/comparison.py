@@ -34,10 +34,27 @@ from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.model.surface import axis_names
 
 
+def _by_layout(key: str, about: str) -> Any:
+    def tables(self: Comparison) -> dict[str, pd.DataFrame]:
+        found = {name: fault_table(each, key) for name, each in self._findings.layouts.items()}
+        return {name: table for name, table in found.items() if table is not None}
+
+    return property(tables, doc=f"{about} A layout that was not tested has no entry.")
+
+
 class Comparison(Viewable):
     """Layouts of one data set, ranked and diagnosed. Most attributes are dictionaries by layout name."""
 
     __module__ = "hexlift"
+    findings = _by_layout("findings", "The worst faults as sentences, ten at most.")
+    tears = _by_layout("tear_places", "Where neighbours in the data are drawn apart.")
+    gaps = _by_layout("gaps", "The white space between neighbouring islands, against the data's.")
+    overlaps = _by_layout("overlap_regions", "Where groups that are apart in the data are drawn together.")
+    flatness = _by_layout("flatness", "Whether each group is drawn flatter than it is.")
+    crumpling = _by_layout("crumpling", "Whether each island has too many dimensions for a page.")
+    groups = _by_layout("groups", "Each pair of labels: their distance on the page and in the data.")
+    reversals = _by_layout("group_reversals", "Labels drawn nearer to one label that are nearer to another.")
+    splits = _by_layout("splits", "Labels drawn as several islands, and whether a border parts them.")
 
     def __init__(self, findings: Verdict, trials: pd.DataFrame | None = None) -> None:
         self._findings, self._version = findings, __version__
@@ -65,15 +82,12 @@ class Comparison(Viewable):
     def _dataset(self) -> Dataset:
         return self._findings.study.space.dataset
 
-    def _by_layout(self, key: str) -> dict[str, pd.DataFrame]:
-        tables = {name: fault_table(each, key) for name, each in self._findings.layouts.items()}
-        return {name: table for name, table in tables.items() if table is not None}
-
     @property
     def _tables(self) -> dict[str, dict[str, pd.DataFrame]]:
-        by_key = {key: self._by_layout(key) for key in FAULT_TABLES}
+        layouts = self._findings.layouts.items()
+        tables = {name: {key: fault_table(each, key) for key in FAULT_TABLES} for name, each in layouts}
         return {
-            name: {key: each[name] for key, each in by_key.items() if name in each} for name in self.models
+            name: {key: each for key, each in own.items() if each is not None} for name, own in tables.items()
         }
 
     @property
@@ -90,11 +104,6 @@ class Comparison(Viewable):
         """Fidelity and its three parts for a shuffled layout, and what is within reach on this data."""
         return reach_table(self._findings)
 
-    @property
-    def findings(self) -> dict[str, pd.DataFrame]:
-        """The worst faults as sentences, ten at most. Here and below, a layout that was not tested has no entry."""
-        return self._by_layout("findings")
-
     def sides(self, layout: str | None, finding: int) -> tuple[np.ndarray, np.ndarray]:
         """The positions in the data of the two sets of rows that a layout's finding, counted from 0, is about.
 
@@ -109,41 +118,6 @@ class Comparison(Viewable):
         first, second, *_ = (*(side.among(placed) for side in sides), np.empty(0, np.int64))
         positions = self._dataset.positions
         return (first, second) if positions is None else (positions[first], positions[second])
-
-    @property
-    def tears(self) -> dict[str, pd.DataFrame]:
-        return self._by_layout("tear_places")
-
-    @property
-    def gaps(self) -> dict[str, pd.DataFrame]:
-        return self._by_layout("gaps")
-
-    @property
-    def overlaps(self) -> dict[str, pd.DataFrame]:
-        return self._by_layout("overlap_regions")
-
-    @property
-    def flatness(self) -> dict[str, pd.DataFrame]:
-        return self._by_layout("flatness")
-
-    @property
-    def crumpling(self) -> dict[str, pd.DataFrame]:
-        """Per island: whether it has so many dimensions that position within it says little."""
-        return self._by_layout("crumpling")
-
-    @property
-    def groups(self) -> dict[str, pd.DataFrame]:
-        return self._by_layout("groups")
-
-    @property
-    def reversals(self) -> dict[str, pd.DataFrame]:
-        """Labels that are drawn nearer to one label, but are nearer to another."""
-        return self._by_layout("group_reversals")
-
-    @property
-    def splits(self) -> dict[str, pd.DataFrame]:
-        """Labels that are drawn as several islands, and whether there is a border between the pieces."""
-        return self._by_layout("splits")
 
     @cached_property
     def quality(self) -> dict[str, Quality]:

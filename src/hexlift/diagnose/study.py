@@ -84,7 +84,7 @@ class Study:
         return sample_index(self.data.n, size, self.seed, Stream.PROBE)
 
     @cached_property
-    def _probe(self) -> Probe:
+    def sample(self) -> Probe:
         index, moments, share = self.sampled, self.of_all_rows, 0.0
         rows = self.data.take(index).astype(np.float64)
         first, value = distinct_rows(rows)
@@ -111,35 +111,23 @@ class Study:
 
     @property
     def probe_index(self) -> np.ndarray:
-        return self._probe.index
+        return self.sample.index
 
     @property
     def probe(self) -> np.ndarray:
-        return self._probe.rows
-
-    @property
-    def copies(self) -> np.ndarray:
-        return self._probe.copies
-
-    @property
-    def repeats(self) -> np.ndarray:
-        return self._probe.repeats
+        return self.sample.rows
 
     @property
     def moments(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._probe.moments
+        return self.sample.moments
 
     @property
     def wild(self) -> np.ndarray:
-        return self._probe.wild
-
-    @property
-    def wild_share(self) -> float:
-        return self._probe.wild_share
+        return self.sample.wild
 
     @property
     def is_odd(self) -> bool:
-        return bool(len(self.wild) or len(self.repeats))
+        return bool(len(self.wild) or len(self.sample.repeats))
 
     @cached_property
     def grain(self) -> np.ndarray | None:
@@ -152,7 +140,7 @@ class Study:
         every, mean = np.arange(study.data.n), study.of_all_rows[0]
         rows, none = self.graph_coordinates - mean, every[:0]
         study.sampled = study.graph_members = every
-        study._probe = Probe(every, rows, np.ones_like(every), study.of_all_rows, none, 0.0, none)
+        study.sample = Probe(every, rows, np.ones_like(every), study.of_all_rows, none, 0.0, none)
         return study
 
     @cached_property
@@ -231,7 +219,7 @@ class Study:
         groups = [np.flatnonzero(codes == each) for each in range(len(labels.categories))]
 
         def test(*pair: int) -> Divide | None:
-            first, second = (np.repeat(groups[each], self.copies[groups[each]]) for each in pair)
+            first, second = (np.repeat(groups[each], self.sample.copies[groups[each]]) for each in pair)
             return self.separate(self.probe[first], self.probe[second])
 
         return separate_pairs(

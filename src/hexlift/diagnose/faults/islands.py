@@ -56,7 +56,7 @@ class Islands:
     def extra_index(self) -> np.ndarray:
         """More rows of the islands that the probe holds few of, so that a sample hides no rare group."""
         study = self.page.study
-        held = np.bincount(self.of_probe + 1, study.copies, len(self.sizes) + 1)[1:]
+        held = np.bincount(self.of_probe + 1, study.sample.copies, len(self.sizes) + 1)[1:]
         if not (short := held < np.minimum(self.sizes, _SAMPLED) / 2).any():
             return np.empty(0, np.int64)
         # Wide rows are dear, so the islands share as many as the probe has.
@@ -68,7 +68,8 @@ class Islands:
             return index[scattered(index, seed) < chance[assign(points)]]
 
         return np.setdiff1d(
-            reduce_blocks(pick, np.append, self.page.layout), np.append(study.probe_index, study.repeats)
+            reduce_blocks(pick, np.append, self.page.layout),
+            np.append(study.probe_index, study.sample.repeats),
         )
 
     @cached_property
@@ -88,7 +89,7 @@ class Islands:
     def divide(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
         """The separation of two masks of the sample."""
         study = self.page.study
-        copies = np.append(study.copies, np.ones(len(self.sample.extra), int))
+        copies = np.append(study.sample.copies, np.ones(len(self.sample.extra), int))
         a, b = (self.sample.take(np.repeat(np.flatnonzero(side), copies[side])) for side in (first, second))
         return study.separate(a, b)
 

@@ -86,7 +86,7 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     """None where the points are too few or too tightly piled to give a step to measure by."""
     page, sample = islands.page, islands.sample
     m = len(sample.probe)
-    if len(page.study.repeats) and m < rules.FEWEST_LINKED:
+    if len(page.study.sample.repeats) and m < rules.FEWEST_LINKED:
         return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
     width = _width_for(page, bins)

@@ -17,9 +17,9 @@ def describe_oddities(study: Study, pages: dict[str, Page], islands: dict[str, I
     notes = _labels(study) if islands else []
     if len(study.wild):
         warn(wild_rows(study))
-    if len(study.repeats) >= rules.NOTABLE_SHARE * len(study.sampled):
+    if len(study.sample.repeats) >= rules.NOTABLE_SHARE * len(study.sampled):
         warn(_copies(study, islands))
-    elif len(study.repeats):
+    elif len(study.sample.repeats):
         notes.append(_copies(study, islands))
     if study.grain is not None and islands:
         which = listed(
@@ -58,17 +58,17 @@ def wild_rows(study: Study) -> str:
     row, variable = np.unravel_index(offsets.argmax(), offsets.shape)
     one, value = len(study.wild) == 1, f"{study.space.variables[variable]} is {some[row, variable]:.4g}"
     return (
-        f"Wild {_rows(study, study.wild)} hold{'s' * one} {study.wild_share:.0%} of the variance "
+        f"Wild {_rows(study, study.wild)} hold{'s' * one} {study.sample.wild_share:.0%} of the variance "
         f"({'its' if one else 'in one,'} {value}). Fidelity and the findings leave {'it' if one else 'them'} out; "
         "the score, rmse and stress do not. If that is an error, mend it and make the layouts again."
     )
 
 
 def _copies(study: Study, islands: dict[str, Islands]) -> str:
-    sampled, distinct, most = len(study.sampled), len(study.probe), int(study.copies.argmax())
+    sampled, distinct, most = len(study.sampled), len(study.probe), int(study.sample.copies.argmax())
     among = f"the {sampled:,} {'sampled ' * (sampled < study.data.n)}rows"
-    count, once = int(study.copies[most]), "Fidelity and the findings count each value once."
-    if 2 * count <= len(study.repeats):
+    count, once = int(study.sample.copies[most]), "Fidelity and the findings count each value once."
+    if 2 * count <= len(study.sample.repeats):
         return f"{among.capitalize()} have only {distinct:,} distinct values. {once}"
     alone = [
         name

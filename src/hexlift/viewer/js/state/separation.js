@@ -4,7 +4,7 @@ import { direction, inner, leadingAxes, meanOf, scatter } from "./algebra.js";
 
 /** @typedef {import("./algebra.js").Matrix} Matrix */
 
-const FOLDS = 10;
+const FOLDS = 4;
 
 /** @param {number[]} values */
 function median(values) {
@@ -38,42 +38,28 @@ function facing(values, d, groups) {
   });
 }
 
-/** Each row along a shrunken discriminant that was fitted without it. @param {Matrix[]} groups */
+/** Fisher's discriminant, and the groups' scatter. Without the ridge it would pick a direction in which the gap is
+ * clean but too small to see. @param {Matrix[]} groups @param {number} ridge */
+function fisher(groups, ridge) {
+  const means = groups.map(meanOf);
+  const [first, second] = groups.map((rows, side) => scatter(rows, means[side]));
+  const within = first.map((line, i) =>
+    line.map((value, j) => value / groups[0].length + second[i][j] / groups[1].length),
+  );
+  const between = means[1].map((value, j) => value - means[0][j]);
+  const across = direction(within, ridge, between);
+  return { across, within, middle: (inner(means[0], across) + inner(means[1], across)) / 2 };
+}
+
+/** Each row along a discriminant that was fitted without it. @param {Matrix[]} groups */
 function leftOutScores(groups) {
-  const d = groups[0][0].length;
-  const centers = groups.map(meanOf);
-  const wholes = groups.map((rows, side) => scatter(rows, centers[side]));
-  const fewest = Math.min(...groups.map(({ length }) => length - Math.ceil(length / FOLDS)));
-  const shrinkage = Math.max(0.05, d / (d + fewest));
-  const scores = groups.map((rows) => rows.map(() => 0));
-  for (let fold = 0; fold < FOLDS; fold++) {
-    const within = Array.from({ length: d }, () => new Float64Array(d));
-    const means = groups.map((rows, side) => {
-      const kept = rows.filter((_, at) => at % FOLDS !== fold);
-      const [mean, center] = [meanOf(kept), centers[side]];
-      const out = scatter(
-        rows.filter((_, at) => at % FOLDS === fold),
-        center,
-      );
-      within.forEach((line, i) => {
-        for (let j = 0; j < d; j++) {
-          line[j] +=
-            (wholes[side][i][j] - out[i][j]) / kept.length - (mean[i] - center[i]) * (mean[j] - center[j]);
-        }
-      });
-      return mean;
-    });
-    const along = direction(
-      within,
-      shrinkage / (1 - shrinkage),
-      means[1].map((value, j) => value - means[0][j]),
-    );
-    const middle = (inner(means[0], along) + inner(means[1], along)) / 2;
-    groups.forEach((rows, side) => {
-      for (let at = fold; at < rows.length; at += FOLDS) scores[side][at] = inner(rows[at], along) - middle;
-    });
-  }
-  return scores;
+  const ridge = Math.max(0.05, groups[0][0].length / Math.min(groups[0].length, groups[1].length));
+  const without = (/** @type {number} */ fold) =>
+    groups.map((rows) => rows.filter((_, at) => at % FOLDS !== fold));
+  const fits = Array.from({ length: FOLDS }, (_, fold) => fisher(without(fold), ridge));
+  return groups.map((rows) =>
+    rows.map((row, at) => inner(row, fits[at % FOLDS].across) - fits[at % FOLDS].middle),
+  );
 }
 
 /** Each group's rows along the line that best parts them, with the medians at 0 and 1.
@@ -90,15 +76,7 @@ export function scoresOf(values, d, rows) {
  * @param {Float32Array} points @param {number} d @param {number[][]} rows */
 export function separatingView(points, d, rows) {
   const groups = rows.map((each) => matrixOf(points, d, each.slice(0, 3000)));
-  const means = groups.map(meanOf);
-  const [first, second] = groups.map((each, side) => scatter(each, means[side]));
-  const within = first.map((line, i) => line.map((value, j) => value + second[i][j]));
-  // Without the ridge it would pick a direction in which the gap is clean but too small to see.
-  const across = direction(
-    within,
-    0.05,
-    means[1].map((value, j) => value - means[0][j]),
-  );
+  const { across, within } = fisher(groups, 0.05);
   const axes = leadingAxes(within, 2, inner(across, across) ? [across] : []);
   return Float32Array.from({ length: 2 * d }, (_, at) => axes[at % 2][at >> 1]);
 }
