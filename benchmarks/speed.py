@@ -13,8 +13,7 @@ from common import KINDS, SHARED, heading, line, make, plain_fit, side_by_side, 
 from scipy.spatial import cKDTree
 
 import hexlift
-from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows, map_blocks, reduce_blocks
 from hexlift.engine.search import nearest_centers
 
 

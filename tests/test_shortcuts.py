@@ -15,9 +15,7 @@ from support import clusters, command, python
 
 import hexlift
 from hexlift.engine.joining import connected
-from hexlift.engine.matrix import wide
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows, distances_to, wide
 from hexlift.engine.search import full_order, nearest_rows, rank_rows
 
 

@@ -19,8 +19,7 @@ from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
-from hexlift.engine.matrix.rows import Block
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Block, as_rows
 from hexlift.layouts.cache import LayoutCache
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import SPARSE_COMPONENTS, reduces_first, whole_data

@@ -32,8 +32,7 @@ from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Verdict, judge_fit
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
-from hexlift.engine.matrix.blocks import map_blocks
-from hexlift.engine.matrix.rows import PerRow, dense
+from hexlift.engine.matrix import PerRow, dense, map_blocks
 from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.inputs.choosing.sources import Reading
 from hexlift.inputs.pairing.colors import as_color, color_values, recolored

@@ -12,8 +12,7 @@ from scipy.spatial.distance import pdist
 from hexlift.api.making import Maker
 from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.study import Study
-from hexlift.engine.matrix.rows import Block, Rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Block, Rows, as_rows
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.layouts.recipe import Recipe

@@ -27,7 +27,7 @@ from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Verdict, judge_layouts
 from hexlift.diagnose.verdict.origins import warn_of_other_origins
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows
 from hexlift.engine.threads import thread_count
 from hexlift.layouts.adapters import default_methods
 from hexlift.layouts.cache import cache_folder

@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
 
 from hexlift.diagnose import rules
+from hexlift.engine.matrix import as_rows
 from hexlift.engine.matrix.components import principal_axes
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.threads import serial_blas
 
 _REGIONS, _REGION_ROWS = 40, 5000

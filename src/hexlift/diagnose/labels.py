@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose import rules
-from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows, add, as_rows, reduce_blocks
 from hexlift.engine.matrix.scan import group_sums
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.reading.names import NO_LABEL
 
 MOST_LABELS = 500

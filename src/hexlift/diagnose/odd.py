@@ -8,8 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift.diagnose import rules
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block, rows_per_block
+from hexlift.engine.matrix import Block, distances_to, rows_per_block
 from hexlift.engine.streams import Stream, generator
 
 _MEDIAN_VALUES = 1 << 13

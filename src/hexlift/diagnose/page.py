@@ -14,10 +14,8 @@ from hexlift.diagnose.angles import Wrap, find_wrap
 from hexlift.diagnose.odd import Bulk
 from hexlift.diagnose.study import Study
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice
-from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows, add, as_rows, reduce_blocks
 from hexlift.engine.matrix.scan import order_statistics, quantile_sample
-from hexlift.engine.matrix.wrapping import as_rows
 
 _CORE_SHARE = 0.99
 

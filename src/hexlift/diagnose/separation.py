@@ -15,7 +15,7 @@ from scipy.special import bdtr
 from hexlift.diagnose import rules
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.odd import Bulk, distinct_rows
-from hexlift.engine.matrix.distances import distances_to
+from hexlift.engine.matrix import distances_to
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas

@@ -17,12 +17,10 @@ from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import Divide, separate, thinned
 from hexlift.engine.binning.bins import BinSums
-from hexlift.engine.matrix.blocks import reduce_blocks
+from hexlift.engine.matrix import Rows, as_rows, reduce_blocks
 from hexlift.engine.matrix.components import principal_axes
-from hexlift.engine.matrix.rows import Rows
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wide import compact
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.reading.names import NOT_TYPES

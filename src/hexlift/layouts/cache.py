@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from hexlift._version import __version__
 from hexlift.common.errors import InputError, warn
 from hexlift.common.files import PathLike, whole_file
-from hexlift.engine.matrix.rows import Block
+from hexlift.engine.matrix import Block
 from hexlift.layouts.recipe import Recipe
 
 

@@ -17,10 +17,9 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError
 from hexlift.common.limits import check_memory
 from hexlift.common.words import shortened
+from hexlift.engine.matrix import Block, Rows, as_rows, dense
 from hexlift.engine.matrix.components import principal_axes, project
-from hexlift.engine.matrix.rows import Block, Rows, dense
 from hexlift.engine.matrix.scan import column_moments
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.layouts import adapters
 from hexlift.layouts.recipe import Recipe
 

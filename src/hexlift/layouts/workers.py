@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from hexlift.common.errors import InputError
-from hexlift.engine.matrix.rows import Block, dask_client
+from hexlift.engine.matrix import Block, dask_client
 from hexlift.engine.threads import thread_count
 from hexlift.layouts.cache import LayoutCache
 from hexlift.layouts.recipe import Recipe

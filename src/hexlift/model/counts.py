@@ -7,8 +7,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hexlift.common.errors import InputError
-from hexlift.engine.matrix.blocks import reduce_blocks
-from hexlift.engine.matrix.rows import Block, Rows
+from hexlift.engine.matrix import Block, Rows, reduce_blocks
 from hexlift.engine.matrix.scan import column_moments
 
 VARIABLE_GENES, COMPONENTS = 2000, 50

@@ -11,9 +11,16 @@ import numpy as np
 from hexlift.common.errors import InputError
 from hexlift.common.limits import check_memory
 from hexlift.engine.binning.bins import BinSums, bin_sums
-from hexlift.engine.matrix.blocks import add, map_blocks, reduce_blocks
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block, PerRow, Rows, rows_per_block
+from hexlift.engine.matrix import (
+    Block,
+    PerRow,
+    Rows,
+    add,
+    distances_to,
+    map_blocks,
+    reduce_blocks,
+    rows_per_block,
+)
 from hexlift.engine.search import error_sums, fitted_centers, nearest_centers
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.model.grid import Extent, Grid

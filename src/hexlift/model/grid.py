@@ -10,7 +10,7 @@ import numpy as np
 
 from hexlift.common.errors import InputError
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice, Regions
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows
 from hexlift.engine.matrix.scan import column_range
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.model.options import FitOptions

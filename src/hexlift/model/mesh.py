@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice, Regions
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import rows_per_block
+from hexlift.engine.matrix import distances_to, rows_per_block
 from hexlift.model.grid import Extent, Grid
 from hexlift.model.options import FitOptions
 

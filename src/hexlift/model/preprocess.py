@@ -11,11 +11,9 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError, check_number, check_whole, warn
 from hexlift.common.metrics import check_metric
 from hexlift.common.words import listed
-from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
+from hexlift.engine.matrix import Block, Rows, as_rows, dense, map_blocks, reduce_blocks
 from hexlift.engine.matrix.components import principal_axes, project
-from hexlift.engine.matrix.rows import Block, Rows, dense
 from hexlift.engine.matrix.scan import column_moments, is_constant
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.model import counts
 from hexlift.model.scaling import classical_axes, scaling_loss

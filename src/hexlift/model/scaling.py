@@ -7,7 +7,7 @@ from scipy.sparse.linalg import eigsh
 from scipy.spatial.distance import pdist, squareform
 
 from hexlift.common.limits import check_memory
-from hexlift.engine.matrix.rows import Rows, dense
+from hexlift.engine.matrix import Rows, dense
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import serial_blas
 

@@ -10,8 +10,7 @@ import scipy.sparse as sp
 
 from hexlift.engine.binning.bins import find_bins
 from hexlift.engine.binning.lattice import Regions
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block, dense, rows_per_block
+from hexlift.engine.matrix import Block, dense, distances_to, rows_per_block
 from hexlift.engine.search import nearest_centers
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.model.grid import Grid

@@ -11,8 +11,8 @@ import numpy as np
 from hexlift.diagnose.drawing.genes import above_least, chosen_genes, expression_of
 from hexlift.diagnose.drawing.views import leading_components
 from hexlift.diagnose.study import Study
+from hexlift.engine.matrix import dense
 from hexlift.engine.matrix.components import project
-from hexlift.engine.matrix.rows import dense
 from hexlift.engine.search import nearest_rows
 from hexlift.viewer.layout_scene import Drawn
 from hexlift.viewer.packing import stepped

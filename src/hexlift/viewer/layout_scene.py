@@ -21,9 +21,7 @@ from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
 from hexlift.engine.binning.bins import bin_sums
 from hexlift.engine.binning.lattice import Lattice
-from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block
+from hexlift.engine.matrix import Block, add, distances_to, reduce_blocks
 from hexlift.engine.search import fitted_centers
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import make_surface

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
 from hexlift.diagnose.measures.markers import effects, users_variables
-from hexlift.engine.matrix.rows import Block, Rows, dense
+from hexlift.engine.matrix import Block, Rows, dense
 from hexlift.engine.matrix.scan import block_moments
 from hexlift.inputs.choosing.genes import find_name
 from hexlift.inputs.choosing.matrices import holds_counts

@@ -10,9 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from hexlift.engine.matrix.blocks import reduce_blocks
-from hexlift.engine.matrix.rows import Block, Rows, is_dask, scattered
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Block, Rows, as_rows, is_dask, reduce_blocks, scattered
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface

@@ -9,10 +9,9 @@ import numpy as np
 
 from hexlift.common.errors import InputError
 from hexlift.diagnose.study import Study
+from hexlift.engine.matrix import Block, as_rows, dense
 from hexlift.engine.matrix.components import project
-from hexlift.engine.matrix.rows import Block, dense
 from hexlift.engine.matrix.scan import column_moments
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.threads import serial_blas
 from hexlift.model.preprocess import Space
 

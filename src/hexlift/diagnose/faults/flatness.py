@@ -10,8 +10,7 @@ from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import frame_of
 from hexlift.engine.binning.bins import sum_block
-from hexlift.engine.matrix.rows import frozen
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows, frozen
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 

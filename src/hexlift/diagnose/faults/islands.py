@@ -19,8 +19,7 @@ from hexlift.diagnose.separation import Divide
 from hexlift.engine.binning.bins import bin_sums, find_bins
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
-from hexlift.engine.matrix.blocks import reduce_blocks
-from hexlift.engine.matrix.rows import scattered
+from hexlift.engine.matrix import reduce_blocks, scattered
 from hexlift.engine.streams import Stream, generator
 
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.

@@ -13,7 +13,7 @@ from hexlift.diagnose import rules
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.study import sampling_error
-from hexlift.engine.matrix.rows import Block, dense
+from hexlift.engine.matrix import Block, dense
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
 

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from hexlift.diagnose.faults.misplaced import Misplaced, likest_landmarks
 from hexlift.diagnose.faults.tears import Tears
-from hexlift.engine.matrix.rows import Block, rows_per_block
+from hexlift.engine.matrix import Block, rows_per_block
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,7 @@ from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.separation import Divide
-from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import add, as_rows, reduce_blocks
 from hexlift.engine.threads import in_threads
 
 _ANSWERS = {"continuous": "no border", "bridged": "two, with a bridge", "apart": "two"}

@@ -15,7 +15,7 @@ from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_counts, passes, sum_block
 from hexlift.engine.binning.lattice import Lattice
-from hexlift.engine.matrix.rows import frozen
+from hexlift.engine.matrix import frozen
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 from hexlift.model.mesh import edge_lengths

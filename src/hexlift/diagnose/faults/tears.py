@@ -24,7 +24,7 @@ from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.joining import connected
-from hexlift.engine.matrix.rows import Block, dense, rows_per_block
+from hexlift.engine.matrix import Block, dense, rows_per_block
 from hexlift.engine.threads import serial_blas
 
 _STOPS = np.linspace(0, 1, 27)[1:-1, None]

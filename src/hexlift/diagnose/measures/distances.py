@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.spatial.distance import pdist
 
 from hexlift.diagnose.study import Study
-from hexlift.engine.matrix.rows import Rows, rows_per_block
+from hexlift.engine.matrix import Rows, rows_per_block
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads
 

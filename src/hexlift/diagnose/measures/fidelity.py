@@ -14,8 +14,7 @@ from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows, distances_to
 from hexlift.engine.search import nearest_rows, rank_rows
 from hexlift.engine.streams import Stream, generator, sample_index
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.model.counts import usual_depth
 from hexlift.model.preprocess import Preprocess, Space

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hexlift.common.errors import check_whole
 from hexlift.diagnose.study import Study
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows
 from hexlift.engine.search import rank_rows
 from hexlift.engine.streams import Stream, sample_index
 

@@ -11,7 +11,7 @@ from hexlift.diagnose.measures.distances import distance_measures
 from hexlift.diagnose.measures.neighbours import neighbour_measures
 from hexlift.diagnose.measures.reliability import order_measures
 from hexlift.diagnose.study import Study, sampling_error
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows
 
 _MEASURES = (
     "trustworthiness",

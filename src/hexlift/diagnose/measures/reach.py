@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import hexagons_in_disc, widths_for
-from hexlift.engine.matrix.distances import distances_to
+from hexlift.engine.matrix import distances_to
 from hexlift.engine.search import kmeans
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import serial_blas

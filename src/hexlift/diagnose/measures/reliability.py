@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.agreement import agreement, rnx_weights
-from hexlift.engine.matrix.rows import Rows, dense
+from hexlift.engine.matrix import Rows, dense
 from hexlift.engine.search import full_order
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.engine.threads import in_threads

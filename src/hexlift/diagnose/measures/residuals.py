@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.rows import Block, dense, rows_per_block
+from hexlift.engine.matrix import Block, add, as_rows, dense, reduce_blocks, rows_per_block
 from hexlift.engine.matrix.scan import column_moments
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.search import fitted_centers
 from hexlift.model.fit import Fit
 

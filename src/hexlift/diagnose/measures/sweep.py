@@ -13,10 +13,7 @@ import pandas as pd
 from hexlift.diagnose.measures.within import within_bins
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_sums, passes
-from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import Block, Rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Block, Rows, add, as_rows, distances_to, reduce_blocks
 from hexlift.engine.ordering import spatial_order
 from hexlift.engine.search import error_sums, fitted_centers
 from hexlift.engine.streams import Stream, sample_index

@@ -10,7 +10,7 @@ import numpy as np
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import bin_sums, find_bins, passes
 from hexlift.engine.binning.lattice import Binning
-from hexlift.engine.matrix.distances import distances_to
+from hexlift.engine.matrix import distances_to
 from hexlift.engine.matrix.wide import bin_squares, is_wide
 from hexlift.engine.threads import in_threads
 

@@ -27,8 +27,7 @@ from hexlift.diagnose.verdict.finding import Finding, PlacedRows
 from hexlift.diagnose.verdict.findings import findings_in
 from hexlift.diagnose.verdict.oddities import describe_oddities
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
-from hexlift.engine.matrix.blocks import map_blocks, reduce_blocks
-from hexlift.engine.matrix.rows import Block
+from hexlift.engine.matrix import Block, map_blocks, reduce_blocks
 from hexlift.engine.threads import Task, serial_blas
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout

@@ -19,7 +19,7 @@ from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.oddities import wild_rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows
 from hexlift.engine.threads import serial_blas
 from hexlift.model.preprocess import Space
 

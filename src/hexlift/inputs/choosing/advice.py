@@ -9,7 +9,7 @@ import pandas as pd
 
 from hexlift.common.errors import warn
 from hexlift.common.words import listed
-from hexlift.engine.matrix.rows import Rows, dense
+from hexlift.engine.matrix import Rows, dense
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAME

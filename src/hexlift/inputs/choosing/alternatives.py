@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.engine.matrix.rows import Rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Rows, as_rows
 from hexlift.inputs.choosing.matrices import components
 from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table

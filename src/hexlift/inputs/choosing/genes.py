@@ -12,8 +12,7 @@ import numpy as np
 
 from hexlift.common.errors import warn
 from hexlift.common.words import distinct
-from hexlift.engine.matrix.rows import Rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Rows, as_rows
 from hexlift.inputs.reading.annotated import Annotated, stored_matrix
 
 

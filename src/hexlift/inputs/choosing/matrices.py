@@ -14,8 +14,7 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError, check_whole, warn
 from hexlift.common.metrics import METRICS, advice_to_match
 from hexlift.common.words import listed
-from hexlift.engine.matrix.rows import Rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Rows, as_rows
 from hexlift.inputs.reading.annotated import Annotated, loaded
 from hexlift.inputs.reading.records import Record, record_of
 

@@ -15,8 +15,7 @@ import pandas as pd
 from hexlift.common.errors import InputError, warn
 from hexlift.common.limits import MOST_LAYOUT_DIMENSIONS
 from hexlift.common.words import distinct, listed
-from hexlift.engine.matrix.rows import Rows
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Rows, as_rows
 from hexlift.inputs.choosing.matrices import Choice, choose_data, holds_counts, layout_entries, pca_key
 from hexlift.inputs.choosing.naming import Named, is_column_list, named_sources
 from hexlift.inputs.columns.objects import table_from

@@ -12,8 +12,7 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError
 from hexlift.common.limits import check_shape
 from hexlift.common.words import distinct
-from hexlift.engine.matrix.rows import float_type
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows, float_type
 from hexlift.inputs.columns.roles import index_ids, table_of_sheet
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.sheet import Matrix, Sheet

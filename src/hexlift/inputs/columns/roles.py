@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError
 from hexlift.common.limits import check_memory, check_shape
 from hexlift.common.words import counted, distinct, shortened
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import as_rows
 from hexlift.inputs.columns.table import Ids, Table
 from hexlift.inputs.columns.vectors import as_vectors
 from hexlift.inputs.reading import spelling

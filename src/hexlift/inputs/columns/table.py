@@ -11,8 +11,7 @@ import pandas as pd
 
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed, shortened
-from hexlift.engine.matrix.rows import Rows, float_type
-from hexlift.engine.matrix.wrapping import as_rows
+from hexlift.engine.matrix import Rows, as_rows, float_type
 from hexlift.inputs.reading import spelling
 from hexlift.inputs.reading.names import matching
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common.errors import InputError
-from hexlift.engine.matrix.rows import float_type
+from hexlift.engine.matrix import float_type
 
 _BRACKETED = re.compile(r"\s*[\[({]\s*[-+]?(?:\.?\d|nan|inf)[^\[\](){}]*[\])}]\s*")
 _MARKS = str.maketrans("[](){},;\r\n", " " * 10)

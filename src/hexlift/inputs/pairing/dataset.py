@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common.errors import InputError
-from hexlift.engine.matrix.rows import PerRow, Rows
+from hexlift.engine.matrix import PerRow, Rows
 from hexlift.inputs.choosing.alternatives import Alternative
 from hexlift.inputs.choosing.genes import GeneSource
 from hexlift.inputs.choosing.sources import Genes

@@ -12,9 +12,8 @@ import pandas as pd
 
 from hexlift.common.errors import InputError, check_choice
 from hexlift.common.words import counted, listed
-from hexlift.engine.matrix.rows import Rows, dense
+from hexlift.engine.matrix import Rows, as_rows, dense
 from hexlift.engine.matrix.scan import is_constant
-from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.choosing.advice import advise
 from hexlift.inputs.choosing.alternatives import Alternative, alternatives

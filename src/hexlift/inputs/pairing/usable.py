@@ -6,7 +6,7 @@ import numpy as np
 
 from hexlift.common.errors import InputError, warn
 from hexlift.common.words import counted, listed
-from hexlift.engine.matrix.rows import Rows
+from hexlift.engine.matrix import Rows
 from hexlift.engine.matrix.scan import nonfinite_rows
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table

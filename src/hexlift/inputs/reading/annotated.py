@@ -20,7 +20,7 @@ from hexlift.common.call import current
 from hexlift.common.errors import InputError, require
 from hexlift.common.limits import check_shape, machine_memory
 from hexlift.common.words import listed
-from hexlift.engine.matrix.rows import dask_client
+from hexlift.engine.matrix import dask_client
 from hexlift.inputs.reading.records import Record, read_records
 
 _ACCESSION = re.compile(r"ENS[A-Z]*G\d+|FBgn\d+|WBGene\d+|\d+$")

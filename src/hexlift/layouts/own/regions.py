@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.matrix.distances import distances_to
-from hexlift.engine.matrix.rows import dense
+from hexlift.engine.matrix import dense, distances_to
 from hexlift.engine.search import kmeans, nearest_rows
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import in_threads
