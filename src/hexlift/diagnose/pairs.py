@@ -14,11 +14,7 @@ from hexlift.engine.threads import in_threads, serial_blas
 
 @serial_blas()
 def separate_pairs(
-    groups: list[np.ndarray],
-    test: Callable[[int, int], Divide | None],
-    *,
-    has_grain: bool,
-    most: int,
+    groups: list[np.ndarray], test: Callable[[int, int], Divide | None], *, has_grain: bool, most: int
 ) -> pd.DataFrame:
     """`separation` and `told_apart` of the groups' rows, in the order of `np.triu_indices`.
 

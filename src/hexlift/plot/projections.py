@@ -47,8 +47,7 @@ class _Projection:
             self.meshes[-1][2].set(alpha=0.35, linewidth=0.4, zorder=0)
         if self.space.axes is not None:
             ax.set_xlabel(
-                f"{len(self.space.names)} PCs, {self.space.held:.0%} of the variance",
-                fontsize="small",
+                f"{len(self.space.names)} PCs, {self.space.held:.0%} of the variance", fontsize="small"
             )
         ax.set_aspect("equal", adjustable="box")
         self.ax, self.dial = ax, ax.inset_axes((0.0, 0.0, 0.3, 0.3))

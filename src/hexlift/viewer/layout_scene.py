@@ -198,10 +198,7 @@ def _measures(
         islands = pd.Categorical.from_codes(rows.island, distinct(names))
         measures.append(color_scene("island", pd.Series(islands)) | island_verdicts(judged.faults.islands))
     if rows and rows.misplaced is not None and judged.faults and judged.faults.tears:
-        for name, sound, flags in (
-            ("misplaced", "in place", rows.misplaced),
-            ("torn", "whole", torn),
-        ):
+        for name, sound, flags in (("misplaced", "in place", rows.misplaced), ("torn", "whole", torn)):
             measures.append(
                 color_scene(name, pd.Series(pd.Categorical.from_codes(flags.astype(np.int8), [sound, name])))
             )

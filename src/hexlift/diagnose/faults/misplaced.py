@@ -48,11 +48,7 @@ class Misplaced:
         return np.median(self.drawn.points[near], axis=-2)
 
     def _judge(
-        self,
-        row_at: Callable[[Any], np.ndarray],
-        points: np.ndarray,
-        alike: np.ndarray,
-        beside: np.ndarray,
+        self, row_at: Callable[[Any], np.ndarray], points: np.ndarray, alike: np.ndarray, beside: np.ndarray
     ) -> np.ndarray:
         drawn, k = self.drawn, self.drawn.graph.k
         near = alike[:, :k]
@@ -93,10 +89,7 @@ class Misplaced:
             alike = nearest_rows(graph.rows, graph.neighbors.shape[1], rows, about=mean)[0]
             beside = drawn.tree.query(points[suspects], graph.k)[1]
             flags[suspects] = self._judge(
-                lambda at: dense(rows[at : at + 1])[0] - mean,
-                points[suspects],
-                alike,
-                beside,
+                lambda at: dense(rows[at : at + 1])[0] - mean, points[suspects], alike, beside
             )
         return flags
 

@@ -126,15 +126,7 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
         sides = Side(row.name_a, a), Side(row.name_b, b)
         strands = faults.drawn.places[tear.pairs[:: -(-len(tear.pairs) // _STRANDS)]]
         finding = Finding(
-            "tear",
-            sentence,
-            len(a) + len(b),
-            share,
-            sides,
-            tear.divide,
-            _ends(row),
-            strands,
-            clarity,
+            "tear", sentence, len(a) + len(b), share, sides, tear.divide, _ends(row), strands, clarity
         )
         yield (row.island_a, row.island_b), finding
 

@@ -81,9 +81,8 @@ def own_interest(findings: Verdict) -> str:
     """hexlift both makes and judges layouts, which a reader should know when its own comes first."""
     ours = [each.name for each in (findings.best, *findings.tied) if each.is_ours]
     return (
-        f"{ours[0]} is hexlift's own layout. The ranking does not favour it by design, but its method "
-        "optimises something "
-        "close to the distance part of fidelity, so look at the other two parts as well."
+        f"{ours[0]} is hexlift's own layout. The ranking does not favour it by design, but its method optimises "
+        "something close to the distance part of fidelity, so look at the other two parts as well."
         if ours and len(findings.layouts) > 1
         else ""
     )

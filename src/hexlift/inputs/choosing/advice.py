@@ -47,10 +47,9 @@ def advise(
     scatter = [each for each in variables[:500] if SCATTER_NAME.fullmatch(each)]
     if not picked and 0 < len(scatter) < len(variables):
         warn(
-            f"The scatter channels {listed(scatter)} count as variables of {name}, though most "
-            "layouts are made from the "
-            f"markers alone. To leave them out, pass exclude={','.join(scatter)!r} (--exclude), or "
-            "choose with --columns."
+            f"The scatter channels {listed(scatter)} count as variables of {name}, though most layouts are made "
+            f"from the markers alone. To leave them out, pass exclude={','.join(scatter)!r} (--exclude), or choose "
+            "with --columns."
         )
     elif not picked:
         _warn_of_strangers(sample, variables, name, data.n)

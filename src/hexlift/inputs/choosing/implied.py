@@ -75,9 +75,8 @@ def _flaw(rows: Rows, name: str, metric: str | None) -> str | None:
     if (np.abs(corner.diagonal()) > 10 * rounding).any():
         if metric is None:
             warn(
-                f"{name} is square and symmetric, but its diagonal is not zero, so its columns are "
-                "used as variables. If "
-                "it holds similarities, turn them into distances first, as with 1 minus each."
+                f"{name} is square and symmetric, but its diagonal is not zero, so its columns are used as "
+                "variables. If it holds similarities, turn them into distances first, as with 1 minus each."
             )
         return "its diagonal is not zero"
     if (corner < -rounding).any():

@@ -233,8 +233,7 @@ def warn_of_records(
 
 def _warn_of_batches(record: Record, layout: str, choice: Choice) -> None:
     warn(
-        f"The graph behind {layout} was balanced over batches ({record.balanced_over}) by BBKNN, and "
-        f"{choice.key} still "
-        "holds their effect, so mixing the batches counts against the layout. Judge it against a corrected "
+        f"The graph behind {layout} was balanced over batches ({record.balanced_over}) by BBKNN, and {choice.key} "
+        "still holds their effect, so mixing the batches counts against the layout. Judge it against a corrected "
         "representation with use_rep= (--use-rep), or one batch at a time."
     )

@@ -40,9 +40,8 @@ def unpacked(path: Path, name: str, head: bytes) -> bytes:
                 check_memory(name, _TEXT_EXPANSION * max(size, ratio * packed_size))
                 if ratio > _MOST_RATIO and ratio * packed_size > _LARGE:
                     raise InputError(
-                        f"{name} would unpack to about {ratio * packed_size / 1e9:,.1f} GB, "
-                        f"{ratio:,.0f} times its size, "
-                        "so it is mostly one thing repeated. If it is a table, unpack it first."
+                        f"{name} would unpack to about {ratio * packed_size / 1e9:,.1f} GB, {ratio:,.0f} times its "
+                        "size, so it is mostly one thing repeated. If it is a table, unpack it first."
                     )
     return b"".join(pieces)
 
