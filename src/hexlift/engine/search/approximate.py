@@ -29,13 +29,7 @@ def nearest_in_regions(
         generator(seed, Stream.SEARCH_REGIONS),
         4,
     )[0]
-    region = np.concatenate(
-        list(
-            in_threads(
-                lambda low: nearest_centers(rows[low : low + (1 << 16)], centers), range(0, n, 1 << 16)
-            )
-        )
-    )
+    region = nearest_centers(rows, centers)
     order, sizes = np.argsort(region, kind="stable"), np.bincount(region, minlength=len(centers))
     starts = np.append(0, np.cumsum(sizes))
     neighbors, distances = np.empty((n, k), np.int32), np.empty((n, k), rows.dtype)

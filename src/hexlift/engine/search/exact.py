@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from hexlift.engine.lanes import WORD
 from hexlift.engine.matrix.blocks import reduce_blocks
 from hexlift.engine.matrix.distances import distances_to
 from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, rows_per_block
@@ -15,7 +16,6 @@ from hexlift.engine.matrix.wide import is_wide
 from hexlift.engine.matrix.wrapping import as_rows
 from hexlift.engine.ordering import spatial_order
 from hexlift.engine.search.centers import nearest_centers
-from hexlift.engine.search.masks import WORD
 from hexlift.engine.search.sifting import RUN, Questions, Ranked, Runs, measure_radii, roughen, sift
 from hexlift.engine.search.sparse import rank_wide_rows
 from hexlift.engine.threads import in_threads, serial_blas

@@ -11,8 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hexlift.engine.compiled import kernel
-from hexlift.engine.lanes import inline, prefetch_row, set_shifted_row, squared_distance
-from hexlift.engine.search.masks import WORD, at_most, count_ones, lowest_one
+from hexlift.engine.lanes import (
+    WORD,
+    at_most,
+    count_ones,
+    inline,
+    lowest_one,
+    prefetch_row,
+    set_shifted_row,
+    squared_distance,
+)
 
 RUN = 512  # Rows, at most.
 
