@@ -17,13 +17,9 @@ def check_metric(metric: Any) -> str:
 
 def metric_name(given: Any) -> str:
     """Another library's name for a distance, as ours where there is one."""
-    name = (
-        given.lower()
-        if isinstance(given, str)
-        else "euclidean"
-        if given is True
-        else getattr(given, "__name__", "custom")
-    )
+    if given is True:
+        return "euclidean"
+    name = given.lower() if isinstance(given, str) else getattr(given, "__name__", "custom")
     return _SYNONYMS.get(name, name)
 
 

@@ -41,11 +41,7 @@ class Progress:
                 nonlocal done
                 done += advance
                 if time.monotonic() - self._started > _QUIET_SECONDS:
-                    print(
-                        f"{description}: {done} of {total}" if total else description,
-                        file=sys.stderr,
-                        flush=True,
-                    )
+                    self.say(f"{description}: {done} of {total}" if total else description)
 
             log(0)
             yield log

@@ -30,12 +30,8 @@ class RowFaults:
         others = np.flatnonzero(self.linked[at] != index)
         step = rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1]))
         for part in (others[low : low + step] for low in range(0, len(others), step)):
-            rows = block[part]
-            like = (
-                likest_landmarks(self.misplaced.drawn.graph, self.mean, rows)
-                if landmarks is None
-                else landmarks[part]
-            )
+            rows, graph = block[part], self.misplaced.drawn.graph
+            like = likest_landmarks(graph, self.mean, rows) if landmarks is None else landmarks[part]
             found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part], like)
             found[part, 1] = np.where(found[part, 0], -1, self.tears.of_others(rows, self.mean, points[part]))
         return found

@@ -101,11 +101,8 @@ class Sources:
         table = table_from(
             held, name, from_file=from_file, id_column=options.id_column, transpose=options.transpose
         )
-        if (
-            options.id_column is not None
-            and not options.transpose
-            and all(ids.column != options.id_column for ids in table.ids)
-        ):
+        is_known = any(ids.column == options.id_column for ids in table.ids)
+        if options.id_column is not None and not options.transpose and not is_known:
             table.pick(options.id_column, "id_column")
         return table
 
@@ -136,13 +133,8 @@ class Sources:
     def genes(self, keep: np.ndarray | None) -> Genes | None:
         """AnnData's X for the rows in use, and its names, where the data is an entry of obsm."""
         held = self.annotated
-        if (
-            held is None
-            or held.X is None
-            or not len(held.var_names)
-            or not self.choice
-            or self.choice.key not in held.obsm
-        ):
+        has_genes = held is not None and held.X is not None and len(held.var_names)
+        if held is None or not has_genes or not self.choice or self.choice.key not in held.obsm:
             return None
         rows = as_rows(held.X)
         names = distinct(list(map(str, held.var_names)))
