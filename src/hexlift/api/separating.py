@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
+from hexlift.common import rules
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError
 from hexlift.common.words import counted, listed
-from hexlift.diagnose import rules
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.separation import told_apart
 from hexlift.inputs.pairing.selection import selected_rows

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.engine.matrix import as_rows
 from hexlift.engine.matrix.components import principal_axes
 from hexlift.engine.threads import serial_blas

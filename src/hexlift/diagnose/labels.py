@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.engine.matrix import Rows, add, as_rows, reduce_blocks
 from hexlift.engine.matrix.scan import group_sums
 from hexlift.inputs.reading.names import NO_LABEL

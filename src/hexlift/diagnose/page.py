@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from hexlift.diagnose.angles import Wrap, find_wrap
-from hexlift.diagnose.odd import Bulk
 from hexlift.diagnose.study import Study
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice
 from hexlift.engine.matrix import Rows, add, as_rows, reduce_blocks
 from hexlift.engine.matrix.scan import order_statistics, quantile_sample
+from hexlift.model.odd import Bulk
 
 _CORE_SHARE = 0.99
 

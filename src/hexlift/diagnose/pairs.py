@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
 from hexlift.engine.threads import in_threads, serial_blas
 

@@ -12,13 +12,13 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import bdtr
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.graph import mutual_links
-from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.engine.matrix import distances_to
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
+from hexlift.model.odd import Bulk, distinct_rows
 
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
 _FACING_ROWS, _FACING_TIMES = 1000, 5

@@ -10,10 +10,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.labels import label_means, main_labels, real_labels, shared_by_neighbors
-from hexlift.diagnose.odd import Bulk, distinct_rows
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import Divide, separate, thinned
 from hexlift.engine.binning.bins import BinSums
@@ -25,6 +24,7 @@ from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.reading.names import NOT_TYPES
 from hexlift.model.fit import check_finite_total
+from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import Space
 
 _PROBE_ROWS = 50_000

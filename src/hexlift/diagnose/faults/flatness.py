@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import frame_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.separation import Divide

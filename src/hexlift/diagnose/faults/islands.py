@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.labels import main_labels
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.page import Frame, Page
 from hexlift.model.mesh import edge_lengths

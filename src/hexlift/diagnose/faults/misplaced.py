@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.study import sampling_error

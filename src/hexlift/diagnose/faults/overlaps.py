@@ -13,7 +13,7 @@ import pandas as pd
 import scipy.sparse as sp
 from scipy.spatial import KDTree
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import Page

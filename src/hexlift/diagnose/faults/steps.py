@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_counts, passes, sum_block

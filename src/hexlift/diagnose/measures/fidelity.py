@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.diagnose.page import Page

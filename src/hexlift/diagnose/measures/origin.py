@@ -12,11 +12,11 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial import KDTree
 
-from hexlift.diagnose import rules
-from hexlift.diagnose.odd import Bulk, distinct_rows
+from hexlift.common import rules
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.model.counts import logged
+from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import Space
 
 NEIGHBORS = 15

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.separation import Divide
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hexlift.common import rules
 from hexlift.common.words import counted, listed
-from hexlift.diagnose import rules
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.separation import Divide
 from hexlift.diagnose.verdict.finding import Finding, Side

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from hexlift.common import rules
 from hexlift.common.errors import warn
 from hexlift.common.words import counted, listed
-from hexlift.diagnose import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study

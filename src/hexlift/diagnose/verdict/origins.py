@@ -10,10 +10,10 @@ import shlex
 from dataclasses import replace
 from typing import Any
 
+from hexlift.common import rules
 from hexlift.common.call import current
 from hexlift.common.errors import warn
 from hexlift.common.words import listed
-from hexlift.diagnose import rules
 from hexlift.diagnose.measures.origin import NEIGHBORS, OriginSearch, is_clearly_better
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page

@@ -7,8 +7,8 @@ import math
 import numpy as np
 import pandas as pd
 
+from hexlift.common import rules
 from hexlift.common.words import counted, listed
-from hexlift.diagnose import rules
 from hexlift.diagnose.faults.overlaps import Overlaps
 from hexlift.diagnose.faults.tears import Tears
 from hexlift.diagnose.verdict.judging import Judged, Verdict

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hexlift.diagnose import rules
+from hexlift.common import rules
 from hexlift.engine.matrix import Block, distances_to, rows_per_block
 from hexlift.engine.streams import Stream, generator
 
