@@ -72,6 +72,7 @@ def test_python_forms(form):
         lambda v: pd.DataFrame.sparse.from_spmatrix(sp.csr_matrix(v)).fillna(0),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*are identical")
 def test_sparse_forms(form):
     values = np.tile(VALUES * (np.abs(VALUES) > 3), 3)
     sparse, plain = (hexlift.compare(each, {"a": LAYOUT}, min_count=2) for each in (form(values), values))

@@ -232,6 +232,7 @@ def test_seeds_are_never_reported_without_being_varied():
         hexlift.tune(DATA, methods="isomap:seed=1,2")
 
 
+@pytest.mark.filterwarnings("ignore:.*distinct values")
 def test_the_null_of_sparse_data_under_cosine():
     matrix = sp.csr_array(
         np.eye(12)[np.arange(240) % 12] * (1.5 + np.sin(np.arange(240)))[:, None]

@@ -18,6 +18,7 @@ DATA = FRAME.drop(columns="kind").to_numpy()
 
 @pytest.fixture(autouse=True)
 def close_figures():
+    plt.close("all")
     yield
     plt.close("all")
 

@@ -230,7 +230,7 @@ CASES = [
         "without LSI_1.*--columns LSI_2:LSI_10",
     ),
     ("lsi_first_component", ["lsi.csv", "tsne.csv"], {"columns": "LSI_2:LSI_10"}, 0.927, None),
-    ("order_warning_with_ids", ["lsi.csv", "tsne.csv"], {}, None, "(?s)^(?!.*order).*other data"),
+    ("order_warning_with_ids", ["lsi.csv", "tsne.csv"], {}, None, "(?s)^(?!.*order).*first 5 columns"),
     ("flowjo_export", ["export.csv"], {}, None, "scatter channels FSC-A and SSC-A"),
     ("flowjo_export", ["export.csv"], {"exclude": "FSC-A,SSC-A"}, 0.927, None),
     ("velocity", ["cells.h5ad"], {}, 0.927, None),

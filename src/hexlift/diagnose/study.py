@@ -16,7 +16,7 @@ from hexlift.diagnose.labels import label_means, main_labels, real_labels, share
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import Divide, separate, thinned
 from hexlift.engine.binning.bins import BinSums
-from hexlift.engine.matrix import Rows, as_rows, reduce_blocks
+from hexlift.engine.matrix import Rows, as_rows, dense, reduce_blocks, rows_per_block
 from hexlift.engine.matrix.components import principal_axes
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wide import compact
@@ -84,7 +84,10 @@ class Study:
     @cached_property
     def sample(self) -> Probe:
         index, moments, share = self.sampled, self.of_all_rows, 0.0
-        rows = self.data.take(index).astype(np.float64)
+        rows, step = np.empty((len(index), self.data.p)), rows_per_block(4 * self.data.p)
+        block = self.data.gather(index)
+        for low in range(0, len(index), step):  # So that wide sparse rows are dense only once.
+            rows[low : low + step] = dense(block[low : low + step])
         first, value = distinct_rows(rows)
         if len(first) < rules.FEWEST_IN_GROUP:  # Too few to rank anything on.
             first = value = np.arange(len(rows))

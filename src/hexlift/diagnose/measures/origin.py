@@ -164,7 +164,7 @@ class OriginSearch:
         if p > _WIDE and not base.is_ordered and not base.steps & {"fewer", "metric", "scale"}:
             names = [f"PC{j + 1}" for j in range(_LEADING[-1])]
             components = replace(
-                base, values=_components(base.rows()), names=names, metric="euclidean", standardize=False
+                base, values=leading_scores(base.rows()), names=names, metric="euclidean", standardize=False
             )
             yield from self._leading(components, "pca", _LEADING[-1])
         if "metric" not in base.steps:
@@ -256,7 +256,7 @@ class OriginSearch:
         return found and Origin(found[0], float(found[1].mean()), float(own.mean()))
 
 
-def _components(rows: np.ndarray) -> np.ndarray:
+def leading_scores(rows: np.ndarray) -> np.ndarray:
     """The leading principal components of centred rows."""
     is_tall = len(rows) > rows.shape[1]
     square = rows.T @ rows if is_tall else rows @ rows.T

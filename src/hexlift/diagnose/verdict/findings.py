@@ -100,7 +100,7 @@ def times(ratio: float) -> str:
 
 def _evidence(divide: Divide) -> str:
     """Both facts. Groups with no border between them can still be told apart."""
-    return f"{_IN_THE_DATA[divide.verdict]} (told apart with an AUC of {divide.told_apart:.2f})"
+    return f"{_IN_THE_DATA[divide.verdict]} (told apart: AUC {divide.told_apart:.2f})"
 
 
 def _ends(row: Any) -> np.ndarray:
@@ -122,7 +122,7 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
         edges = sum(map(len, tear.edges)) / len(linked)
         share = tear.weight**4 * (edges + tear.paths**2)
         # With a deep dip it is a thin bridge, of which another sample of the rows may show another.
-        clarity = max(0.5, tear.weight) if tear.divide.dip >= rules.WHOLE_EDGE else 0.0
+        clarity = max(tear.weight, 0.5 * (tear.divide.dip >= rules.WHOLE_EDGE))
         sides = Side(row.name_a, a), Side(row.name_b, b)
         strands = faults.drawn.places[tear.pairs[:: -(-len(tear.pairs) // _STRANDS)]]
         finding = Finding(

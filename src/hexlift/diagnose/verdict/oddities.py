@@ -32,7 +32,7 @@ def describe_oddities(study: Study, pages: dict[str, Page], islands: dict[str, I
         if len(page.flung):
             warn(
                 f"{name} has flung {counted(len(page.flung), 'point')} far off the page ({_rows(study, page.flung)}). "
-                "Its fidelity leaves them out. Crop the picture, and say so."
+                "Its fidelity leaves such points out. Crop the picture, and say so."
             )
         if page.wrap:
             shape = "a cylinder" if page.wrap.pole is None else "a sphere"

@@ -14,7 +14,7 @@ from hexlift.common import rules
 from hexlift.common.call import current
 from hexlift.common.errors import warn
 from hexlift.common.words import listed
-from hexlift.diagnose.measures.origin import NEIGHBORS, OriginSearch, is_clearly_better
+from hexlift.diagnose.measures.origin import NEIGHBORS, OriginSearch, is_clearly_better, leading_scores
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
@@ -94,7 +94,7 @@ def _is_chance(score: float, n: int) -> bool:
 
 def _follows_components(page: Page, count: int) -> bool:
     study = page.study
-    rows = as_rows(study.probe @ study.components[0][:, :count])
+    rows = as_rows(leading_scores(study.probe)[:, :count])
     leading = Page(Study(replace(study.space, rows=rows), study.seed), as_rows(page.probe))
     return not _is_chance(score_page(leading, with_error=False).value, rows.n)
 
