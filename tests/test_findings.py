@@ -84,6 +84,17 @@ def test_a_band_is_torn_though_other_rows_fill_the_break():
     assert np.abs(along[result.rows()["torn"]] - 4).min() < 0.1
 
 
+@pytest.mark.parametrize(
+    ("depth", "opening", "is_torn"), [(0.35, 0.07, False), (1, 0.07, True), (0.35, 0.4, True)]
+)
+def test_a_small_hole_in_a_sheet_is_no_tear_but_a_cut_or_a_wide_slit_is(depth, opening, is_torn):
+    rng = np.random.default_rng(0)
+    sheet = rng.uniform(0, 1, (3000, 2))
+    data, (x, y) = np.c_[sheet * [3, 1], rng.normal(0, 0.015, (3000, 6))], sheet.T
+    pushed = y + opening * (x < depth) * np.sign(y - 0.5) * (0.5 - abs(y - 0.5))
+    assert (hexlift.compare(data, np.c_[x, pushed]).table["tears"].item() > 0) == is_torn
+
+
 def test_told_apart_is_the_auc_of_the_scores_and_is_given_for_each_pair_of_labels():
     rng = np.random.default_rng(0)
     label = np.arange(1800) % 3

@@ -42,6 +42,7 @@ SIDE = 150  # Of each piece, so many are tested. Fewer would hold only the bridg
 WHOLE_EDGE = 0.3  # Sides that are bridged so widely were torn; a thinner bridge spans a real gap. Dip.
 SAME_END = 0.1  # Links run side by side if both their ends are so near. Pages.
 PLAIN_BREAK = 6.0  # A tear counts in full from here. Links side by side × their length in pages × dip.
+ROUND_A_HOLE = 0.5  # Any lesser break is only a hole, if whole links join its ends by so short a way. Pages.
 
 # Overlaps
 LAYERS = (

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from hexlift.common import rules
@@ -68,6 +70,21 @@ class DrawnGraph:
             beside = KDTree(points).query(points, self.graph.k + 1)[1]
         radii = np.linalg.norm(points - points[beside[:, -1]], axis=1)
         return edge_lengths(points, self.graph.links) > rules.STRETCHED * radii[self.graph.links].min(axis=1)
+
+    @cached_property
+    def parted(self) -> np.ndarray:
+        """Per link, whether it is broken, and long enough to have white space in its middle."""
+        return self.broken & (self.link_lengths > 2 * self.white)
+
+    @cached_property
+    def _ways(self) -> sp.csr_array:
+        whole = ~self.parted
+        ends = self.graph.links[whole].T.astype(np.int32)
+        return sp.csr_array((self.link_lengths[whole], ends), shape=(len(self.points),) * 2)
+
+    def is_joined(self, row: int, other: int, within: float) -> bool:
+        """Whether links that are not parted lead from one to the other, by a way no longer than `within`."""
+        return bool(np.isfinite(dijkstra(self._ways, directed=False, indices=row, limit=within)[other]))
 
 
 def drawn_graph(page: Page) -> DrawnGraph:

@@ -114,16 +114,17 @@ def find_tears(page: Page) -> Tears | None:
             ends, length = drawn.points[seam.pairs], float(drawn.link_lengths[seam.links[0]])
             beside = (np.linalg.norm(ends - ends[0], axis=2) < rules.SAME_END).all(axis=1).sum()
             weight = min(1.0, beside * length * min(1.0, divide.dip) / rules.PLAIN_BREAK)
-            found.append(
-                Tear(seam.pairs, sides, divide, length, min(1.0, graph.traffic[across].sum()), weight)
-            )
+            # t-SNE pits a whole sheet with small holes, and the eye goes round them.
+            if weight == 1 or not drawn.is_joined(*seam.pairs[0], within=rules.ROUND_A_HOLE):
+                paths = min(1.0, graph.traffic[across].sum())
+                found.append(Tear(seam.pairs, sides, divide, length, paths, weight))
     return Tears(drawn, sorted(found, key=lambda each: -sum(map(len, each.edges))))
 
 
 def _seams(drawn: DrawnGraph) -> Iterator[_Seam]:
     graph, points = drawn.graph, drawn.points
     # A seam has more links than a row has neighbours. Even a clean cut through a line breaks twice as many.
-    broken, fewest = np.flatnonzero(drawn.broken & (drawn.link_lengths > 2 * drawn.white)), graph.k + 1
+    broken, fewest = np.flatnonzero(drawn.parted), graph.k + 1
     # Points are joined by their specks, as a dense island has millions of near pairs.
     corners = np.rint(np.clip(points * (3 / drawn.white), -1e6, 1e6))
     _, first, speck = np.unique(corners @ [1 << 22, 1], return_index=True, return_inverse=True)
