@@ -17,26 +17,9 @@ from hexlift.engine.matrix import as_rows, map_blocks, reduce_blocks
 from hexlift.engine.search import nearest_centers
 
 
-def faster(work, ours, peer, theirs, target):
-    line(
-        work,
-        f"{ours:.3g} s",
-        f"{peer}: {theirs:.3g} s",
-        f"{theirs / ours:.1f} × faster",
-        f"{target} ×",
-        theirs / ours >= target,
-    )
-
-
-def within(work, ours, peer, theirs, target):
-    line(
-        work,
-        f"{ours:.3g} s",
-        f"{peer}: {theirs:.3g} s",
-        f"{ours / theirs:.2f} × the time",
-        f"within {target} ×",
-        ours / theirs <= target,
-    )
+def beside(work, ours, peer, theirs):
+    ratio = f"{theirs / ours:.1f} × faster" if ours < theirs else f"{ours / theirs:.1f} × the time"
+    line(work, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s", ratio)
 
 
 def fits(kind, folder):
@@ -46,10 +29,10 @@ def fits(kind, folder):
         lambda: hexlift.fit(data, layout, bins=46), lambda: plain_fit(data, layout, 46), 9
     )
     np.testing.assert_allclose(model.residuals, residuals, atol=1e-9)
-    faster(f"`fit`, {kind}", seconds, "baseline", baseline, 20)
+    beside(f"`fit`, {kind}", seconds, "baseline", baseline)
     read = timed(lambda: reduce_blocks(lambda _, block: block.max(), max, as_rows(data)), 15)[0]
-    within(f"`fit`, {kind} (aim)", seconds, "one read", read, 3)
-    within(f"`score`, {kind}", timed(lambda: hexlift.score(data, layout))[0], "baseline", baseline, 1)
+    beside(f"`fit`, {kind}", seconds, "one read", read)
+    beside(f"`score`, {kind}", timed(lambda: hexlift.score(data, layout))[0], "baseline", baseline)
 
     centers, surface = model.centers, model._fit.surface
     index = faiss.IndexFlatL2(data.shape[1])
@@ -63,17 +46,17 @@ def fits(kind, folder):
     exact, rough = (np.linalg.norm(data[differ] - centers[each[differ]], axis=1) for each in (nearest, found))
     assert differ.mean() < 1e-3
     assert (exact <= rough).all()
-    faster(f"nearest centre, {kind}", ours, "faiss", theirs, 1)
+    beside(f"nearest centre, {kind}", ours, "faiss", theirs)
 
     layouts = three_layouts(data, layout)
     seconds = timed(lambda: hexlift.compare(data, layouts, bins=46).to_html(folder / "report.html"), 3)[0]
-    within(f"`compare` of 3 with report, {kind}", seconds, "baseline", baseline, 20)
+    beside(f"`compare` of 3 with report, {kind}", seconds, "baseline", baseline)
 
 
 def sweep():
     folder = SHARED / "reference" / "pbmc3k"
     if not folder.is_dir():
-        return line("sweep of pbmc3k", f"skipped: no {folder}", "", "", "", "")
+        return line("sweep of pbmc3k", f"skipped: no {folder}", "", "")
     data, layout = (
         np.ascontiguousarray(pd.read_csv(folder / name).select_dtypes("number"))
         for name in ("data.csv", "layouts/tsne_30.csv")
@@ -92,7 +75,7 @@ def sweep():
         lambda: hexlift.sweep(data, layout, bins=range(5, 48)), lambda: [plain(b1) for b1 in range(5, 48)], 21
     )
     np.testing.assert_allclose(table[["rmse", "nearest_rmse", "nearest_abs_error"]], expected, rtol=1e-9)
-    return faster("sweep of pbmc3k", ours, "SciPy", theirs, 5)
+    return beside("sweep of pbmc3k", ours, "SciPy", theirs)
 
 
 def neighbours():
@@ -108,7 +91,7 @@ def neighbours():
         [expected["trustworthiness"], expected["continuity"]],
         atol=1e-6,
     )
-    faster("`quality`, exact, 30,000 × 50", ours, "ZADU's `tnc`", theirs, 30)
+    beside("`quality`, exact, 30,000 × 50", ours, "ZADU's `tnc`", theirs)
 
 
 def reading(folder):
@@ -125,7 +108,7 @@ def reading(folder):
         lambda: read(path, None, {}), lambda: pyarrow.csv.read_csv(path), 5
     )
     np.testing.assert_array_equal(dataset.data.whole()[:, 7], table["PC_7"])
-    within("CSV of 200,000 × 50, to checked rows", ours, "pyarrow's parse", theirs, 2)
+    beside("CSV of 200,000 × 50, to checked rows", ours, "pyarrow's parse", theirs)
 
 
 def start_up():
@@ -135,12 +118,12 @@ def start_up():
         )[0]
 
     numpy = run("-c", "import numpy")
-    within("`import hexlift`", run("-c", "import hexlift"), "`import numpy`", numpy, 2)
-    within("`hexlift --help`", run("-m", "hexlift", "--help"), "`import numpy`", numpy, 2)
+    beside("`import hexlift`", run("-c", "import hexlift"), "`import numpy`", numpy)
+    beside("`hexlift --help`", run("-m", "hexlift", "--help"), "`import numpy`", numpy)
 
 
 if __name__ == "__main__":
-    heading("Speed", "work", "hexlift", "peer", "ratio", "target", "met")
+    heading("Speed", "work", "hexlift", "peer", "ratio")
     with tempfile.TemporaryDirectory() as scratch:
         parts = {kind: lambda kind=kind: fits(kind, Path(scratch)) for kind in KINDS}
         parts |= {

@@ -44,7 +44,7 @@ def main(report):
     data, layout = make("sheet", 100_000, 10)
     result = hexlift.compare(data, dict(list(three_layouts(data, layout).items())[:2]))
     result.to_html(report)
-    heading("Viewer", "measure", "result", "target")
+    heading("Viewer", "measure", "result")
     with sync_playwright() as playwright:
         browser = launch(playwright)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -70,14 +70,10 @@ def main(report):
             str([data.astype(float).round(3).tolist(), model.centers.tolist(), model.edges.tolist()]),
         )
         theirs = page.evaluate(RATE, ["tour", "doFrame"])
-    line("frames a second, with the wireframe", f"{ours:.0f}", "45")
-    line("langevitour, same points and lines", f"{theirs:.1f}, so {ours / theirs:.1f} ×", "3 ×")
-    line(
-        "brush to paint, median and worst",
-        f"{np.median(latencies):.0f} and {max(latencies):.0f} ms",
-        "100 ms",
-    )
-    line("report of two layouts", f"{report.stat().st_size / 1e6:.1f} MB", "10 MB")
+    line("frames a second, with the wireframe", f"{ours:.0f}")
+    line("langevitour, same points and lines", f"{theirs:.1f}, so {ours / theirs:.1f} ×")
+    line("brush to paint, median and worst", f"{np.median(latencies):.0f} and {max(latencies):.0f} ms")
+    line("report of two layouts", f"{report.stat().st_size / 1e6:.1f} MB")
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ def store(folder):
         return chunk
 
     rows = da.from_zarr(data).map_blocks(counted, meta=np.empty((0, 0), np.float32))
-    # The release before stalls on workers of 1 GB, so these may use more, and their peak is given.
+    # The workers have room to spare, so that their peak is what the work takes.
     options = cluster.WORKERS | {"memory_limit": "3GB", "local_directory": str(folder)}
     with (
         LocalCluster(**options) as workers,
