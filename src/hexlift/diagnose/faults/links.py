@@ -82,9 +82,9 @@ class DrawnGraph:
         ends = self.graph.links[whole].T.astype(np.int32)
         return sp.csr_array((self.link_lengths[whole], ends), shape=(len(self.points),) * 2)
 
-    def is_joined(self, row: int, other: int, within: float) -> bool:
-        """Whether links that are not parted lead from one to the other, by a way no longer than `within`."""
-        return bool(np.isfinite(dijkstra(self._ways, directed=False, indices=row, limit=within)[other]))
+    def is_joined(self, ends: np.ndarray, within: float) -> bool:
+        """Whether links that are not parted lead from one row to the other, by a way no longer than `within`."""
+        return bool(np.isfinite(dijkstra(self._ways, directed=False, indices=ends[0], limit=within)[ends[1]]))
 
 
 def drawn_graph(page: Page) -> DrawnGraph:

@@ -115,7 +115,7 @@ def find_tears(page: Page) -> Tears | None:
             beside = (np.linalg.norm(ends - ends[0], axis=2) < rules.SAME_END).all(axis=1).sum()
             weight = min(1.0, beside * length * min(1.0, divide.dip) / rules.PLAIN_BREAK)
             # t-SNE pits a whole sheet with small holes, and the eye goes round them.
-            if weight == 1 or not drawn.is_joined(*seam.pairs[0], within=rules.ROUND_A_HOLE):
+            if weight == 1 or not drawn.is_joined(seam.pairs[0], within=rules.ROUND_A_HOLE):
                 paths = min(1.0, graph.traffic[across].sum())
                 found.append(Tear(seam.pairs, sides, divide, length, paths, weight))
     return Tears(drawn, sorted(found, key=lambda each: -sum(map(len, each.edges))))
