@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import realistic
+import toy_shapes
 from sklearn.metrics import roc_auc_score
 from support import clusters
 
@@ -93,6 +94,13 @@ def test_a_small_hole_in_a_sheet_is_no_tear_but_a_cut_or_a_wide_slit_is(depth, o
     data, (x, y) = np.c_[sheet * [3, 1], rng.normal(0, 0.015, (3000, 6))], sheet.T
     pushed = y + opening * (x < depth) * np.sign(y - 0.5) * (0.5 - abs(y - 0.5))
     assert (hexlift.compare(data, np.c_[x, pushed]).table["tears"].item() > 0) == is_torn
+
+
+def test_two_discs_that_only_just_touch_on_the_page_are_a_seam():
+    data, honest, piece = toy_shapes.make("three discs", 500, 0.01, np.random.default_rng([0, 500, 1, 11]))
+    result = hexlift.compare(data, {"touching": honest - np.outer(piece == 1, [2, 0]), "honest": honest})
+    assert result.overlaps["touching"]["kind"].tolist() == ["seam"]
+    assert result.overlaps["honest"].empty
 
 
 def test_told_apart_is_the_auc_of_the_scores_and_is_given_for_each_pair_of_labels():

@@ -163,7 +163,7 @@ def _confirmed(page: Page, groups: _Groups) -> Overlap | None:
     both, is_second = page.probe[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
     beside = KDTree(both).query(both, rules.FEWEST_TESTED + 1)[1]
     touching = (is_second[beside] != is_second[:, None]).any(axis=1)
-    if touching.sum() < 2 * rules.FEWEST_AT_EDGE:
+    if not touching[is_second].any():
         return None
     if not (divide := study.separate(study.probe[a], study.probe[b])) or not divide.is_parted:
         return None
