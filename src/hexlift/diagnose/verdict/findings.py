@@ -100,7 +100,8 @@ def times(ratio: float) -> str:
 
 def _evidence(divide: Divide) -> str:
     """Both facts. Groups with no border between them can still be told apart."""
-    return f"{_IN_THE_DATA[divide.verdict]} (told apart: AUC {divide.told_apart:.2f})"
+    lead = "" if divide.verdict == "apart" else "told apart: "
+    return f"{_IN_THE_DATA[divide.verdict]} ({lead}AUC {divide.told_apart:.2f})"
 
 
 def _ends(row: Any) -> np.ndarray:
