@@ -73,6 +73,7 @@ def store(folder):
     import dask.array as da
     from distributed import Client, LocalCluster
 
+    cluster.ROWS = 2_000_000
     data, layout = cluster.write(folder)
 
     def counted(chunk, log=folder / "reads"):
@@ -117,7 +118,7 @@ CASES = {
     medium: "3 layouts and the report, 100,000 × 50",
     large: "the same, 1,000,000 × 50",
     sparse: "sparse 100,000 × 20,000",
-    store: "20,000,000 × 50 in Zarr, on Dask",
+    store: "2,000,000 × 50 in Zarr, on Dask",
     page: "opening a report that draws 1,000,000 rows",
 }
 
