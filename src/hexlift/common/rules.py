@@ -8,9 +8,8 @@ the work that it bounds.
 WILD = 5.0  # A row or point is wild from here. Times the distance from the median that holds the BULK.
 BULK = 0.95  # Share of the rows.
 NOTABLE_SHARE = 0.01  # Odd rows get a warning, and not only a note. Share of the rows, or of the variance.
-ALIKE_LABELS = (
-    0.1  # A label is a type if its rows' neighbours share it this far beyond chance. Cohen's kappa.
-)
+# A label is a type if its rows' neighbours share it this far beyond chance. Cohen's kappa.
+ALIKE_LABELS = 0.1
 
 # Neighbours and groups
 NEAR = 15  # Two rows are linked if each is among so many nearest of the other. Rows.
@@ -30,13 +29,11 @@ NOISY_SHORE = 0.4  # If so much of a group has links across a real dip, they are
 
 # Tears
 BALL = 0.3  # The part of the data that is looked at in one go. Share of the rows.
-WHITE = (
-    0.03  # Points further apart than this are not one piece, and a place this far from all is white. Pages.
-)
+# Points further apart than this are not one piece, and a place this far from all is white. Pages.
+WHITE = 0.03
 FEWEST_AT_EDGE = 6  # At each end of a seam. Rows.
-STRETCHED = (
-    2.0  # A broken link. Times the radius that holds NEAR points, which no link exceeds in a true picture.
-)
+# A broken link. Times the radius that holds NEAR points, which no link exceeds in a true picture.
+STRETCHED = 2.0
 THIN = 0.75  # A shape that a page can hold has this in a plane. Share of its variance.
 SIDE = 150  # Of each piece, so many are tested. Fewer would hold only the bridge, and make any bridge look wide. Rows.
 WHOLE_EDGE = 0.3  # Sides that are bridged so widely were torn; a thinner bridge spans a real gap. Dip.
@@ -45,9 +42,8 @@ PLAIN_BREAK = 6.0  # A tear counts in full from here. Links side by side × thei
 ROUND_A_HOLE = 0.5  # Any lesser break is only a hole, if whole links join its ends by so short a way. Pages.
 
 # Overlaps
-LAYERS = (
-    6.0  # Two groups in one place. Cutting one cloud gives up to 3.5, and its folds 6. Standard deviations.
-)
+# Two groups in one place. Cutting one cloud gives up to 3.5, and its folds 6. Standard deviations.
+LAYERS = 6.0
 WINDOW = (40, 200)  # The least and the most points that are looked at round a bin. Points.
 
 # Islands and gaps
@@ -63,27 +59,23 @@ FAR = 0.15  # From a row to its neighbours. Pages.
 BEYOND_USUAL = 3.0  # The same. Times the distance at which its neighbours' own are drawn.
 FAR_BEYOND_USUAL = 8.0  # From here, one like row beside it is no excuse. The same unit.
 BEYOND_NOISE = 0.75  # It fits its neighbours' place better than its own. Squared scatters of the rows there.
-MANY_MISPLACED = (
-    0.008  # They are a finding. A sound t-SNE of a round cloud has up to 0.005. Share of the rows.
-)
+# They are a finding. A sound t-SNE of a round cloud has up to 0.005. Share of the rows.
+MANY_MISPLACED = 0.008
 
 # Crumpled and flattened groups
 FEWEST_CRUMPLED = 100  # In fewer, a row's neighbours span the island however well it is drawn. Rows.
 CRUMPLED = 0.05  # Drawn longer than the island's radius; a flat group has none. Share of its links.
 FEWEST_FLATTENED = 50  # Rows.
 FLATTER = 0.2  # The fitted group is THIN, and by this much more than its rows. Share of the variance.
-LOST_AXIS = (
-    1 / 3
-)  # A third component that is structure, and not a sheet's noise. Share of the first's variance.
+# A third component that is structure, and not a sheet's noise. Share of the first's variance.
+LOST_AXIS = 1 / 3
 
 # Labels
 PIECE = 0.25  # A piece of a label that is not just strays. Share of the label, or of its island.
 LEAST_PIECE = 0.05  # Share of the label.
 MEETING_SHARE = 0.01  # Two labels meet if so many of each have a link across. Share of the smaller.
-REVERSED = (
-    1.25,
-    1.5,
-)  # Drawn so much nearer to one label, and so much nearer to another in the data. Ratios.
+# Drawn so much nearer to one label, and so much nearer to another in the data. Ratios.
+REVERSED = (1.25, 1.5)
 
 # Findings. Each matters by its kind's weight, times the root of the share of the rows that it misleads about.
 MOST_FINDINGS, MOST_OF_A_KIND = 10, 3  # The rest of a kind are said once.
@@ -106,11 +98,8 @@ WEIGHTS = {
 
 # The ranking
 POWERS = (0.4, 0.4, 0.2)  # Of mixing, tearing and distortion in fidelity. Exponents.
-FLOORS = (
-    1e-4,
-    1e-4,
-    1e-3,
-)  # Added to each, or one perfect part would excuse the others. In the parts' units.
+# Added to each, or one perfect part would excuse the others. In the parts' units.
+FLOORS = (1e-4, 1e-4, 1e-3)
 CHARGE = 0.5  # What 1 - fidelity grows by if every path crosses a tear, or every row is in an overlap. Share of itself.
 GOOD = 0.7  # A good layout. Share of the way from a shuffled one to what is within reach.
 BEYOND_A_PAGE = 0.5  # The summary says that the data is noisy. Mixing that even k-means leaves.
@@ -118,13 +107,10 @@ REAL_DIFFERENCE = 0.01  # The summary reports that another measure disagrees. Tr
 NOTICEABLE = 1.03  # A part is named as a reason for the order. Ratio of two layouts' parts.
 
 # What a layout was made from
-UNRELATED = (
-    0.02,
-    0.75,
-)  # A score that chance gives: the first, and the second over the root of the rows. Score.
+# A score that chance gives: the first, and the second over the root of the rows. Score.
+UNRELATED = (0.02, 0.75)
 CLEARLY_BETTER = 1.25  # Other data fits the layout better. Ratio of recalls.
-CLEARLY_BETTER_IF_FEWER = (
-    1.35  # Fewer components flatter any layout, so they have further to go. Ratio of recalls.
-)
+# Fewer components flatter any layout, so they have further to go. Ratio of recalls.
+CLEARLY_BETTER_IF_FEWER = 1.35
 LEAST_GAIN = 0.03  # Recall.
 SURE = 4  # Standard errors.

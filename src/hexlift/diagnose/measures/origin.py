@@ -36,9 +36,8 @@ class Candidate:
     metric: str = "euclidean"
     standardize: bool = False
     fewer: bool = False
-    hub_discount: float = (
-        0.0  # How much of its own nearness to others is taken off the distances to each row.
-    )
+    # How much of its own nearness to others is taken off the distances to each row.
+    hub_discount: float = 0.0
     steps: frozenset[str] = field(default_factory=frozenset)  # The kinds of change that it has had.
 
     def rows(self) -> np.ndarray:

@@ -13,9 +13,8 @@ from hexlift.inputs.reading.annotated import Annotated
 @dataclass(frozen=True)
 class Basis:
     digest: str  # Of the first component's loadings.
-    loadings: dict[str, float] | None = (
-        None  # The same by gene, so that a subset of the genes can be recognised.
-    )
+    # The same by gene, so that a subset of the genes can be recognised.
+    loadings: dict[str, float] | None = None
 
     def differs_from(self, other: Basis) -> bool:
         if self.digest == other.digest or not (self.loadings and other.loadings):

@@ -43,9 +43,8 @@ class Dataset:
     gene: str | None = None  # A gene to colour by. `color` then still names the groups.
     # These are there only where they were asked for.
     genes: Genes | None = None
-    alternatives: tuple[np.ndarray, list[Alternative]] | None = (
-        None  # With their rows' positions among those in use.
-    )
+    # With their rows' positions among those in use.
+    alternatives: tuple[np.ndarray, list[Alternative]] | None = None
     # Set where the data has not been checked for NaN and infinity. It raises the error that says where.
     refuse_missing: Callable[[], Any] | None = None
 
