@@ -37,7 +37,7 @@ def island_verdicts(islands: Islands) -> dict[str, Any]:
     own = [sample.island == each for each in range(min(len(islands.sizes), MOST_ISLANDS))]
     table = separate_pairs(
         [sample.take(np.flatnonzero(each)) for each in own],
-        lambda a, b: islands.divide(own[a], own[b]),
+        islands.between,
         has_grain=islands.page.study.grain is not None,
         most=_MOST_TESTED,
     )

@@ -46,9 +46,7 @@ def measure_gaps(bins: CoarseBins, tears: pd.DataFrame | None) -> Gaps:
         measured = [
             each.between(first, second) for each, first, second in sides if first.any() and second.any()
         ]
-        if not measured or not (
-            divide := islands.divide(islands.sample.island == a, islands.sample.island == b)
-        ):
+        if not measured or not (divide := islands.between(a, b)):
             return None
         drawn, actual = np.median(measured, axis=0)
         found, is_torn = _by_width(drawn, actual), frozenset((a, b)) in torn

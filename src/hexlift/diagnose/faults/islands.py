@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,7 @@ class Islands:
     places: np.ndarray  # Of the specks.
     sizes: np.ndarray  # Rows per island.
     coast: np.ndarray  # The specks that face another island, or a stray. Islands are nearest at these.
+    _divides: dict[tuple[int, int], Divide | None] = field(default_factory=dict)
 
     @cached_property
     def of_probe(self) -> np.ndarray:
@@ -91,6 +92,12 @@ class Islands:
         copies = np.append(study.sample.copies, np.ones(len(self.sample.extra), int))
         a, b = (self.sample.take(np.repeat(np.flatnonzero(side), copies[side])) for side in (first, second))
         return study.separate(a, b)
+
+    def between(self, a: int, b: int) -> Divide | None:
+        """The separation of two islands, which the gaps and the report both ask for."""
+        if (a, b) not in self._divides:
+            self._divides[a, b] = self.divide(self.sample.island == a, self.sample.island == b)
+        return self._divides[a, b]
 
     @cached_property
     def names(self) -> list[str]:
