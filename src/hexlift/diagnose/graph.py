@@ -24,6 +24,7 @@ class Graph:
 
     members: np.ndarray  # Positions in the probe.
     rows: np.ndarray
+    coordinates: np.ndarray  # The same distances, in no more columns than it takes.
     neighbors: np.ndarray  # Nearest first.
     distances: np.ndarray
     k: int  # How many of those columns make links.
@@ -35,14 +36,11 @@ class Graph:
     @cached_property
     def leading(self) -> np.ndarray:
         """The rows in few enough dimensions for coarse questions."""
-        m, p = self.rows.shape
-        if p <= _LEADING:
-            return self.rows
-        some = self.rows[:: 1 + m // _REGION_ROWS]
+        rows, some = self.coordinates, self.coordinates[:: 1 + len(self.rows) // _REGION_ROWS]
+        if rows.shape[1] <= _LEADING:
+            return rows
         with serial_blas():
-            return (
-                self.rows @ principal_axes(as_rows(some), some.mean(axis=0), min(_LEADING, len(some) - 1))[0]
-            )
+            return rows @ principal_axes(as_rows(some), some.mean(axis=0), min(_LEADING, len(some) - 1))[0]
 
     @cached_property
     def _to_regions(self) -> np.ndarray:

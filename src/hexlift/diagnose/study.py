@@ -192,15 +192,11 @@ class Study:
 
     @cached_property
     def graph(self) -> Graph:
-        members, rows, m = self.graph_members, self.graph_rows, len(self.graph_members)
+        coordinates, m = self.graph_coordinates, len(self.graph_members)
         # Among few rows, fifteen neighbours would reach into other groups.
         k = min(m - 1, int(np.clip(m // 20, 3, rules.NEAR)))
-        return Graph(
-            members,
-            rows,
-            *nearest_rows(self.graph_coordinates, min(m - 1, max(rules.NEAR, k * rules.ALIKE // rules.NEAR))),
-            k,
-        )
+        nearest = nearest_rows(coordinates, min(m - 1, max(rules.NEAR, k * rules.ALIKE // rules.NEAR)))
+        return Graph(self.graph_members, self.graph_rows, coordinates, *nearest, k)
 
     @cached_property
     def label_means(self) -> tuple[np.ndarray, np.ndarray]:
