@@ -119,7 +119,7 @@ def separate(
     first, second = (_ordinary(each, grain, rng) for each in _relevant(first, second, seed))
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None
-    rows = np.vstack([first, second]).astype(np.float64)
+    rows = np.vstack([first, second])
     upper = np.arange(len(first) + len(second)) >= len(first)
     rows -= rows.mean(axis=0)
     rows /= np.abs(rows).max() or 1.0

@@ -44,17 +44,19 @@ def run_serially(function: Callable[..., R], *arguments: Any) -> R:
 
 
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """A forked process has none of its parent's threads, and so needs a pool of its own."""
+def _pool(threads: int, process: int, is_serial: bool) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads, and so needs a pool of its own. So do tasks that
+    start others, or they would wait on a thread that those need.
+    """
     return ThreadPoolExecutor(threads, "hexlift")
 
 
 class Task(Generic[R]):
     """Work that starts on a free thread. If none has come free when its result is wanted, the caller does it."""
 
-    def __init__(self, work: Callable[[], R]) -> None:
-        threads = thread_count()
-        self._work, self._future = work, _pool(threads, os.getpid()).submit(work) if threads > 1 else None
+    def __init__(self, work: Callable[[], R], *, is_serial: bool = False) -> None:
+        threads, self._work = thread_count(), partial(run_serially, work) if is_serial else work
+        self._future = _pool(threads, os.getpid(), is_serial).submit(self._work) if threads > 1 else None
 
     def withdraw(self) -> bool:
         """False if it has started."""
@@ -72,7 +74,7 @@ def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         return
     try:
         for item in items:
-            waiting.append(Task(partial(run_serially, function, item)))
+            waiting.append(Task(partial(function, item), is_serial=True))
             if len(waiting) >= most:
                 yield waiting.popleft().result()
         while waiting:
