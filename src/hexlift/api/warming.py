@@ -19,7 +19,8 @@ from hexlift.engine.threads import thread_count
 from hexlift.model.fit import fit_layout
 from hexlift.model.options import FitOptions
 
-_SEARCH = "import numpy, hexlift.engine.search as search; search.nearest_rows(numpy.eye(9), 3)"
+_SEARCH = """import numpy as np; from hexlift.engine import joining, ordering, search
+search.nearest_rows(np.eye(9), 3), ordering.spatial_order(np.eye(9, 2)), joining.connected(np.eye(2), 2)"""
 
 
 @contextmanager
@@ -29,11 +30,9 @@ def compiling_aside(progress: Progress) -> Iterator[None]:
     """
     first, helper = not was_compiled(SLOWEST_KERNEL), None
     if first and thread_count() > 1 and is_cached(SLOWEST_KERNEL) and not getattr(sys, "frozen", False):
-        quiet, command = subprocess.DEVNULL, _SEARCH
+        quiet, command = subprocess.DEVNULL, [sys.executable, "-P", "-c", _SEARCH]
         with suppress(OSError):
-            helper = subprocess.Popen(
-                [sys.executable, "-P", "-c", command], stdin=quiet, stdout=quiet, stderr=quiet
-            )
+            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
     try:
         yield
         if first:
