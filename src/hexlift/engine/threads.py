@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
@@ -82,6 +82,30 @@ def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     finally:
         for task in waiting:
             task.withdraw()
+
+
+def side_by_side(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+    """The results of jobs so short that waking a thread for each would cost as much as they do.
+
+    The caller works from the front and the others from the back, so a core gets much the same jobs each time.
+    """
+    left, results = deque(enumerate(jobs)), [None] * len(jobs)
+
+    def drain(take: Callable[[], tuple[int, Callable[[], Any]]]) -> None:
+        while True:
+            try:
+                at, job = take()
+            except IndexError:
+                return
+            results[at] = job()
+
+    others = [
+        Task(partial(drain, left.pop), is_serial=True) for _ in range(min(thread_count(), len(jobs)) - 1)
+    ]
+    run_serially(drain, left.popleft)
+    for task in others:
+        task.result()
+    return results
 
 
 @cache
