@@ -201,7 +201,15 @@ class Comparison(Viewable):
             "reach": self.reach,
             "warnings": self.warnings,
         }
-        write_back(adata, key, self._dataset, tables, stored, self._tables, list(self.settings))
+        write_back(
+            adata,
+            key,
+            self._dataset,
+            tables,
+            stored,
+            self._tables,
+            self._findings.made or list(self.settings),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

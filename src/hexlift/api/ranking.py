@@ -204,7 +204,7 @@ def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
         queries=plan.queries,
         min_island=plan.min_island,
     )
-    made = {name: maker.recipes[name] for name in maker.layouts}
+    made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
     for name, recipe in made.items():
         findings.layouts[name].recipe = recipe
     if recipes := _null_recipes(plan.null, layouts, made, study.seed):
@@ -217,7 +217,11 @@ def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
         if lacking := [name for name in layouts if name not in recipes]:
             maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
     return dataclasses.replace(
-        findings, failures=maker.failures, notes=maker.notes + findings.notes, warnings=current().warnings
+        findings,
+        failures=maker.failures,
+        notes=maker.notes + findings.notes,
+        warnings=current().warnings,
+        made=tuple(maker.layouts),
     )
 
 

@@ -11,7 +11,7 @@ from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import DataOptions, check_keywords, single_page
 from hexlift.api.ranking import CompareOptions, judge_made, open_maker
 from hexlift.common.call import public
-from hexlift.common.errors import InputError
+from hexlift.common.errors import InputError, warn
 from hexlift.common.progress import Progress
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_page
@@ -19,6 +19,8 @@ from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
+from hexlift.engine.matrix import as_rows
+from hexlift.engine.threads import serial_blas
 from hexlift.layouts.own.method import Hexlift
 from hexlift.layouts.recipe import Recipe
 from hexlift.layouts.run import dense_data, whole_data
@@ -39,6 +41,7 @@ def redraw(
     """hexlift's own layout, started from `Y` and turned and scaled to match it, with its tears and gaps mended.
 
     A higher `distance_weight` keeps distances better, and a lower one neighbours. Rows left out come back as NaN.
+    If its fidelity is no higher than that of `Y`, it warns and returns `Y`.
     """
     check_keywords("redraw", options, DataOptions)
     method, page = Hexlift(distance_weight), single_page(X, Y, options, seed)
@@ -51,8 +54,20 @@ def redraw(
 def _drawn(method: Hexlift, study: Study, page: Page | None, progress: Progress) -> np.ndarray:
     if page is not None and page.layout.p != 2:
         raise InputError(f"redraw needs a 2-D layout, and this one has {page.layout.p} dimensions.")
-    given = None if page is None else np.asarray(page.layout.whole())
-    return method.draw(dense_data(whole_data(study.data)), study.seed, progress, given)
+    given = None if page is None else np.array(page.layout.whole(), np.float64)
+    drawn = method.draw(dense_data(whole_data(study.data)), study.seed, progress, given)
+    if page is None or given is None:
+        return drawn
+    yardstick = Yardstick(study)
+    with progress.step("Comparing it with the given layout"), serial_blas():
+        before, after = (fidelity_of(yardstick, each).value for each in (page, Page(study, as_rows(drawn))))
+    if after > before:
+        return drawn
+    warn(
+        f"redraw could not improve on the given layout, whose fidelity is {before:.3f} against {after:.3f}, so the "
+        "result is the given layout, unchanged."
+    )
+    return given
 
 
 @public
@@ -78,7 +93,10 @@ def before_and_after(
                 f"{start} was redrawn, as the best of the layouts. Name another to start from that."
             )
         maker.layouts[REDRAWN] = _drawn(method, study, pages.get(start or ""), maker.progress)
-        maker.recipes[REDRAWN] = Recipe("hexlift", {"distance_weight": distance_weight, "start": start}, seed)
+        if start is None or not np.array_equal(maker.layouts[REDRAWN], dataset.layouts[start].whole()):
+            maker.recipes[REDRAWN] = Recipe(
+                "hexlift", {"distance_weight": distance_weight, "start": start}, seed
+            )
         before = {} if start is None else {"given" if start == REDRAWN else start: dataset.layouts[start]}
         maker.study = Study(
             dataclasses.replace(study.space, dataset=dataclasses.replace(dataset, layouts=before)), seed

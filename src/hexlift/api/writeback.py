@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def write_back(
     rows: dict[str, pd.DataFrame],
     overall: dict[str, Any],
     faults: dict[str, dict[str, pd.DataFrame]],
-    made: list[str],
+    made: Sequence[str],
 ) -> None:
     places = _places(adata, dataset)
     # A slash would make a group inside the file.

@@ -95,6 +95,7 @@ class Verdict:
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    made: tuple[str, ...] = ()  # The layouts that the input did not hold.
 
     @property
     def best(self) -> Judged:
