@@ -12,37 +12,48 @@ from hexlift.engine.search.exact import nearest_in_pool
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import in_threads, serial_blas
 
-_SEARCHED = 7000  # Rows that each row is compared with.
-WORTH_IT = 3 * _SEARCHED
-_REGION_ROWS, _SAMPLE_PER_REGION = 400, 40
+_FEWEST_SEARCHED, _MOST_SEARCHED = 2000, 12_000  # Rows that each row is compared with.
+WORTH_IT = 21_000
+_REGION_ROWS, _SAMPLE_PER_REGION = 400, 30
+_CHECKED_ROWS, _CHECKED_NEIGHBORS, _FOUND = 200, 15, 0.9
 
 
 def nearest_in_regions(
     rows: np.ndarray, k: int, seed: int, advance: Callable[[float], None]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A k-means region's rows search only the regions nearest to theirs."""
+    """A k-means region's rows search only the regions nearest to theirs: as many as a sample shows that they need."""
     n = len(rows)
     count = n // _REGION_ROWS
-    centers = kmeans(
-        rows[sample_index(n, _SAMPLE_PER_REGION * count, seed, Stream.SEARCH_ROWS)],
-        count,
-        generator(seed, Stream.SEARCH_REGIONS),
-        4,
-    )[0]
+    some = rows[sample_index(n, _SAMPLE_PER_REGION * count, seed, Stream.SEARCH_ROWS)]
+    centers = kmeans(some, count, generator(seed, Stream.SEARCH_REGIONS), 4)[0]
     region = nearest_centers(rows, centers)
     order, sizes = np.argsort(region, kind="stable"), np.bincount(region, minlength=len(centers))
     starts = np.append(0, np.cumsum(sizes))
     neighbors, distances = np.empty((n, k), np.int32), np.empty((n, k), rows.dtype)
 
-    def search(own: int) -> float:
+    def by_distance(own: int) -> np.ndarray:
         to_regions = np.square(centers - centers[own]).sum(axis=1)
         to_regions[own] = -1
-        near = np.argsort(to_regions, kind="stable")
-        near = near[: np.searchsorted(np.cumsum(sizes[near]), _SEARCHED) + 1]
+        return np.argsort(to_regions, kind="stable")
+
+    def rows_to_reach(row: int, others: np.ndarray) -> np.ndarray:
+        near = by_distance(region[row])
+        return np.cumsum(sizes[near])[np.argsort(near)[region[others]]]
+
+    checked = sample_index(n, _CHECKED_ROWS, seed, Stream.SEARCH_CHECK)
+    true = nearest_in_pool(rows, _CHECKED_NEIGHBORS + 1, rows[checked])[0][:, 1:]
+    needed = np.quantile(list(map(rows_to_reach, checked, true)), _FOUND)
+    searched = max(int(np.clip(needed, _FEWEST_SEARCHED, _MOST_SEARCHED)), k + 1)
+
+    def search(own: int) -> float:
+        near = by_distance(own)
+        near = near[: np.searchsorted(np.cumsum(sizes[near]), searched) + 1]
         others = np.concatenate([np.arange(starts[each], starts[each + 1]) for each in near])[sizes[own] :]
         # Duplicates can make one region huge, so it is searched in pieces.
-        for piece in np.array_split(np.arange(starts[own], starts[own + 1]), -(-sizes[own] // _SEARCHED)):
-            pool = np.concatenate([piece, others[: 2 * _SEARCHED]])
+        for piece in np.array_split(
+            np.arange(starts[own], starts[own + 1]), -(-sizes[own] // (2 * searched))
+        ):
+            pool = np.concatenate([piece, others[: 2 * searched]])
             found, apart = nearest_in_pool(rows[order[pool]], k, len(piece))
             neighbors[order[piece]], distances[order[piece]] = order[pool[found]], apart
         return sizes[own] / n
