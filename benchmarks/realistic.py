@@ -91,3 +91,22 @@ def atlas(n, kinds=60, p=50, fall=1.3):
         own = np.flatnonzero(kind == each)
         data[own] += center + rng.normal(size=(len(own), 4)) @ rng.normal(0, 0.3, (4, p))
     return data, kind
+
+
+def hubs(n, p=250, kinds=10):
+    """Groups whose rows are of unequal length, so that the shortest are among everyone's neighbours."""
+    rng = np.random.default_rng(0)
+    rows = rng.normal(0, 0.5, (kinds, p))[rng.integers(kinds, size=n)] + rng.normal(size=(n, p))
+    return rows * rng.lognormal(0, 0.3, (n, 1))
+
+
+def unit_vectors(n, p=384, topics=400):
+    """Like embeddings of text: topics within themes, each varying in 20 directions of its own, and noise in all."""
+    rng, spectrum = np.random.default_rng(0), np.arange(1, p + 1) ** -0.35
+    centers = rng.normal(size=(20, p))[np.arange(topics) % 20] + 0.7 * rng.normal(size=(topics, p))
+    topic, rows = rng.integers(topics, size=n), 0.7 * rng.standard_normal((n, p), np.float32)
+    for each, center in enumerate(centers):
+        own = np.flatnonzero(topic == each)
+        rows[own] += center + rng.normal(size=(len(own), 20)) @ rng.normal(0, 0.35, (20, p))
+    rows *= spectrum
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)

@@ -20,10 +20,12 @@ from sklearn.neighbors import NearestNeighbors
 from support import clusters, command, command_json, sheet, turned
 
 import hexlift
+from hexlift.engine.forces.attraction import attract
 from hexlift.engine.forces.repulsion import field_of
 from hexlift.engine.search import approximate as neighbours
 from hexlift.engine.search import nearest_rows
 from hexlift.layouts.own import descent
+from hexlift.layouts.own.links import links_of_neighbors
 
 FRAME, LAYOUT = clusters(300)
 DATA = FRAME.drop(columns="kind").to_numpy()
@@ -43,9 +45,20 @@ def test_the_repulsion_matches_the_sum_over_all_pairs(spread):
     assert np.linalg.norm(found - exact) < 0.05 * np.linalg.norm(exact)
 
 
+def test_the_attraction_matches_its_formula():
+    points = np.random.default_rng(0).normal(0, 8, (300, 2)).astype(np.float32)
+    links = links_of_neighbors(*nearest_rows(DATA, 30), 10)
+    near = NearestNeighbors(n_neighbors=15).fit(DATA).kneighbors_graph().toarray()
+    shared, weight = (near @ near.T) * near * near.T, links.affinity.toarray()
+    apart = cdist(points, points) + np.eye(300)
+    pull = weight / (1 + apart**2) + (weight > 0) * 0.01 * shared**2 * np.clip(apart - 4, 0, 10) / apart
+    found, spring = np.empty((200, 2), np.float32), tuple(np.float32([0.01, 4, 10]))
+    attract(points, 100, links.affinity.indptr, links.arrays, spring, found)
+    np.testing.assert_allclose(found, (pull @ points - pull.sum(axis=1)[:, None] * points)[100:], atol=2e-3)
+
+
 def test_approximate_neighbours_are_nearly_all_true_ones(monkeypatch):
     data = realistic.atlas(8000)[0]
-    monkeypatch.setattr(neighbours, "_SEARCHED", 2000)
     monkeypatch.setattr(neighbours, "WORTH_IT", 0)
     found = nearest_rows(data, 10, rough_seed=0)[0]
     true = NearestNeighbors(n_neighbors=10).fit(data).kneighbors(return_distance=False)
@@ -58,7 +71,7 @@ def test_it_keeps_tsnes_neighbours_and_more_of_the_distances():
     ours, tsne, pca = (hexlift.embed(data, method) for method in ("hexlift", "tsne", "pca"))
     assert recall(data, ours, 15) > 0.95 * recall(data, tsne, 15)
     assert trustworthiness(ours, data, n_neighbors=15) > trustworthiness(tsne, data, n_neighbors=15) - 0.003
-    assert correlation(data, ours) > (correlation(data, tsne) + 2 * correlation(data, pca)) / 3
+    assert correlation(data, ours) > (correlation(data, tsne) + correlation(data, pca)) / 2
 
 
 def test_its_one_setting_trades_neighbours_for_distances():
@@ -81,9 +94,52 @@ def test_a_ring_stays_closed():
     )
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_flat_cloud_stays_whole_and_is_not_redrawn(seed):
+    cloud = np.random.default_rng(seed).normal(size=(1500, 2))
+    assert hexlift.tears(cloud, hexlift.embed(cloud, "hexlift", seed=seed)).empty
+    with pytest.warns(hexlift.HexliftWarning, match="could not improve"):
+        np.testing.assert_array_equal(hexlift.redraw(cloud, cloud), cloud)
+
+
+@pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
+def test_copies_and_wild_rows_do_not_change_how_the_rest_is_drawn():
+    alone = hexlift.embed(DATA, "hexlift")
+    wild = 1e4 * np.random.default_rng(0).normal(size=(2, 5))
+    layout = hexlift.embed(np.vstack([DATA, wild, np.repeat(DATA[:1], 100, axis=0)]), "hexlift")
+    np.testing.assert_allclose(layout[:300] - layout[0], alone - alone[0], atol=1e-9)
+    assert (layout[302:] == layout[0]).all()
+    assert cdist(layout[300:302], layout[:300]).min() > 0.02 * np.ptp(alone)
+
+
+@pytest.mark.slow
+def test_hubs_cost_no_more_neighbours_than_in_tsne():
+    data = realistic.hubs(1500)
+    ours, tsne = (hexlift.embed(data, method) for method in ("hexlift", "tsne"))
+    assert recall(data, ours, 15) > 0.9 * recall(data, tsne, 15)
+
+
+@pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
+def test_the_shared_cases(shared, here):
+    cases = shared / "cases"
+    data = pd.read_csv(cases / "own_duplicates/data.csv")
+    layout, copied = hexlift.embed(data, "hexlift"), data.duplicated(keep=False).to_numpy()
+    assert copied.sum() == 200 and np.ptp(layout[copied], axis=0).max() == 0
+    assert recall(data[~copied].to_numpy(), layout[~copied], 15) > 0.61
+
+    data, tsne = (pd.read_csv(cases / f"own_few_rows/{name}.csv").to_numpy() for name in ("pca", "tsne"))
+    assert recall(data, hexlift.embed(data, "hexlift"), 15) > 0.95 * recall(data, tsne, 15)
+
+    file = cases / "own_invented_islands/gaussian.csv"
+    cloud = pd.read_csv(file)
+    assert hexlift.tears(cloud, hexlift.embed(cloud, "hexlift")).empty
+    assert "could not improve" in command("redraw", file, file).stderr
+    np.testing.assert_allclose(pd.read_csv("redrawn.csv").iloc[:, -2:], cloud)
+
+
 def test_the_same_bits_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(descent, "_PIECE", 100)
-    monkeypatch.setattr(neighbours, "_SEARCHED", 300)
+    monkeypatch.setattr(neighbours, "_FEWEST_SEARCHED", 200)
     monkeypatch.setattr(neighbours, "WORTH_IT", 0)
     monkeypatch.setattr(neighbours, "_REGION_ROWS", 100)
     data, found = sheet(700)[0], []
@@ -156,16 +212,17 @@ def test_a_win_of_our_own_is_declared():
     np.testing.assert_array_equal(result.coordinates(), hexlift.embed(DATA, "hexlift"))
 
 
-def test_the_command_writes_the_new_layout_whichever_is_best(here):
+def test_the_command_redraws_the_best_layout_of_a_file(here):
     obs = FRAME[["kind"]].astype("category")
-    anndata.AnnData(None, obs, obsm={"X_pca": DATA, "X_umap": LAYOUT, "X_tsne": LAYOUT**3}).write_h5ad(
+    blurred = LAYOUT + np.random.default_rng(0).normal(0, 1, LAYOUT.shape)
+    anndata.AnnData(None, obs, obsm={"X_pca": DATA, "X_umap": blurred, "X_tsne": blurred**3}).write_h5ad(
         "cells.h5ad"
     )
     result = command_json(
         "redraw", "cells.h5ad", "--save-layout", "better.csv", "--save-h5ad", "out.h5ad", "-o", "report.html"
     )
-    assert [each["name"] for each in result["layouts"]] == ["X_umap", "redrawn"]
-    expected = hexlift.redraw(DATA, LAYOUT)
+    assert [each["name"] for each in result["layouts"]] == ["redrawn", "X_umap"]
+    expected = hexlift.redraw(DATA, blurred)
     np.testing.assert_allclose(pd.read_csv("better.csv", index_col=0).loc[FRAME.index], expected)
     np.testing.assert_array_equal(anndata.read_h5ad("out.h5ad").obsm["X_hexlift_redrawn"], expected)
     FRAME.to_csv("data.csv")

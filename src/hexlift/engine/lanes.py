@@ -38,13 +38,13 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _Lanes()
 
 
-def _address(context: Any, builder: Any, array_type: Any, values: Any, pointee: Any) -> Any:
+def address(context: Any, builder: Any, array_type: Any, values: Any, pointee: Any) -> Any:
     """A pointer into the array `values[0]`, at the flat position `values[1]`."""
     data = context.make_array(array_type)(context, builder, values[0]).data
     return builder.bitcast(builder.gep(data, [values[1]]), pointee.as_pointer())
 
 
-def _repeated(builder: Any, value: Any, vector: Any) -> Any:
+def repeated(builder: Any, value: Any, vector: Any) -> Any:
     first = builder.insert_element(ir.Constant(vector, ir.Undefined), value, ir.IntType(32)(0))
     return builder.shuffle_vector(
         first, first, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
@@ -55,7 +55,7 @@ def _repeated(builder: Any, value: Any, vector: Any) -> Any:
 def _load(_: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
-        loaded = builder.load(_address(context, builder, array, values, vector), align=1)
+        loaded = builder.load(address(context, builder, array, values, vector), align=1)
         return loaded if array.dtype == types.float64 else builder.fpext(loaded, _VECTOR)
 
     return _LANES(array, types.int64), build
@@ -66,7 +66,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(array.dtype), _WIDTH)
         lanes = values[2] if array.dtype == types.float64 else builder.fptrunc(values[2], vector)
-        builder.store(lanes, _address(context, builder, array, values, vector), align=1)
+        builder.store(lanes, address(context, builder, array, values, vector), align=1)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, lanes), build
@@ -76,7 +76,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
 def _value(_: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         loaded = builder.load(
-            _address(context, builder, array, values, context.get_value_type(array.dtype)), align=1
+            address(context, builder, array, values, context.get_value_type(array.dtype)), align=1
         )
         return context.cast(builder, loaded, array.dtype, types.float64)
 
@@ -86,7 +86,7 @@ def _value(_: Any, array: Any, at: Any) -> Any:
 @intrinsic
 def _set(_: Any, array: Any, at: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = _address(context, builder, array, values, context.get_value_type(array.dtype))
+        place = address(context, builder, array, values, context.get_value_type(array.dtype))
         builder.store(context.cast(builder, values[2], types.float64, array.dtype), place)
         return context.get_dummy_value()
 
@@ -96,7 +96,7 @@ def _set(_: Any, array: Any, at: Any, value: Any) -> Any:
 @intrinsic
 def _spread(_: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _repeated(builder, values[0], _VECTOR)
+        return repeated(builder, values[0], _VECTOR)
 
     return _LANES(types.float64), build
 
@@ -131,7 +131,7 @@ def _prefetch(_: Any, array: Any, at: Any) -> Any:
         byte, word = ir.IntType(8), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte.as_pointer(), word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [_address(context, builder, array, values, byte), word(0), word(3), word(1)])
+        builder.call(hint, [address(context, builder, array, values, byte), word(0), word(3), word(1)])
         return context.get_dummy_value()
 
     return types.void(array, types.int64), build
@@ -263,9 +263,9 @@ def at_most(_: Any, array: Any, at: Any, left: Any, limit: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector, word = ir.VectorType(ir.FloatType(), WORD), ir.IntType(WORD)
-        loaded = builder.load(_address(context, builder, array, values, vector), align=1)
+        loaded = builder.load(address(context, builder, array, values, vector), align=1)
         passed = builder.bitcast(
-            builder.fcmp_ordered("<=", loaded, _repeated(builder, values[3], vector)), word
+            builder.fcmp_ordered("<=", loaded, repeated(builder, values[3], vector)), word
         )
         some = builder.and_(passed, builder.not_(builder.shl(word(-1), values[2])))
         return builder.select(builder.icmp_signed("<", values[2], word(WORD)), some, passed)

@@ -1,122 +1,107 @@
-"""t-SNE's attraction between neighbours, and the step that moves each point."""
+"""The pull of each point's links: t-SNE's attraction, and a slack spring.
+
+t-SNE's attraction weakens with distance, so once a sheet starts to part, only the springs pull it shut. A link of
+length d pulls with `weight * d / (1 + d²) + stiffness * shared² * clip(d - slack, 0, most)`.
+"""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-import scipy.sparse as sp
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
-from hexlift.engine.compiled import kernel, summing_kernel
-from hexlift.engine.threads import in_threads
+from hexlift.engine.compiled import kernel
+from hexlift.engine.lanes import address, repeated
 
-_PIECE = 1 << 14
-_NEGLIGIBLE = 0.06  # Of a usual neighbour's weight. Such links cost as much time as any.
-
-
-@kernel
-def _calibrate(distances: np.ndarray, perplexity: float) -> None:
-    """Turn each row's distances into Gaussian weights that sum to 1, with the given effective number."""
-    k, target = distances.shape[1], np.log(perplexity)
-    squared, weights = np.empty(k), np.empty(k)
-    for i in range(len(distances)):
-        for j in range(k):
-            squared[j] = np.float64(distances[i, j]) ** 2 - np.float64(distances[i, 0]) ** 2
-        low, high, sharpness, total = 0.0, np.inf, 1 / max(squared[min(k - 1, int(perplexity))], 1e-30), 1.0
-        for _ in range(40):
-            total = energy = 0.0
-            for j in range(k):
-                weights[j] = np.exp(-sharpness * squared[j])
-                total, energy = total + weights[j], energy + weights[j] * squared[j]
-            excess = np.log(total) + sharpness * energy / total - target
-            if abs(excess) < 0.01:
-                break
-            low, high = (sharpness, high) if excess > 0 else (low, sharpness)
-            sharpness = 2 * low if high == np.inf else (low + high) / 2
-        for j in range(k):
-            distances[i, j] = weights[j] / total if weights[j] * perplexity > _NEGLIGIBLE * total else 0
+BATCH = 8  # Links at a time. The arrays of links need so many spare entries at their end.
+_FLOAT, _INT, _LONG = ir.FloatType(), ir.IntType(32), ir.IntType(64)
+_BOTH = ir.VectorType(_FLOAT, 2 * BATCH)  # x and y of each link, in turn.
 
 
-def affinities(neighbors: np.ndarray, distances: np.ndarray, perplexity: float) -> sp.csr_array:
-    """Symmetric weights, whose rows sum to 1 on average. `distances` are overwritten."""
-    n, k = neighbors.shape
-    list(in_threads(lambda low: _calibrate(distances[low : low + _PIECE], perplexity), range(0, n, _PIECE)))
-    distances *= 0.5
-    starts = np.arange(n + 1, dtype=np.int32 if 2 * n * k < 2**31 else np.int64) * k
-    directed = sp.csr_array((distances.ravel(), neighbors.ravel(), starts), shape=(n, n))
-    directed.eliminate_zeros()
-    directed.sort_indices()
-    return directed + directed.T.tocsr()
+def _rearranged(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT, len(lanes)), lanes))
 
 
-@summing_kernel
-def attract(
-    points: np.ndarray,
-    first: int,
-    starts: np.ndarray,
-    others: np.ndarray,
-    weights: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """The pull on each point from `first` on, of as many as `out` has rows."""
-    # Neighbours are fetched first, both coordinates in one load, so that the sum over them can vectorise.
-    pairs = points.view(np.uint64).ravel()
-    fetched = np.empty(np.diff(starts[first : first + len(out) + 1]).max(), np.uint64)
-    near, two = fetched.view(np.float32), np.uint64(2)
-    for i in range(len(out)):
-        x, y, pull_x, pull_y = points[first + i, 0], points[first + i, 1], np.float32(0), np.float32(0)
-        low, count = np.uint64(starts[first + i]), np.uint64(starts[first + i + 1] - starts[first + i])
-        for j in range(count):
-            fetched[j] = pairs[np.uint32(others[low + j])]
-        for j in range(count):
-            dx, dy = near[two * j] - x, near[two * j + np.uint64(1)] - y
-            strength = weights[low + j] / (np.float32(1) + dx * dx + dy * dy)
-            pull_x, pull_y = pull_x + strength * dx, pull_y + strength * dy
-        out[i, 0], out[i, 1] = pull_x, pull_y
+def _least(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
-@kernel
-def move(
-    points: np.ndarray,
-    state: tuple[np.ndarray, np.ndarray, np.ndarray],
-    pulls: np.ndarray,
-    pushes: np.ndarray,
-    regions: np.ndarray,
-    shares: np.ndarray,
-    region_forces: np.ndarray,
-    settings: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """One step with momentum and a gain per coordinate. Returns the new sums per region, and the corners.
+@intrinsic
+def _pull_of(_: Any, points: Any, links: Any, row: Any, low: Any, high: Any, spring: Any) -> Any:
+    """The total pull of the links from `low` to `high`. LLVM's own vectoriser leaves rows this short mostly scalar."""
 
-    `state` holds each coordinate's velocity, gain and rate. `region_forces` include the far end of the leash.
-    """
-    leash, push, momentum, longest = settings
-    sums, corners = np.zeros(region_forces.shape), np.empty((2, 2), np.float32)
-    for i in range(len(points)):
-        for c in range(regions.shape[1]):
-            region = np.uint32(regions[i, c])
-            pulls[i, 0] += shares[i, c] * region_forces[region, 0]
-            pulls[i, 1] += shares[i, c] * region_forces[region, 1]
-    at = points.ravel()
-    pull = pulls.ravel()
-    pushed = pushes.ravel()
-    speed = state[0].ravel()
-    gains = state[1].ravel()
-    rates = state[2].ravel()
-    for j in range(len(at)):
-        force = pull[j] + push * pushed[j] - leash * at[j]
-        gains[j] = (
-            gains[j] + np.float32(0.2)
-            if force * speed[j] > 0
-            else np.float32(0.8) * gains[j] + np.float32(0.01)
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def load(array_type: Any, array: Any, at: Any, kind: Any) -> Any:
+            return builder.load(address(context, builder, array_type, (array, at), kind), align=1)
+
+        def point(index: Any) -> Any:  # Both coordinates in one load.
+            return load(points, values[0], builder.add(index, index), _LONG)
+
+        def of_links(which: int, at: Any, kind: Any) -> Any:
+            batch = load(links[which], arrays[which], at, ir.VectorType(kind, BATCH))
+            return _rearranged(builder, batch, [lane // 2 for lane in range(2 * BATCH)])
+
+        arrays, pairs = cgutils.unpack_tuple(builder, values[1]), ir.VectorType(_LONG, BATCH)
+        stiffness, slack, most = (
+            repeated(builder, each, _BOTH) for each in cgutils.unpack_tuple(builder, values[5])
         )
-        speed[j] = min(max(momentum * speed[j] + gains[j] * rates[j] * force, -longest), longest)
-        at[j] += speed[j]
-    left, bottom, right, top = points[0, 0], points[0, 1], points[0, 0], points[0, 1]
-    for i in range(len(points)):
-        x, y = points[i, 0], points[i, 1]
-        left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
-        for c in range(regions.shape[1]):
-            region = np.uint32(regions[i, c])
-            sums[region, 0] += shares[i, c] * x
-            sums[region, 1] += shares[i, c] * y
-    corners[0, 0], corners[0, 1], corners[1, 0], corners[1, 1] = left, bottom, right, top
-    return sums, corners
+        own, zero = (
+            builder.bitcast(repeated(builder, point(values[2]), pairs), _BOTH),
+            _BOTH([0.0] * 2 * BATCH),
+        )
+        root = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(_BOTH, [_BOTH]), "llvm.sqrt.v16f32"
+        )
+        total = cgutils.alloca_once_value(builder, zero)
+        with cgutils.for_range_slice(builder, values[3], values[4], _LONG(BATCH)) as (at, _):
+            ends = pairs(None)
+            for lane in range(BATCH):
+                other = load(links[0], arrays[0], builder.add(at, _LONG(lane)), _INT)
+                ends = builder.insert_element(ends, point(builder.zext(other, _LONG)), _INT(lane))
+            offsets = builder.fsub(builder.bitcast(ends, _BOTH), own)
+            squares = builder.fmul(offsets, offsets)
+            squared = builder.fadd(
+                squares, _rearranged(builder, squares, [lane ^ 1 for lane in range(2 * BATCH)])
+            )
+            length = builder.fadd(builder.call(root, [squared]), _BOTH([1e-6] * 2 * BATCH))
+            stretch = _least(builder, builder.fsub(length, _least(builder, length, slack)), most)
+            shared = builder.uitofp(of_links(2, at, ir.IntType(8)), _BOTH)
+            tension = builder.fmul(builder.fmul(stiffness, builder.fmul(shared, shared)), stretch)
+            # weight / kernel + tension / length, with one division.
+            kernel = builder.fadd(squared, _BOTH([1.0] * 2 * BATCH))
+            above = builder.fadd(builder.fmul(of_links(1, at, _FLOAT), length), builder.fmul(tension, kernel))
+            pulls = builder.fmul(builder.fdiv(above, builder.fmul(kernel, length)), offsets)
+            numbers = ir.VectorType(_INT, 2 * BATCH)([lane // 2 for lane in range(2 * BATCH)])
+            left = repeated(builder, builder.trunc(builder.sub(values[4], at), _INT), numbers.type)
+            pulls = builder.select(builder.icmp_signed("<", numbers, left), pulls, zero)
+            builder.store(builder.fadd(builder.load(total), pulls), total)
+        sums = builder.load(total)
+        while (half := sums.type.count // 2) > 1:
+            sums = builder.fadd(
+                *(_rearranged(builder, sums, list(range(low, low + half))) for low in (0, half))
+            )
+        xy = [builder.extract_element(sums, _INT(axis)) for axis in range(2)]
+        return context.make_tuple(builder, signature.return_type, xy)
+
+    return types.UniTuple(types.float32, 2)(
+        points, links, types.int64, types.int64, types.int64, spring
+    ), build
+
+
+@kernel
+def attract(
+    points: np.ndarray, first: int, starts: np.ndarray, links: tuple, spring: tuple, out: np.ndarray
+) -> None:
+    """The pull on each point from `first` on, of as many as `out` has rows.
+
+    `links` holds each link's other end, weight and shared neighbours, as int32, float32 and uint8. `spring` holds
+    the stiffness, the slack and the most stretch that counts, as float32.
+    """
+    for i in range(len(out)):
+        out[i, 0], out[i, 1] = _pull_of(
+            points, links, first + i, starts[first + i], starts[first + i + 1], spring
+        )

@@ -33,7 +33,7 @@ def ranked(distances: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def distance_forces(
-    places: np.ndarray, targets: np.ndarray, weights: np.ndarray, shares: np.ndarray, fading: float
+    places: np.ndarray, targets: np.ndarray, weights: np.ndarray, shares: np.ndarray
 ) -> np.ndarray:
     """On a row of each region: the slope of the correlation with the standardised `targets`, times the rows.
 
@@ -53,4 +53,4 @@ def distance_forces(
     outward = offsets / np.maximum(radii, 1e-12)[:, None]
     turned = np.interp(radii / np.sqrt((shares * radii**2).sum()), _EDGE, (0, 1.5))
     forces -= outward * (np.maximum((forces * outward).sum(axis=1), 0) * turned)[:, None]
-    return 4 * max(fit, 0) ** fading * forces
+    return 4 * forces

@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.spatial import ConvexHull
+from scipy.spatial.distance import cdist
 
 from hexlift.common.errors import InputError, check_number
 from hexlift.common.progress import Progress
-from hexlift.engine.forces.attraction import affinities
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.threads import serial_blas
 from hexlift.layouts.own.descent import descend
+from hexlift.layouts.own.links import links_of_graph, links_of_neighbors
+from hexlift.layouts.own.placing import place_among
 from hexlift.layouts.own.regions import cut_into_regions
-from hexlift.layouts.own.start import make_atlas, starting_points
+from hexlift.layouts.own.start import classical_scaling, make_atlas, starting_points
+from hexlift.model.odd import Bulk, distinct_rows
 
-_FEWEST_ROWS = 10
-_PERPLEXITY, _PERPLEXITY_IF_MANY, _MANY_ROWS = 35, 12, 20_000
+Advance = Callable[[float], None]
+FEWEST_ROWS = 10
+_PERPLEXITIES, _FEW_AND_MANY_ROWS = (35, 10), (10_000, 50_000)
 _FOR_NEIGHBOURS = 0.25  # Of the progress bar.
+_LEAST_PERPLEXITY, _SMOOTHINGS = 20, 12
+_OUTSIDE = 1.15  # Times the way to the edge.
 _STRAY = 10  # Times the median radius.
 
 
@@ -33,47 +42,102 @@ class Hexlift:
             raise InputError(f"The hexlift method draws in 2 dimensions, not {self.n_components!r}.")
 
     def draw(
-        self, rows: np.ndarray, seed: int, progress: Progress, given: np.ndarray | None = None
+        self,
+        rows: np.ndarray,
+        seed: int,
+        progress: Progress,
+        given: np.ndarray | None = None,
+        graph: sp.csr_array | None = None,
     ) -> np.ndarray:
-        """With a `given` layout, it starts from that and is aligned to it."""
-        n = len(rows)
-        if n < _FEWEST_ROWS:
-            raise InputError(f"The hexlift method needs at least {_FEWEST_ROWS} rows, and there are {n}.")
-        usual = min(max(_PERPLEXITY_IF_MANY, _PERPLEXITY * min(1, _MANY_ROWS / n) ** 0.7), max(3, n / 22))
-        perplexity = (
-            usual if self.perplexity is None else check_number("perplexity", self.perplexity, 2, (n - 1) // 3)
-        )
-        given = None if given is None else _without_strays(given)
+        """With a `given` layout, it starts from that and is aligned to it. A `graph` stands in for the neighbours."""
+        if len(rows) < FEWEST_ROWS:
+            raise InputError(
+                f"The hexlift method needs at least {FEWEST_ROWS} rows, and there are {len(rows)}."
+            )
+        if self.perplexity is not None:
+            check_number("perplexity", self.perplexity, 2, (len(rows) - 1) // 3)
+        rows, given = np.ascontiguousarray(rows), None if given is None else _without_strays(given)
         with serial_blas(), progress.fraction("Drawing the layout") as advance:
-            regions = cut_into_regions(rows, seed)
-            # Like rows are kept together, so that their points are near in memory too.
-            order = np.argsort(regions.of_row[:, 0], kind="stable")
-            moments, regions = regions.moments(rows), regions.in_order(order)
+            if graph is None:
+                layout = self._around_odd_rows(rows, seed, advance, given)
+            else:
+                layout = self._layout(_smoothed(rows, graph), seed, advance, given, graph)
+            return layout - layout.mean(axis=0) if given is None else aligned(layout, given)
+
+    def _around_odd_rows(
+        self, rows: np.ndarray, seed: int, advance: Advance, given: np.ndarray | None
+    ) -> np.ndarray:
+        """Copies are drawn at one place, and wild rows outside the rest, whose drawing they do not change."""
+        first, value = distinct_rows(rows)
+        rows = rows if len(first) == len(rows) else rows[first]
+        if len(rows) < FEWEST_ROWS:
+            return classical_scaling(cdist(rows, rows), np.ones(len(rows)))[value]
+        wild, given = Bulk(rows).is_wild, None if given is None else given[first]
+        if not wild.any():
+            return self._layout(rows, seed, advance, given)[value]
+        layout, usual = np.empty((len(rows), 2)), rows[~wild]
+        layout[~wild] = drawn = self._layout(usual, seed, advance, None if given is None else given[~wild])
+        layout[wild] = _beyond(drawn, place_among(usual, drawn, rows[wild])[0])
+        return layout[value]
+
+    def _layout(
+        self,
+        rows: np.ndarray,
+        seed: int,
+        advance: Advance,
+        given: np.ndarray | None,
+        graph: sp.csr_array | None = None,
+    ) -> np.ndarray:
+        n, neighbors = len(rows), None
+        if graph is None:
+            usual = float(np.interp(n, _FEW_AND_MANY_ROWS, _PERPLEXITIES))
+            perplexity = min(self.perplexity or min(usual, max(_LEAST_PERPLEXITY, n / 22)), (n - 1) / 3)
             neighbors, distances = nearest_rows(
                 rows,
                 int(3 * perplexity),
                 rough_seed=seed,
                 advance=lambda share: advance(_FOR_NEIGHBOURS * share),
             )
-            neighbors = np.argsort(order).astype(np.int32)[neighbors[order]]
-            # As shares of each row's last, which float32 holds at any scale.
-            distances = (distances / np.where(distances[:, -1:] > 0, distances[:, -1:], 1)).astype(
-                np.float32, copy=False
-            )[order]
-            affinity = affinities(neighbors, distances, perplexity)
+        regions = cut_into_regions(rows, neighbors, seed)
+        # Like rows are kept together, so that their points are near in memory too.
+        order = np.argsort(regions.of_row[:, 0], kind="stable")
+        moments, regions = regions.moments(rows), regions.in_order(order)
+        if graph is not None:
+            links = links_of_graph(graph[order][:, order])
+            advance(_FOR_NEIGHBOURS)
+        elif neighbors is not None:
+            neighbors = np.argsort(order).astype(np.int32)[neighbors][order]
+            distances = distances[order]
+            links = links_of_neighbors(neighbors, distances, perplexity)
             del neighbors, distances
-            atlas = make_atlas(*moments, regions, affinity)
-            start = starting_points(atlas, regions, affinity, None if given is None else given[order], seed)
-            layout = np.empty((n, 2))
-            layout[order] = descend(
-                start,
-                affinity,
-                regions,
-                atlas,
-                self.distance_weight,
-                lambda share: advance((1 - _FOR_NEIGHBOURS) * share),
-            )
-            return layout - layout.mean(axis=0) if given is None else aligned(layout, given)
+        atlas = make_atlas(*moments, regions, links.affinity)
+        start = starting_points(atlas, regions, links.affinity, None if given is None else given[order], seed)
+        layout = np.empty((n, 2))
+        layout[order] = descend(
+            start,
+            links,
+            regions,
+            atlas,
+            self.distance_weight,
+            lambda share: advance((1 - _FOR_NEIGHBOURS) * share),
+        )
+        return layout
+
+
+def _smoothed(rows: np.ndarray, graph: sp.csr_array) -> np.ndarray:
+    """Each row as the mean of its surroundings in the graph, which takes out what the graph was built to ignore."""
+    walk = sp.diags_array(1 / graph.sum(axis=1)) @ graph
+    for _ in range(_SMOOTHINGS):
+        rows = (rows + walk @ rows) / 2
+    return rows
+
+
+def _beyond(drawn: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Out past the edge of the picture, on the side of each of the `places`."""
+    middle = drawn.mean(axis=0)
+    ways = (places - middle) / np.maximum(np.linalg.norm(places - middle, axis=1, keepdims=True), 1e-300)
+    rim = (drawn - middle)[ConvexHull(drawn, qhull_options="QJ").vertices]
+    return middle + ways * _OUTSIDE * (ways @ rim.T).max(axis=1, keepdims=True)
 
 
 def _without_strays(points: np.ndarray) -> np.ndarray:

@@ -13,9 +13,9 @@ from hexlift.engine.search import kmeans, nearest_rows
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.engine.threads import in_threads
 
-_REGIONS, _ROWS_PER_REGION, _SAMPLE = 150, 16, 30_000
-_SHARED_BY = 4
-_PIECE = 1 << 16
+_REGIONS, _ROWS_PER_REGION, _SAMPLE = 150, 16, 15_000
+_SHARED_BY, _SMOOTHED_BY = 4, 8
+_PIECE = 1 << 13
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,14 @@ class Regions:
         return Regions(self.of_row[order], self.shares[order])
 
 
-def cut_into_regions(rows: np.ndarray, seed: int) -> Regions:
-    some = rows[sample_index(len(rows), _SAMPLE, seed, Stream.LAYOUT_ROWS)]
+def cut_into_regions(rows: np.ndarray, neighbors: np.ndarray | None, seed: int) -> Regions:
+    """Each row goes by the mean of its `neighbors`, or noise and length would put unlike rows in one region."""
+
+    def smoothed(index: np.ndarray | slice) -> np.ndarray:
+        near = () if neighbors is None else neighbors[index, :_SMOOTHED_BY].T
+        return sum((rows[each] for each in near), rows[index]) / (1 + len(near))
+
+    some = smoothed(sample_index(len(rows), _SAMPLE, seed, Stream.LAYOUT_ROWS))
     count = int(np.clip(len(some) // _ROWS_PER_REGION, 3, _REGIONS))
     centers, region = kmeans(some, count, generator(seed, Stream.LAYOUT_REGIONS), 10)
     # A region of a few outliers would be flung far out.
@@ -67,7 +73,7 @@ def cut_into_regions(rows: np.ndarray, seed: int) -> Regions:
     softness = max(float(np.median(second[:, -1] - second[:, 0])), 1e-300)
 
     def share(low: int) -> tuple[np.ndarray, np.ndarray]:
-        nearest, apart = nearest_rows(centers, k, rows[low : low + _PIECE])
+        nearest, apart = nearest_rows(centers, k, smoothed(slice(low, low + _PIECE)))
         weights = np.exp(-np.minimum(np.square(apart) - np.square(apart[:, :1]), 30 * softness) / softness)
         return nearest.astype(np.int32), (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 

@@ -13,8 +13,8 @@ from hexlift.engine.streams import Stream, generator
 from hexlift.layouts.own.distances import correlation, pair_weights, ranked
 from hexlift.layouts.own.regions import Regions
 
-_TOUCHING = 0.01  # Of the smaller region's affinity.
-_LEAP = 3.0  # What crossing empty space costs, beside going through rows.
+_TOUCHING = 0.045  # Of the affinity that usually leaves a region as small.
+_LEAP = 30.0  # What crossing empty space costs, beside going through rows.
 _SPREAD = 0.85  # How much of the regions' own spread counts towards the distance between their rows.
 _ROUNDS, _MENDING_ROUNDS = 50, 100
 _TANGLED = (2.0, 0.002)  # Stress beyond a fresh start's, as a factor and a margin.
@@ -37,23 +37,25 @@ def make_atlas(centers: np.ndarray, spreads: np.ndarray, regions: Regions, affin
         (np.ones(n, np.float32), regions.of_row[:, 0], np.arange(n + 1, dtype=np.int32)), shape=(n, count)
     )
     flow = (members.T @ (affinity @ members)).toarray()
-    touching = flow > _TOUCHING * np.minimum.outer(flow.sum(axis=1), flow.sum(axis=1))
+    totals = flow.sum(axis=1)
+    # The more rows a region has, the fewer of its links leave it.
+    leaving = 1 - flow.trace() / totals.sum()
+    touching = flow > _TOUCHING * leaving * np.minimum.outer(totals, totals)
     straight, weights = cdist(centers, centers), pair_weights(regions.sizes)
     targets = ranked(np.sqrt(straight**2 + _SPREAD * np.add.outer(spreads, spreads)), weights)
     straight = straight / (straight.max() or 1.0) + 1e-6  # To SciPy, a length of 0 is no edge.
     unbroken = shortest_path(touching * straight, directed=False)
     joined = np.isfinite(unbroken)
     straightness = correlation(np.where(joined, unbroken, 0), straight, weights * joined) or 1.0
-    return Atlas(
-        weights, targets, shortest_path(np.where(touching, 1, _LEAP) * straight, directed=False), straightness
-    )
+    along = shortest_path(np.where(touching, 1, _LEAP) * straight, directed=False)
+    return Atlas(weights, targets, along, straightness)
 
 
 def starting_points(
     atlas: Atlas, regions: Regions, affinity: sp.csr_array, given: np.ndarray | None, seed: int
 ) -> np.ndarray:
     """From a `given` layout where there is one, unless it is so tangled that no rounds can undo that."""
-    places, stress = _relaxed(_classical(atlas.along, regions.sizes), atlas, _ROUNDS)
+    places, stress = _relaxed(classical_scaling(atlas.along, regions.sizes), atlas, _ROUNDS)
     if given is not None:
         mended = regions.means(given)
         for _ in range(_MENDING_ROUNDS // 2):  # No more than it takes, so that it stays recognisable.
@@ -70,7 +72,7 @@ def starting_points(
     )
 
 
-def _classical(distances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def classical_scaling(distances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     shares = sizes / sizes.sum()
     centering, roots = np.eye(len(sizes)) - shares, np.sqrt(shares)[:, None]
     products = -0.5 * centering @ np.square(distances) @ centering.T
