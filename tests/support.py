@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pytest
 
 
 def sheet(n=400, p=5, seed=0, noise=0.05):
@@ -31,6 +32,14 @@ def clusters(n=300, seed=0):
 
 def turned(layout, angle):
     return layout @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+
+def estimator_checks():
+    with pytest.MonkeyPatch.context() as patch:
+        # Beside anndata's array-api-compat, scikit-learn 1.6 cannot import its checks without this.
+        patch.setenv("SCIPY_ARRAY_API", "1")
+        from sklearn.utils import estimator_checks as checks
+    return checks
 
 
 def read_exactly(path):

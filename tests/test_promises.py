@@ -10,14 +10,9 @@ import numpy as np
 import pytest
 from interface import interface
 from sklearn.manifold import TSNE, trustworthiness
-from support import clusters, command, sheet
+from support import clusters, command, estimator_checks, sheet
 
 import hexlift
-
-with pytest.MonkeyPatch.context() as patch:
-    # Beside array-api-compat, which anndata brings, scikit-learn 1.6 cannot import its checks without this.
-    patch.setenv("SCIPY_ARRAY_API", "1")
-    from sklearn.utils import estimator_checks
 
 DATA, LAYOUT = sheet(200)
 
@@ -50,9 +45,10 @@ def test_what_a_release_pickled_opens(file, here):
 # The checks pass class labels as the layout, which is unrelated to their data.
 @pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
 def test_scikit_learns_estimator_checks():
-    estimator_checks.check_estimator(hexlift.HexLift(), on_skip=None)
-    estimator_checks.check_transformer_get_feature_names_out("HexLift", hexlift.HexLift())
-    estimator_checks.check_transformer_get_feature_names_out_pandas("HexLift", hexlift.HexLift())
+    checks = estimator_checks()
+    checks.check_estimator(hexlift.HexLift(), on_skip=None)
+    checks.check_transformer_get_feature_names_out("HexLift", hexlift.HexLift())
+    checks.check_transformer_get_feature_names_out_pandas("HexLift", hexlift.HexLift())
 
 
 def test_the_estimator_uses_every_column_and_pairs_by_position():

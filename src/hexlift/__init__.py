@@ -13,6 +13,7 @@ if _typing.TYPE_CHECKING:
     from hexlift import datasets, plot
     from hexlift.api.comparison import Comparison
     from hexlift.api.estimator import HexLift
+    from hexlift.api.layout import Layout
     from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
     from hexlift.api.model import Model, fit, load
     from hexlift.api.ranking import compare, tune
@@ -27,6 +28,7 @@ _HOMES = {
     "common.errors": ("HexliftWarning", "InputError"),
     "api.ranking": ("compare", "tune"),
     "api.comparison": ("Comparison",),
+    "api.layout": ("Layout",),
     "api.estimator": ("HexLift",),
     "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),
     "api.redrawing": ("redraw",),
@@ -40,6 +42,7 @@ __all__ = [
     "HexLift",
     "HexliftWarning",
     "InputError",
+    "Layout",
     "Model",
     "Quality",
     "Separation",

@@ -1,4 +1,4 @@
-"""The scikit-learn face of `fit` and `Model.predict`."""
+"""The scikit-learn face of `fit` and `Model.predict`, and what it shares with `Layout`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from hexlift.api.model import fit
 from hexlift.common.errors import InputError, warn
 
 
-def _checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
+def checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
     """Bare arrays get scikit-learn's checks and messages. Frames, AnnData, files and stores get ours."""
     is_bare = isinstance(values, np.ndarray | list | tuple) or sp.issparse(values)
     if not is_bare and (hasattr(values, "shape") or not hasattr(values, "__array__")):
@@ -29,7 +29,44 @@ def _is_reordered(index: pd.Index, other: Any) -> bool:
     return isinstance(other, pd.Index) and not index.equals(other) and set(index) == set(other)
 
 
-class HexLift(TransformerMixin, BaseEstimator):
+class Placer(TransformerMixin, BaseEstimator):
+    """What the estimators that put rows on a page have in common."""
+
+    def _learn_names(self, variables: list[str], named: bool) -> None:
+        self.n_features_in_ = len(variables)
+        if hasattr(self, "feature_names_in_"):
+            delattr(self, "feature_names_in_")
+        if named:
+            self.feature_names_in_ = np.array(variables, dtype=object)
+
+    def _new(self, X: Any) -> Any:
+        check_is_fitted(self)
+        X = checked(X, 1)
+        if (isinstance(X, np.ndarray) or sp.issparse(X)) and X.shape[1] != self.n_features_in_:
+            raise InputError(
+                f"X has {X.shape[1]} features, but {type(self).__name__} is expecting {self.n_features_in_} features "
+                "as input."
+            )
+        return X
+
+    @property
+    def _dimensions(self) -> int:
+        return 2
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        check_is_fitted(self)
+        if input_features is not None:
+            if not np.array_equal(getattr(self, "feature_names_in_", input_features), input_features):
+                raise InputError("input_features is not equal to feature_names_in_.")
+            if len(input_features) != self.n_features_in_:
+                raise InputError(
+                    "input_features should have length equal to number of features "
+                    f"({self.n_features_in_}), got {len(input_features)}."
+                )
+        return np.array([f"hexlift{axis}" for axis in range(self._dimensions)], dtype=object)
+
+
+class HexLift(Placer):
     """Learns a layout from `fit(X, layout)`, and places new rows in it with `transform`.
 
     The parameters are those of `hexlift.fit`, and `method` that of `Model.predict`. The model is `model_`.
@@ -83,7 +120,7 @@ class HexLift(TransformerMixin, BaseEstimator):
                 "HexLift requires y to be passed, but the target y is None. Call fit(X, layout)."
             )
         options = {name: value for name, value in self.get_params().items() if name != "method"}
-        X, layout = _checked(X, 3), y if layout is None else layout
+        X, layout = checked(X, 3), y if layout is None else layout
         if isinstance(X, pd.DataFrame):
             options["columns"] = [str(name) for name in X.select_dtypes(["number", "bool"])]
             if self.pair == "position" and _is_reordered(X.index, getattr(layout, "index", None)):
@@ -91,40 +128,21 @@ class HexLift(TransformerMixin, BaseEstimator):
                     "X and the layout have the same index in different orders, and were paired by "
                     "position. Pass pair='id' to use the index."
                 )
-        self.model_ = fit(X, _checked(layout, 3, ensure_2d=False), **options)
-        self.n_features_in_ = len(self.model_.variables)
-        if hasattr(self, "feature_names_in_"):
-            delattr(self, "feature_names_in_")
-        if self.model_._fit.surface.named:
-            self.feature_names_in_ = np.array(self.model_.variables, dtype=object)
+        self.model_ = fit(X, checked(layout, 3, ensure_2d=False), **options)
+        self._learn_names(self.model_.variables, self.model_._fit.surface.named)
         return self
 
+    @property
+    def _dimensions(self) -> int:
+        return self.model_._fit.surface.dimensions
+
     def transform(self, X: Any) -> np.ndarray:
-        check_is_fitted(self)
-        X = _checked(X, 1)
-        if (isinstance(X, np.ndarray) or sp.issparse(X)) and X.shape[1] != self.n_features_in_:
-            raise InputError(
-                f"X has {X.shape[1]} features, but HexLift is expecting {self.n_features_in_} features as input."
-            )
+        X = self._new(X)
         return self.model_.predict(X, self.method)
 
     def inverse_transform(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
         return self.model_.lift(X, self.method)
-
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        check_is_fitted(self)
-        if input_features is not None:
-            if not np.array_equal(getattr(self, "feature_names_in_", input_features), input_features):
-                raise InputError("input_features is not equal to feature_names_in_.")
-            if len(input_features) != self.n_features_in_:
-                raise InputError(
-                    "input_features should have length equal to number of features "
-                    f"({self.n_features_in_}), got {len(input_features)}."
-                )
-        return np.array(
-            [f"hexlift{axis}" for axis in range(self.model_._fit.surface.dimensions)], dtype=object
-        )
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

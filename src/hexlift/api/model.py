@@ -32,16 +32,18 @@ from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Verdict, judge_fit
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
-from hexlift.engine.matrix import PerRow, dense, map_blocks
+from hexlift.engine.matrix import PerRow, Rows, dense, map_blocks
 from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.inputs.choosing.sources import Reading
 from hexlift.inputs.pairing.colors import as_color, color_values, recolored
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load_new
+from hexlift.layouts.own.fitted import LAYOUT
+from hexlift.model.archive import Fitted, read_archive
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Distance
-from hexlift.model.storage import load_fit, save_fit
+from hexlift.model.storage import MODEL, save_fit
 from hexlift.model.surface import axis_names
 
 _METHODS = ("smooth", "centroid")
@@ -69,9 +71,31 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
     return Model(fitted, next(iter(dataset.layouts)), current().warnings)
 
 
-def load(path: PathLike) -> Model:
-    """Open a model that `Model.save` wrote."""
-    return Model(load_fit(path), "layout")
+def load(path: PathLike) -> Any:
+    """Open the `Model` or the `Layout` that a `save` wrote."""
+    saved = read_archive(path, [MODEL, LAYOUT])
+    if isinstance(saved, Fit):
+        return Model(saved, "layout")
+    from hexlift.api.layout import restored  # scikit-learn is slow to import.
+
+    return restored(saved)
+
+
+def new_rows(X_new: Any, fitted: Fitted, options: Mapping[str, Any]) -> tuple[Dataset, Rows]:
+    """Checked against what was fitted, and after its preprocessing."""
+    check_keywords("predict", options, ReadOptions)
+    dataset = load_new(X_new, fitted.variables, fitted.named, part(Reading, options))
+    if fitted.basis and dataset.basis and fitted.basis.differs_from(dataset.basis):
+        raise InputError(
+            "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
+            "space. Project it with the fitted data's loadings and delete its varm['PCs'], or fit on X with pca=."
+        )
+    if fitted.preprocess.depth is not None and not holds_counts(dataset.data):
+        warn(
+            "The model was fitted to raw counts, and normalises new rows itself, but these do not look like counts."
+        )
+    fitted.preprocess.check_lengths(dataset)
+    return dataset, fitted.preprocess.apply(dataset.data)
 
 
 class Model(Viewable):
@@ -204,20 +228,8 @@ class Model(Viewable):
 
     @public
     def _locate(self, X_new: Any, method: str, options: Mapping[str, Any]) -> tuple[Dataset, PerRow]:
-        check_keywords("predict", options, ReadOptions)
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
-        dataset = load_new(X_new, surface.variables, surface.named, part(Reading, options))
-        if surface.basis and dataset.basis and surface.basis.differs_from(dataset.basis):
-            raise InputError(
-                "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
-                "space. Project it with the fitted data's loadings and delete its varm['PCs'], or fit on X with pca=."
-            )
-        if surface.preprocess.depth is not None and not holds_counts(dataset.data):
-            warn(
-                "The model was fitted to raw counts, and normalises new rows itself, but these do not look like counts."
-            )
-        surface.preprocess.check_lengths(dataset)
-        rows = surface.preprocess.apply(dataset.data)
+        dataset, rows = new_rows(X_new, surface, options)
         return dataset, map_blocks(
             lambda block: surface.locate(block, smooth), (surface.dimensions + 3,), np.float64, rows
         )

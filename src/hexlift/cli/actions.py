@@ -151,7 +151,13 @@ def predict(model: str, data: str, output: str, method: str, options: dict[str, 
     inputs = _files(model, data)
     check_output(output, inputs)
     with _cluster(options):
-        table = hexlift.load(model).place(data, method, **options)
+        saved = hexlift.load(model)
+        is_model = isinstance(saved, hexlift.Model)
+        if not is_model and method != "smooth":
+            raise InputError(
+                f"--method is for a model, and {model} is a layout, which has one way to place rows."
+            )
+        table = saved.place(data, method, **options) if is_model else saved.place(data, **options)
     if unfamiliar := int(table["unfamiliar"].sum()):
         warn(
             f"{unfamiliar:,} of {len(table):,} rows are unlike any that were fitted: see the column 'unfamiliar'."

@@ -143,7 +143,9 @@ def fit(
 @app.command(cls=SectionedCommand)
 @with_options(READING)
 def predict(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A file that 'hexlift fit' wrote.")],
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A file that 'hexlift fit' or Layout.save wrote.")
+    ],
     data: Annotated[str, typer.Argument(metavar="NEW_DATA", help="Rows with the columns that were fitted.")],
     output: Annotated[str, _output("Write the positions here.")] = "positions.csv",
     method: Annotated[

@@ -65,13 +65,16 @@ def run_recipe(recipe: Recipe, data: Block) -> np.ndarray:
     return layout
 
 
-def dense_data(data: Block) -> np.ndarray:
-    """Wide sparse rows become their leading components."""
+def sparse_components(data: Block) -> tuple[np.ndarray, np.ndarray] | None:
+    """The mean and the leading axes of sparse rows that are too wide to be made dense."""
     if not sp.issparse(data) or min(data.shape) <= SPARSE_COMPONENTS:
-        return dense(data)
-    rows = as_rows(data)
-    mean = column_moments(rows)[0]
-    return project(data, mean, principal_axes(rows, mean, SPARSE_COMPONENTS)[0])
+        return None
+    mean = column_moments(rows := as_rows(data))[0]
+    return mean, principal_axes(rows, mean, SPARSE_COMPONENTS)[0]
+
+
+def dense_data(data: Block) -> np.ndarray:
+    return project(data, *reduced) if (reduced := sparse_components(data)) else dense(data)
 
 
 def _own_copy(recipe: Recipe, data: Block) -> Block:

@@ -1,0 +1,114 @@
+"""What saved models and layouts share: one .npz of plain arrays, with settings as JSON. Nothing is pickled."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from hexlift.common.errors import InputError
+from hexlift.common.files import PathLike, whole_file
+from hexlift.common.limits import check_memory
+from hexlift.common.words import shortened
+from hexlift.inputs.pairing.basis import Basis
+from hexlift.inputs.reading.formats import unpacked_size
+from hexlift.model.preprocess import Preprocess
+
+_FLAGS = {"depth": None, "cofactor": None, "squared": False, "center_rows": False}
+_STEPS = ("genes", "offset", "scale", "mean", "axes")
+
+
+class Fitted(Protocol):
+    """Whatever takes new rows in the variables that it was fitted on."""
+
+    @property
+    def variables(self) -> list[str]: ...
+    @property
+    def named(self) -> bool: ...
+    @property
+    def basis(self) -> Basis | None: ...
+    @property
+    def preprocess(self) -> Preprocess: ...
+
+
+def header_of(fitted: Fitted) -> dict[str, Any]:
+    return {
+        "variables": fitted.variables,
+        "named": fitted.named,
+        "basis": fitted.basis and fitted.basis.digest,
+        "loadings": fitted.basis and fitted.basis.loadings,
+        **{name: getattr(fitted.preprocess, name) for name in (*_FLAGS, "unit_length")},
+    }
+
+
+def fitted_fields(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, Any]:
+    """The reverse of `header_of`. Kernels do not check bounds, so arrays that disagree must not reach them."""
+    steps: dict[str, Any] = {name: arrays.get(f"step_{name}") for name in _STEPS}
+    steps |= {name: header.get(name, unset) for name, unset in _FLAGS.items()}
+    variables, preprocess = (
+        list(map(str, header["variables"])),
+        Preprocess(unit_length=bool(header["unit_length"]), **steps),
+    )
+    given = len(variables)
+    if (genes := arrays.get("step_genes")) is not None:
+        if genes.dtype != np.int64 or genes.ndim != 1 or genes.min() < 0 or genes.max() >= given:
+            raise ValueError("its genes are not among its variables")
+        given = len(genes)
+    if ("step_axes" in arrays) != ("step_mean" in arrays):
+        raise ValueError("an array is missing")
+    shapes = dict.fromkeys(("step_offset", "step_scale", "step_mean"), (given,))
+    check_shapes(arrays, shapes | {"step_axes": (given, len(preprocess.names(variables)))})
+    basis = header["basis"] and Basis(header["basis"], header.get("loadings"))
+    return {"variables": variables, "named": bool(header["named"]), "basis": basis, "preprocess": preprocess}
+
+
+def check_shapes(
+    arrays: dict[str, np.ndarray], shapes: Mapping[str, tuple], kinds: Any = (np.float64,)
+) -> None:
+    for name, shape in shapes.items():
+        if name in arrays and not (
+            arrays[name].shape == shape and arrays[name].dtype in kinds and np.isfinite(arrays[name]).all()
+        ):
+            raise ValueError(f"{name} has the wrong shape, type or values")
+
+
+def write_archive(
+    path: PathLike, header: dict[str, Any], arrays: dict[str, Any], steps: Preprocess, inputs: Iterable[Path]
+) -> None:
+    arrays = arrays | {f"step_{name}": getattr(steps, name) for name in _STEPS}
+    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    with whole_file(path, inputs) as scratch, scratch.open("wb") as file:
+        np.savez(file, **{name: value for name, value in arrays.items() if value is not None})
+
+
+class Format(NamedTuple):
+    kind: str
+    key: str  # The array that holds its version.
+    version: int
+    build: Callable[[dict[str, Any], dict[str, np.ndarray]], Any]  # From the header and the arrays.
+
+
+def read_archive(path: PathLike, formats: Sequence[Format]) -> Any:
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise InputError(f"{path}: no such file.")
+    try:
+        check_memory(str(path), unpacked_size(file), "")
+        with np.load(file, allow_pickle=False) as archive:
+            found = next((each for each in formats if each.key in archive.files), None)
+            if found is None:
+                raise InputError(f"{path} is an archive, but not a hexlift model or layout.")
+            if (version := int(archive[found.key])) > found.version:
+                raise InputError(
+                    f"{path} has {found.kind} format {version}, and this hexlift reads up to {found.version}. "
+                    "Open it with a newer hexlift."
+                )
+            return found.build(json.loads(archive["header"].tobytes()), dict(archive))
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, NumPy and json each have their own.
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else shortened(str(error), 100)
+        raise InputError(f"{path} is damaged or is not a hexlift model or layout ({reason}).") from error

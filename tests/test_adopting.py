@@ -1,0 +1,111 @@
+"""hexlift's own layout in UMAP's place: the estimator, its file, and `draw`."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import realistic
+import scipy.sparse as sp
+from layouts import recall
+from scipy.spatial import KDTree
+from sklearn.datasets import load_digits
+from support import clusters, command, estimator_checks
+
+import hexlift
+
+FRAME = clusters(300)[0].drop(columns="kind")
+DATA = FRAME.to_numpy()
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return hexlift.Layout(random_state=0).fit(FRAME)
+
+
+def among_own_kind(layout, kinds, placed, their_kinds):
+    return (kinds[KDTree(layout).query(placed, 10)[1]] == their_kinds[:, None]).mean()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
+def test_scikit_learns_estimator_checks():
+    estimator_checks().check_estimator(hexlift.Layout(), on_skip=None)
+    estimator_checks().check_transformer_get_feature_names_out_pandas("Layout", hexlift.Layout())
+
+
+def test_it_is_the_method_that_embed_runs(fitted):
+    np.testing.assert_array_equal(fitted.embedding_, hexlift.embed(DATA, "hexlift"))
+    np.testing.assert_array_equal(fitted.transform(FRAME), fitted.embedding_)
+
+
+def test_a_row_lands_alone_where_it_does_in_a_batch_and_moves_no_other(fitted):
+    new = FRAME[:40] + np.random.default_rng(0).normal(0, 0.3, (40, 5))
+    before, together = fitted.embedding_.copy(), fitted.transform(new)
+    np.testing.assert_array_equal(
+        together, np.vstack([fitted.transform(new[at : at + 1]) for at in range(40)])
+    )
+    np.testing.assert_array_equal(fitted.embedding_, before)
+    np.testing.assert_array_equal(fitted.transform(new[new.columns[::-1]]), together)
+
+
+@pytest.mark.slow
+def test_new_rows_land_among_their_kind_as_often_as_with_umap():
+    from umap import UMAP
+
+    data, digit = load_digits(return_X_y=True)
+    new = np.arange(len(data)) % 4 == 0
+    ours, umap = (
+        among_own_kind(each.fit(data[~new]).embedding_, digit[~new], each.transform(data[new]), digit[new])
+        for each in (hexlift.Layout(random_state=0), UMAP(random_state=0, n_jobs=1))
+    )
+    assert ours >= umap
+
+
+def test_cosine_and_sparse_rows():
+    data = np.maximum(realistic.atlas(400, kinds=6, p=120)[0] - 1, 0)
+    lengths = np.random.default_rng(0).lognormal(0, 1, (400, 1))
+    layout = hexlift.Layout(metric="cosine", random_state=0).fit(sp.csr_array(data * lengths))
+    assert recall(data / np.linalg.norm(data, axis=1, keepdims=True), layout.embedding_, 15) > 0.4
+    np.testing.assert_allclose(layout.transform(3 * data[:20]), layout.embedding_[:20], atol=1e-3)
+
+
+def test_it_saves_without_pickle_and_the_command_places_rows(fitted, here):
+    fitted.save("layout.npz")
+    assert all(each.dtype != object for each in np.load("layout.npz", allow_pickle=False).values())
+    new = pd.concat([FRAME[:20] + 0.01, FRAME[20:21] + 50])
+    for again in (hexlift.load("layout.npz"), pickle.loads(pickle.dumps(fitted))):
+        assert again.get_params() == fitted.get_params()
+        np.testing.assert_array_equal(again.embedding_, fitted.embedding_)
+        np.testing.assert_array_equal(again.transform(new), fitted.transform(new))
+    new.to_csv("new.csv")
+    assert "1 of 21 rows are unlike" in command("predict", "layout.npz", "new.csv").stderr
+    placed = pd.read_csv("positions.csv", index_col=0).loc[new.index]
+    np.testing.assert_allclose(placed[["x", "y"]], fitted.transform(new))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"hexlift_layout_format": 2}, "layout format 2.*newer hexlift"),
+        ({"points": np.zeros((5, 2))}, "points has the wrong shape"),
+        ({"rows": np.full((300, 5), np.nan)}, "rows has the wrong"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_refused(fitted, here, change, message):
+    fitted.save("layout.npz")
+    np.savez("changed.npz", **dict(np.load("layout.npz")) | change)
+    with pytest.raises(hexlift.InputError, match=message):
+        hexlift.load("changed.npz")
+
+
+@pytest.mark.parametrize(
+    "file", sorted(Path(__file__).parent.glob("saved/layout*.npz")), ids=lambda path: path.stem
+)
+def test_a_layout_that_a_release_saved_opens(file):
+    layout, expected = hexlift.load(file), json.loads(file.with_suffix(".json").read_text())
+    assert layout.get_params() == expected["parameters"]
+    np.testing.assert_array_equal(layout.embedding_, expected["embedding"])
+    np.testing.assert_allclose(layout.transform(pd.DataFrame(expected["new"])), expected["placed"], atol=1e-6)
