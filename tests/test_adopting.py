@@ -4,6 +4,7 @@ import json
 import pickle
 from pathlib import Path
 
+import anndata
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ import scipy.sparse as sp
 from layouts import recall
 from scipy.spatial import KDTree
 from sklearn.datasets import load_digits
+from sklearn.neighbors import NearestNeighbors
 from support import clusters, command, estimator_checks
 
 import hexlift
@@ -109,3 +111,45 @@ def test_a_layout_that_a_release_saved_opens(file):
     assert layout.get_params() == expected["parameters"]
     np.testing.assert_array_equal(layout.embedding_, expected["embedding"])
     np.testing.assert_allclose(layout.transform(pd.DataFrame(expected["new"])), expected["placed"], atol=1e-6)
+
+
+def test_draw_uses_what_the_graph_recorded(here):
+    import scanpy
+
+    cells = anndata.AnnData(obs=FRAME[[]], obsm={"X_pca": DATA[::-1] ** 2, "X_harmony": DATA + 3})
+    scanpy.pp.neighbors(cells, use_rep="X_harmony", n_pcs=4, metric="cosine")
+    hexlift.draw(cells)
+    np.testing.assert_array_equal(
+        cells.obsm["X_hexlift"],
+        hexlift.Layout(metric="cosine", random_state=0).fit_transform(DATA[:, :4] + 3),
+    )
+    del cells.uns["neighbors"]
+    cells.write_h5ad("cells.h5ad")
+    assert "X_harmony" in hexlift.compare("cells.h5ad", diagnose=False).summary()
+    with pytest.raises(hexlift.InputError, match="no neighbour graph 'other'"):
+        hexlift.draw(cells, neighbors_key="other")
+    with pytest.raises(hexlift.InputError, match="needs an AnnData"):
+        hexlift.draw(DATA)
+
+
+def test_draw_follows_a_graph_that_was_balanced_over_batches():
+    data, kind = realistic.atlas(600, kinds=4, p=20, fall=0)
+    batch = np.arange(600) % 2
+    data[batch == 1, 0] += 12
+    graph = sp.lil_array((600, 600))
+    for own in (np.flatnonzero(batch == each) for each in range(2)):
+        graph[np.arange(600)[:, None], own[NearestNeighbors().fit(data[own]).kneighbors(data, 6, False)]] = 1
+    cells = anndata.AnnData(obsm={"X_pca": data}, obsp={"connectivities": graph.tocsr()}, shape=(600, 0))
+    parameters = {"use_rep": "X_pca", "metric": "euclidean", "bbknn": {"batch_key": "batch"}}
+    cells.uns["neighbors"] = {"params": parameters, "connectivities_key": "connectivities"}
+    with pytest.warns(hexlift.HexliftWarning, match="BBKNN, so the layout uses the graph itself"):
+        hexlift.draw(cells)
+    hexlift.draw(cells, use_rep="X_pca", key_added="X_plain")
+    balanced, plain = cells.obsm["X_hexlift"], cells.obsm["X_plain"]
+    assert among_own_kind(balanced, kind, balanced, kind) > 0.95
+    assert among_own_kind(plain, batch, plain, batch) > 0.95
+    for own in (kind == each for each in range(4)):  # Its two batches lie within one island.
+        first, second = (balanced[own & (batch == each)].mean(axis=0) for each in range(2))
+        assert np.linalg.norm(first - second) < 2 * np.sqrt(balanced[own & (batch == 0)].var(axis=0).sum())
+    with pytest.warns(hexlift.HexliftWarning, match="behind X_hexlift was balanced over batches"):
+        hexlift.compare(cells, "X_hexlift", diagnose=False)

@@ -12,6 +12,7 @@ from hexlift.common.moved import forward_moved_modules as _forward_moved_modules
 if _typing.TYPE_CHECKING:
     from hexlift import datasets, plot
     from hexlift.api.comparison import Comparison
+    from hexlift.api.drawing import draw
     from hexlift.api.estimator import HexLift
     from hexlift.api.layout import Layout
     from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
@@ -28,6 +29,7 @@ _HOMES = {
     "common.errors": ("HexliftWarning", "InputError"),
     "api.ranking": ("compare", "tune"),
     "api.comparison": ("Comparison",),
+    "api.drawing": ("draw",),
     "api.layout": ("Layout",),
     "api.estimator": ("HexLift",),
     "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),
@@ -48,6 +50,7 @@ __all__ = [
     "Separation",
     "compare",
     "datasets",
+    "draw",
     "embed",
     "fit",
     "flatness",

@@ -50,8 +50,8 @@ def choose_data(
     records = _by_priority(held, layouts)
     key, reason = use_rep, ""
     if key is None:
-        recorded = next((each for each in records if _source(held, each) is not None), None)
-        key = _source(held, recorded) if recorded else _usual(held)
+        recorded = next((each for each in records if recorded_source(held, each) is not None), None)
+        key = recorded_source(held, recorded) if recorded else _usual(held)
         reason = f", which {recorded.maker} used" if recorded else ""
     if key not in (None, "X") and (entry := held.key(str(key))) and held.obsm[entry] is not None:
         key, matrix, where = entry, held.obsm[entry], f"obsm[{entry!r}]"
@@ -65,7 +65,7 @@ def choose_data(
             f"{name} has no {key or 'X_pca or X'} to use as the data. "
             f"use_rep= (--use-rep) can name {listed(choices, 12) or 'nothing: it holds no matrix'}."
         )
-    record = next((each for each in records if _source(held, each) == key), None)
+    record = next((each for each in records if recorded_source(held, each) == key), None)
     width = matrix.shape[1] if len(matrix.shape) == 2 else 1
     if n_pcs is not None:
         n_pcs = check_whole("n_pcs", n_pcs, 1, width)
@@ -84,7 +84,7 @@ def _by_priority(held: Annotated, layouts: list[str]) -> list[Record]:
     return sorted(relevant, key=lambda each: -votes[each])
 
 
-def _source(held: Annotated, record: Record) -> str | None:
+def recorded_source(held: Annotated, record: Record) -> str | None:
     """The matrix that a record names, if the file still has it."""
     if record.joint:
         return None
@@ -194,7 +194,7 @@ def warn_of_records(
             if graph and graph.balanced_over and "umap" in layout.casefold():
                 _warn_of_batches(graph, layout, choice)
             continue
-        source = _source(held, record)
+        source = recorded_source(held, record)
         if record.balanced_over:
             _warn_of_batches(record, layout, choice)
         if record.joint and not rep_given:

@@ -16,15 +16,18 @@ _FEW_VARIABLES = 50  # scanpy's settings.N_PCS: with no more than this, it takes
 @dataclass(frozen=True)
 class Record:
     key: str  # In uns.
-    layout: str | None  # For t-SNE, its key in obsm. None for a graph.
+    layout: str | None  # For t-SNE and hexlift's layout, its key in obsm. None for a graph.
     use_rep: str | None  # None for scanpy's default, the PCA.
     n_pcs: int | None
     metric: str
     balanced_over: str | None = None  # BBKNN's batches.
     joint: bool = False  # muon's graph of several modalities, which no one matrix stands for.
+    ours: bool = False
 
     @property
     def maker(self) -> str:
+        if self.ours:
+            return f"hexlift's layout (uns[{self.key!r}])"
         return f"scanpy's {'t-SNE' if self.layout else 'neighbour graph'} (uns[{self.key!r}])"
 
 
@@ -36,13 +39,17 @@ def read_records(uns: Mapping[str, Any], variables: int) -> list[Record]:
         if not isinstance(params, Mapping):
             continue
         is_tsne = key == "tsne" or "perplexity" in params
-        if is_tsne or key == "neighbors" or "connectivities_key" in entry:
+        if _single(params.get("method")) == "hexlift":
+            found.append(_record(key, key, params, variables, ours=True))
+        elif is_tsne or key == "neighbors" or "connectivities_key" in entry:
             layout = ("X_tsne" if key == "tsne" else key) if is_tsne else None
             found.append(_record(key, layout, params, variables))
     return sorted(found, key=lambda record: record.key != "neighbors")
 
 
-def _record(key: str, layout: str | None, params: Mapping[str, Any], variables: int) -> Record:
+def _record(
+    key: str, layout: str | None, params: Mapping[str, Any], variables: int, ours: bool = False
+) -> Record:
     use_rep, n_pcs = _single(params.get("use_rep")), _single(params.get("n_pcs"))
     use_rep = use_rep if isinstance(use_rep, str) and use_rep not in ("", "None") else None
     n_pcs = int(n_pcs) if isinstance(n_pcs, int | float) and 0 <= n_pcs < 1e9 else None
@@ -63,6 +70,7 @@ def _record(key: str, layout: str | None, params: Mapping[str, Any], variables: 
         metric_name(metric) if isinstance(metric, str) or callable(metric) else "euclidean",
         None if bbknn is None else str(batches or "batch"),
         joint,
+        ours,
     )
 
 
