@@ -1,8 +1,11 @@
 """hexlift's own layout beside the libraries, measured by scikit-learn and SciPy."""
 
+import gzip
+import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import planted
@@ -11,24 +14,25 @@ from common import SHARED, heading, line, peak_memory
 from scipy.spatial.distance import pdist
 from scipy.stats import spearmanr
 from sklearn.decomposition import PCA
-from sklearn.manifold import trustworthiness
 from sklearn.neighbors import NearestNeighbors
 
 import hexlift
+from hexlift.engine.search import nearest_rows
 
 
 def methods():
-    """Each at its defaults, on every core."""
+    """Each at its defaults or its fastest, on every core."""
+    import manifolds_rs
     import pacmap
     from openTSNE import TSNE
     from umap import UMAP
 
     return {
         "hexlift": lambda data: hexlift.embed(data, "hexlift"),
+        "UMAP": lambda data: UMAP(compatibility_layout=False).fit_transform(data),  # It uses rinnd.
+        "DREAMS": lambda data: manifolds_rs.DREAMS(approx="fft_3k").fit_transform(data),
         "openTSNE": lambda data: np.asarray(TSNE(n_jobs=-1, random_state=0).fit(data)),
-        "UMAP": lambda data: UMAP().fit_transform(data),
         "PaCMAP": lambda data: pacmap.PaCMAP().fit_transform(data),
-        "LocalMAP": lambda data: pacmap.LocalMAP().fit_transform(data),
         "PCA": lambda data: PCA(2).fit_transform(data),
     }
 
@@ -40,7 +44,7 @@ def recall(data, layout, k, queries=slice(None)):
 
 def real_sets():
     files = [
-        each for each in sorted((SHARED / "trials" / "data").glob("*.npz")) if not each.stem.startswith("sim")
+        each for each in sorted(SHARED.glob("trials/*/*.npz")) if not each.stem.startswith(("sim", "ercc"))
     ]
     shipped = {name: cells.data for name, cells in realistic.shipped().items()}
     if files:  # They include two of the shipped sets.
@@ -48,40 +52,59 @@ def real_sets():
     return {file.stem: np.load(file)["X"] for file in files} | shipped
 
 
+def fashion():
+    """Fashion-MNIST in 50 components, from Debian's dataset-fashion-mnist or the folder HEXLIFT_FASHION."""
+    folder = Path(os.environ.get("HEXLIFT_FASHION", "/usr/share/datasets/fashion-mnist"))
+    parts = [
+        gzip.decompress((folder / f"{each}-images-idx3-ubyte.gz").read_bytes())[16:]
+        for each in ("train", "t10k")
+    ]
+    pixels = np.frombuffer(b"".join(parts), np.uint8).reshape(-1, 784)
+    return np.ascontiguousarray(PCA(50, random_state=0).fit_transform(pixels.astype(np.float32)))
+
+
+def distance_correlation(data, layout):
+    some = np.random.default_rng(0).permutation(len(data))[:2500]
+    return spearmanr(pdist(data[some]), pdist(layout[some])).statistic
+
+
+def broken_links(data, layout):
+    """The share of mutual neighbours among 15 that are drawn over 0.15 of the page apart."""
+    near = NearestNeighbors(n_neighbors=15).fit(data).kneighbors_graph()
+    a, b = near.multiply(near.T).nonzero()
+    return np.mean(np.linalg.norm(layout[a] - layout[b], axis=1) > 0.15 * planted.width(layout))
+
+
 def quality():
     makers = methods()
-    heading(
-        "Recall at 15 / continuity at 15 / distance correlation",
-        "data",
-        *makers,
-        "targets met",
-        "hexlift at 10",
-    )
+    heading("Recall at 15 / percent of links broken / distance correlation", "data", *makers)
     for name, data in real_sets().items():
-        data, found = data.astype(np.float32), {}
-        actual = pdist(data[:3500])
-        for method, make in makers.items():
-            layout = make(data.copy())
-            correlation = spearmanr(actual, pdist(layout[:3500])).statistic
-            found[method] = (
-                recall(data, layout, 15),
-                trustworthiness(layout, data, n_neighbors=15),
-                correlation,
-            )
-            if method == "hexlift":
-                at_ten = f"{recall(data, layout, 10):.3f}"
-        ours, tsne, pca = found["hexlift"], found["openTSNE"], found["PCA"]
-        met = (
-            ours[0] >= 0.95 * tsne[0],
-            ours[1] >= tsne[1] - 0.003,
-            ours[2] >= max(tsne[2], (tsne[2] + 2 * pca[2]) / 3),
+        data = np.ascontiguousarray(data, np.float32)
+        layouts = [make(data.copy()) for make in makers.values()]
+        measures = (
+            (recall(data, each, 15), 100 * broken_links(data, each), distance_correlation(data, each))
+            for each in layouts
         )
-        line(
-            name,
-            *(" / ".join(f"{value:.3f}" for value in each) for each in found.values()),
-            " ".join(map(str, met)),
-            at_ten,
-        )
+        line(name, *("{:.2f} / {:.1f} / {:.2f}".format(*each) for each in measures))
+
+
+def placing():
+    from umap import UMAP
+
+    heading(
+        "A held-out fifth of the rows: the share of their 10 nearest on the page with their label",
+        "data",
+        "hexlift",
+        "UMAP",
+    )
+    for name, cells in realistic.shipped().items():
+        data, labels, shares = cells.data, np.asarray(cells.labels), []
+        new = np.arange(len(data)) % 5 == 0
+        for each in hexlift.Layout(random_state=0), UMAP(compatibility_layout=False):
+            drawn = NearestNeighbors().fit(each.fit(data[~new]).embedding_)
+            near = drawn.kneighbors(each.transform(data[new]), 10, False)
+            shares.append(f"{np.mean(labels[~new][near] == labels[new, None]):.3f}")
+        line(name, *shares)
 
 
 def tears():
@@ -105,14 +128,31 @@ def tears():
         line(seed, *(f"{planted.breaks(cells.time, each)[1].max():.2f}" for each in layouts))
 
 
-def speed(*names):
-    data, makers = realistic.atlas(100_000)[0], methods()
-    heading("100,000 × 50 of 60 clusters", "method", "time", "recall at 15")
-    for name in names or makers:
-        makers[name](data[:5000].copy())  # Compiles.
-        start = time.perf_counter()
-        layout = makers[name](data.copy())
-        line(name, f"{time.perf_counter() - start:.1f} s", f"{recall(data, layout, 15, slice(1000)):.3f}")
+def speed(*titles):
+    makers = methods()
+    for title, make, chosen in (
+        ("Fashion-MNIST, 70,000 × 50", fashion, ("hexlift", "UMAP", "DREAMS")),
+        # DREAMS takes over seven minutes on these.
+        ("100,000 × 384 unit vectors", lambda: realistic.unit_vectors(100_000), ("hexlift", "UMAP")),
+    ):
+        if titles and not title.startswith(titles):
+            continue
+        heading(title, "method", "median time", "recall at 15", "distance correlation")
+        data = make()
+        times, layouts = {name: [] for name in chosen}, {}
+        for name in ("hexlift", "UMAP"):
+            makers[name](data[:22_000].copy())  # Compiles.
+        for turn in range(5):  # In turns, so that a slow spell of the machine falls on all alike.
+            for name in (name for name in chosen if not turn or times[name][0] < 20):
+                start = time.perf_counter()
+                layouts[name] = makers[name](data.copy())
+                times[name].append(time.perf_counter() - start)
+        for name, layout in layouts.items():
+            measures = recall(data, layout, 15, slice(5000)), distance_correlation(data, layout)
+            line(name, f"{np.median(times[name]):.1f} s", *(f"{each:.3f}" for each in measures))
+        true = NearestNeighbors().fit(data).kneighbors(data[:2000], 16, False)[:, 1:]
+        found = nearest_rows(data, 30, rough_seed=0)[0][:2000]
+        line("hexlift's search", "", f"{(true[:, :, None] == found[:, None]).any(axis=2).mean():.3f}", "")
 
 
 def million():
@@ -131,7 +171,7 @@ def million():
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (quality, tears, speed, million)}
+    parts = {each.__name__: each for each in (quality, placing, tears, speed, million)}
     if len(sys.argv) > 1:
         parts[sys.argv[1]](*sys.argv[2:])
     else:  # Each in a process of its own, so that one's memory is not another's.
