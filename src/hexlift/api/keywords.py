@@ -10,7 +10,7 @@ from hexlift.common.errors import InputError, check_seed
 from hexlift.common.words import listed
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
-from hexlift.inputs.choosing.sources import Reading
+from hexlift.inputs.choosing.sources import InputOptions
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load
 from hexlift.model.preprocess import Distance, make_space
@@ -68,7 +68,7 @@ def read(
 ) -> Dataset:
     steps = chosen_steps(options)
     Distance(**steps)  # Refuse a bad option before any long read.
-    return load(data, layouts, part(Reading, options), fewest_rows=fewest_rows, steps=steps, **more)
+    return load(data, layouts, part(InputOptions, options), fewest_rows=fewest_rows, steps=steps, **more)
 
 
 def chosen_steps(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -34,7 +34,7 @@ from hexlift.diagnose.verdict.judging import Verdict, judge_fit
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
 from hexlift.engine.matrix import PerRow, Rows, dense, map_blocks
 from hexlift.inputs.choosing.matrices import holds_counts
-from hexlift.inputs.choosing.sources import Reading
+from hexlift.inputs.choosing.sources import InputOptions
 from hexlift.inputs.pairing.colors import as_color, color_values, recolored
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load_new
@@ -84,7 +84,7 @@ def load(path: PathLike) -> Any:
 def new_rows(X_new: Any, fitted: Fitted, options: Mapping[str, Any]) -> tuple[Dataset, Rows]:
     """Checked against what was fitted, and after its preprocessing."""
     check_keywords("predict", options, ReadOptions)
-    dataset = load_new(X_new, fitted.variables, fitted.named, part(Reading, options))
+    dataset = load_new(X_new, fitted.variables, fitted.named, part(InputOptions, options))
     if fitted.basis and dataset.basis and fitted.basis.differs_from(dataset.basis):
         raise InputError(
             "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
@@ -239,7 +239,7 @@ class Model(Viewable):
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
         names = axis_names(surface.dimensions)
         named = set(names) <= set(getattr(points, "columns", ()))
-        places = dense(load_new(points, names, named, Reading()).data.whole()).astype(np.float64)
+        places = dense(load_new(points, names, named, InputOptions()).data.whole()).astype(np.float64)
         return surface.preprocess.undo(surface.lift(places, smooth), len(surface.variables))
 
     def save(self, path: PathLike) -> None:

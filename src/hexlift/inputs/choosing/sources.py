@@ -28,7 +28,7 @@ from hexlift.inputs.reading.names import axis_groups, is_id_name, matching, meth
 
 
 @dataclass(frozen=True)
-class Reading:
+class InputOptions:
     """The options that say how to read the input. Every public function takes them as keywords."""
 
     columns: Any = None
@@ -62,7 +62,7 @@ class Genes:
 class Sources:
     """Reads files for one call, and keeps track of them and of what it chose."""
 
-    options: Reading
+    options: InputOptions
     files: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     annotated: Annotated | None = None

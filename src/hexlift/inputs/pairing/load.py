@@ -20,7 +20,7 @@ from hexlift.inputs.choosing.alternatives import Alternative, alternatives
 from hexlift.inputs.choosing.genes import gene_named, gene_source
 from hexlift.inputs.choosing.implied import implied_steps
 from hexlift.inputs.choosing.matrices import pca_key
-from hexlift.inputs.choosing.sources import Layout, Reading, Sources
+from hexlift.inputs.choosing.sources import InputOptions, Layout, Sources
 from hexlift.inputs.choosing.variables import choose_variables, columns_by_name
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.basis import basis_of
@@ -37,7 +37,7 @@ _SAMPLED_ROWS = (1200, 5000)
 def load(
     data: Any,
     layouts: Any,
-    options: Reading,
+    options: InputOptions,
     *,
     fewest_rows: int,
     color: Any = None,
@@ -139,7 +139,7 @@ def load(
     )
 
 
-def load_new(data: Any, variables: list[str], named: bool, options: Reading) -> Dataset:
+def load_new(data: Any, variables: list[str], named: bool, options: InputOptions) -> Dataset:
     """New rows for a fitted model, with columns matched by name where both sides have names."""
     sources = Sources(options)
     if isinstance(data, pd.Series):
