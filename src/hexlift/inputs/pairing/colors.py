@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,6 @@ from hexlift.inputs.reading.names import LABEL_NAME
 
 _MOST_OFFERED_LABELS = 500
 _MOST_NUMBERED_GROUPS = 50
-_PREFERRED = ("cell.?type", "annotation", "label", "cluster", "leiden", "louvain", "class", "group")
 
 
 def as_color(name: str, values: pd.Series) -> pd.Series:
@@ -50,14 +48,6 @@ def is_worth_offering(color: pd.Series) -> bool:
     if isinstance(color.dtype, pd.CategoricalDtype):
         return 1 < len(color.cat.categories) <= _MOST_OFFERED_LABELS
     return bool(color.max() > color.min())
-
-
-def default_color(colors: pd.DataFrame) -> str | None:
-    """The column most likely to hold the groups that a reader thinks in."""
-    labels = [str(name) for name, kind in colors.dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
-    return next(
-        (name for word in _PREFERRED for name in labels if re.search(word, name, re.IGNORECASE)), None
-    )
 
 
 def color_values(dataset: Dataset, color: Any, what: str = "color") -> pd.Series:

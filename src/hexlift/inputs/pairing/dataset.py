@@ -41,6 +41,7 @@ class Dataset:
     matrix: str | None = None  # For AnnData, the key of the data.
     gene_source: GeneSource | None = None
     gene: str | None = None  # A gene to colour by. `color` then still names the groups.
+    text: pd.Series | None = None  # The document of each row, under its column's name.
     # These are there only where they were asked for.
     genes: Genes | None = None
     # With their rows' positions among those in use.

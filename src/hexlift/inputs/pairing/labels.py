@@ -43,13 +43,13 @@ def row_keys(data: Table, by_position: list[Table], pair: str) -> RowKeys:
     return RowKeys(Table(lender.name, data.n, [], data.named, lender.from_file, ids=ids), pair)
 
 
-def as_series(color: Any) -> pd.Series:
+def as_series(color: Any, what: str = "color") -> pd.Series:
     color = color.to_pandas() if hasattr(color, "to_pandas") else color
     if isinstance(color, pd.Series | pd.Categorical):
         return pd.Series(color)
     if np.ndim(color) != 1:
         raise InputError(
-            f"color must be a column's name or one value per row, but its shape is {np.shape(color)}."
+            f"{what} must be a column's name or one value per row, but its shape is {np.shape(color)}."
         )
     return pd.Series(color if isinstance(color, list) else np.asarray(color))
 

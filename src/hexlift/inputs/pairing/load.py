@@ -24,11 +24,13 @@ from hexlift.inputs.choosing.sources import InputOptions, Layout, Sources
 from hexlift.inputs.choosing.variables import choose_variables, columns_by_name
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.basis import basis_of
-from hexlift.inputs.pairing.colors import as_color, default_color, is_worth_offering
+from hexlift.inputs.pairing.colors import as_color, is_worth_offering
 from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.default_labels import default_labels
+from hexlift.inputs.pairing.documents import as_documents
 from hexlift.inputs.pairing.ids import check_same_order, pair_rows, restore_blank_rows
 from hexlift.inputs.pairing.labels import aligned, composed, row_keys
-from hexlift.inputs.pairing.offered import choose_color, offered_colors
+from hexlift.inputs.pairing.offered import choose_color, choose_text, side_columns
 from hexlift.inputs.pairing.usable import absent_rows, usable_rows
 
 _SAMPLED_ROWS = (1200, 5000)
@@ -42,6 +44,7 @@ def load(
     fewest_rows: int,
     color: Any = None,
     metadata: Any = None,
+    text: Any = None,
     offer_colors: bool = False,
     find_layouts: bool = True,
     steps: Mapping[str, Any] | None = None,
@@ -68,7 +71,12 @@ def load(
     keys = row_keys(table, [found[name].table for name in by_position], options.pair)
 
     wants_colors = offer_colors or color is not None
-    offered = offered_colors(table, found, pairings, metadata, keys, sources) if wants_colors else {}
+    offered, naming = (
+        side_columns(table, found, pairings, metadata, keys, sources) if wants_colors else ({}, {})
+    )
+    documents = choose_text(text, table, naming | offered, keys, sources)
+    if documents and not (isinstance(color, str) and color == documents[0]):
+        offered.pop(documents[0], None)
     genes = gene_source(sources.annotated)
     gene = gene_named(color, offered, genes)
     color_name = choose_color(None if gene else color, table, offered, keys, sources)
@@ -111,7 +119,7 @@ def load(
     frame = pd.DataFrame(
         {name: c for name, c in colors.items() if name == color_name or is_worth_offering(c)}
     )
-    if color_name is None and (color_name := default_color(frame)):
+    if color_name is None and (color_name := default_labels(frame, rows)):
         sources.notes.append(
             f"Groups are named by {color_name}."
             if gene
@@ -132,6 +140,7 @@ def load(
         else None,
         colors=frame,
         color=color_name,
+        text=as_documents(documents[0], aligned(*documents[1], keep)) if documents else None,
         gene=gene,
         gene_source=genes if genes is None or keep is None else genes.restricted(keep),
         genes=sources.genes(keep) if with_genes else None,

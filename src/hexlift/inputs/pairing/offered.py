@@ -1,4 +1,4 @@
-"""Gather the columns that may colour the points, from wherever they lie, and choose one."""
+"""Gather the columns beside the variables, from wherever they lie, and choose the colour and the text."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from hexlift.common.errors import InputError
 from hexlift.common.words import listed
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
+from hexlift.inputs.pairing.documents import prose_length
 from hexlift.inputs.pairing.labels import RowKeys, as_series
 from hexlift.inputs.reading.spelling import as_text
 
@@ -18,26 +19,26 @@ from hexlift.inputs.reading.spelling import as_text
 _Aligned = tuple[pd.Series, np.ndarray | None]
 
 
-def offered_colors(
+def side_columns(
     table: Table,
     layouts: dict[str, Layout],
     pairings: dict[str, np.ndarray | None],
     metadata: Any,
     keys: RowKeys,
     sources: Sources,
-) -> dict[str, _Aligned]:
-    """Everything beside the variables that might colour the points. Nearer sources win a name."""
+) -> tuple[dict[str, _Aligned], dict[str, _Aligned]]:
+    """The columns beside the variables: those that might colour the points, and those that name the rows.
+
+    Nearer sources win a name.
+    """
     offered: dict[str, _Aligned] = {}
+    naming: dict[str, _Aligned] = {}
 
     def offer(source: Table, pairing: np.ndarray | None, names: list[str]) -> None:
         naming_rows = {ids.column for ids in source.ids}
         for name in names:
-            if (
-                name not in naming_rows
-                and source.roles.get(name) != "row number"
-                and not name.startswith("column ")
-            ):
-                offered.setdefault(name, (source.column(name), pairing))
+            if source.roles.get(name) != "row number" and not name.startswith("column "):
+                (naming if name in naming_rows else offered).setdefault(name, (source.column(name), pairing))
 
     if metadata is not None:
         extra = _with_header_as_label(sources.table(metadata, "the metadata"), table.n)
@@ -55,7 +56,34 @@ def offered_colors(
         if not layout.paired and layout.table.matrix is None and layout.table.named:
             axes = {c for each in layouts.values() if each.table is layout.table for c in each.columns}
             offer(layout.table, pairings[name], [c for c in layout.table.names if c not in axes])
-    return offered
+    return offered, naming
+
+
+def choose_text(
+    text: Any, table: Table, columns: dict[str, _Aligned], keys: RowKeys, sources: Sources
+) -> tuple[str, _Aligned] | None:
+    """The documents: a column that was named, values, or else the column with the longest prose."""
+    if text is None:
+        lengths = {name: prose_length(name, column) for name, (column, _) in columns.items()}
+        if not any(lengths.values()):
+            return None
+        text = max(lengths, key=lengths.__getitem__)
+        sources.notes.append(f"The column {text} is each row's text; text= (--text) changes that.")
+    if not isinstance(text, str):
+        values = as_series(text, "text")
+        return "text", (values, keys.find_series(values, "text"))
+    name = _column_named("text", text, [*columns, *table.names], "column")
+    if name not in columns:
+        table.roles[name] = "text"
+    return name, columns.get(name) or (table.column(name), None)
+
+
+def _column_named(option: str, wanted: str, names: list[str], kind: str) -> str:
+    names = list(dict.fromkeys(names))
+    found = [wanted] if wanted in names else [name for name in names if name.casefold() == wanted.casefold()]
+    if len(found) != 1:
+        raise InputError(f"{option}: there is no {kind} {wanted!r}. The choices are {listed(names, 15)}.")
+    return found[0]
 
 
 def choose_color(
@@ -65,14 +93,11 @@ def choose_color(
     if color is None:
         return None
     if isinstance(color, str):
-        names = list(dict.fromkeys([*offered, *table.names]))
-        found = [color] if color in names else [name for name in names if name.casefold() == color.casefold()]
-        if len(found) != 1:
-            kind = "column or gene" if sources.annotated else "column"
-            raise InputError(f"color: there is no {kind} {color!r}. The choices are {listed(names, 15)}.")
-        if found[0] not in offered:
-            offered[found[0]] = table.column(found[0]), None
-        return found[0]
+        kind = "column or gene" if sources.annotated else "column"
+        name = _column_named("color", color, [*offered, *table.names], kind)
+        if name not in offered:
+            offered[name] = table.column(name), None
+        return name
     values = as_series(color)
     name = "label" if values.name is None else str(values.name)
     offered[name] = values, keys.find_series(values, "color")

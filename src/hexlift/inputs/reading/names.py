@@ -32,6 +32,12 @@ NOT_TYPES = re.compile(
     r"(?!.*(?:type|cluster|leiden|louvain|annotation))",
     re.IGNORECASE,
 )
+# Made from the data, or from a picture of it, so it explains nothing.
+_DERIVED = re.compile(
+    r"cell[_. ]?type|annot|label|cluster|leiden|louvain|k[_. -]?means|_res\.|(?<!orig\.)ident|^hexlift_"
+    r"|^(?:sub)?(?:type|class)$",
+    re.IGNORECASE,
+)
 NO_LABEL = re.compile(
     r"-1(?:_.*)?|un(?:assigned|known|labell?ed|classified|annotated|gated)|n/?a|nan", re.IGNORECASE
 )
@@ -39,6 +45,16 @@ NO_LABEL = re.compile(
 
 def is_id_name(name: str) -> bool:
     return _ID_NAME.fullmatch(name) is not None
+
+
+def derived_columns(names: list[str]) -> set[str]:
+    """Clusterings, the types that were named after them, and coordinates."""
+    axes = {name for members in method_groups(names).values() for name in members}
+    return axes | {
+        name
+        for name in names
+        if COMPONENT_NAME.fullmatch(name) or (_DERIVED.search(name) and not NOT_TYPES.search(name))
+    }
 
 
 def is_saved_index_name(name: str) -> bool:

@@ -1,0 +1,102 @@
+"""Which column holds the groups that a reader thinks in: named types, or else numbered clusters."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from hexlift.engine.matrix import Rows, dense
+from hexlift.engine.search import nearest_rows
+from hexlift.engine.streams import Stream, sample_index
+from hexlift.inputs.reading.names import NO_LABEL, NOT_TYPES
+
+_HINTS = (
+    "cell.?type",
+    "annotation",
+    "^(sub)?type$",
+    "label",
+    "cluster",
+    "leiden",
+    "louvain",
+    "_res\\.",
+    "class",
+    "group",
+)
+_VOUCHING = re.compile("type|annotation|leiden|louvain", re.IGNORECASE)
+_SETTING_NAME = re.compile(
+    r"(?<![a-z])(?:sample|library|run|study|dataset|condition|treatment|split|time(?:point)?|day|stage|phase|bin(?:ned)?)s?"
+    r"(?![a-z])(?!.*(?:type|cluster|leiden|louvain|annotation))",
+    re.IGNORECASE,
+)
+_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+_BIN = re.compile(
+    rf"[(\[].*,.*[)\]]|(?:[<>≤≥]=?\s*{_NUMBER}|{_NUMBER}\s*(?:\+|(?:-|\u2013|to)\s*{_NUMBER}))\s*[a-z%]{{0,5}}"
+    r"|(?:very )?(?:low|mid|medium|high|early|late)|(?:q|bin|day|week)[_ ]?\d+|\d+ ?(?:h|hrs?|d|days?)",
+    re.IGNORECASE,
+)
+_SOURCE = re.compile(
+    r"(?:batch|sample|donor|patient|rep(?:licate)?|run|plate|lane)[_ .-]?\w{1,3}|true|false", re.IGNORECASE
+)
+_SAMPLED_ROWS, _SAMPLED_VALUES = 2000, 1 << 22
+_SHARED = 0.4  # Like rows share a type this far beyond chance. Cohen's kappa.
+
+
+def default_labels(colors: pd.DataFrame, rows: Rows) -> str | None:
+    """A column's name may vouch for it. Any other must show in the data that like rows share its labels."""
+    columns = {str(name): colors[name] for name in colors if _may_be_types(str(name), colors)}
+    hinted = [name for word in _HINTS for name in columns if re.search(word, name, re.IGNORECASE)]
+    named = [name for name, column in columns.items() if not _is_numbered(column)]
+    if first := next((name for name in hinted if name in named), None):
+        return first
+    if named:
+        index = sample_index(
+            rows.n, min(_SAMPLED_ROWS, _SAMPLED_VALUES // rows.p + 100), 0, Stream.LABEL_ROWS
+        )
+        nearest = nearest_rows(np.asarray(dense(rows.gather(index)), np.float64), 1)[0][:, 0]
+        shared = [name for name in named if _kappa(columns[name].array.codes[index], nearest) >= _SHARED]
+        if shared:  # The finest, as a coarse column is more often a condition.
+            return max(shared, key=lambda name: len(columns[name].cat.categories))
+    return next(iter(hinted), None)
+
+
+def _names(column: pd.Series) -> list[str]:
+    return [each for each in column.cat.categories if not NO_LABEL.fullmatch(each)]
+
+
+def _may_be_types(name: str, colors: pd.DataFrame) -> bool:
+    """Neither where the rows came from, nor the bins of a gradient."""
+    column = colors[name]
+    if (
+        not isinstance(column.dtype, pd.CategoricalDtype)
+        or NOT_TYPES.search(name)
+        or _SETTING_NAME.search(name)
+    ):
+        return False
+    if not all(any(not pattern.fullmatch(each) for each in _names(column)) for pattern in (_BIN, _SOURCE)):
+        return False
+    return bool(_VOUCHING.search(name)) or not any(
+        _is_cut_from(column, colors[other]) for other in colors.select_dtypes(float)
+    )
+
+
+def _is_cut_from(column: pd.Series, numbers: pd.Series) -> bool:
+    """Whether each label is one stretch of the numbers, which starts about where the last one ends."""
+    step = 1 + len(column) // _SAMPLED_ROWS
+    spans = (
+        numbers[::step].groupby(column[::step], observed=True).agg(["min", "max"]).dropna().sort_values("min")
+    )
+    low, high = spans.to_numpy().T
+    gaps = low[1:] - high[:-1]
+    return len(spans) >= 3 and bool(gaps.min() >= 0 and np.median(gaps) < np.median(high - low) / 4)
+
+
+def _is_numbered(column: pd.Series) -> bool:
+    """Such as 0, 1, 2 or c1, c2, c3."""
+    return len({re.sub(r"[-+]?\d+(?:[.,_]\d+)*", "", each) for each in _names(column)}) == 1
+
+
+def _kappa(codes: np.ndarray, nearest: np.ndarray) -> float:
+    chance = np.square(np.bincount(codes + 1) / len(codes)).sum()
+    return float((np.mean(codes == codes[nearest]) - chance) / (1 - chance)) if chance < 1 else 0.0
