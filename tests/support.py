@@ -30,6 +30,31 @@ def clusters(n=300, seed=0):
     return frame.assign(kind=np.array(list("abc"))[kind]), layout
 
 
+def discs(sizes=(200, 200, 200, 200, 300)):
+    """Five flat discs of unlike widths along an arc: the data, its true picture, and each row's disc."""
+    rng, disc = np.random.default_rng(0), np.repeat(np.arange(5), sizes)
+    centers, radii = np.array([[0, 0], [7, 2], [15, 3], [25, 2], [37, 0]]), np.array([1, 1.4, 2, 2.7, 3.6])
+    offsets = np.sqrt(rng.random(len(disc))) * np.exp(2j * np.pi * rng.random(len(disc))) * radii[disc]
+    layout = centers[disc] + np.column_stack([offsets.real, offsets.imag])
+    data = layout @ np.linalg.qr(rng.normal(size=(6, 2)))[0].T + 0.02 * rng.normal(size=(len(disc), 6))
+    return data, layout, np.array(list("abcde"))[disc]
+
+
+def documents(kinds):
+    """A question for each row, with an id and the intent that it names."""
+    intents = pd.Series(kinds).map(
+        dict(zip("abcde", ["refund", "passcode", "transfer", "salary", "café"], strict=True))
+    )
+    numbers = pd.Series(range(len(kinds))).astype(str)
+    return pd.DataFrame(
+        {
+            "id": "q" + numbers,
+            "body": "Please <b>help</b> with my " + intents + " no. " + numbers,
+            "intent": intents,
+        }
+    )
+
+
 def turned(layout, angle):
     return layout @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
 

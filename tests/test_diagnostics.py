@@ -113,7 +113,8 @@ def test_overlaps_find_layers_and_seams():
     assert hexlift.overlaps(frame, layout).empty
     for shift, kind, height in ((-10, "mixed", 0), (-6, "seam", 2)):
         found = hexlift.overlaps(frame, layout + third * [0, shift], color="kind").iloc[0]
-        assert (found["kind"], {found["name_a"], found["name_b"]}) == (kind, {"a", "c"})
+        names = {found[side].removeprefix("part of ") for side in ("name_a", "name_b")}
+        assert (found["kind"], names) == (kind, {"a", "c"})
         assert abs(found["y"] - height) < (2.5 if kind == "mixed" else 1)
 
 
@@ -208,7 +209,7 @@ def test_no_all_clear_where_nothing_could_be_measured():
     result = hexlift.compare(data, {"piles": np.floor(data * 4), "whole": data})
     assert result.table["misleading_gaps"].isna().to_dict() == {"whole": False, "piles": True}
     assert "could not be measured in piles" in result.summary()
-    assert repr(result).count("not tested") == 3  # The gaps of both, and the overlaps of the piles.
+    assert result.readings["piles"]["verdict"]["islands"] == "unsafe"
     assert "were not tested in whole" in hexlift.compare(data, {"whole": data}, diagnose=False).summary()
     assert "No gap in whole is wide enough to test" in result.summary()
 

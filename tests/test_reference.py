@@ -189,7 +189,7 @@ def test_half_a_cluster_carried_across_the_page_leads_the_summary(shared):
     half = own & (layout[:, 0] > np.median(layout[own, 0]))
     layout[half] += layout.min(axis=0) - [0, 3] - layout[half].mean(axis=0)
     result = hexlift.compare(cells["X"], {"carried": layout}, color=cells["labels"])
-    assert "worst first:\n- A tear in c3" in result.summary()
+    assert "c3's two islands are one group.\n  - A tear in c3" in result.summary()
     assert result.splits["carried"].set_index("label").loc["c3", "answer"] == "no border"
 
 

@@ -1,6 +1,7 @@
 """Verdicts on real layouts of realistic data: the quick part of `make validate`, and data too large to search whole."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ def test_a_tear_is_found_wherever_its_ends_lie():
     rows, tear = result.rows("torn"), result.tears["torn"].iloc[0]
     assert rows["torn"].sum() == tear["rows"]
     assert np.abs(cells.time[rows["torn"]] - 3.5).max() < 0.5
-    assert {*tear["name_a"].split(" + "), *tear["name_b"].split(" + ")} == {"stage 3", "stage 4"}
+    assert {re.search(r"stage \d", tear[side])[0] for side in ("name_a", "name_b")} == {"stage 3", "stage 4"}
     pd.testing.assert_frame_equal(hexlift.tears(cells.data, torn, color=cells.labels), result.tears["torn"])
     listed = json.loads(json.dumps(result.to_dict(), allow_nan=False))["layouts"][1]
     assert (listed["tears"], listed["tear_places"][0]["rows"], listed["findings"][0]["kind"]) == (

@@ -21,13 +21,16 @@ from hexlift.common.errors import InputError, check_whole
 from hexlift.common.files import PathLike
 from hexlift.diagnose.measures.quality import Quality
 from hexlift.diagnose.verdict.judging import Verdict, judged_again
-from hexlift.diagnose.verdict.summary import summarize
+from hexlift.diagnose.verdict.methods import caption
+from hexlift.diagnose.verdict.readings import readings_table
+from hexlift.diagnose.verdict.summary import in_brief, summarize
 from hexlift.diagnose.verdict.table import (
     FAULT_TABLES,
+    chains_table,
     fault_table,
-    headline_table,
     ranking_table,
     reach_table,
+    verdicts_table,
 )
 from hexlift.inputs.pairing.colors import recolored
 from hexlift.inputs.pairing.dataset import Dataset
@@ -47,6 +50,8 @@ class Comparison(Viewable):
 
     __module__ = "hexlift"
     findings = _by_layout("findings", "The worst faults as sentences, ten at most.")
+    islands = _by_layout("island_places", "The islands that a reader sees, and with seeds, in how many runs.")
+    follows = _by_layout("follows", "How closely the picture follows each column of the metadata.")
     tears = _by_layout("tear_places", "Where neighbours in the data are drawn apart.")
     gaps = _by_layout("gaps", "The white space between neighbouring islands, against the data's.")
     overlaps = _by_layout("overlap_regions", "Where groups that are apart in the data are drawn together.")
@@ -89,6 +94,21 @@ class Comparison(Viewable):
         return {
             name: {key: each for key, each in own.items() if each is not None} for name, own in tables.items()
         }
+
+    @property
+    def readings(self) -> dict[str, pd.DataFrame]:
+        """What may be read from each layout: its islands, mixing, distances, sizes and position."""
+        return {name: readings_table(each.readings) for name, each in self._findings.layouts.items()}
+
+    def caption(self, layout: str | None = None) -> str:
+        """A caption for a layout's figure, by default the best's. It claims only what is safe."""
+        judged = self._findings.pick(layout)
+        return caption(judged, judged.readings)
+
+    @property
+    def chains(self) -> pd.DataFrame:
+        """The pairs of labels with no border between them in the data. Pairs that share a label are one `chain`."""
+        return chains_table(self._findings.study)
 
     @property
     def best(self) -> str:
@@ -153,7 +173,7 @@ class Comparison(Viewable):
         return list(self._findings.warnings)
 
     def summary(self) -> str:
-        """The findings in plain sentences."""
+        """What may be read from each layout, and why the best is the best, in plain sentences."""
         return "\n\n".join(summarize(self._findings))
 
     def coordinates(self, layout: str | None = None) -> pd.DataFrame:
@@ -173,6 +193,8 @@ class Comparison(Viewable):
         if judged.row_faults is not None:
             misplaced, tear = judged.row_faults.T
             table = table.assign(misplaced=misplaced > 0, torn=tear >= 0, tear=tear.astype(np.int64))
+        if judged.reruns:
+            table["stability"] = judged.stability(np.arange(len(table)))
         if judged.quality:
             table = table.join(judged.quality.rows)
         if judged.verdicts is not None:
@@ -194,8 +216,11 @@ class Comparison(Viewable):
         if not hasattr(adata, "obs"):
             raise InputError(f"write_to needs an AnnData object, not {type(adata).__name__}.")
         tables = {name: self.rows(name) for name in self.models}
+        readings = self.readings
         stored = {
             "best": self.best,
+            "readings": readings[self.best],
+            "caption": self.caption(),
             "summary": self.summary(),
             "table": self.table,
             "reach": self.reach,
@@ -207,7 +232,7 @@ class Comparison(Viewable):
             self._dataset,
             tables,
             stored,
-            self._tables,
+            {name: {"readings": readings[name]} | own for name, own in self._tables.items()},
             self._findings.made or list(self.settings),
         )
 
@@ -215,15 +240,25 @@ class Comparison(Viewable):
         """What `--json` prints."""
         records = self.table.to_dict("index")
         made = {name: {"made_with": settings} for name, settings in self.settings.items()}
+        readings = {name: table.to_dict("index") for name, table in self.readings.items()}
         result = {
             "rows": self._dataset.data.n,
             "variables": self._dataset.variables,
             "best": self.best,
+            "readings": readings[self.best],
             "tied": self.tied,
             "layouts": [
-                {"name": name, **records[name], **made.get(name, {}), **tables}
+                {
+                    "name": name,
+                    "readings": readings[name],
+                    "caption": self.caption(name),
+                    **records[name],
+                    **made.get(name, {}),
+                    **tables,
+                }
                 for name, tables in self._tables.items()
             ],
+            "chains": self.chains if self._findings.best.faults else [],
             "reach": self.reach.to_dict(),
             "summary": self.summary(),
             "rows_left_out": self._dataset.input_rows - self._dataset.data.n,
@@ -243,21 +278,16 @@ class Comparison(Viewable):
         return dataclasses.replace(self._findings, study=dataclasses.replace(study, space=space))
 
     def __repr__(self) -> str:
-        verdict = "\n\n".join(
-            textwrap.fill(each, 100) for each in summarize(self._findings)[: 2 + len(self.warnings)]
+        lines = "\n\n".join(in_brief(self._findings)).split("\n")
+        text = "\n".join(
+            textwrap.fill(line, 100, subsequent_indent="  " * line.startswith("- ")) for line in lines
         )
-        return (
-            f"{verdict}\n\n{headline_table(self._findings).to_string()}\n\n.summary() says where each "
-            "layout misleads."
-        )
+        return f"{text}\n\n{verdicts_table(self._findings).to_string()}\n\n.summary() says where each layout misleads."
 
     def _repr_html_(self) -> str:
-        paragraphs = [
-            f"<p style='white-space:pre-line'>{html.escape(text)}</p>" for text in summarize(self._findings)
-        ]
-        table, lead = headline_table(self._findings).to_html(), 2 + len(self.warnings)
-        notes = f"<p><small>{html.escape(' '.join(self.notes))}</small></p>"
-        return (
-            "<div class='tex2jax_ignore "
-            f"mathjax_ignore'>{''.join(paragraphs[:lead])}{table}{''.join(paragraphs[lead:])}{notes}</div>"
+        first, *rest = (
+            f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" for text in summarize(self._findings)
         )
+        table = verdicts_table(self._findings).to_html()
+        notes = f"<p><small>{html.escape(' '.join(self.notes))}</small></p>"
+        return f"<div class='tex2jax_ignore mathjax_ignore'>{first}{table}{''.join(rest)}{notes}</div>"

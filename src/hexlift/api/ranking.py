@@ -25,7 +25,7 @@ from hexlift.diagnose.measures.ahead import gather_ahead
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.judging import Verdict, judge_layouts
+from hexlift.diagnose.verdict.judging import Verdict, judge_layouts, link_runs
 from hexlift.diagnose.verdict.origins import warn_of_other_origins
 from hexlift.engine.matrix import as_rows
 from hexlift.engine.threads import thread_count
@@ -43,6 +43,7 @@ _WIDENED_VALUES = 500_000  # Small float32 data is read as float64, so that half
 class CompareOptions(ModelOptions, total=False):
     color: Any
     metadata: Any
+    text: Any
     diagnose: bool
     k: int | None
     queries: int | None
@@ -88,7 +89,8 @@ def compare(
     seeds. With neither, the layouts that `X` holds are used, or else every installed method is run.
 
     `color` is a column's name or one value per row; labels also name the islands. `metadata` is a table of
-    more such columns. `null=True` adds scDEED's verdicts for the layouts made here, and `null={name: method}`
+    more such columns, and `text` a column of documents, if it is not found.
+    `null=True` adds scDEED's verdicts for the layouts made here, and `null={name: method}`
     for given ones. `diagnose=False` gives the ranking alone. `k` and `queries` are as in `quality`,
     `min_island` as in `gaps`, and the other options as in `fit`. `jobs`, `cache` and `progress` govern the work.
     """
@@ -168,7 +170,7 @@ def open_maker(
     progress = Progress(plan.progress)
     with closing(Workers(jobs)) as workers:
         with compiling_aside(progress), progress.step("Reading"):
-            wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata")}
+            wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata", "text")}
             wanted |= {"with_genes": bool(plan.null), "with_alternatives": True}
             study = study_of(
                 read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **wanted),
@@ -207,6 +209,7 @@ def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
     made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
     for name, recipe in made.items():
         findings.layouts[name].recipe = recipe
+    link_runs(list(findings.layouts.values()))
     if recipes := _null_recipes(plan.null, layouts, made, study.seed):
         shuffled, caveat = null_study(maker.study)
         for name, null in null_reliabilities(maker, shuffled, recipes, plan.queries).items():

@@ -20,6 +20,7 @@ _MEASURES = (
     "misplaced",
     "torn",
     "tear",
+    "stability",
     "trustworthiness",
     "continuity",
     "reliability",

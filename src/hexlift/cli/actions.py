@@ -12,17 +12,16 @@ from typing import Any
 import hexlift
 from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
 from hexlift.api.redrawing import REDRAWN, before_and_after
-from hexlift.cli.terminal import print_result, printable, say
+from hexlift.cli.terminal import print_table, print_text, printable, say
 from hexlift.common.errors import InputError, check_whole, require, warn
 from hexlift.common.files import check_output, check_suffix, whole_file
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted
-from hexlift.diagnose.verdict.summary import in_brief
-from hexlift.diagnose.verdict.table import headline_table
+from hexlift.diagnose.verdict.summary import in_brief, summarize
+from hexlift.diagnose.verdict.table import measures_table, verdicts_table
 from hexlift.inputs.choosing.naming import Named
 from hexlift.inputs.reading.files import read_file, split_part
 
-_TOLD_IN_FULL = 2
 _OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad")
 
 
@@ -42,7 +41,7 @@ def demo(output: str) -> None:
     result = hexlift.compare(pixels, color=pd.Series(digits.target, name="digit"), progress=True)
     _print(result, False)
     result.to_html(output, images=digits.images, title="Handwritten digits")
-    say([f"\nWrote {output}. Open it in a browser."])
+    say([f"Wrote {output}. Open it in a browser."])
 
 
 def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, Any]) -> None:
@@ -79,7 +78,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     with _cluster(options):
         result = run(data, given or None, progress=not quiet, **options)
         if not quiet:
-            say(result.notes)
+            say(_notes(result, full))
         if as_object:
             print(as_json(result.to_dict()))
         else:
@@ -89,17 +88,30 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     if not quiet:
         say([f"Wrote {path}." for path in outputs.values()])
         say(
-            ["\nAdd -o report.html to see the layouts and the tour."]
+            ["Add -o report.html to see the layouts and the tour."]
             if "output" not in outputs and not as_object
             else []
         )
 
 
 def _print(result: Any, full: bool) -> None:
-    is_short = full or len(result.models) <= _TOLD_IN_FULL
-    print_result(
-        headline_table(result._findings), result.summary() if is_short else in_brief(result._findings)
-    )
+    findings = result._findings
+    first, *rest = summarize(findings) if full else in_brief(findings)
+    print_text(first)
+    if len(findings.layouts) > 1:
+        print_table(verdicts_table(findings))
+    if full:
+        print_table(measures_table(findings))
+    for paragraph in (
+        rest if full else [*rest, "--full lists the findings, the measures and what was not tested."]
+    ):
+        print_text(paragraph)
+
+
+def _notes(result: Any, full: bool) -> list[str]:
+    """Notes on the measures go with the measures."""
+    quality = result._findings.best.quality
+    return [each for each in result.notes if full or quality is None or each not in quality.notes]
 
 
 def _layouts(text: str) -> list[Any]:

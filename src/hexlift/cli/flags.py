@@ -79,11 +79,12 @@ MODEL: Group = {
 COMPARING: Group = {
     "output": _option(str | None, "Write the HTML report here.", "FILE", "--output", "-o"),
     "json": _flag("--json", "Print one JSON object, and nothing else, on standard output."),
-    "full": _flag("--full", "Print the whole summary, however many layouts there are."),
+    "full": _flag("--full", "Print the measures, and every layout's findings."),
     "method": _option(
         list[str] | None, "A method to run, such as umap or umap:n_neighbors=5,30. Repeatable.", "SPEC"
     ),
     "metadata": _option(str | None, "A table of labels, paired with the data by id.", "FILE"),
+    "text": _option(str | None, "The column of documents, if it is not found.", "NAME"),
     "save_rows": _option(str | None, "Write the per-row results as a table.", "FILE"),
     "save_layout": _option(str | None, "Write the best layout's coordinates.", "FILE"),
     "save_settings": _option(
@@ -113,13 +114,24 @@ REDRAWING: Group = {
     "save_layout": _option(str | None, "Write the new coordinates here.  [default: redrawn.csv]", "FILE"),
     **{
         name: COMPARING[name]
-        for name in ("output", "json", "metadata", "save_rows", "save_h5ad", "max_points", "genes", "quiet")
+        for name in (
+            "output",
+            "json",
+            "full",
+            "metadata",
+            "text",
+            "save_rows",
+            "save_h5ad",
+            "max_points",
+            "genes",
+            "quiet",
+        )
     },
 }
 
 
 _SECTIONS = {
-    "Most used": "output color use_rep n_pcs metadata method genes json full",
+    "Most used": "output color use_rep n_pcs metadata method genes text json full",
     "Saving": "save_rows save_layout save_settings save_h5ad",
     "Which data, and which distance": "columns exclude metric standardize normalize no_normalize arcsinh pca",
     "Reading files": "id_column pair drop_missing transpose encoding",

@@ -21,7 +21,7 @@ def say(lines: Iterable[str]) -> None:
         print(printable(line), file=sys.stderr)
 
 
-def print_result(table: Any, summary: str) -> None:
+def print_table(table: Any) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -36,7 +36,11 @@ def print_result(table: Any, summary: str) -> None:
     console = Console(markup=False, emoji=False, highlight=False, width=10_000)
     console.print(grid)
     print()
+
+
+def print_text(paragraph: str) -> None:
     width = min(110, shutil.get_terminal_size((10_000, 0)).columns) if sys.stdout.isatty() else 0
-    for line in printable(summary).split("\n"):
-        indent = "  " * line.startswith("- ")
+    for line in printable(paragraph).split("\n"):
+        indent = " " * len(re.findall(r"^(?: *- )?", line)[0])
         print(textwrap.fill(line, width, subsequent_indent=indent, break_on_hyphens=False) if width else line)
+    print()

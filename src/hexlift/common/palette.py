@@ -12,6 +12,7 @@ _FIRST = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#bbbb22", "#7766cc"),
     *("#882255", "#ddcc77", "#aa4499", "#117733", "#ee8866", "#44aa99"),
 )
+VERDICTS = {"safe": "#17753c", "doubtful": "#d98a00", "unsafe": "#c22a1e", "not tested": "#9aa3ad"}
 MISSING = "#999999"
 _MOST = 500
 # Oklab, from linear RGB, through the cube roots of the cones' responses (Ottosson 2020).

@@ -96,6 +96,34 @@ WEIGHTS = {
     "understated gap": 0.3,
 }
 
+# Readings. Each is safe from the first share for which it holds, and unsafe below the second.
+READINGS = {
+    "islands": (0.9, 0.6),
+    "mixing": (0.95, 0.8),
+    "distances": (0.9, 0.7),
+    "sizes": (0.9, 0.7),
+    "position": (0.7, 0.35),
+}
+FEWEST_READ = 30  # In a group whose width, place or inside is read, unless the data is small. Rows.
+# The rows drawn round a row are unlike. Squared distances, times those to its neighbours and to any row.
+UNLIKE = (2.0, 0.1)
+NEARER, WIDER = (
+    1.5,
+    1.25,
+)  # A reader sees that one group is nearer, or wider, than another. Ratios on the page.
+REALLY_WIDER = 1.1  # Ratio in the data.
+ABOVE_NOISE = 2.0  # A component of a group is signal. Times the variance of its median component.
+BELL = 2.5  # A component is no bell from here. Kolmogorov's distance from one, times the root of the rows.
+AS_SHUFFLED = (
+    0.95  # The data has no structure. Its distances to neighbours, over those of its shuffled components.
+)
+
+# Metadata and seeds
+EXPLAINS = 0.95  # A column accounts for a gap. AUC.
+FOLLOWED = 0.2  # The picture follows a column. Cohen's kappa, or a correlation of ranks.
+SAME_ISLAND = 0.75  # An island is in another run too. Jaccard's index.
+SAME_SIDE = 0.5  # A finding is. Share of the smaller of two sides that they have in common.
+
 # The ranking
 POWERS = (0.4, 0.4, 0.2)  # Of mixing, tearing and distortion in fidelity. Exponents.
 # Added to each, or one perfect part would excuse the others. In the parts' units.

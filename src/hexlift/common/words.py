@@ -19,6 +19,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def times(ratio: float) -> str:
+    return (
+        "over 100 times" if ratio > 100 else f"{ratio:.0f} times" if ratio >= 2.95 else f"{ratio:.1f} times"
+    )
+
+
+def percent(share: float) -> str:
+    """Never rounds some to none, or most to all."""
+    return "under 1%" if 0 < share < 0.005 else f"{min(share, 0.99) if share < 1 else 1:.0%}"
+
+
 def shortened(text: str, most: int = 80) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 

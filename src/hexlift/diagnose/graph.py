@@ -53,6 +53,11 @@ class Graph:
             )
 
     @cached_property
+    def region(self) -> np.ndarray:
+        """Of each row."""
+        return self._to_regions.argmin(axis=0)
+
+    @cached_property
     def balls(self) -> np.ndarray:
         """(balls, rows): 2 in a ball's inner half, 1 in its outer half, and 0 outside. The last is all the rows."""
         apart, m = self._to_regions, len(self.rows)
@@ -68,7 +73,7 @@ class Graph:
         both = (numbered + numbered.T).tocsr()
         # The row that is nearest to a region's centre is a hub, and so has links.
         starts = self._to_regions.argmin(axis=1)
-        weights = np.bincount(self._to_regions.argmin(axis=0), minlength=len(starts)) / m / m
+        weights = np.bincount(self.region, minlength=len(starts)) / m / m
         traffic = np.zeros(len(links))
         for start, weight in zip(starts, weights, strict=True):
             order, parent = breadth_first_order(both, start)

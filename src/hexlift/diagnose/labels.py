@@ -40,13 +40,3 @@ def label_means(rows: Rows, labels: pd.Categorical) -> tuple[np.ndarray, np.ndar
         as_rows(labels.codes[:, None]),
     )
     return counts, sums / np.maximum(counts, 1)[:, None]
-
-
-def main_labels(labels: pd.Categorical) -> str:
-    """Empty where most of the rows have none."""
-    counts = np.bincount(labels.codes[labels.codes >= 0])
-    if 2 * counts.sum() <= len(labels):
-        return ""
-    order = np.argsort(-counts, kind="stable")
-    needed = int(np.searchsorted(counts[order].cumsum(), rules.MAIN_SHARE * counts.sum())) + 1
-    return " + ".join([*map(str, labels.categories[order[: min(needed, 3)]]), *["others"] * (needed > 3)])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
+from hexlift.engine.joining import connected
 from hexlift.engine.threads import in_threads, serial_blas
 
 
@@ -39,3 +40,13 @@ def separate_pairs(
         if divide:
             verdicts[at], aucs[at] = divide.verdict, divide.told_apart
     return pd.DataFrame({"separation": pd.Series(verdicts, dtype=object), "told_apart": aucs})
+
+
+def chains_of(pairs: pd.DataFrame, count: int) -> pd.DataFrame:
+    """The pairs with no border, as `a` and `b`. Those that share a group are one `chain`, the longest first."""
+    a, b = np.triu_indices(count, 1)
+    joined = pairs.assign(a=a, b=b)[pairs["separation"].to_numpy() == "continuous"]
+    part = connected(joined[["a", "b"]].to_numpy(np.int64), count)
+    by_length = np.argsort(np.argsort(-np.bincount(part), kind="stable"))
+    chains = joined.assign(chain=by_length[part[joined["a"]]]).sort_values(["chain", "told_apart"])
+    return chains[["chain", "a", "b", "told_apart"]].reset_index(drop=True)

@@ -11,10 +11,13 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
+from hexlift.diagnose.cloud import is_one_cloud
 from hexlift.diagnose.graph import Graph
-from hexlift.diagnose.labels import label_means, main_labels, real_labels, shared_by_neighbors
+from hexlift.diagnose.labels import label_means, real_labels, shared_by_neighbors
+from hexlift.diagnose.metadata import Metadata
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import Divide, separate, thinned
+from hexlift.diagnose.vocabulary import Vocabulary
 from hexlift.engine.binning.bins import BinSums
 from hexlift.engine.matrix import Rows, as_rows, dense, reduce_blocks, rows_per_block
 from hexlift.engine.matrix.components import principal_axes
@@ -158,11 +161,30 @@ class Study:
     @cached_property
     def types(self) -> pd.Categorical | None:
         """The labels that say what a row is. Only these name a place, or are expected to be drawn in one."""
-        if (labels := self.labels) is None or NOT_TYPES.search(str(self.space.dataset.color)):
+        return None if self.labels is None else self.as_types(str(self.space.dataset.color), self.labels)
+
+    def as_types(self, column: str, labels: pd.Categorical) -> pd.Categorical | None:
+        """Those of any column's labels that like rows share."""
+        if NOT_TYPES.search(column) or not len((labels := real_labels(labels)).categories):
             return None
         codes, graph = labels.codes[self.probe_index[self.graph_members]], self.graph
         shared = shared_by_neighbors(codes, graph.neighbors[:, : graph.k], len(labels.categories))
         return labels.remove_categories(labels.categories[~shared]) if shared.any() else None
+
+    @cached_property
+    def metadata(self) -> Metadata:
+        dataset = self.space.dataset
+        return Metadata(dataset.colors, None if self.types is None else dataset.color)
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary | None:
+        """Of the probe's documents."""
+        text = self.space.dataset.text
+        return None if text is None else Vocabulary(text.to_numpy()[self.probe_index])
+
+    @cached_property
+    def is_one_cloud(self) -> bool:
+        return is_one_cloud(self.graph.leading, self.seed)
 
     @cached_property
     def probe_labels(self) -> pd.Categorical | None:
@@ -230,10 +252,6 @@ class Study:
 
     def separate(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
         return separate(first, second, self.seed, self.grain)
-
-    def name_group(self, members: np.ndarray) -> str:
-        """The labels that make up most of some probe rows; empty where there are none."""
-        return "" if self.probe_labels is None else main_labels(self.probe_labels[members])
 
 
 def sampling_error(values: np.ndarray, n: int) -> np.ndarray:

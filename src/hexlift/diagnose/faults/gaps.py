@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from hexlift.common import rules
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.faults.tables import ENDS, table_of
+from hexlift.diagnose.metadata import Explanation
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.threads import in_threads
 
@@ -23,6 +25,7 @@ GAP_COLUMNS = {
     "separation": object,
     "torn": bool,
     "told_apart": float,
+    "explained_by": object,
 }
 
 
@@ -30,6 +33,7 @@ GAP_COLUMNS = {
 class Gaps:
     table: pd.DataFrame
     divides: list[Divide]  # Of each row's two islands.
+    explanations: list[Explanation | None]
 
 
 def measure_gaps(bins: CoarseBins, tears: pd.DataFrame | None) -> Gaps:
@@ -40,7 +44,7 @@ def measure_gaps(bins: CoarseBins, tears: pd.DataFrame | None) -> Gaps:
     )
     names = islands.names
 
-    def measure(shore: tuple[int, int, np.ndarray]) -> tuple[tuple, Divide] | None:
+    def measure(shore: tuple[int, int, np.ndarray]) -> tuple[tuple, Divide, Explanation | None] | None:
         a, b, ends = shore
         sides = [(each, each.island == a, each.island == b) for each in bins.placements]
         measured = [
@@ -55,10 +59,16 @@ def measure_gaps(bins: CoarseBins, tears: pd.DataFrame | None) -> Gaps:
         verdict = "false" if found == "exaggerated" and meet else found
         sizes = islands.sizes[[a, b]]
         about = agreement, divide.contact, *ends.ravel(), divide.verdict, is_torn, divide.told_apart
-        return (a, b, drawn, actual, verdict, names[a], names[b], *sizes, *about), divide
+        why = islands.explain(islands.sample.island == a, islands.sample.island == b)
+        return (
+            (a, b, drawn, actual, verdict, names[a], names[b], *sizes, *about, why and why.column),
+            divide,
+            why,
+        )
 
-    found = [each for each in in_threads(measure, islands.shores) if each]
-    return Gaps(table_of([record for record, _ in found], GAP_COLUMNS), [divide for _, divide in found])
+    found: list[Any] = [each for each in in_threads(measure, islands.shores) if each]
+    records, divides, explanations = ([each[at] for each in found] for at in range(3))
+    return Gaps(table_of(records, GAP_COLUMNS), divides, explanations)
 
 
 def _by_width(drawn: float, actual: float) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from hexlift.common import rules
-from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.islands import Islands, middle
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.graph import mutual_links
@@ -69,16 +69,6 @@ def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) 
         _reversals(names[large], on_page[np.ix_(large, large)], in_data[np.ix_(large, large)]),
         pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "rows": counts}, pd.Index(names, dtype=object)),
     )
-
-
-def middle(points: np.ndarray) -> np.ndarray:
-    """The spatial median, by Weiszfeld's rounds. A label drawn in pieces has it in the largest, not between them."""
-    middle = points.mean(axis=0)
-    for _ in range(20):
-        apart = np.linalg.norm(points - middle, axis=1)
-        if apart.any():
-            middle = np.average(points, axis=0, weights=1 / np.maximum(apart, 1e-3 * apart.mean()))
-    return middle
 
 
 def _meet(links: np.ndarray, codes: np.ndarray, a: np.ndarray, b: np.ndarray) -> pd.arrays.BooleanArray:

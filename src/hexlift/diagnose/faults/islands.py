@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from hexlift.common import rules
-from hexlift.diagnose.labels import main_labels
+from hexlift.diagnose.metadata import Explanation
+from hexlift.diagnose.naming import Names
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.binning.bins import bin_sums, find_bins
@@ -99,15 +100,28 @@ class Islands:
             self._divides[a, b] = self.divide(self.sample.island == a, self.sample.island == b)
         return self._divides[a, b]
 
+    def explain(self, first: np.ndarray, second: np.ndarray) -> Explanation | None:
+        """What in the metadata tells two masks of the sample apart."""
+        return self.page.study.metadata.explain(self.sample.index[first], self.sample.index[second])
+
+    def named_by(self, types: pd.Categorical | None) -> Names:
+        """From labels of all the rows in use."""
+        labels = None if types is None else types[self.sample.index]
+        return Names(self.sample.island, len(self.sizes), labels, self.page.study.vocabulary)
+
     @cached_property
+    def naming(self) -> Names:
+        return self.named_by(self.page.study.types)
+
+    @property
     def names(self) -> list[str]:
-        """The dominant labels of each island. The number is added where they do not tell two apart."""
-        labels, island = self.sample.labels, self.sample.island
-        names = ["" if labels is None else main_labels(labels[island == i]) for i in range(len(self.sizes))]
-        return [
-            f"island {i}" if not name else name if names.count(name) == 1 else f"{name} (island {i})"
-            for i, name in enumerate(names)
-        ]
+        return self.naming.islands
+
+    @cached_property
+    def middles(self) -> np.ndarray:
+        """NaN for an island that the sample lacks."""
+        own = [self.sample.points[self.sample.island == each] for each in range(len(self.sizes))]
+        return np.reshape([middle(each) if len(each) else (np.nan, np.nan) for each in own], (-1, 2))
 
     @cached_property
     def shores(self) -> list[tuple[int, int, np.ndarray]]:
@@ -125,6 +139,12 @@ class Islands:
         nearest = dict(zip(map(tuple, pairs.tolist()), ends[order[first]], strict=True))
         tree = _spanning_tree(pairs, lengths[order[first]] / self.page.size, len(self.sizes))[0]
         return [(a, b, self.places[nearest[a, b]]) for a, b in sorted(np.sort(tree, axis=1).tolist())]
+
+    @cached_property
+    def touching(self) -> set[tuple[int, int]]:
+        """The neighbours with too little white between them for a reader to make anything of it."""
+        limit = rules.WHITE * self.page.size
+        return {(a, b) for a, b, ends in self.shores if np.linalg.norm(np.subtract(*ends)) < limit}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +164,16 @@ class Sample:
         if cut == len(index):
             return self.probe[index]
         return np.vstack([self.probe[index[:cut]], self.extra[index[cut:] - len(self.probe)]])
+
+
+def middle(points: np.ndarray) -> np.ndarray:
+    """The spatial median, by Weiszfeld's rounds. A label drawn in pieces has it in the largest, not between them."""
+    middle = points.mean(axis=0)
+    for _ in range(20):
+        apart = np.linalg.norm(points - middle, axis=1)
+        if apart.any():
+            middle = np.average(points, axis=0, weights=1 / np.maximum(apart, 1e-3 * apart.mean()))
+    return middle
 
 
 def find_islands(page: Page, min_island: float | None) -> Islands:

@@ -63,7 +63,7 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
         )
         kind = "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
         rows = round((len(a) + len(b)) * page.layout.n / len(study.sampled))
-        about = rows, study.name_group(a), study.name_group(b), divide.verdict, divide.told_apart
+        about = rows, *map(bins.islands.naming.of_rows, (a, b)), divide.verdict, divide.told_apart
         records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
     records.sort(key=lambda each: -sum(map(len, each[1].sides)))
     return Overlaps(

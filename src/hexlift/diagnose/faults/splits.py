@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
-from hexlift.diagnose.faults.groups import middle
-from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.islands import Islands, middle
 from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.labels import MOST_LABELS
+from hexlift.diagnose.metadata import Explanation
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.matrix import add, as_rows, reduce_blocks
 from hexlift.engine.threads import in_threads
@@ -23,6 +24,7 @@ _COLUMNS = {
     **dict.fromkeys(("separation", "answer"), object),
     **ENDS,
     "told_apart": float,
+    "explained_by": object,
 }
 
 
@@ -30,13 +32,14 @@ _COLUMNS = {
 class Splits:
     table: pd.DataFrame
     divides: list[Divide | None]  # Of each row's two pieces.
+    explanations: list[Explanation | None]
 
 
 def find_splits(islands: Islands) -> Splits:
     """One row per further piece of a label, against its largest piece."""
     sample, pairs = islands.sample, []
     if sample.labels is None or len(sample.labels.categories) > MOST_LABELS or len(islands.sizes) < 2:
-        return Splits(table_of([], _COLUMNS), [])
+        return Splits(table_of([], _COLUMNS), [], [])
     codes, names, types = sample.labels.codes, sample.labels.categories, islands.page.study.types
     assert types is not None
     shape, assign = (len(names) + 1, len(islands.sizes) + 1), islands.assign
@@ -58,23 +61,16 @@ def find_splits(islands: Islands) -> Splits:
         pieces = pieces[np.argsort(-own[pieces], kind="stable")]
         pairs += [(code, pieces[0], other) for other in pieces[1:]]
 
-    def judge(pair: tuple[int, int, int]) -> tuple[tuple, Divide | None]:
+    def judge(pair: tuple[int, int, int]) -> tuple[tuple, Divide | None, Explanation | None]:
         code, a, b = pair
         sides = [(codes == code) & (sample.island == each) for each in (a, b)]
         divide = islands.divide(*sides)
         verdict, told_apart = (divide.verdict, divide.told_apart) if divide else ("not tested", np.nan)
         places = [middle(sample.points[side]) if side.any() else np.full(2, np.nan) for side in sides]
-        answer = _ANSWERS.get(verdict, verdict)
-        return (
-            names[code],
-            a,
-            b,
-            *rows[code, [a, b]],
-            verdict,
-            answer,
-            *np.ravel(places),
-            told_apart,
-        ), divide
+        why = islands.explain(*sides)
+        about = verdict, _ANSWERS.get(verdict, verdict), *np.ravel(places), told_apart, why and why.column
+        return (names[code], a, b, *rows[code, [a, b]], *about), divide, why
 
-    found = list(in_threads(judge, pairs))
-    return Splits(table_of([record for record, _ in found], _COLUMNS), [divide for _, divide in found])
+    found: list[Any] = list(in_threads(judge, pairs))
+    records, divides, explanations = ([each[at] for each in found] for at in range(3))
+    return Splits(table_of(records, _COLUMNS), divides, explanations)

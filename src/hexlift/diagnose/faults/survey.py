@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.faults.crumpled import measure_crumpling
@@ -18,8 +19,10 @@ from hexlift.diagnose.faults.overlaps import Overlaps, find_overlaps
 from hexlift.diagnose.faults.per_row import RowFaults
 from hexlift.diagnose.faults.splits import Splits, find_splits
 from hexlift.diagnose.faults.steps import CoarseBins, coarse_bins
+from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.faults.tears import Tears, find_tears, tear_table
 from hexlift.diagnose.labels import MOST_LABELS
+from hexlift.diagnose.separation import Divide
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +70,38 @@ class Faults:
         return self.tears.drawn if self.tears else drawn_graph(self.islands.page)
 
     @cached_property
+    def link_islands(self) -> np.ndarray:
+        """The islands at the two ends of each of the data's links, lower first."""
+        graph = self.drawn.graph
+        return np.sort(self.islands.of_probe[graph.members][graph.links], axis=1)
+
+    @cached_property
+    def followed(self) -> pd.DataFrame:
+        """How closely the picture follows each column of the metadata, and how many gaps it alone accounts for."""
+        study = self.islands.page.study
+        follows = study.metadata.followed(study.probe_index[study.graph_members], self.drawn.beside[:, 1:6])
+        explained = [] if self.gaps is None else self.gaps.table["explained_by"].tolist()
+        records = [(name, value, explained.count(name)) for name, value in follows.items()]
+        return table_of(records, {"column": object, "follows": float, "gaps": int})
+
+    @cached_property
     def groups(self) -> Groups | None:
         labels = self.islands.page.study.labels
         if labels is None or len(labels.categories) > MOST_LABELS:
             return None
         return measure_groups(self.islands, self.drawn, labels)
+
+    @cached_property
+    def tested_reversal(self) -> tuple[tuple[str, str], Divide] | None:
+        """The labels of the reversal that concerns most rows, and their separation. Only that one is shown."""
+        if self.groups is None or (labels := self.islands.sample.labels) is None:
+            return None
+        pairs = self.groups.reversals[["label", "really_nearer"]].to_numpy().tolist()
+        rows = self.groups.places["rows"]
+        for a, b in sorted(pairs, key=lambda pair: -rows[pair].min()):
+            if divide := self.islands.divide(labels == a, labels == b):
+                return (a, b), divide
+        return None
 
     @cached_property
     def misplaced(self) -> Misplaced | None:

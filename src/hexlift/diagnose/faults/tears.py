@@ -210,10 +210,7 @@ def tear_table(tears: Tears, islands: Islands) -> pd.DataFrame:
         places, divide = drawn.places[tear.pairs[0]], tear.divide
         counts = [round(len(edge) * study.rows_per_linked) for edge in tear.edges]
         on = islands.assign(places)
-        names = [
-            study.name_group(drawn.graph.members[side]) or (f"island {island}" if island >= 0 else "strays")
-            for side, island in zip(tear.sides, on, strict=True)
-        ]
+        names = [islands.naming.of_side(drawn.graph.members[side]) for side in tear.sides]
         about = tear.length, divide.verdict, divide.told_apart, divide.dip, tear.paths, tear.weight
         records.append((*places.ravel(), sum(counts), *names, *counts, *on, len(tear.pairs), *about))
     return table_of(records, TEAR_COLUMNS)

@@ -20,6 +20,7 @@ _COLUMNS = {
     **ENDS,
     "separation": object,
     "told_apart": float,
+    "reading": object,
 }
 
 
@@ -68,10 +69,24 @@ class Finding:
     strands: np.ndarray = field(default_factory=lambda: np.empty((0, 2, 2)))  # The lines that show it.
     clarity: float = 0.5  # Up to 1: how far it is beyond the least that counts. See `findings_in`.
     count: int = 1  # How many like faults it stands for.
+    reading: str | None = None  # The one that it spoils. None for what is drawn rightly, and worth knowing.
+    brief: str = ""  # A clause, for that reading's sentence.
+    runs: tuple[int, int] | None = None  # In how many it appears, of the runs of one setting.
 
     def __post_init__(self) -> None:
-        if self.sentence.startswith("island "):  # A label keeps its own case.
-            object.__setattr__(self, "sentence", f"I{self.sentence[1:]}")
+        if self.sentence.startswith(("island ", "part of ", "the ")):  # A label keeps its own case.
+            object.__setattr__(self, "sentence", self.sentence[0].upper() + self.sentence[1:])
+
+    @property
+    def example(self) -> np.ndarray:
+        """Its two ends, or those of the worst of the faults that it stands for."""
+        return self.ends if len(self.ends) or not len(self.strands) else self.strands[0]
+
+    @property
+    def in_full(self) -> str:
+        return (
+            f"{self.sentence} Seen in {self.runs[0]} of {self.runs[1]} runs." if self.runs else self.sentence
+        )
 
     @property
     def severity(self) -> float:
@@ -79,17 +94,24 @@ class Finding:
 
 
 def marked(findings: list[Finding]) -> list[Finding]:
-    """The worst few that have a place. More marks would bury the map."""
-    return [each for each in findings if len(each.ends)][:_MARKED]
+    """The worst few that can be shown, in the order of their readings. More marks would bury the map."""
+    worst = [each for each in findings if len(each.example) and each.reading][:_MARKED]
+    return [each for reading in rules.READINGS for each in worst if each.reading == reading]
 
 
-def findings_table(findings: list[Finding]) -> pd.DataFrame:
+def findings_table(findings: list[Finding], with_runs: bool) -> pd.DataFrame:
     records = [
         (
-            *(each.kind, each.rows, each.sentence),
+            *(each.kind, each.rows, each.in_full),
             *(each.ends.ravel() if len(each.ends) else [np.nan] * 4),
             *((each.divide.verdict, each.divide.told_apart) if each.divide else (None, np.nan)),
+            each.reading,
         )
         for each in findings
     ]
-    return table_of(records, _COLUMNS)
+    table = table_of(records, _COLUMNS)
+    return (
+        table.assign(runs=np.array([each.runs[0] for each in findings if each.runs], int))
+        if with_runs
+        else table
+    )

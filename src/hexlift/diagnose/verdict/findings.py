@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
-from hexlift.common.words import counted, listed
+from hexlift.common.words import counted, listed, times
 from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.metadata import Explanation
+from hexlift.diagnose.naming import Names
 from hexlift.diagnose.separation import Divide
 from hexlift.diagnose.verdict.finding import Finding, Side
 
@@ -37,11 +39,11 @@ _ALL_OVER = {
 }
 
 
-def findings_in(name: str, faults: Faults) -> list[Finding]:
-    """Worst first. A plain tear or overlap is named alone, and the rest of each kind are one finding."""
+def each_fault(name: str, faults: Faults, names: Names) -> list[Finding]:
+    """Worst first."""
     # A tear, the gap that it opens and the label that it splits are one fault, seen three ways.
     by_islands: dict[Any, Finding] = {}
-    for islands, finding in (*_tears(faults), *_gaps(faults), *_splits(faults)):
+    for islands, finding in (*_tears(faults, names), *_gaps(faults, names), *_splits(faults)):
         key = frozenset(islands) if islands[0] != islands[1] and min(islands) >= 0 else finding
         known = by_islands.get(key)
         if known is None or (finding.kind == "split label" and known.kind.endswith("ated gap")):
@@ -50,18 +52,30 @@ def findings_in(name: str, faults: Faults) -> list[Finding]:
             by_islands[key] = dataclasses.replace(
                 known, share=(finding.severity / rules.WEIGHTS[known.kind]) ** 2
             )
-    found = sorted(
-        [*by_islands.values(), *_overlaps(faults), *_reversals(faults), *_placeless(name, faults)],
+    return sorted(
+        [
+            *by_islands.values(),
+            *_overlaps(faults, names),
+            *_reversals(faults),
+            *_placeless(name, faults, names),
+        ],
         key=lambda each: -each.severity,
     )
-    alone, rest = defaultdict[str, list[Finding]](list), defaultdict[str, list[Finding]](list)
-    for each in found:
-        kind = _SCATTERED.get(each.kind, each.kind)
-        (
-            alone
-            if each.clarity == 1 and each.kind in _SCATTERED and len(alone[kind]) < rules.MOST_OF_A_KIND
-            else rest
-        )[kind].append(each)
+
+
+def family(finding: Finding) -> str:
+    """Kinds that are one fault, more or less plain, have one family."""
+    return _SCATTERED.get(finding.kind, finding.kind)
+
+
+def few_findings(faults: list[Finding]) -> list[Finding]:
+    """Worst first. A plain tear or overlap is named alone, and the rest of each kind are one finding."""
+    alone, rest = defaultdict[str, list[Finding]](list), defaultdict[Any, list[Finding]](list)
+    for each in faults:
+        if each.clarity == 1 and each.kind in _SCATTERED and len(alone[family(each)]) < rules.MOST_OF_A_KIND:
+            alone[family(each)].append(each)
+        else:
+            rest[family(each), each.reading is None].append(each)
     found = [*(each for own in alone.values() for each in own), *map(_said_once, rest.values())]
     found = [each for each in found if each.severity >= rules.LEAST_SEVERITY]
     return sorted(found, key=lambda each: -each.severity)[: rules.MOST_FINDINGS]
@@ -73,7 +87,7 @@ def _said_once(alike: list[Finding]) -> Finding:
     A faint gap has no place either, as another sample of the rows would put it elsewhere.
     """
     worst = alike[0]
-    kind, total = _SCATTERED.get(worst.kind, worst.kind), sum(each.severity**2 for each in alike)
+    kind, total = family(worst), sum(each.severity**2 for each in alike)
     if (
         worst.clarity >= 0.5
         and worst.severity**2 >= (rules.MAIN_SHARE if worst.kind in _SCATTERED else 1) * total
@@ -92,10 +106,10 @@ def _said_once(alike: list[Finding]) -> Finding:
     )
 
 
-def times(ratio: float) -> str:
-    return (
-        "over 100 times" if ratio > 100 else f"{ratio:.0f} times" if ratio >= 2.95 else f"{ratio:.2g} times"
-    )
+def _cause(why: Explanation | None, faults: Faults) -> str:
+    if why is None or why.column == faults.islands.page.study.metadata.types:
+        return ""
+    return f" The column {why.column} alone tells them apart ({why.contrast})."
 
 
 def _evidence(divide: Divide) -> str:
@@ -108,13 +122,15 @@ def _ends(row: Any) -> np.ndarray:
     return np.array([[row.x_a, row.y_a], [row.x_b, row.y_b]])
 
 
-def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
+def _tears(faults: Faults, names: Names) -> Iterator[tuple[tuple[int, int], Finding]]:
     if faults.tears is None or faults.tear_table is None:
         return
     study = faults.islands.page.study
     linked = study.probe_index[study.graph_members]
     for row, tear in zip(faults.tear_table.itertuples(), faults.tears.found, strict=True):
-        where = f"in {row.name_a}" if row.name_a == row.name_b else f"between {row.name_a} and {row.name_b}"
+        first, second = (names.of_side(study.graph_members[side]) for side in tear.sides)
+        whole = first.removeprefix("part of ")
+        where = f"in {whole}" if whole == second.removeprefix("part of ") else f"between {first} and {second}"
         a, b = (linked[side] for side in tear.sides)
         sentence = (
             f"A tear {where}: {len(a):,} and {len(b):,} rows are drawn {tear.length:.0%} of the page apart, but "
@@ -124,37 +140,43 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
         share = tear.weight**4 * (edges + tear.paths**2)
         # With a deep dip it is a thin bridge, of which another sample of the rows may show another.
         clarity = max(tear.weight, 0.5 * (tear.divide.dip >= rules.WHOLE_EDGE))
-        sides = Side(row.name_a, a), Side(row.name_b, b)
+        sides = Side(first, a), Side(second, b)
         strands = faults.drawn.places[tear.pairs[:: -(-len(tear.pairs) // _STRANDS)]]
         finding = Finding(
             "tear", sentence, len(a) + len(b), share, sides, tear.divide, _ends(row), strands, clarity
         )
-        yield (row.island_a, row.island_b), finding
+        is_across = row.island_a != row.island_b and min(row.island_a, row.island_b) >= 0
+        spoils = "islands" if is_across else "position"
+        yield (
+            (row.island_a, row.island_b),
+            dataclasses.replace(finding, reading=spoils, brief=f"there is a tear {where}"),
+        )
 
 
 def _has_seam(faults: Faults, a: int, b: int) -> bool:
-    """Whether as many broken links join two islands as a tear has. A rare island in a sample cannot show them."""
-    if faults.tears is None:
+    """Whether white space parts as many broken links as a tear has. A rare island in a sample cannot show them."""
+    if faults.tears is None or (min(a, b), max(a, b)) in faults.islands.touching:
         return False
     drawn, islands = faults.drawn, faults.islands
     island = islands.of_probe[drawn.graph.members]
     if (island == max(a, b)).sum() < min(rules.ALIKE, islands.sizes[max(a, b)] / 2):
         return islands.page.study.rows_per_linked > 1
-    ends = np.sort(island[drawn.graph.links[drawn.broken]], axis=1)
-    return bool((ends == sorted((a, b))).all(axis=1).sum() > drawn.graph.k)
+    return bool((faults.link_islands[drawn.broken] == sorted((a, b))).all(axis=1).sum() > drawn.graph.k)
 
 
-def _gaps(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
+def _gaps(faults: Faults, names: Names) -> Iterator[tuple[tuple[int, int], Finding]]:
     if faults.gaps is None:
         return
-    for gap, divide in zip(faults.gaps.table.itertuples(), faults.gaps.divides, strict=True):
-        pair, ratio = f"{gap.name_a} and {gap.name_b}", gap.drawn / max(gap.actual, 1e-9)
+    gaps = faults.gaps
+    for gap, divide, why in zip(gaps.table.itertuples(), gaps.divides, gaps.explanations, strict=True):
+        sides = tuple(Side(names.islands[each], islands=(each,)) for each in (gap.island_a, gap.island_b))
+        pair, ratio = f"{sides[0].name} and {sides[1].name}", gap.drawn / max(gap.actual, 1e-9)
         share, evidence = min(gap.rows_a, gap.rows_b) / faults.islands.page.layout.n, _evidence(divide)
         ends, clarity = _ends(gap), 0.5
-        is_hairline = np.linalg.norm(np.subtract(*ends)) < rules.WHITE * faults.islands.page.size
         if gap.verdict == "false" or divide.verdict == "continuous":
-            if is_hairline or not _has_seam(faults, gap.island_a, gap.island_b):
+            if not _has_seam(faults, gap.island_a, gap.island_b):
                 continue
+            spoils, brief = "islands", f"{pair} are joined in the data"
             kind, sentence = "false gap", f"The gap between {pair} is false: {evidence}."
             if gap.verdict != "false":
                 kind, sentence, clarity = "crack", f"A narrow gap parts {pair}, but {evidence}.", 0.0
@@ -163,90 +185,111 @@ def _gaps(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
         else:
             kind, how = f"{gap.verdict} gap", "too far apart" if ratio > 1 else "too near"
             ratio = max(ratio, 1 / ratio)
-            sentence = f"{pair} are drawn {times(ratio)} {how}; {evidence}."
+            spoils, brief = "distances", f"{pair} are drawn {times(ratio)} {how}"
+            sentence = f"{brief}; {evidence}."
             clarity = min(1.0, math.log(ratio / rules.MISDRAWN, 4))
             share *= min(1.0, 2 * clarity)
-        sides = Side(gap.name_a, islands=(gap.island_a,)), Side(gap.name_b, islands=(gap.island_b,))
+        sentence += _cause(why, faults)
         finding = Finding(
             kind, sentence, gap.rows_a + gap.rows_b, share, sides, divide, ends, ends[None], clarity
         )
-        yield (gap.island_a, gap.island_b), finding
+        yield (gap.island_a, gap.island_b), dataclasses.replace(finding, reading=spoils, brief=brief)
 
 
 def _splits(faults: Faults) -> Iterator[tuple[tuple[int, int], Finding]]:
-    for split, divide in zip(faults.splits.table.itertuples(), faults.splits.divides, strict=True):
+    splits = faults.splits
+    for split, divide, why in zip(
+        splits.table.itertuples(), splits.divides, splits.explanations, strict=True
+    ):
         islands = split.island_a, split.island_b
         if divide is None or (divide.verdict == "continuous" and not _has_seam(faults, *islands)):
             continue
         sentence = (
             f"{split.label} is drawn as separate islands of {split.rows_a:,} and {split.rows_b:,} rows; "
-            f"{_evidence(divide)}."
+            f"{_evidence(divide)}.{_cause(why, faults)}"
         )
-        sides = tuple(Side(split.label, islands=(each,), labels=(split.label,)) for each in islands)
+        sides = tuple(
+            Side(f"part of {split.label}", islands=(each,), labels=(split.label,)) for each in islands
+        )
         rows = split.rows_a + split.rows_b
         share = split.rows_b / faults.islands.page.layout.n
         ends = _ends(split)
-        yield islands, Finding("split label", sentence, rows, share, sides, divide, ends, ends[None])
+        is_false = divide.is_whole_edge and tuple(sorted(islands)) not in faults.islands.touching
+        spoils = "islands" if is_false else None
+        yield (
+            islands,
+            Finding("split label", sentence, rows, share, sides, divide, ends, ends[None], reading=spoils),
+        )
 
 
-def _overlaps(faults: Faults) -> Iterator[Finding]:
+def _overlaps(faults: Faults, names: Names) -> Iterator[Finding]:
     if faults.overlaps is None:
         return
     index = faults.islands.page.study.probe_index
     for row, overlap in zip(faults.overlaps.table.itertuples(), faults.overlaps.found, strict=True):
         a, b = (index[side] for side in overlap.sides)
-        names = [row.name_a or "One group", row.name_b or "The other"]
-        who = f"Two groups, of {len(a):,} and {len(b):,} rows,"
-        if row.name_a and row.name_b:
-            who = f"{counted(len(a), 'row')} of {row.name_a} and {len(b):,} of {row.name_b}"
+        first, second = map(names.of_rows, overlap.sides)
+        who, brief = f"Two groups, of {len(a):,} and {len(b):,} rows,", "two groups that are apart"
+        if first and second and first != second:
+            who = f"{first} ({counted(len(a), 'row')}) and {second} ({len(b):,})"
+            brief = f"{first} and {second}, which are apart,"
         how = "side by side" if row.kind == "seam" else "on top of each other"
         sentence = f"{who} are drawn {how}, but {_evidence(overlap.divide)}."
-        sides, share = (Side(names[0], a), Side(names[1], b)), overlap.touching / len(index)
-        yield Finding(
-            "overlap", sentence, len(a) + len(b), share, sides, overlap.divide, overlap.ends, clarity=1.0
+        sides, share = (
+            (Side(first or "One group", a), Side(second or "The other", b)),
+            overlap.touching / len(index),
         )
+        finding = Finding("overlap", sentence, len(a) + len(b), share, sides, overlap.divide, overlap.ends)
+        yield dataclasses.replace(finding, clarity=1.0, reading="mixing", brief=f"{brief} are drawn {how}")
 
 
 def _reversals(faults: Faults) -> Iterator[Finding]:
-    islands, labels = faults.islands, faults.islands.sample.labels
-    if faults.groups is None or labels is None:
+    if faults.groups is None or faults.tested_reversal is None:
         return
-    found = []
+    tested, divide = faults.tested_reversal
+    most = faults.groups.places["rows"][list(tested)].min()
     for each in faults.groups.reversals.itertuples():
+        two = faults.groups.places.loc[[each.label, each.really_nearer]]
+        if two["rows"].min() > most:  # It could not be tested.
+            continue
         sentence = (
             f"{each.label} is drawn nearer to {each.drawn_nearer} than to {each.really_nearer}, but is "
             f"{times(each.times_actual)} nearer to {each.really_nearer}."
         )
-        two = faults.groups.places.loc[[each.label, each.really_nearer]]
         sides, ends = tuple(Side(name, labels=(name,)) for name in two.index), two[["x", "y"]].to_numpy()
-        share = two["rows"].min() / islands.page.layout.n
-        found.append(
-            Finding("reversal", sentence, int(two["rows"].sum()), share, sides, None, ends, ends[None])
+        share, test = (
+            two["rows"].min() / faults.islands.page.layout.n,
+            divide if tuple(two.index) == tested else None,
         )
-    # Only the worst is shown, so only that needs the test.
-    found.sort(key=lambda each: -each.share)
-    for at, worst in enumerate(found):
-        if divide := islands.divide(*(labels.isin(side.labels) for side in worst.sides)):
-            yield dataclasses.replace(worst, divide=divide)
-            yield from found[at + 1 :]
-            return
+        finding = Finding("reversal", sentence, int(two["rows"].sum()), share, sides, test, ends, ends[None])
+        brief = f"{each.label} is really nearer to {each.really_nearer} than to {each.drawn_nearer}"
+        yield dataclasses.replace(finding, reading="distances", brief=brief)
 
 
-def _placeless(name: str, faults: Faults) -> Iterator[Finding]:
+def _placeless(name: str, faults: Faults, names: Names) -> Iterator[Finding]:
     islands = faults.islands
     n, labelled = islands.page.layout.n, islands.sample.labels is not None
     if faults.misplaced and faults.misplaced.is_alarming(n):
         share = faults.misplaced.share
         sentence = f"{share:.1%} of points are drawn far from the rows most like them, among unlike ones."
-        yield Finding("misplaced", sentence, round(share * n), share, (Side(misplaced=True),))
+        sides, brief = (Side(misplaced=True),), f"{share:.1%} of points are misplaced"
+        yield Finding("misplaced", sentence, round(share * n), share, sides, reading="mixing", brief=brief)
     if faults.crumpling is not None and len(crumpled := faults.crumpling[faults.crumpling["crumpled"]]):
+        which = [names.islands[each] for each in crumpled["island"]]
         be, it_has, it = ("is", "it has", "it") if len(crumpled) == 1 else ("are", "they have", "each")
         sentence = (
-            f"{listed(crumpled['group'].tolist(), 4)} {be} crumpled: {it_has} more dimensions than a page, so "
+            f"{listed(which, 4)} {be} crumpled: {it_has} more dimensions than a page, so "
             f"position within {it} says little."
         )
         rows = int(crumpled["rows"].sum())
-        yield Finding("crumpled", sentence, rows, rows / n, (Side(islands=tuple(crumpled["island"])),))
+        yield Finding(
+            "crumpled",
+            sentence,
+            rows,
+            rows / n,
+            (Side(islands=tuple(crumpled["island"])),),
+            reading="position",
+        )
     if len(flat := faults.flatness[faults.flatness["flattened"]]):
         groups = tuple(flat["group"])
         sentence = (
@@ -255,7 +298,7 @@ def _placeless(name: str, faults: Faults) -> Iterator[Finding]:
         )
         side = Side(labels=groups) if labelled else Side(islands=tuple(map(islands.names.index, groups)))
         share = flat["rows"].sum() / len(islands.page.probe)
-        yield Finding("flattened", sentence, round(share * n), share, (side,))
+        yield Finding("flattened", sentence, round(share * n), share, (side,), reading="position")
 
 
 def _percent_range(shares: pd.Series) -> str:

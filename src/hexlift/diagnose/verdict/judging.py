@@ -21,12 +21,15 @@ from hexlift.diagnose.measures.quality import Quality, measure_quality
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.score import Score, score_page
 from hexlift.diagnose.measures.sweep import error_curve
+from hexlift.diagnose.naming import Names
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.finding import Finding, PlacedRows
-from hexlift.diagnose.verdict.findings import findings_in
+from hexlift.diagnose.verdict.findings import each_fault, few_findings
 from hexlift.diagnose.verdict.oddities import describe_oddities
 from hexlift.diagnose.verdict.origins import warn_if_unrelated
+from hexlift.diagnose.verdict.readings import Claims, Reading, measure_claims, readings_of, untested_claims
+from hexlift.diagnose.verdict.stability import island_runs, row_stability, with_runs
 from hexlift.engine.matrix import Block, map_blocks, reduce_blocks
 from hexlift.engine.threads import Task, serial_blas
 from hexlift.layouts.recipe import Recipe
@@ -51,6 +54,7 @@ class Judged:
     recipe: Recipe | None = None
     verdicts: pd.Series | None = None  # scDEED's, by position.
     null_caveat: str = ""
+    reruns: tuple[Judged, ...] = field(default=(), repr=False)  # The same settings under other seeds.
 
     @property
     def dimensions(self) -> int:
@@ -61,8 +65,42 @@ class Judged:
         return self.recipe is not None and self.recipe.method_name == "hexlift"
 
     @cached_property
+    def every_fault(self) -> list[Finding]:
+        return each_fault(self.name, self.faults, self.faults.islands.naming) if self.faults else []
+
+    @cached_property
     def findings(self) -> list[Finding]:
-        return findings_in(self.name, self.faults) if self.faults else []
+        if self.faults is None or not self.reruns:
+            return few_findings(self.every_fault)
+        others = [(each.faults.islands, each.every_fault) for each in self.reruns if each.faults]
+        return with_runs(few_findings(self.every_fault), self.faults.islands, others)
+
+    @cached_property
+    def claims(self) -> Claims:
+        if self.faults is None:
+            return untested_claims(
+                "only the ranking was asked for" if self.dimensions == 2 else "the layout is not 2-D"
+            )
+        return measure_claims(self.faults)
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        return readings_of(self.claims, self.faults.islands.naming if self.faults else None, self.findings)
+
+    def renamed(self, names: Names) -> tuple[list[Finding], list[Reading]]:
+        """The same findings and readings, in the words of other labels."""
+        assert self.faults is not None
+        found = zip(few_findings(each_fault(self.name, self.faults, names)), self.findings, strict=True)
+        findings = [replace(new, runs=old.runs) for new, old in found]
+        return findings, readings_of(self.claims, names, findings)
+
+    @cached_property
+    def island_runs(self) -> np.ndarray | None:
+        others = [each.faults.islands for each in self.reruns if each.faults]
+        return island_runs(self.faults.islands, others) if self.faults and others else None
+
+    def stability(self, index: np.ndarray) -> np.ndarray:
+        return row_stability([each.page for each in (self, *self.reruns)], index)
 
     def placed_rows(self, *, with_misplaced: bool) -> PlacedRows:
         """Every row, for picking out a finding's sides."""
@@ -232,6 +270,13 @@ def judge_layouts(
     return Verdict(study, yardstick, reach, _ranked(judged), notes=notes)
 
 
+def link_runs(layouts: list[Judged]) -> None:
+    """Tell each layout of the others that were made with its settings."""
+    made = [(each, each.recipe.settings_name) for each in layouts if each.recipe]
+    for own, settings in made:
+        own.reruns = tuple(each for each, other in made if other == settings and each is not own)
+
+
 def _ranked(judged: list[Judged]) -> dict[str, Judged]:
     """More dimensions always fit better, so each has its own ranking. Pictures come first."""
     order = sorted(judged, key=lambda each: (each.dimensions != 2, each.dimensions, -each.fidelity.value))
@@ -246,6 +291,7 @@ def judged_again(old: Verdict) -> Verdict:
         new = judge_fit(name, yardstick, Page(study, each.page.layout), each.fit, diagnose=bool(each.quality))
         kept = {key: getattr(each, key) for key in ("quality", "recipe", "verdicts", "null_caveat")}
         judged.append(replace(new, **kept))
+    link_runs(judged)
     notes = [
         *old.notes,
         "This result was saved by another release of hexlift, and its layouts were judged again.",

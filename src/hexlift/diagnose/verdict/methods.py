@@ -1,4 +1,4 @@
-"""A paragraph for the methods section of a paper. It says only what was run."""
+"""Words for a paper: a methods paragraph, which says only what was run, and a caption, only what is safe."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from collections import Counter
 from hexlift._version import __version__
 from hexlift.common.words import counted, listed
 from hexlift.diagnose.verdict.judging import Judged, Verdict
+from hexlift.diagnose.verdict.readings import Reading
+from hexlift.diagnose.verdict.readings.claim import NOT_TESTED
 from hexlift.diagnose.verdict.summary import scope
 
 CITATION = (
@@ -14,6 +16,13 @@ CITATION = (
     "Looking at Non-Linear Dimension Reduction as Models in the Data Space. Preprint; "
     "software at https://github.com/JayaniLakshika/quollr."
 )
+_NOT_TO_READ = {
+    "islands": "the gaps between islands",
+    "mixing": "which points lie together",
+    "distances": "the distances between groups",
+    "sizes": "the widths of groups",
+    "position": "position within an island",
+}
 _WHOLE_LAYOUT = {
     "crumpled": "crumpled groups",
     "flattened": "flattened groups",
@@ -25,7 +34,8 @@ def counted_faults(judged: Judged) -> list[str]:
     """Each kind of fault that was found, worst first, such as "2 tears"."""
     kinds = Counter[str]()
     for each in judged.findings:
-        kinds[each.kind] += each.count
+        if each.reading:
+            kinds[each.kind] += each.count
     return [_WHOLE_LAYOUT.get(kind) or counted(count, kind) for kind, count in kinds.items()]
 
 
@@ -52,9 +62,23 @@ def methods_paragraph(findings: Verdict, judged: Judged) -> str:
     )
     if judged.is_ours:
         sentences.append("Its method optimises a quantity close to the distance part of fidelity.")
+    if judged.faults:
+        verdicts = [f"{each.name} ({each.verdict})" for each in judged.readings]
+        sentences.append(f"Five readings of the picture were held against the data: {listed(verdicts)}.")
     if faults := counted_faults(judged):
         sentences.append(f"The main findings were {listed(faults, 20)}.")
     return " ".join([*sentences, *scope(judged)])
+
+
+def caption(judged: Judged, readings: list[Reading]) -> str:
+    study = judged.page.study
+    sentences = [f"{judged.name} of {study.data.n:,} observations.", judged.claims.lead]
+    sentences += [f"{each.claim[0].upper()}{each.claim[1:]}." for each in readings if each.claim]
+    if barred := [_NOT_TO_READ[each.name] for each in readings if each.verdict in ("doubtful", "unsafe")]:
+        sentences.append(f"No conclusion should be drawn from {listed(barred).replace(' and ', ' or ')}.")
+    if any(each.verdict != NOT_TESTED for each in readings):
+        sentences.append(f"Checked with hexlift {__version__} against {study.space.description}.")
+    return " ".join(filter(None, sentences))
 
 
 def _place(judged: Judged, peers: list[Judged]) -> str:

@@ -12,7 +12,7 @@ from hexlift.common.words import counted, listed
 from hexlift.diagnose.faults.overlaps import Overlaps
 from hexlift.diagnose.faults.tears import Tears
 from hexlift.diagnose.verdict.judging import Judged, Verdict
-from hexlift.diagnose.verdict.table import ranking_table
+from hexlift.diagnose.verdict.table import chains_table, ranking_table
 
 _MEANING = (
     "Fidelity charges for drawing unlike rows together, for drawing like rows apart, "
@@ -28,17 +28,45 @@ _MERITS = (
 
 
 def summarize(findings: Verdict) -> list[str]:
-    """Paragraphs: the verdict, what qualifies it, and for each layout a list of its worst faults."""
-    judged = "The layouts were" if len(findings.layouts) > 1 else "It was"
+    """Paragraphs: what may be read from the best layout, the ranking and what qualifies it, and the other layouts."""
+    best, *others = findings.layouts.values()
     paragraphs = [
-        " ".join([*_verdict(findings), *reasons(findings), *_standing(findings)]),
-        f"{judged} judged against {findings.study.space.description}.",
-        *(f"Warning: {warning}" for warning in findings.warnings),
+        _layout(findings, best, in_full=True),
+        *_reference(findings),
+        _chains(findings),
+        ranking(findings),
         own_interest(findings),
-        " ".join([*_disagreements(findings), *_seeds(findings), *_dimensions(findings)]),
-        *(_faults(each) for each in findings.layouts.values()),
+        " ".join([*_disagreements(findings), *seeds(findings), *_dimensions(findings)]),
+        *(_layout(findings, each, in_full=True) for each in others),
     ]
     return [paragraph for paragraph in (*paragraphs, _offer(findings), *_left_out(findings)) if paragraph]
+
+
+def in_brief(findings: Verdict) -> list[str]:
+    """For one screen: what may be read from the best layout, why it is the best, and what qualifies that."""
+    lead = [each for each in _verdict(findings) if each != _MEANING]
+    paragraphs = [
+        _layout(findings, findings.best, in_full=False),
+        " ".join([*lead, *reasons(findings), *_not_good(findings), *seeds(findings), *_dimensions(findings)]),
+        "\n".join(
+            filter(
+                None, [*_reference(findings), own_interest(findings), *_left_out(findings), _offer(findings)]
+            )
+        ),
+    ]
+    return [paragraph for paragraph in paragraphs if paragraph]
+
+
+def ranking(findings: Verdict) -> str:
+    return " ".join([*_verdict(findings), *reasons(findings), *_standing(findings)])
+
+
+def _reference(findings: Verdict) -> list[str]:
+    judged = "The layouts were" if len(findings.layouts) > 1 else "It was"
+    return [
+        f"{judged} judged against {findings.study.space.description}.",
+        *(f"Warning: {warning}" for warning in findings.warnings),
+    ]
 
 
 def _left_out(findings: Verdict) -> list[str]:
@@ -49,28 +77,6 @@ def _left_out(findings: Verdict) -> list[str]:
     if findings.failures:
         paragraphs.append(f"Not compared, because they could not be made: {listed(list(findings.failures))}.")
     return paragraphs
-
-
-def in_brief(findings: Verdict) -> str:
-    """For one screen: the verdict, what qualifies it, and each layout's worst fault."""
-    lead = [each for each in _verdict(findings) if each != _MEANING]
-    worst = [
-        f"- {name}: {each.findings[0].sentence if each.findings else 'No fault was found, of those tested.'}"
-        for name, each in findings.layouts.items()
-        if each.faults
-    ]
-    lines = [
-        " ".join([*lead, *reasons(findings), *_standing(findings)[1:2] * (not is_good(findings))]),
-        f"The layouts were judged against {findings.study.space.description}.",
-        *(f"Warning: {warning}" for warning in findings.warnings),
-        own_interest(findings),
-        " ".join([*_seeds(findings), *_dimensions(findings)]),
-        "The worst finding in each (--full lists the rest, and what was not tested):" if worst else "",
-        *worst,
-        *_left_out(findings),
-        _offer(findings),
-    ]
-    return "\n".join(filter(None, lines))
 
 
 def is_good(findings: Verdict) -> bool:
@@ -142,27 +148,33 @@ def reasons(findings: Verdict) -> list[str]:
 
 def _standing(findings: Verdict) -> list[str]:
     best = findings.best
+    if best.claims.is_blank:  # Any layout gets all the way to nothing.
+        return _not_good(findings)
     mixing, tearing, distortion = findings.parts_of_reach(best)
     sentences = [
         f"From a shuffled layout (0%) to what is within reach on this data (100%), {best.name} gets {mixing:.0%} for "
-        f"keeping unlike rows apart, {tearing:.0%} for keeping like rows together and {distortion:.0%} for distances."
+        f"keeping unlike rows apart, {tearing:.0%} for keeping like rows together and {distortion:.0%} for distances.",
+        *_not_good(findings),
     ]
-    if not is_good(findings):
-        lead = (
-            "No layout is good: even the best"
-            if len(findings.peers(best)) > 1
-            else "This layout is not good: it"
-        )
-        sentences.append(
-            f"{lead} gets only {findings.of_reach(best):.0%} of the way in all, so conclusions should not rest on the "
-            "picture alone."
-        )
     if findings.reach[0] > rules.BEYOND_A_PAGE:
         sentences.append(
             f"About {min(1, findings.reach[0]):.0%} of this data's variance is beyond any picture, as noise or as "
             "further dimensions."
         )
     return sentences
+
+
+def _not_good(findings: Verdict) -> list[str]:
+    if is_good(findings):
+        return []
+    best = findings.best
+    lead = (
+        "No layout is good: even the best" if len(findings.peers(best)) > 1 else "This layout is not good: it"
+    )
+    return [
+        f"{lead} gets only {findings.of_reach(best):.0%} of the way from a shuffled layout to what is within reach, "
+        "so conclusions should not rest on the picture alone."
+    ]
 
 
 def _disagreements(findings: Verdict) -> list[str]:
@@ -184,7 +196,7 @@ def _disagreements(findings: Verdict) -> list[str]:
     return sentences
 
 
-def _seeds(findings: Verdict) -> list[str]:
+def seeds(findings: Verdict) -> list[str]:
     table = ranking_table(findings)
     if "fidelity_seed_sd" not in table:
         return []
@@ -211,10 +223,53 @@ def _dimensions(findings: Verdict) -> list[str]:
     return [f"{apart}: the best {named}."] if leaders else []
 
 
-def _faults(judged: Judged) -> str:
-    lines = [*(each.sentence for each in judged.findings), *scope(judged)]
-    heading = f"In {judged.name}, worst first:" if judged.findings else f"In {judged.name}:"
-    return "\n- ".join([heading, *lines]) if lines else ""
+def _layout(findings: Verdict, judged: Judged, *, in_full: bool) -> str:
+    """Its readings, each with the findings that spoil it."""
+    if judged.faults is None:
+        return "\n- ".join([f"In {judged.name}:", *scope(judged)]) if scope(judged) else ""
+    peers = findings.peers(judged)
+    place = f", the best of {len(peers)} layouts" if len(peers) > 1 and judged is findings.best else ""
+    lines = [judged.claims.lead * (judged is findings.best), f"What may be read from {judged.name}{place}:"]
+    for reading in judged.readings:
+        own = [each for each in judged.findings if each.reading == reading.name]
+        lines += [f"- {reading.sentence}", *(f"  - {each.in_full}" for each in own if in_full)]
+    lines += [f"Drawn rightly: {each.in_full}" for each in judged.findings if each.reading is None]
+    lines += [follows(judged), island_runs(judged), *(scope(judged) if in_full else [])]
+    return "\n".join(filter(None, lines))
+
+
+def follows(judged: Judged) -> str:
+    if judged.faults is None:
+        return ""
+    table = judged.faults.followed
+    table = table[
+        (table["follows"] >= rules.FOLLOWED) & (table["column"] != judged.page.study.metadata.types)
+    ]
+    columns = [f"{each.column} ({each.follows:.0%})" for each in table.head(3).itertuples()]
+    return f"Of the metadata, the picture follows {listed(columns)}, where 0% is chance." if columns else ""
+
+
+def island_runs(judged: Judged) -> str:
+    if judged.faults is None or (runs := judged.island_runs) is None or not len(runs):
+        return ""
+    total, names = 1 + len(judged.reruns), judged.faults.islands.names
+    rare = [f"{name} (in {count})" for name, count in zip(names, runs, strict=True) if count < total]
+    if not rare:
+        return f"Every island appears in all {total} runs."
+    return f"Of {counted(len(runs), 'island')}, these do not appear in all {total} runs: {listed(rare, 4)}."
+
+
+def _chains(findings: Verdict) -> str:
+    study = findings.best.page.study
+    if findings.best.faults is None or study.types is None or not len(table := chains_table(study)):
+        return ""
+    chains = [
+        f"{listed(pd.unique(own[['name_a', 'name_b']].to_numpy().ravel()).tolist())} (told apart: AUC "
+        f"{' to '.join(dict.fromkeys(f'{each:.2f}' for each in own['told_apart'].agg(['min', 'max'])))})"
+        for _, own in table.groupby("chain")
+    ]
+    more = f"; and {len(chains) - 5} more such chains" if len(chains) > 5 else ""
+    return f"In the data, these labels run into each other with no border: {'; '.join(chains[:5])}{more}."
 
 
 def scope(judged: Judged) -> list[str]:

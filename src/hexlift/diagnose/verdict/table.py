@@ -9,9 +9,14 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.faults.tables import table_of
+from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.fidelity import PARTS
+from hexlift.diagnose.pairs import chains_of
+from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.finding import findings_table
 from hexlift.diagnose.verdict.judging import Judged, Verdict
+from hexlift.diagnose.verdict.readings.claim import NOT_TESTED
 
 _COUNTS = (
     *("islands", "gaps_tested", "misleading_gaps", "false_gaps", "understated_gaps", "tears", "overlaps"),
@@ -40,10 +45,11 @@ _HEADLINES = {
     "misplaced": ("misplaced", "{:.1%}"),
     "dubious": ("dubious", "{:.1%}"),
 }
-NOT_TESTED = "not tested"
 # Under their keys in the JSON, which differ from the ranking's columns beside them.
 FAULT_TABLES: dict[str, Callable[[Judged, Faults], pd.DataFrame | None]] = {
-    "findings": lambda judged, _: findings_table(judged.findings),
+    "findings": lambda judged, _: findings_table(judged.findings, bool(judged.reruns)),
+    "island_places": lambda judged, faults: _islands_table(judged, faults),
+    "follows": lambda _, faults: faults.followed,
     "tear_places": lambda _, faults: faults.tear_table,
     "gaps": lambda _, faults: faults.gaps and faults.gaps.table,
     "overlap_regions": lambda _, faults: faults.overlaps and faults.overlaps.table,
@@ -81,6 +87,24 @@ def reach_table(findings: Verdict) -> pd.DataFrame:
 def fault_table(judged: Judged, key: str) -> pd.DataFrame | None:
     """None where it was not tested."""
     return None if judged.faults is None else FAULT_TABLES[key](judged, judged.faults)
+
+
+def _islands_table(judged: Judged, faults: Faults) -> pd.DataFrame:
+    islands = faults.islands
+    records = list(
+        zip(range(len(islands.sizes)), islands.names, islands.sizes, *islands.middles.T, strict=True)
+    )
+    table = table_of(records, {"island": int, "name": object, "rows": int, "x": float, "y": float})
+    return table if judged.island_runs is None else table.assign(runs=judged.island_runs)
+
+
+def chains_table(study: Study) -> pd.DataFrame:
+    """The pairs of labels with no border between them."""
+    columns = {"chain": int, "name_a": object, "name_b": object, "told_apart": float}
+    if study.labels is None or len(names := study.labels.categories) > MOST_LABELS:
+        return table_of([], columns)
+    pairs = chains_of(study.label_pairs, len(names)).itertuples()
+    return table_of([(each.chain, names[each.a], names[each.b], each.told_apart) for each in pairs], columns)
 
 
 def _record(findings: Verdict, judged: Judged) -> dict[str, Any]:
@@ -143,7 +167,14 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
     return counts
 
 
-def headline_table(findings: Verdict) -> pd.DataFrame:
+def verdicts_table(findings: Verdict) -> pd.DataFrame:
+    """Which layout is safe for what."""
+    shown = measures_table(findings)
+    verdicts = [{each.name: each.verdict for each in own.readings} for own in findings.layouts.values()]
+    return shown.loc[:, :"fidelity"].join(pd.DataFrame(verdicts, shown.index))
+
+
+def measures_table(findings: Verdict) -> pd.DataFrame:
     table = ranking_table(findings)
     tied = table["tied_with_best"] & (table["rank"] > 1)
     shown = pd.DataFrame({"rank": table["rank"].astype(str).mask(tied, table["rank"].astype(str) + " tied")})

@@ -1,0 +1,89 @@
+"""Would another seed show it? Runs of one setting are held against each other."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hexlift.common import rules
+from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.verdict.finding import Finding, PlacedRows
+from hexlift.diagnose.verdict.findings import family
+from hexlift.engine.streams import Stream, sample_index
+from hexlift.engine.threads import in_threads
+
+_LANDMARKS, _PIECE = 1500, 1 << 14
+
+
+def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
+    """Per island, the runs in which some island has nearly the same rows, this run included."""
+    runs = np.ones(len(own.sizes), int)
+    for other in others:
+        shape = len(own.sizes) + 1, len(other.sizes) + 1
+        both = np.zeros(shape)
+        theirs = other.assign(other.page.layout.take(own.sample.index))
+        np.add.at(both, (own.sample.island + 1, theirs + 1), 1)
+        # Small islands are over-sampled, so each is scaled to its rows.
+        both = both[1:, 1:] * (own.sizes / np.maximum(both[1:].sum(axis=1), 1))[:, None]
+        runs += (both >= rules.SAME_ISLAND * (own.sizes[:, None] + other.sizes - both)).any(axis=1)
+    return runs
+
+
+def _probe_rows(islands: Islands) -> PlacedRows:
+    study = islands.page.study
+    return PlacedRows(study.probe_index, islands.of_probe, study.probe_labels)
+
+
+def with_runs(
+    findings: list[Finding], own: Islands, others: list[tuple[Islands, list[Finding]]]
+) -> list[Finding]:
+    """Each with the runs that have such a fault between the same rows. `others` have every fault, however slight."""
+    here, there = _probe_rows(own), [(_probe_rows(islands), faults) for islands, faults in others]
+
+    def appears(finding: Finding, placed: PlacedRows, faults: list[Finding]) -> bool:
+        alike = [each for each in faults if family(each) == family(finding)]
+        if finding.count > 1 or finding.kind == "misplaced":  # It says only that there are such faults.
+            return len(alike) >= min(finding.count, 2)
+        sides = [side.among(here) for side in finding.sides]
+        return any(_are_same(sides, [side.among(placed) for side in each.sides]) for each in alike)
+
+    return [
+        dataclasses.replace(each, runs=(1 + sum(appears(each, *run) for run in there), 1 + len(others)))
+        for each in findings
+    ]
+
+
+def _are_same(first: list[np.ndarray], second: list[np.ndarray]) -> bool:
+    def match(a: np.ndarray, b: np.ndarray) -> bool:
+        return len(np.intersect1d(a, b)) >= max(1, rules.SAME_SIDE * min(len(a), len(b)))
+
+    return len(first) == len(second) and any(all(map(match, first, each)) for each in (second, second[::-1]))
+
+
+def row_stability(pages: list[Page], index: np.ndarray) -> np.ndarray:
+    """For some rows: the share of their neighbours in the first run that stay so in the others.
+
+    Neighbours are the nearest 1% of the rows, and at least 15, so that the measure does not fall as rows grow.
+    """
+    study = pages[0].study
+    landmarks = sample_index(study.data.n, _LANDMARKS, study.seed, Stream.STABLE_ROWS)
+    k = min(rules.NEAR, len(landmarks) // 3)
+    trees, points = zip(
+        *((KDTree(each.layout.take(landmarks)), each.layout.take(index)) for each in pages), strict=True
+    )
+
+    def kept(low: int) -> np.ndarray:
+        piece, runs = slice(low, low + _PIECE), []
+        for tree, own in zip(trees, points, strict=True):
+            near = tree.query(own[piece], k + 1)[1]
+            itself_last = np.argsort(landmarks[near] == index[piece, None], axis=1, kind="stable")
+            runs.append(np.take_along_axis(near, itself_last[:, :k], 1))
+        return (
+            np.mean([(runs[0][:, :, None] == each[:, None]).sum(axis=(1, 2)) for each in runs[1:]], axis=0)
+            / k
+        )
+
+    return np.concatenate(list(in_threads(kept, range(0, len(index), _PIECE))))
