@@ -45,7 +45,7 @@ def report(cells, path):
     with sync_playwright() as playwright:
         page = launch(playwright).new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
         page.goto(path.as_uri())
-        viewer = Viewer(page)
+        viewer = Viewer(page, controls=False)
 
         def keep(milliseconds):
             viewer.settle()
@@ -55,10 +55,14 @@ def report(cells, path):
         for _ in range(30):
             viewer.get("(panels.tour.advance(0.2), panels.tour.sheet.draw())")
             keep(110)
+        for reading in (2, 3):
+            page.locator(".hx-reading").nth(reading).click()
+            keep(2200)
+        page.keyboard.press("Escape")
         for label, keys in (("CD14+ Monocyte", []), ("Dendritic", ["Shift"])):
             page.locator(f'.hx-legend button[title="{label}"]').click(modifiers=keys)
         keep(2800)
-        viewer.press("Widest view")
+        viewer.get("store.set({playing: false, destination: scene.tour.principal.slice()})")
         page.get_by_role("searchbox").fill("CD79A")
         keep(700)
         page.keyboard.press("Enter")
@@ -68,7 +72,7 @@ def report(cells, path):
             viewer.get(f"store.set({{morph: {step / 10}}})")
             keep(110 if step % 10 else 900)
     sheet = Image.new("RGB", (1280, 720 * 3))
-    for at, frame in enumerate((0, 30, 32)):
+    for at, frame in enumerate((0, 32, 34)):
         sheet.paste(frames[frame], (0, 720 * at))
     palette = sheet.quantize(255, Image.Quantize.FASTOCTREE)
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)

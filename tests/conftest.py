@@ -53,7 +53,7 @@ def view(chromium, tmp_path):
 
     pages, faults = [], []
 
-    def open_report(source, *, options=None, **context):
+    def open_report(source, *, options=None, controls=True, **context):
         path = source
         if not isinstance(source, Path):
             source.to_html(path := tmp_path / "report.html", **options or {})
@@ -63,7 +63,7 @@ def view(chromium, tmp_path):
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
         page.goto(path.as_uri())
-        return Viewer(page)
+        return Viewer(page, controls=controls)
 
     yield open_report
     for page in pages:

@@ -18,10 +18,12 @@ LIT = """(root, name) => {
 
 
 class Viewer:
-    def __init__(self, page, number=0):
+    def __init__(self, page, number=0, *, controls=True):
         self.page, self.root = page, page.locator(".hx-root").nth(number)
         self.root.wait_for(timeout=120_000)
         self.positions = np.array(self.get("[...scene.positions]"))
+        if controls:
+            self.get("store.set({controls: true})")
         self.settle()
 
     def get(self, expression):

@@ -60,11 +60,10 @@ def test_figures_show_the_results(compared):
     np.testing.assert_allclose(
         mesh.get_segments(), (model.centers - DATA.mean(axis=0))[:, [3, 0]][model.edges], atol=1e-12
     )
-    for ax in (plot.gaps(compared, "stretched"), plot.findings(compared, "stretched")):
-        assert " ".join(ax.get_xlabel().split()).startswith(
-            f"1. {compared.findings['stretched']['sentence'][0]}"
-        )
-        assert ax.texts[0].get_text() == "1"
+    for draw in (plot.gaps, plot.findings):
+        ax = draw(compared, "stretched", ax=plt.subplots()[1])
+        assert f"1. {compared.findings['stretched']['sentence'][0]}" in " ".join(ax.get_xlabel().split())
+        assert [each.get_text() for each in ax.texts] == ["1", "1"]
     np.testing.assert_array_equal(
         plot.curves(compared, against="m").axes[0].lines[0].get_xydata(),
         compared.curves["honest"][["m", "rmse"]],

@@ -131,4 +131,4 @@ def test_help_is_grouped_and_six_layouts_fit_a_screen(here):
         np.save(f"layout{i}.npy", layout + np.outer(frame["kind"] == "c", [0, 10 * i]))
     brief, full = (command("compare", "cells.csv", "layout*.npy", *more).stdout for more in ([], ["--full"]))
     assert sum(1 + len(line) // 110 for line in brief.splitlines()) <= 24 < len(full.splitlines())
-    assert "layout5: " in brief
+    assert "\nlayout5 " in brief

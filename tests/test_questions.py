@@ -60,23 +60,22 @@ def nearest(values):
 
 def test_which_layout_and_why(page, result):
     assert result.best in page.root.locator("h1").inner_text()
-    for part in page.root.locator(".hx-part b").all_inner_texts():
-        assert f"{part} for" in result.summary()
-    worst = page.root.locator(".hx-faults button").all()[:3]
-    for entry, sentence in zip(worst, result.findings[result.best]["sentence"][:3], strict=True):
-        assert sentence in entry.inner_text()
-        assert entry.bounding_box()["y"] + entry.bounding_box()["height"] < 768
-    for name, findings in result.findings.items():
-        assert all(
-            kind in page.root.locator(f".hx-choose[title={name}]").inner_text() for kind in findings["kind"]
-        )
+    for name, readings in result.readings.items():
+        card = page.root.locator(f".hx-card:has(.hx-choose[title={name}])")
+        shown = card.locator(".hx-pill").evaluate_all("(all) => all.map((each) => each.dataset.verdict)")
+        assert shown == readings["verdict"].tolist()
+        assert f"{result.table['fidelity'][name]:.3f}" in card.inner_text()
+    page.root.get_by_text("Where does it mislead?").click()
+    for sentence in result.findings[result.best]["sentence"]:
+        assert sentence in page.panel("inspector").inner_text()
     assert f"{result.best}: 700 points" in page.panel("layout").locator("canvas").get_attribute("aria-label")
 
 
 def test_a_finding_selects_its_own_two_sides(page, result):
     page.root.locator(".hx-choose[title=umap]").click()
     at, finding = next(result.findings["umap"].dropna(subset="separation").iterrows())
-    page.root.locator(".hx-faults button").nth(at).click()
+    page.root.get_by_text("Where does it mislead?").click()
+    page.root.locator(".hx-faults button", has_text=finding["sentence"]).click()
     page.settle()
     sides = by_row(page, "store.state.sides")
     assert [np.flatnonzero(sides == side).tolist() for side in (1, 2)] == [
@@ -252,10 +251,10 @@ def test_ten_layouts_and_sixty_labels(view):
     page = view(result, reduced_motion="reduce", color_scheme="dark")
     pixels = np.unique(page.get("[...panels.layout.pixels]")).astype("<u4").view("u1").reshape(-1, 4)[:, :3]
     assert len(pixels) == 60 and (pixels @ [0.3, 0.59, 0.11]).min() > 110
-    assert page.root.get_by_role("button", name="Show more layouts").last.inner_text().endswith("more ›")
+    page.root.focus()
     page.page.keyboard.press("[")
-    box = page.root.locator(".hx-card").last.bounding_box()
-    assert box["x"] + box["width"] <= 1366
+    card, cards = (page.root.locator(each).last.bounding_box() for each in (".hx-card", ".hx-cards"))
+    assert cards["y"] <= card["y"] <= cards["y"] + cards["height"] - card["height"] + 1
     assert len(hexlift.plot.wireframe(result).get_legend().get_texts()) == 60
 
 

@@ -29,10 +29,10 @@ def still(view, report):
 
 
 def test_it_opens_on_the_verdict_with_the_tour_turning(view, report, compared):
-    viewer = view(report)
-    assert viewer.root.locator("h1").inner_text() == "honest fits best"
+    viewer = view(report, controls=False)
+    assert viewer.root.locator("h1").inner_text() == "What may be read from honest, the best of 2"
     assert viewer.root.locator(".hx-card .hx-name").all_inner_texts() == list(compared.table.index)
-    for name in ("layout", "tour", "residuals"):
+    for name in ("readings", "layout", "tour"):
         box = viewer.panel(name).bounding_box()
         assert box["y"] + box["height"] <= 768
     before = viewer.picture("tour")
@@ -166,9 +166,8 @@ def test_clicking_a_gap_turns_the_tour_to_it(view, report, compared):
     viewer = view(report)
     viewer.root.locator(".hx-choose[title=stretched]").click()
     viewer.settle()
-    x, y, sentence = viewer.get("panels.layout.marks.map(({x, y, finding}) => [x, y, finding.sentence])[0]")
-    assert sentence == compared.findings["stretched"]["sentence"][0]
-    viewer.drag("layout", (x, y))
+    viewer.drag("layout", viewer.get("panels.layout.marks.map(({x, y}) => [x, y])[0]"))
+    assert compared.findings["stretched"]["sentence"][0] in viewer.panel("inspector").inner_text()
     viewer.until("!panels.tour.path.jumping")
     viewer.assert_selected([*A, *C])
     between = DATA[C].mean(axis=0) - DATA[A].mean(axis=0)

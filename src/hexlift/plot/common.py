@@ -23,7 +23,7 @@ from hexlift.model.fit import Fit
 INK = "#1d242c"
 _MOST_POINTS = 100_000
 _CAPTION_POINTS = 7.5
-_MOST_KEYS, _KEYS_IN_A_COLUMN = 120, 24
+MOST_KEYS, _KEYS_IN_A_COLUMN = 120, 24
 _OURS = "hexlift"
 
 
@@ -110,29 +110,40 @@ def dot_size(n: int, ax: Axes) -> float:
     return float(np.clip(900 * side**2 / n, 0.3, 16))
 
 
-def scatter(
-    ax: Axes, points: np.ndarray, fit: Fit, index: np.ndarray, *, legend: bool, alpha: float = 0.8
-) -> Any:
-    """Points in the dataset's chosen colour."""
+def color_of(fit: Fit, index: np.ndarray) -> pd.Series | None:
+    """The dataset's chosen colour, for some rows."""
     space = fit.rows("This figure")[0]
     dataset = space.dataset
+    if not dataset.gene:
+        return None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
+    with expression_of(space) as genes:
+        column = genes.rows.columns(np.array([genes.position(dataset.gene)]))
+        return pd.Series(column.take(index)[:, 0], name=dataset.gene)
+
+
+def scatter(
+    ax: Axes,
+    points: np.ndarray,
+    fit: Fit,
+    index: np.ndarray,
+    *,
+    legend: bool,
+    alpha: float = 0.8,
+    size: float = 0,
+) -> Any:
+    """Points in that colour."""
     style: dict[str, Any] = {
-        "s": dot_size(len(index), ax),
+        "s": size or dot_size(len(index), ax),
         "linewidths": 0,
         "alpha": alpha,
         "rasterized": len(index) > 5000,
     }
-    if dataset.gene:
-        with expression_of(space) as genes:
-            values = pd.Series(genes.rows.columns(np.array([genes.position(dataset.gene)])).take(index)[:, 0])
-    elif dataset.color is None:
+    if (values := color_of(fit, index)) is None:
         return ax.scatter(points[:, 0], points[:, 1], color="#56b4e9", **style)
-    else:
-        values = dataset.colors[dataset.color].iloc[index]
     if not isinstance(values.dtype, pd.CategoricalDtype):
         dots = ax.scatter(points[:, 0], points[:, 1], c=values, plotnonfinite=True, **style)
         if legend:
-            ax.figure.colorbar(dots, ax=ax, label=literal(str(dataset.gene or dataset.color)), shrink=0.7)
+            ax.figure.colorbar(dots, ax=ax, label=literal(str(values.name)), shrink=0.7)
         return dots
     labels = list(values.cat.categories)
     colors = to_rgba_array([*palette.label_colors(len(labels)), palette.MISSING])
@@ -143,10 +154,10 @@ def scatter(
 
 def _legend(ax: Axes, labels: list[str], colors: np.ndarray, counts: np.ndarray) -> None:
     """In as many columns as it takes. A figure of our own grows to hold it."""
-    shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_KEYS])
+    shown = np.sort(np.argsort(-counts, kind="stable")[:MOST_KEYS])
     key = ax.legend(
         [Line2D([], [], marker="o", markersize=5, linestyle="", color=colors[at]) for at in shown],
-        [literal(labels[at] if len(labels[at]) <= 36 else f"{labels[at][:35]}…") for at in shown],
+        [literal(textwrap.fill(labels[at], 36)) for at in shown],
         title=f"the {len(shown)} largest of {len(labels):,}" if len(shown) < len(labels) else None,
         ncols=-(-len(shown) // _KEYS_IN_A_COLUMN),
         loc="center left",

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from hexlift.common.errors import InputError
 from hexlift.diagnose.drawing.sample import residual_rows
-from hexlift.diagnose.verdict.finding import Finding
+from hexlift.diagnose.verdict.finding import Finding, marked
 from hexlift.diagnose.verdict.judging import Judged
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.model.fit import Fit
@@ -31,7 +31,8 @@ from hexlift.plot.common import (
     scatter,
     titled,
 )
-from hexlift.plot.placing import settled_room
+from hexlift.plot.journal import journal_figure
+from hexlift.plot.marks import Annotations
 
 _MOST_FINDINGS = 6
 
@@ -129,18 +130,31 @@ def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None)
 
 
 def findings(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The layout with its worst findings of any kind numbered, and their sentences below."""
+    """The figure for a paper: the layout with its worst findings numbered, and its readings below.
+
+    Without `ax` it is the report's figure, 180 mm wide.
+    """
     judged = _tested(result, layout)
-    return _with_findings(
-        judged, judged.findings[:_MOST_FINDINGS], ax, "Nothing was found, among what was tested."
-    )
+    if ax is None:
+        return journal_figure(judged)
+    marks, sentences = marked(judged.findings), [judged.claims.lead]
+    for reading in judged.readings:
+        own = [f"{at}. {each.in_full}" for at, each in enumerate(marks, 1) if each.reading == reading.name]
+        sentences += [reading.sentence, *own]
+    return _with_marks(judged, marks, ax, list(filter(None, sentences)))
 
 
 def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The same for gaps and overlaps alone."""
+    """The layout with its misleading gaps and overlaps numbered, and their sentences below."""
     judged = _tested(result, layout)
-    found = [each for each in judged.findings if each.kind.endswith(("gap", "crack", "overlap"))]
-    return _with_findings(judged, found[:_MOST_FINDINGS], ax, "No gap that was tested misleads.")
+    found = [each for each in judged.findings if each.kind.endswith(("gap", "crack", "overlap"))][
+        :_MOST_FINDINGS
+    ]
+    marks = [each for each in found if len(each.example)]
+    sentences = [f"{at}. {each.in_full}" for at, each in enumerate(marks, 1)]
+    sentences += [each.in_full for each in found if each not in marks]
+    ax = ax or new_figure(7, 5 + 0.3 * len(found)).add_subplot()
+    return _with_marks(judged, marks, ax, sentences or ["No gap that was tested misleads."])
 
 
 def _tested(result: Any, layout: str | None) -> Judged:
@@ -152,33 +166,10 @@ def _tested(result: Any, layout: str | None) -> Judged:
     return judged
 
 
-def _with_findings(judged: Judged, found: list[Finding], ax: Axes | None, otherwise: str) -> Axes:
-    ax = picture(ax or new_figure(7, 5 + 0.3 * len(found)).add_subplot())
-    points = draw_layout(ax, judged.fit, legend=True)
+def _with_marks(judged: Judged, marks: list[Finding], ax: Axes, sentences: list[str]) -> Axes:
+    draw_layout(picture(ax), judged.fit, legend=True)
     ax.set_title(literal(judged.name), loc="left")
-    caption(ax, [f"{number}. {each.sentence}" for number, each in enumerate(found, 1)] or [otherwise])
-    room = settled_room(ax, points)
-    for number, finding in enumerate(found, 1):
-        if not len(finding.ends) and not len(finding.strands):
-            continue
-        style = (
-            {"linewidths": 0.5, "alpha": 0.35}
-            if finding.kind == "tear"
-            else {"linewidths": 1, "linestyles": "--"}
-        )
-        ax.add_collection(LineCollection(list(finding.strands), colors=INK, **style), autolim=False)
-        at = (finding.ends if len(finding.ends) else finding.strands[0]).mean(axis=0)
-        if finding.kind == "overlap":
-            ax.scatter(at[0], at[1], s=400, facecolors="none", edgecolors=INK, linewidths=0.8)
-        ax.annotate(
-            str(number),
-            tuple(at),
-            room.claim(at, 12, 12) or tuple(at),
-            ha="center",
-            va="center",
-            color="white",
-            fontsize=7,
-            bbox={"boxstyle": "circle,pad=0.2", "facecolor": INK, "edgecolor": "white"},
-            arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0},
-        )
+    caption(ax, sentences)
+    ax.figure.canvas.figure.draw_without_rendering()
+    Annotations(ax).mark(marks)
     return ax

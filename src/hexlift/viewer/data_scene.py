@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import json
+import zlib
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hexlift.diagnose.drawing.genes import above_least, chosen_genes, expression_of
 from hexlift.diagnose.drawing.views import leading_components
@@ -22,6 +25,7 @@ _MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
 _STEPS = {1_000_000: (8192, 100), _MOST_VALUES: (120, 40), np.inf: (64, 4)}
 GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
 _LEVELS = 255
+TEXT_BYTES = 20_000_000  # Before they are compressed.
 
 
 def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
@@ -49,6 +53,28 @@ def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
         "mean": None if names is None else [*mean.tolist(), 0.0][: len(names)],
         "axes": axes,
         "held": held,
+    }
+
+
+def text_scene(documents: pd.Series) -> dict[str, Any]:
+    """Beyond the budget, the longest documents are cut to one length."""
+    encoded = [each.encode("utf-8", "replace") for each in documents]
+    lengths = np.sort([len(each) for each in encoded])
+    # The total, if every document were cut to each length in turn.
+    totals = np.cumsum(lengths) + lengths * np.arange(len(lengths))[::-1]
+    whole = int(np.searchsorted(totals, TEXT_BYTES, "right"))
+    limit = (
+        None if whole == len(lengths) else int(TEXT_BYTES - lengths[:whole].sum()) // (len(lengths) - whole)
+    )
+    kept = [
+        each[:limit].decode("utf-8", "ignore") + "…" * (len(each[:limit]) < len(each)) for each in encoded
+    ]
+    packed = zlib.compress(json.dumps(kept, ensure_ascii=False).encode())
+    return {
+        "name": str(documents.name),
+        "cut": len(lengths) - whole,
+        "limit": limit,
+        "packed": np.frombuffer(packed, np.uint8),
     }
 
 

@@ -15,9 +15,9 @@ from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.faults.misplaced import likest_landmarks
 from hexlift.diagnose.measures.sweep import other_meshes
 from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.finding import PlacedRows, marked
+from hexlift.diagnose.verdict.finding import PlacedRows
 from hexlift.diagnose.verdict.judging import Judged, Verdict
-from hexlift.diagnose.verdict.methods import counted_faults, methods_paragraph
+from hexlift.diagnose.verdict.methods import methods_paragraph
 from hexlift.diagnose.verdict.summary import scope
 from hexlift.engine.binning.bins import bin_sums
 from hexlift.engine.binning.lattice import Lattice
@@ -28,7 +28,8 @@ from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface
 from hexlift.viewer.packing import ascending_pairs, rounded, stepped
-from hexlift.viewer.verdicts import divide_scene, island_verdicts
+from hexlift.viewer.reading_scene import reading_scene
+from hexlift.viewer.verdicts import island_verdicts
 
 _BARS = 40
 _FEW, _FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digits each gets.
@@ -78,7 +79,9 @@ def color_scene(name: str, values: pd.Series, of_all_rows: pd.Series | None = No
     }
 
 
-def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, Any]:
+def layout_scene(
+    findings: Verdict, judged: Judged, drawn: Drawn, types: list[pd.Categorical | None]
+) -> dict[str, Any]:
     surface, frame = judged.fit.surface, judged.page.core
     points = judged.fit.rows("The viewer")[1].take(drawn.index)
 
@@ -105,7 +108,8 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
         "rank": peers.index(judged) + 1,
         "tied": judged is not peers[0] and judged.fidelity.ties_with(peers[0].fidelity),
         "fidelity": judged.fidelity.value,
-        "parts": findings.parts_of_reach(judged).tolist(),
+        "setting": judged.recipe.settings_name if judged.recipe and judged.reruns else None,
+        "seed": judged.recipe and judged.recipe.seed,
         "score": judged.score.value,
         "rmse": judged.fit.rmse,
         "scope": scope(judged),
@@ -122,8 +126,7 @@ def layout_scene(findings: Verdict, judged: Judged, drawn: Drawn) -> dict[str, A
         "curve": {name: judged.curve[name].tolist() for name in ("a1", "m", "rmse")},
         "measures": _measures(judged, drawn, rows, torn),
         "tested": rows is not None,
-        "findings": _findings(judged, rows, on_page) if rows else [],
-        "faults": counted_faults(judged),
+        **reading_scene(judged, rows, on_page, types),
         "groups": _groups(judged, on_page),
         "methods": methods_paragraph(findings, judged),
     }
@@ -202,6 +205,8 @@ def _measures(
             measures.append(
                 color_scene(name, pd.Series(pd.Categorical.from_codes(flags.astype(np.int8), [sound, name])))
             )
+    if judged.reruns:
+        measures.append(color_scene("stability", pd.Series(judged.stability(drawn.index))))
     if judged.quality:
         measures += [
             color_scene(str(name), column)
@@ -223,20 +228,3 @@ def _groups(judged: Judged, on_page: Any) -> dict[str, Any] | None:
         "drawn": drawn / (np.median(drawn) or 1.0),
         "actual": actual / (np.median(actual) or 1.0),
     }
-
-
-def _findings(judged: Judged, rows: PlacedRows, on_page: Any) -> list[dict[str, Any]]:
-    worst = marked(judged.findings)
-    return [
-        {
-            "kind": finding.kind,
-            "sentence": finding.sentence,
-            "marked": finding in worst,
-            "places": on_page(finding.ends),
-            "strands": on_page(finding.strands),
-            "sides": [np.diff(side.among(rows), prepend=0) for side in finding.sides],
-            "names": [side.name for side in finding.sides] if finding.divide else [],
-            "divide": finding.divide and divide_scene(finding.divide),
-        }
-        for finding in judged.findings
-    ]

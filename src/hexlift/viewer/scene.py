@@ -17,13 +17,14 @@ from hexlift.diagnose.drawing.sample import DrawnRows, residuals_at_hand, rows_t
 from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
-from hexlift.diagnose.verdict.summary import is_good, own_interest, reasons, summarize
-from hexlift.diagnose.verdict.table import headline_table
+from hexlift.diagnose.verdict.summary import is_good, own_interest, seeds, summarize
+from hexlift.diagnose.verdict.table import measures_table
 from hexlift.engine.threads import Task, serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
-from hexlift.viewer.data_scene import genes_scene, space_scene
+from hexlift.viewer.data_scene import genes_scene, space_scene, text_scene
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene
+from hexlift.viewer.reading_scene import other_types
 from hexlift.viewer.verdicts import label_verdicts
 
 _MARKED_LAYOUTS = 6
@@ -61,11 +62,12 @@ def _scene(
         or 1.0
     )
     drawn = Drawn(study, drawn_rows, points, space, radius)
-    table = headline_table(findings)
+    table = measures_table(findings)
     rows_scene: Callable[[], dict[str, Any]] = partial(space_scene, study, drawn)
     if not data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
         rows_scene = Task(rows_scene).result
-    shown, rows = [layout_scene(findings, each, drawn) for each in layouts], rows_scene()
+    types = other_types(findings.best.page.study, dataset.colors) if findings.best.faults else []
+    shown, rows = [layout_scene(findings, each, drawn, types) for each in layouts], rows_scene()
     verdicts = partial(label_verdicts, findings.best.page.study)
     colors = [
         color_scene(str(name), column.iloc[index], column) | verdicts(column.array)
@@ -106,7 +108,6 @@ def _scene(
         "warnings": findings.warnings,
         "interest": own_interest(findings),
         "against": study.space.description,
-        "reason": " ".join(reasons(findings)),
         "good": is_good(findings),
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},
         "palette": {
@@ -114,6 +115,7 @@ def _scene(
                 max([len(shown), 2, *(len(each.get("labels", ())) for each in columns)])
             ),
             "missing": palette.MISSING,
+            "verdicts": palette.VERDICTS,
         },
         "positions": index if dataset.positions is None else dataset.positions[index],
         "ids": None if dataset.ids is None else dataset.ids[index].tolist(),
@@ -133,6 +135,8 @@ def _scene(
         "color": dataset.color,
         "genes": genes_scene(study, drawn, wanted, _contrasts(labels, shown)) if has_more else None,
         "layouts": shown,
+        "seeds": " ".join(seeds(findings)),
+        "text": None if dataset.text is None else text_scene(dataset.text.iloc[index]),
         "images": None if images is None else _images(images, dataset, index),
         "truth": None,
     }
@@ -160,7 +164,7 @@ def _contrasts(
         if code >= 0
     ]
     for finding in (
-        each for layout in layouts[:_MARKED_LAYOUTS] for each in layout["findings"] if each["names"]
+        each for layout in layouts[:_MARKED_LAYOUTS] for each in layout["findings"] if each["divide"]
     ):
         contrasts.append((np.cumsum(finding["sides"][0]), np.cumsum(finding["sides"][1])))
     return contrasts

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands
-from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.pairs import separate_pairs
+from hexlift.diagnose.labels import MOST_LABELS, real_labels
+from hexlift.diagnose.pairs import chains_of, separate_pairs
 from hexlift.diagnose.separation import Divide
 from hexlift.diagnose.study import Study
 
@@ -27,9 +27,15 @@ def label_verdicts(study: Study, labels: Any) -> dict[str, Any]:
     if not isinstance(labels, pd.Categorical) or len(labels.categories) > MOST_LABELS:
         return {}
     is_own = study.labels is not None and labels.equals(study.labels)
-    return _pairs(
-        study.label_pairs if is_own else study.separate_labels(labels, _MOST_TESTED), len(labels.categories)
-    )
+    count = len(labels.categories)
+    table = study.label_pairs if is_own else study.separate_labels(labels, _MOST_TESTED)
+    is_group = labels.categories.isin(real_labels(labels).categories)
+    with_no_label = ~np.logical_and.outer(is_group, is_group)[np.triu_indices(count, 1)]
+    chains = chains_of(table.assign(separation=table["separation"].mask(with_no_label)), count)
+    return _pairs(table, count) | {
+        "chains": [own[["a", "b", "told_apart"]].to_numpy().tolist() for _, own in chains.groupby("chain")],
+        "untested": int(table["separation"][~with_no_label].isna().sum()),
+    }
 
 
 def island_verdicts(islands: Islands) -> dict[str, Any]:

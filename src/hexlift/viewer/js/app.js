@@ -14,7 +14,8 @@ import { searchBox } from "./panels/search.js";
 import { tourPoints } from "./state/space.js";
 import { LayoutPanel } from "./map/layout-panel.js";
 import { legend } from "./panels/legend.js";
-import { ranking, showLayout, verdict } from "./panels/ranking.js";
+import { ranking, showLayout } from "./panels/ranking.js";
+import { heading, readings } from "./panels/readings.js";
 import { ResidualPanel } from "./panels/residual-panel.js";
 import { Store } from "./state/store.js";
 import { TourPanel } from "./tour/tour-panel.js";
@@ -32,6 +33,8 @@ function firstState(scene) {
     names: [],
     groups: [],
     finding: null,
+    reading: -1,
+    controls: false,
     divide: null,
     near: null,
     busy: false,
@@ -118,22 +121,27 @@ export function mount(parent, scene, signal) {
     ...scene.warnings.map((text) =>
       make("p", { class: "alert", role: "note" }, make("b", {}, "Warning. "), text),
     ),
-    verdict(context),
-    ranking(context),
+    heading(context),
+    make("div", { class: "top" }, readings(context), ranking(context)),
     make(
       "div",
       { class: "toolbar" },
       searchBox(context),
-      make("span", { class: "group" }, ...tools),
-      toggle(
-        store,
-        "neighbours",
-        true,
-        "Neighbours",
-        "Ring the real neighbours of what is hovered or selected",
+      toggle(store, "controls", true, "More controls", "Show the lasso, zoom, hexagons, speed and the rest"),
+      make("span", { class: "group lesser" }, ...tools),
+      make(
+        "span",
+        { class: "lesser" },
+        toggle(
+          store,
+          "neighbours",
+          true,
+          "Neighbours",
+          "Ring the real neighbours of what is hovered or selected",
+        ),
       ),
       morphBar(context, usualColor(scene)),
-      button("For your paper ↓", "Go to the methods paragraph and the figure", () =>
+      button("For your paper ↓", "Go to the caption, the methods paragraph and the figure", () =>
         forPaper.scrollIntoView({ block: "nearest" }),
       ),
       scene.positions.length < scene.rows && make("span", { class: "help" }, sample),
@@ -146,17 +154,18 @@ export function mount(parent, scene, signal) {
       panels.beside.element,
       panels.tour.element,
       inspector(context),
-      make("div", { class: "side" }, panels.residuals.element, legend(context)),
+      legend(context),
     ),
     gallery(context),
-    make("div", { class: "below" }, panels.distances.element, curves(context)),
+    make("div", { class: "below" }, panels.residuals.element, panels.distances.element, curves(context)),
     forPaper,
     appendix(context),
     tooltip(context),
   );
-  store.watch(["dark", "beside"], () =>
-    Object.assign(root.dataset, { dark: store.state.dark, pair: store.state.beside >= 0 }),
-  );
+  store.watch(["dark", "beside", "controls"], () => {
+    const { dark, beside, controls } = store.state;
+    Object.assign(root.dataset, { dark, pair: beside >= 0, controls });
+  });
   matchMedia("(prefers-color-scheme: dark)").addEventListener(
     "change",
     ({ matches }) => store.set({ dark: matches }),

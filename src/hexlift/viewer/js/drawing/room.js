@@ -14,6 +14,15 @@ export class Room {
     }
   }
 
+  /** @param {number} x @param {number} y the middle @param {number} width @param {number} height */
+  take(x, y, width, height) {
+    const [left, right] = [-1, 1].map((way) =>
+      Math.max(0, Math.min(this.columns, Math.round((x + (way * width) / 2) / CELL))),
+    );
+    for (let row = Math.max(0, Math.floor((y - height / 2) / CELL)); row * CELL < y + height / 2; row++)
+      this.taken.fill(1, row * this.columns + left, row * this.columns + right);
+  }
+
   /** The middle of the nearest free box within `reach` of a place, or null.
    * @param {number} x @param {number} y @param {number} width @param {number} height @param {number} reach */
   claim(x, y, width, height, reach) {

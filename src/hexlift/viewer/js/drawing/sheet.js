@@ -122,6 +122,6 @@ export class Sheet {
   /** @param {() => string} name */
   saveButton(name) {
     const save = () => this.canvas.toBlob((blob) => blob && download(blob, `${name()}.png`));
-    return button("PNG", "Save this panel as a picture", save);
+    return make("span", { class: "lesser" }, button("PNG", "Save this panel as a picture", save));
   }
 }

@@ -4,10 +4,11 @@ import { Brush } from "../drawing/brush.js";
 import { colorRows, withSides } from "../state/colors.js";
 import { button, count, make, toggle } from "../drawing/dom.js";
 import { bounds, inside, project } from "../tour/geometry.js";
-import { FLAT, MARK_RADIUS, chooseFinding, drawMarks } from "./marks.js";
+import { FLAT, MARK_RADIUS, chooseFinding, drawEvidence, drawMarks } from "./marks.js";
 import { aligned } from "./morph.js";
 import { anchorsOf, drawNames } from "./names.js";
 import { Room } from "../drawing/room.js";
+import { islandsOf } from "../state/words.js";
 import { Sheet } from "../drawing/sheet.js";
 
 /** @typedef {import("../state/types.js").Layout} Layout */
@@ -76,14 +77,14 @@ export class LayoutPanel {
         "header",
         {},
         title,
-        make("span", { class: "group" }, ...zooms),
+        make("span", { class: "group lesser" }, ...zooms),
         this.sheet.saveButton(() => this.layout.name),
       ),
       help,
       this.sheet.element,
       make(
         "div",
-        { class: "controls" },
+        { class: "controls lesser" },
         make(
           "span",
           { class: "group" },
@@ -106,20 +107,16 @@ export class LayoutPanel {
     store.watch([which], () => {
       this.element.hidden = store.state[which] < 0;
       this.layout = scene.layouts[Math.max(0, store.state[which])];
-      const { name, dimensions, findings } = this.layout;
+      const { name, dimensions, findings, words } = this.layout;
       title.textContent = title.title = name;
-      const marks = findings.some(({ marked }) => marked) ? " Click a number." : "";
+      const marks = findings.some(({ mark }) => mark) ? " Click a number." : "";
       const shape =
         dimensions > 2
           ? `The first two of ${dimensions} dimensions.`
           : "One dimension, spread out vertically.";
       help.textContent = `${dimensions === 2 ? "" : shape} Drag to select; hover for neighbours.${marks}`;
-      const faults = this.layout.faults.length ? `It has ${this.layout.faults.join(", ")}.` : "";
       const about = `The layout ${name}: ${count(scene.positions.length)} points, fidelity ${this.layout.fidelity.toFixed(3)}.`;
-      this.sheet.canvas.setAttribute(
-        "aria-label",
-        `${about} ${faults} ${findings[0]?.sentence ?? ""}`.trim(),
-      );
+      this.sheet.canvas.setAttribute("aria-label", [about, ...words.readings].join(" "));
       this.brush.reset();
     });
     store.watch(["layout", "beside", "color", "dark"], () => {
@@ -146,6 +143,7 @@ export class LayoutPanel {
         "color",
         "selection",
         "sides",
+        "reading",
         "hover",
         "near",
         "morph",
@@ -161,13 +159,13 @@ export class LayoutPanel {
     );
   }
 
-  /** The labels that are named: the colour's, or the findings' under a colour that has none. */
+  /** The labels that are named: the colour's, or else the findings', or else the islands. */
   get labels() {
     const { scene } = this.context;
     const { column } = this.coloring;
     return "codes" in column && (scene.colors.includes(column) || column.name === "island")
       ? column
-      : scene.labels;
+      : (scene.labels ?? islandsOf(this.layout));
   }
 
   paint() {
@@ -191,10 +189,13 @@ export class LayoutPanel {
         Math.max(1, this.brush.zoom),
       );
     if (!moved && state.hexagons && mesh.hexagons) this.paintHexagons(mesh.hexagons, mesh.counts);
-    if (!moved && state.wireframe)
+    const reading =
+      moved || layout !== scene.layouts[state.layout] ? undefined : layout.readings[state.reading];
+    if (!moved && !reading && state.wireframe)
       sheet.wireframe(project(mesh.places, FLAT, view), mesh.edges, sheet.colors.ink, 0.5);
     const room = new Room(sheet.width, sheet.height, this.places);
-    this.marks = state.marks && !moved ? drawMarks(sheet, layout.findings, view, room) : [];
+    if (reading) drawEvidence(sheet, reading, view, room);
+    this.marks = state.marks && !moved && !reading ? drawMarks(sheet, layout.findings, view, room) : [];
     this.names =
       state.named && labels && moved % 1 === 0
         ? drawNames(sheet, labels, this.anchors, this.places, room)
@@ -249,7 +250,7 @@ export class LayoutPanel {
   /** @param {number} x @param {number} y @param {Uint8Array | null} base */
   click(x, y, base) {
     const mark = this.marks.find((each) => Math.hypot(each.x - x, each.y - y) <= MARK_RADIUS + 2);
-    if (mark) chooseFinding(this.context, mark.finding);
+    if (mark) chooseFinding(this.context, this.layout, mark.finding);
     const { store } = this.context;
     const name = this.names.find(
       (each) => Math.abs(each.x - x) <= each.width / 2 && Math.abs(each.y - y) <= 6,

@@ -1,6 +1,7 @@
-// Findings on a layout: their marks, and what choosing one does.
+// Findings and readings on a layout: their marks, and what choosing one does.
 
 import { project } from "../tour/geometry.js";
+import { wordsOf } from "../state/words.js";
 
 /** @typedef {import("../state/types.js").Context} Context */
 /** @typedef {import("../state/types.js").Finding} Finding */
@@ -10,36 +11,74 @@ export const FLAT = [1, 0, 0, 1];
 export const MARK_RADIUS = 9;
 const RING_RADIUS = 14;
 
-/** @param {Context} context @param {Finding} finding */
-export function chooseFinding({ scene, store }, finding) {
-  const sides = new Uint8Array(scene.positions.length);
-  finding.sides.forEach((skips, side) => {
+/** @param {number} n @param {Int32Array[]} lists of rows, each as its distance from the one before */
+function sidesOf(n, lists) {
+  const sides = new Uint8Array(n);
+  lists.forEach((skips, side) => {
     for (let at = 0, row = 0; at < skips.length; at++) sides[(row += skips[at])] = side + 1;
   });
-  const isPair = finding.names.length > 0 && finding.sides.slice(0, 2).every((skips) => skips.length);
-  const [a, b] = finding.names;
+  return sides;
+}
+
+/** @param {Context} context @param {import("../state/types.js").Layout} layout @param {Finding} finding */
+export function chooseFinding({ scene, store }, layout, finding) {
+  const sides = sidesOf(scene.positions.length, finding.sides);
+  const [a, b] = wordsOf(layout, store.state).sides[layout.findings.indexOf(finding)];
+  const isPair = Boolean(finding.divide) && finding.sides.slice(0, 2).every((skips) => skips.length);
   store.set({
     selection: sides.some(Boolean) ? sides.map((side) => Math.min(1, side)) : null,
     sides: isPair ? sides : null,
-    names: !isPair ? [] : a === b ? [`${a}, one part`, `${b}, the other`] : [a, b],
+    names: !isPair ? [] : a === b ? [`One ${a.replace(/^(part of )?/, "part of ")}`, "The other"] : [a, b],
     finding,
     playing: false,
     destination: null,
   });
 }
 
+/** Lights the rows for which it fails. @param {Context} context @param {number} reading */
+export function chooseReading({ scene, store }, reading) {
+  const { rows } = scene.layouts[store.state.layout].readings[reading];
+  store.set({ selection: rows.length ? sidesOf(scene.positions.length, [rows]) : null, reading });
+}
+
+/** @param {CanvasRenderingContext2D} pen @param {Float32Array} ends */
+function traceStrands(pen, ends) {
+  for (let i = 0; i < ends.length; i += 4) {
+    pen.moveTo(ends[i], ends[i + 1]);
+    pen.lineTo(ends[i + 2], ends[i + 3]);
+  }
+}
+
+/** @param {Sheet} sheet @param {import("../state/types.js").Reading} reading
+ * @param {{x: number, y: number, scale: number}} view @param {import("../drawing/room.js").Room} room */
+export function drawEvidence(sheet, { name, strands, places, radii, notes }, view, room) {
+  const { pen, colors } = sheet;
+  const [ends, at] = [project(strands, FLAT, view), project(places, FLAT, view)];
+  const isBundle = name === "islands";
+  sheet.stroke(colors.ink, isBundle ? 0.8 : 1.4, () => traceStrands(pen, ends), isBundle ? 0.3 : 0.85);
+  radii.forEach((radius, i) =>
+    sheet.stroke(colors.ink, 1.3, () => pen.arc(at[2 * i], at[2 * i + 1], radius * view.scale, 0, 7)),
+  );
+  const usual = pen.font;
+  pen.font = `bold ${usual}`;
+  notes.forEach((note, i) => {
+    room.take(at[2 * i], at[2 * i + 1], pen.measureText(note).width, 12);
+    sheet.text(note, at[2 * i], at[2 * i + 1], "center", colors.ink);
+  });
+  pen.font = usual;
+}
+
 /** A line across a gap, a bundle along a tear, or a ring round an overlap.
  * @param {Sheet} sheet @param {Finding} finding @param {{x: number, y: number, scale: number}} view */
 function trace(sheet, finding, view) {
   const { pen, colors } = sheet;
-  const [at, strands] = [project(finding.places, FLAT, view), project(finding.strands, FLAT, view)];
+  const at = project(finding.places, FLAT, view);
+  const isWhole = finding.kind === "tear" || finding === sheet.store.state.finding;
+  const strands = isWhole ? project(finding.strands, FLAT, view) : at;
   const [x, y] = [(at[0] + at[2]) / 2, (at[1] + at[3]) / 2];
-  const [isBundle, isRing] = [finding.kind === "tear", finding.kind === "overlap"];
+  const [isBundle, isRing] = [isWhole && finding.kind.endsWith("tear"), finding.kind === "overlap"];
   const draw = () => {
-    for (let i = 0; i < strands.length; i += 4) {
-      pen.moveTo(strands[i], strands[i + 1]);
-      pen.lineTo(strands[i + 2], strands[i + 3]);
-    }
+    traceStrands(pen, strands);
     if (isRing) pen.arc(x, y, RING_RADIUS, 0, 7);
   };
   pen.setLineDash(isBundle || isRing ? [] : [4, 3]);
@@ -53,19 +92,19 @@ function trace(sheet, finding, view) {
  * @param {import("../drawing/room.js").Room} room */
 export function drawMarks(sheet, findings, view, room) {
   const { pen, colors } = sheet;
-  const marks = findings.flatMap((finding, index) => {
+  const marks = findings.flatMap((finding) => {
     const chosen = findings.find((each) => each === sheet.store.state.finding);
-    if (chosen ? finding !== chosen : !finding.marked) return [];
+    if (chosen ? finding !== chosen : !finding.mark) return [];
     const [x, y] = trace(sheet, finding, view);
     const inView = x > 0 && y > 0 && x < sheet.width && y < sheet.height;
-    const place = inView && room.claim(x, y, 2 * MARK_RADIUS, 2 * MARK_RADIUS, Infinity);
+    const place = inView && finding.mark && room.claim(x, y, 2 * MARK_RADIUS, 2 * MARK_RADIUS, Infinity);
     if (!place) return [];
     const pointer = () => {
       pen.moveTo(x, y);
       pen.lineTo(place.x, place.y);
     };
     sheet.stroke(colors.ink, 0.7, pointer, 0.7);
-    return [{ ...place, finding, number: index + 1 }];
+    return [{ ...place, finding, number: finding.mark }];
   });
   for (const { x, y, number } of marks) {
     sheet.stroke(colors.paper, 2, () => pen.arc(x, y, MARK_RADIUS - 0.5, 0, 7));

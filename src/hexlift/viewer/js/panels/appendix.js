@@ -42,6 +42,11 @@ export function appendix({ scene }) {
         `This report holds ${count(genes.names.length)} of the ${count(genes.names.length + genes.absent.length)} ${genes.word}s in ${genes.source}, each in 256 levels.`,
       ]
     : [];
+  const { text } = scene;
+  if (text?.cut)
+    held.push(
+      `To keep this report small, ${count(text.cut)} of the documents had to be cut to ${count(text.limit ?? 0)} bytes.`,
+    );
   const keys =
     "Keys: / searches; space plays and pauses; [ and ] change layout; R, L and M choose rectangle, lasso and move; Shift selects a second group and Esc clears. Once a picture is clicked, the wheel or + and − zoom, arrows pan, and 0 resets.";
   return make(

@@ -1,7 +1,7 @@
 // What is under the mouse and what is selected: the tooltip, the images, and the ids to download.
 
 import { numberAt } from "../state/colors.js";
-import { button, count, download, fill, make, short } from "../drawing/dom.js";
+import { button, clipped, count, download, fill, make, short } from "../drawing/dom.js";
 
 /** @typedef {import("../state/types.js").Context} Context */
 /** @typedef {import("../state/types.js").Scene} Scene */
@@ -48,10 +48,12 @@ export function tooltip({ scene, store, root, coloring }) {
     if (row < 0) return;
     const columns = new Set([...(label ? [label] : []), coloring().column, scene.layouts[layout].residuals]);
     const name = scene.ids?.[row] ?? `row ${scene.positions[row]} (from 0)`;
+    const text = scene.text?.documents[row];
     fill(
       element,
       scene.images && picture(scene.images, row),
-      make("b", {}, name),
+      name !== text && make("b", {}, name),
+      text && make("p", { class: "document" }, clipped(text, 400)),
       ...[...columns].map((column) => described(column, row)),
     );
   });
@@ -111,8 +113,8 @@ export function selectionBar({ scene, store }) {
     const size = store.state.selection?.reduce((sum, chosen) => sum + chosen, 0) ?? 0;
     status.textContent = size
       ? `${count(size)} of ${count(positions.length)}${sampled ? " drawn" : ""} selected`
-      : "Nothing selected";
-    save.disabled = clear.disabled = !size;
+      : "";
+    save.hidden = clear.hidden = !size;
   });
   return make("span", { class: "selection" }, status, clear, save);
 }

@@ -1,9 +1,10 @@
-// The panel that answers: the layout's findings, or what is known of the selection.
+// The panel that answers: the open questions, a reading's evidence, or what is known of the selection.
 
 import { SIDE_COLORS } from "../state/colors.js";
-import { button, count, fill, make, percent, swatch, toggle } from "../drawing/dom.js";
+import { button, clipped, count, fill, make, percent, swatch, toggle } from "../drawing/dom.js";
 import { markers } from "../state/genes.js";
-import { chooseFinding } from "../map/marks.js";
+import { findingList, help, questions } from "./questions.js";
+import { chosenLabels, islandsOf, wordsOf } from "../state/words.js";
 import { Sheet } from "../drawing/sheet.js";
 import { NEIGHBOURS, spaceCaveat } from "../state/space.js";
 import { FEWEST_ROWS } from "../state/store.js";
@@ -21,32 +22,39 @@ const VERDICTS = {
 };
 const BARS = 36;
 const MARKERS = 8;
-
-/** @param {string} text */
-const help = (text) => text !== "" && make("p", { class: "help" }, text);
+const DOCUMENTS = 100;
 
 /** @param {Context} context */
-function findingList(context) {
-  const { findings, tested, scope } = context.scene.layouts[context.store.state.layout];
-  const entries = findings.map((finding, index) =>
-    make(
-      "button",
-      { type: "button", onclick: () => chooseFinding(context, finding) },
-      make("b", { class: finding.marked ? "number marked" : "number" }, String(index + 1)),
-      make("span", {}, finding.sentence),
-    ),
-  );
+function evidence(context) {
+  const { scene, store } = context;
+  const layout = scene.layouts[store.state.layout];
+  const { name, holds, limits, how } = layout.readings[store.state.reading];
+  const [safe, unsafe] = limits.map(percent);
   return [
-    help(findings.length ? "Worst first. Click one to see it in the data." : ""),
-    make("div", { class: "faults" }, ...entries),
-    make("p", {}, tested ? scope.join(" ") : "Tears, gaps and overlaps were not tested."),
+    make("p", { class: "sentence" }, wordsOf(layout, store.state).readings[store.state.reading]),
+    how && make("p", {}, how),
+    holds !== null &&
+      help(`It holds for ${percent(holds)}. It is safe from ${safe}, and unsafe below ${unsafe}.`),
+    findingList(context, name),
   ];
 }
 
+/** @param {Context} context @param {number[]} rows shuffled, so the first are a fair sample @param {number} most */
+function documents({ scene: { text } }, rows, most) {
+  if (!text) return null;
+  const some = rows
+    .slice(0, most)
+    .map((row) => make("li", {}, rows.length > 1 ? clipped(text.documents[row], 300) : text.documents[row]));
+  const more = rows.length > most && make("li", { class: "help" }, `and ${count(rows.length - most)} more`);
+  return make("ul", { class: "documents" }, ...some, more);
+}
+
+/** The dimensions of a text's embedding have no meaning of their own. @param {Context["scene"]} scene */
+const hasMarkers = ({ text, genes }) => !text || genes?.word === "gene";
+
 /** The main labels among some rows. @param {Context} context @param {ArrayLike<number>} rows */
-function makeUp({ scene, coloring }, rows) {
-  const { column } = coloring();
-  const labels = "codes" in column && scene.colors.includes(column) ? column : scene.labels;
+function makeUp(context, rows) {
+  const labels = chosenLabels(context);
   if (!labels) return "";
   const counts = new Map();
   for (const row of Array.from(rows)) counts.set(labels.codes[row], (counts.get(labels.codes[row]) ?? 0) + 1);
@@ -102,7 +110,8 @@ function twoGroups(context, sides, histogram) {
     return [
       make("h3", {}, swatch(SIDE_COLORS[side]), `${names[side]} (${count(rows.length)})`),
       help(makeUp(context, rows)),
-      enough && markerButtons(context, higher),
+      documents(context, rows, DOCUMENTS / 20),
+      enough && hasMarkers(scene) && markerButtons(context, higher),
     ];
   });
   return [
@@ -116,12 +125,14 @@ function twoGroups(context, sides, histogram) {
     enough && histogram.element,
     help(divide?.verdict === "unknown" ? spaceCaveat(scene) : ""),
     ...parts,
-    enough && markerNote(context),
+    enough && hasMarkers(scene) && markerNote(context),
     !finding &&
       make(
         "div",
         {},
-        button("Treat as one group", "Join the two", () => store.set({ selection: store.state.selection })),
+        button("Select both", "Make one selection of the two, to set against the rest", () =>
+          store.set({ selection: store.state.selection }),
+        ),
       ),
   ];
 }
@@ -130,10 +141,11 @@ function twoGroups(context, sides, histogram) {
 function oneGroup(context, selection, [neighbours, second]) {
   const { scene, store } = context;
   const rows = store.selected();
-  const islands = scene.layouts[store.state.layout].measures.find(({ name }) => name === "island");
-  const code = islands && "codes" in islands && rows.length === 1 ? islands.codes[rows[0]] : -1;
+  const islands = islandsOf(scene.layouts[store.state.layout]);
+  const code = islands && rows.length === 1 ? islands.codes[rows[0]] : -1;
   const enough = rows.length >= FEWEST_ROWS && selection.length - rows.length >= FEWEST_ROWS;
-  const ranked = enough
+  const marked = enough && hasMarkers(scene);
+  const ranked = marked
     ? markers(
         scene,
         selection.map((chosen) => 2 - chosen),
@@ -146,13 +158,13 @@ function oneGroup(context, selection, [neighbours, second]) {
   return [
     make("h3", {}, name),
     help(makeUp(context, rows)),
-    enough && make("h3", {}, "Higher here than in the rest"),
-    enough &&
+    marked && make("h3", {}, "Higher here than in the rest"),
+    marked &&
       markerButtons(
         context,
         ranked.filter(({ effect }) => effect > 0),
       ),
-    enough && markerNote(context),
+    marked && markerNote(context),
     neighbours,
     make(
       "div",
@@ -160,9 +172,9 @@ function oneGroup(context, selection, [neighbours, second]) {
       enough && second,
       code >= 0 &&
         islands &&
-        "codes" in islands &&
         button("Select its island", "Select the whole island", () => store.selectLabel(islands, code)),
     ),
+    documents(context, rows, DOCUMENTS),
   ];
 }
 
@@ -227,9 +239,7 @@ function paintHistogram(sheet) {
 export function inspector(context) {
   const { scene, store } = context;
   const [title, body] = [make("h2"), make("div", { class: "answers", tabindex: -1 })];
-  const back = button("‹ Findings", "Clear the selection, and list the findings (Esc)", () =>
-    store.set({ selection: null }),
-  );
+  const back = button("‹ Back", "Clear the selection (Esc)", () => store.set({ selection: null }));
   const element = make(
     "section",
     { class: "panel inspector", "data-panel": "inspector" },
@@ -247,24 +257,30 @@ export function inspector(context) {
       "Then select the second group. Shift does the same.",
     ),
   ];
-  store.watch(["layout", "selection", "sides", "divide", "busy"], () => {
-    const { selection, sides, divide, finding, busy, layout } = store.state;
+  const open = questions(context);
+  store.watch(["layout", "selection", "sides", "divide", "busy", "reading", "color"], () => {
+    const { selection, sides, divide, finding, busy, layout, reading } = store.state;
     if (busy || (sides && !divide)) return;
+    const isIdle = !selection && reading < 0;
+    if (isIdle && open.parentNode) return;
     const focused = element.matches(":focus-within");
-    back.hidden = !selection;
-    title.textContent = !selection
-      ? `Where ${scene.layouts[layout].name} misleads`
-      : sides
-        ? "Two groups"
-        : "One group";
+    const owner = scene.layouts.find(({ findings }) => finding && findings.includes(finding));
+    const sentence =
+      owner && finding && wordsOf(owner, store.state).findings[owner.findings.indexOf(finding)];
+    back.hidden = isIdle;
+    title.textContent = isIdle
+      ? "Ask"
+      : (scene.layouts[layout].readings[reading]?.question ?? (sides ? "Two groups" : "One group"));
     fill(
       body,
-      finding && make("p", { class: "sentence" }, finding.sentence),
-      ...(!selection
-        ? findingList(context)
-        : sides
-          ? twoGroups(context, sides, histogram)
-          : oneGroup(context, selection, lasting)),
+      sentence && make("p", { class: "sentence" }, sentence),
+      ...(reading >= 0
+        ? evidence(context)
+        : !selection
+          ? [open]
+          : sides
+            ? twoGroups(context, sides, histogram)
+            : oneGroup(context, selection, lasting)),
     );
     body.scrollTop = 0;
     // The button that was clicked is gone, and the shortcuts need the focus to stay within the viewer.

@@ -12,6 +12,8 @@ const MEANINGS = {
   "measure:continuity": "Are its neighbours in the data drawn near it? 1 is best.",
   "measure:recall": "The share of its nearest neighbours that are kept. 1 is best.",
   "measure:reliability": "Are the nearer half of the rows drawn in the right order? 1 is best.",
+  "measure:stability":
+    "The share of its neighbours on the page that stay so under the other seeds. 1 is best.",
   "measure:torn": "Torn points lie along a tear: some of their neighbours are drawn at its other end.",
   "measure:misplaced": "Misplaced points are drawn far from the rows most like them.",
 };
@@ -73,8 +75,7 @@ export function legend({ scene, store, coloring }) {
   return make(
     "section",
     { class: "panel legend" },
-    make("header", {}, make("h2", {}, "Colour"), menu),
-    help,
+    make("header", {}, make("h2", {}, "Colour"), menu, help),
     key,
   );
 }

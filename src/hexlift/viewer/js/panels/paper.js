@@ -1,107 +1,10 @@
-// What goes in a paper: a methods paragraph, and a figure at print size.
+// What goes in a paper: a caption, a methods paragraph, and the figure.
 
-import { colorRows } from "../state/colors.js";
-import { button, clipped, download, make, short } from "../drawing/dom.js";
-import { project } from "../tour/geometry.js";
-import { fitted } from "../map/layout-panel.js";
-import { FLAT, drawMarks } from "../map/marks.js";
-import { anchorsOf, drawNames } from "../map/names.js";
-import { Room } from "../drawing/room.js";
-import { Sheet } from "../drawing/sheet.js";
-import { Store } from "../state/store.js";
+import { button, download, make } from "../drawing/dom.js";
+import { DOTS_PER_INCH, MILLIMETRES, figure } from "../map/figure.js";
+import { wordsOf } from "../state/words.js";
 
 /** @typedef {import("../state/types.js").Context} Context */
-
-// Two journal columns. At this width in CSS pixels, the page's 12 px type prints at 8 points.
-const [MILLIMETRES, DOTS_PER_INCH, WIDTH] = [180, 300, 765];
-const [MAP, TOP, LINE] = [480, 30, 15];
-
-/** Lines that fit a width. @param {CanvasRenderingContext2D} pen @param {string} text @param {number} width */
-function wrapped(pen, text, width) {
-  const lines = [""];
-  for (const word of text.split(" ")) {
-    const longer = `${lines[lines.length - 1]} ${word}`.trim();
-    if (pen.measureText(longer).width <= width) lines[lines.length - 1] = longer;
-    else lines.push(word);
-  }
-  return lines;
-}
-
-/** @param {Sheet} sheet @param {import("../state/colors.js").Coloring} coloring @param {string[]} palette @param {number} left */
-function drawKey(sheet, { column, low, high, ramp }, palette, left) {
-  const { pen, colors } = sheet;
-  sheet.text(clipped(column.name, 30), left, TOP + 8, "left", colors.ink);
-  if (!("codes" in column)) {
-    const shades = pen.createLinearGradient(0, TOP + 164, 0, TOP + 24);
-    ramp.forEach((color, at) => shades.addColorStop(at / (ramp.length - 1), color));
-    pen.fillStyle = shades;
-    pen.fillRect(left, TOP + 24, 14, 140);
-    return [high, low].forEach((value, end) =>
-      sheet.text(short(value, high - low), left + 20, TOP + 28 + 132 * end, "left"),
-    );
-  }
-  const rows = Math.floor((MAP - 24) / 13);
-  const shown = [...column.labels.keys()]
-    .sort((a, b) => column.counts[b] - column.counts[a])
-    .slice(0, 2 * rows - 1);
-  const [width, rest] = [
-    (WIDTH - left) / Math.ceil(shown.length / rows),
-    column.labels.length - shown.length,
-  ];
-  pen.font = pen.font.replace("12px", shown.length > rows ? "9px" : "11px");
-  shown
-    .sort((a, b) => a - b)
-    .forEach((code, at) => {
-      const [x, y] = [left + width * Math.floor(at / rows), TOP + 26 + 13 * (at % rows)];
-      sheet.stroke(palette[code], 5, () => pen.arc(x + 4, y, 2, 0, 7));
-      pen.fillStyle = colors.ink;
-      pen.fillText(clipped(column.labels[code], 44), x + 12, y, width - 16);
-    });
-  if (rest) pen.fillText(`and ${rest} smaller`, left + width, TOP + 26 + 13 * (rows - 1));
-}
-
-/** The chosen layout in the chosen colour, always on white. @param {Context} context */
-function figure(context) {
-  const { scene } = context;
-  const state = { ...context.store.state, dark: false, finding: null };
-  const [layout, light] = [scene.layouts[state.layout], { ...context, store: new Store(state) }];
-  const coloring = colorRows(scene, layout, state);
-  const { column, pixels, top } = coloring;
-  const ratio = Math.round((MILLIMETRES / 25.4) * DOTS_PER_INCH) / WIDTH;
-  const mapWidth = WIDTH - ("codes" in column ? (column.labels.length > 35 ? 260 : 190) : 110);
-  /** @type {string[]} */
-  let captions = [];
-  const map = new Sheet(light, "", (sheet) => {
-    const { x, y, scale } = fitted(layout, mapWidth, MAP);
-    const view = { x: x + mapWidth / 2, y: y + MAP / 2, scale };
-    const places = project(layout.points, FLAT, view);
-    sheet.points(places, pixels, top);
-    const room = new Room(mapWidth, MAP, places);
-    const marks = state.marks ? drawMarks(sheet, layout.findings, view, room) : [];
-    if (state.named && "codes" in column)
-      drawNames(sheet, column, anchorsOf(column, layout.points), places, room);
-    captions = marks.flatMap(({ number, finding }) =>
-      wrapped(sheet.pen, `${number}. ${finding.sentence}`, WIDTH - 16),
-    );
-  });
-  map.draw(mapWidth, MAP, ratio);
-  const whole = new Sheet(light, "", (sheet) => {
-    const { pen, colors } = sheet;
-    pen.drawImage(map.canvas, 0, TOP, mapWidth, MAP);
-    captions.forEach((text, at) => sheet.text(text, 8, TOP + MAP + 10 + LINE * at, "left", colors.ink));
-    const usual = pen.font;
-    pen.font = `bold ${usual.replace("12px", "15px")}`;
-    const title = [scene.title, `${layout.name} (fidelity ${layout.fidelity.toFixed(3)})`]
-      .filter(Boolean)
-      .join(": ");
-    Object.assign(pen, { fillStyle: colors.ink, textAlign: "left" });
-    pen.fillText(title, 8, 16, WIDTH - 16);
-    pen.font = usual;
-    drawKey(sheet, coloring, scene.palette.labels, mapWidth + 6);
-  });
-  whole.draw(WIDTH, TOP + MAP + 10 + LINE * captions.length, ratio);
-  return whole.canvas;
-}
 
 /** A PNG that states its resolution, so that it opens at its size. @param {Blob} png */
 async function withResolution(png) {
@@ -122,11 +25,9 @@ async function withResolution(png) {
 /** @param {Context} context */
 export function paper(context) {
   const { scene, store } = context;
-  const [text, status] = [
-    make("p", { class: "methods" }),
-    make("span", { class: "help", "aria-live": "polite" }),
-  ];
-  const copy = async () => {
+  const [caption, methods] = [make("p", { class: "caption" }), make("p", { class: "methods" })];
+  const status = make("span", { class: "help", "aria-live": "polite" });
+  const copy = async (/** @type {HTMLElement} */ text) => {
     getSelection()?.selectAllChildren(text);
     try {
       await navigator.clipboard.writeText(text.textContent ?? "");
@@ -140,11 +41,13 @@ export function paper(context) {
       async (png) =>
         png && download(await withResolution(png), `${scene.layouts[store.state.layout].name}-figure.png`),
     );
-  store.watch(["layout"], () => {
-    text.textContent = `${scene.layouts[store.state.layout].methods}\n\n${scene.citation}`;
+  store.watch(["layout", "color"], () => {
+    const layout = scene.layouts[store.state.layout];
+    caption.textContent = wordsOf(layout, store.state).caption;
+    methods.textContent = `${layout.methods}\n\n${scene.citation}`;
     status.textContent = "";
   });
-  const size = `The figure is the chosen layout and colour, with its title, legend and marks: ${MILLIMETRES} mm wide at ${DOTS_PER_INCH} dpi.`;
+  const size = `The chosen layout and colour, with its readings and marks: ${MILLIMETRES} mm wide at ${DOTS_PER_INCH} dpi.`;
   return make(
     "section",
     { class: "panel appendix", "data-panel": "paper" },
@@ -153,10 +56,15 @@ export function paper(context) {
       {},
       make("h2", {}, "For your paper"),
       status,
-      button("Copy methods", "Copy the paragraph and citation", copy),
+      button("Copy caption", "It claims only what is safe", () => copy(caption)),
+      button("Copy methods", "Copy the paragraph and citation", () => copy(methods)),
       button("Save figure", size, save),
     ),
-    text,
-    make("p", { class: "help" }, size),
+    make(
+      "div",
+      { class: "columns" },
+      make("div", {}, make("h3", {}, "Caption"), caption),
+      make("div", {}, make("h3", {}, "Methods"), methods),
+    ),
   );
 }

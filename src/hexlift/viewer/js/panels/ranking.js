@@ -1,117 +1,100 @@
-// The top of the page: the verdict, and a card for each layout.
+// Which layout is safe for what: a small table with a card for each, best first.
 
 import { colorRows } from "../state/colors.js";
-import { button, count, make } from "../drawing/dom.js";
+import { button, fill, make } from "../drawing/dom.js";
 import { project } from "../tour/geometry.js";
 import { fitted } from "../map/layout-panel.js";
 import { FLAT } from "../map/marks.js";
+import { capitalized } from "./readings.js";
 import { Sheet } from "../drawing/sheet.js";
 
 /** @typedef {import("../state/types.js").Context} Context */
 
-const THUMBNAIL_ROWS = 5000;
-const PARTS = ["keeps unlike rows apart", "keeps like rows together", "keeps distances"];
+const THUMBNAIL_ROWS = 1500;
+/** @type {Record<string, string>} */
+const SIGNS = { safe: "✓", doubtful: "?", unsafe: "✕", "not tested": "–" };
 
-/** @param {number} share */
-function meter(share) {
-  return make("span", { class: "meter", style: `--share:${100 * share}%` });
-}
-
-/** @param {Context} context */
-export function verdict({ scene, store }) {
-  const [best] = scene.layouts;
-  const peers = scene.layouts.filter(({ dimensions }) => dimensions === best.dimensions);
-  const tied = peers.filter((layout) => layout.tied).map(({ name }) => name);
-  const others = tied.length > 2 ? `${tied.length} others` : tied.join(" and ");
-  const lead =
-    peers.length === 1
-      ? ` has a fidelity of ${best.fidelity.toFixed(3)}`
-      : ` fits best${others && `, tied with ${others}`}`;
-  const about = [scene.title, `${count(scene.rows)} rows`, `${count(scene.tour.variables)} variables`]
-    .filter(Boolean)
-    .join(" · ");
-  const dark = button("Dark", "Switch between light and dark", () => store.set({ dark: !store.state.dark }));
-  store.watch(["dark"], () => (dark.textContent = store.state.dark ? "Light" : "Dark"));
-  const caveat = scene.good ? "" : peers.length === 1 ? ", which is not good" : ", but no layout is good";
-  const parts = best.parts.map((part, at) =>
-    make("span", { class: "part" }, meter(part), make("b", {}, `${Math.round(100 * part)}%`), PARTS[at]),
-  );
-  return make(
-    "header",
-    { class: "verdict" },
-    make(
-      "div",
-      {},
-      make("h1", {}, make("b", {}, best.name), lead, caveat),
-      make(
-        "p",
-        { class: "parts" },
-        ...parts,
-        make("small", {}, "0% is a shuffled layout, and 100% is within reach on this data."),
-      ),
-      scene.reason && make("p", {}, scene.reason),
-      scene.interest && make("p", {}, scene.interest),
-    ),
-    make("span", { class: "about" }, about),
-    dark,
-  );
-}
-
-/** @param {Context} context @param {number} index */
-function card(context, index) {
+/** @param {Context} context @param {() => import("../state/types.js").Layout} shown */
+function thumbnail(context, shown) {
   const { scene, store } = context;
-  const layout = scene.layouts[index];
-  const points = layout.points.subarray(0, 2 * THUMBNAIL_ROWS);
-  const sheet = new Sheet(context, `A small picture of ${layout.name}`, ({ width, height }) => {
+  const sheet = new Sheet(context, `A small picture of ${shown().name}`, ({ width, height }) => {
+    const layout = shown();
     const { x, y, scale } = fitted(layout, width, height);
     const main = context.coloring();
     const { pixels } = /^(residual|measure)/.test(store.state.color)
       ? colorRows(scene, layout, store.state, main)
       : main;
     sheet.points(
-      project(points, FLAT, { x: x + width / 2, y: y + height / 2, scale }),
+      project(layout.points.subarray(0, 2 * THUMBNAIL_ROWS), FLAT, {
+        x: x + width / 2,
+        y: y + height / 2,
+        scale,
+      }),
       pixels.subarray(0, THUMBNAIL_ROWS),
       null,
     );
   });
   store.watch(["color", "layout", "beside"], () => sheet.redraw());
+  return sheet.element;
+}
 
-  const faults = layout.faults.join(", ");
-  const note = layout.tested ? faults || "no fault found" : "faults not tested";
-  const parts = layout.parts.map((part, at) => `${Math.round(100 * part)}% ${PARTS[at]}`).join(", ");
-  const setBeside = () => {
+/** @param {Context} context @param {number[]} runs the layouts of one setting, which differ only in their seeds */
+function card(context, runs) {
+  const { scene, store } = context;
+  const { name, setting } = scene.layouts[runs[0]];
+  const shown = () => (runs.includes(store.state.layout) ? store.state.layout : runs[0]);
+  /** @param {number} index */
+  const setBeside = (index) => {
     const beside = store.state.beside === index || store.state.layout === index ? -1 : index;
     store.set({ beside, overlay: beside < 0 ? "" : String(beside) });
   };
-  const choose = (/** @type {MouseEvent} */ event) =>
-    event.shiftKey ? setBeside() : showLayout(context, index);
+  /** @param {MouseEvent} event @param {number} index */
+  const choose = (event, index) => (event.shiftKey ? setBeside(index) : showLayout(context, index));
+  const score = make("small", { class: "score" });
   const main = make(
     "button",
-    { type: "button", class: "choose", title: layout.name, onclick: choose },
-    sheet.element,
-    make("span", { class: "name" }, layout.name),
-    make(
-      "span",
-      { class: "score" },
-      make("small", {}, `#${layout.rank} `),
-      layout.fidelity.toFixed(3),
-      layout.tied && make("small", {}, " tied"),
-      make(
-        "span",
-        { class: "meters", role: "img", title: parts, "aria-label": parts },
-        ...layout.parts.map(meter),
-      ),
-    ),
-    make("small", { class: faults ? "warning" : "" }, note),
+    {
+      type: "button",
+      class: "choose",
+      title: setting ?? name,
+      onclick: (/** @type {MouseEvent} */ event) => choose(event, shown()),
+    },
+    thumbnail(context, () => scene.layouts[shown()]),
+    make("span", { class: "name" }, setting ?? name),
+    score,
   );
-  const beside = button("Compare", `Show ${layout.name} beside the chosen layout`, setBeside);
-  beside.classList.add("hx-beside");
-  store.watch(["layout", "beside"], () => {
-    main.setAttribute("aria-pressed", String(store.state.layout === index));
-    beside.setAttribute("aria-pressed", String(store.state.beside === index));
-    beside.hidden = store.state.layout === index;
+  const seeds = runs.map((index) => {
+    const { seed, name } = scene.layouts[index];
+    return button(String(seed), name, (event) => choose(event, index));
   });
-  return make("li", { class: "card" }, main, beside);
+  const cells = scene.layouts[0].readings.map(() => make("td"));
+  const beside = button("Compare", `Show ${name} beside the chosen layout`, () => setBeside(runs[0]));
+  const row = make(
+    "tr",
+    { class: "card" },
+    make(
+      "th",
+      { scope: "row" },
+      main,
+      runs.length > 1 && make("small", { class: "seeds" }, "seed", ...seeds),
+    ),
+    ...cells,
+    make("td", {}, beside),
+  );
+  store.watch(["layout", "beside"], () => {
+    const [layout, isChosen] = [scene.layouts[shown()], shown() === store.state.layout];
+    score.textContent = `#${layout.rank} · ${layout.fidelity.toFixed(3)}${layout.tied ? " tied" : ""}`;
+    layout.readings.forEach(({ name, verdict }, at) => {
+      const about = { role: "img", title: `${capitalized(name)}: ${verdict}`, "aria-label": verdict };
+      fill(cells[at], make("span", { class: "pill", "data-verdict": verdict, ...about }, SIGNS[verdict]));
+    });
+    main.setAttribute("aria-pressed", String(isChosen));
+    seeds.forEach((each, at) => each.setAttribute("aria-pressed", String(runs[at] === store.state.layout)));
+    beside.setAttribute("aria-pressed", String(runs.includes(store.state.beside)));
+    beside.hidden = store.state.layout === runs[0];
+    if (isChosen) row.scrollIntoView({ block: "nearest" });
+  });
+  return row;
 }
 
 /** Makes a layout the chosen one. If it was the second of two, they change places.
@@ -125,33 +108,29 @@ export function showLayout({ store }, layout) {
 
 /** @param {Context} context */
 export function ranking(context) {
-  const { scene, store, signal } = context;
-  if (scene.layouts.length < 2) return null;
-  const cards = scene.layouts.map((_, i) => card(context, i));
-  const list = make("ol", { class: "cards", "aria-label": "Ranking" }, ...cards);
-  const cues = [-1, 1].map((way) =>
-    button("", "Show more layouts", () => list.scrollBy(0.8 * way * list.clientWidth, 0)),
+  const { layouts, interest } = context.scene;
+  if (layouts.length < 2) return null;
+  /** @type {Map<string | number, number[]>} */
+  const settings = new Map();
+  layouts.forEach(({ setting }, at) =>
+    settings.set(setting ?? at, [...(settings.get(setting ?? at) ?? []), at]),
   );
-  const cue = () => {
-    const { left, right } = list.getBoundingClientRect();
-    const boxes = cards.map((each) => each.getBoundingClientRect());
-    const beyond = [
-      boxes.filter((box) => box.left < left - 20),
-      boxes.filter((box) => box.right > right + 20),
-    ];
-    beyond.forEach(({ length }, side) =>
-      Object.assign(cues[side], {
-        hidden: !length,
-        textContent: side ? `${length} more ›` : `‹ ${length} more`,
-      }),
-    );
-  };
-  const observer = new ResizeObserver(cue);
-  observer.observe(list);
-  signal.addEventListener("abort", () => observer.disconnect());
-  list.addEventListener("scroll", cue);
-  store.watch(["layout"], () =>
-    cards[store.state.layout].scrollIntoView({ block: "nearest", inline: "nearest" }),
+  const head = make(
+    "tr",
+    {},
+    make("th", {}, `${layouts.length} layouts, by fidelity`),
+    ...layouts[0].readings.map(({ name, question }) => make("th", { title: question }, capitalized(name))),
+    make("td"),
   );
-  return make("div", { class: "ranking" }, list, ...cues);
+  const cards = [...settings.values()].map((runs) => card(context, runs));
+  return make(
+    "section",
+    { class: "panel ranking" },
+    make(
+      "div",
+      { class: "cards" },
+      make("table", { "aria-label": "Ranking" }, make("thead", {}, head), make("tbody", {}, ...cards)),
+    ),
+    interest && make("p", { class: "help" }, interest),
+  );
 }

@@ -1,7 +1,7 @@
-// One box that finds genes, columns, labels and ids.
+// One box that finds genes, columns, labels, ids and text.
 
 import { colorChoices } from "../state/colors.js";
-import { fill, make } from "../drawing/dom.js";
+import { count, fill, make } from "../drawing/dom.js";
 
 /** @typedef {{kind: string, names: string[], choose: ((at: number) => void) | null}} Shelf */
 
@@ -49,10 +49,30 @@ function matches(all, text) {
   return found.flat().slice(0, MOST_RESULTS);
 }
 
+/** @type {WeakMap<string[], string[]>} */
+const folded = new WeakMap();
+
+/** A shelf with one entry, which selects every document that holds the text.
+ * @param {import("../state/types.js").Context} context @param {string} text @returns {{shelf: Shelf, at: number}[]} */
+function inDocuments({ scene, store }, text) {
+  if (!scene.text) return [];
+  const { documents, name, cut } = scene.text;
+  const lower = folded.get(documents) ?? documents.map((each) => each.toLowerCase());
+  folded.set(documents, lower);
+  const holds = lower.map((each) => each.includes(text));
+  const found = holds.filter(Boolean).length;
+  const choose = () => {
+    store.select(holds.length, (row) => holds[row], store.base());
+    if (!store.state.sides) store.set({ names: [`“${text}”`] });
+  };
+  const kind = cut ? `in ${name}, of which ${count(cut)} are cut short` : `in ${name}`;
+  return found ? [{ shelf: { kind, names: [`${count(found)} with “${text}”`], choose }, at: 0 }] : [];
+}
+
 /** @param {import("../state/types.js").Context} context */
 export function searchBox(context) {
   const { scene, root } = context;
-  const placeholder = `Find a ${scene.genes?.word ?? "variable"}, label or id`;
+  const placeholder = `Find a ${scene.text ? "word" : (scene.genes?.word ?? "variable")}, label or id`;
   const input = make("input", {
     type: "search",
     placeholder,
@@ -71,7 +91,9 @@ export function searchBox(context) {
   const list = () => {
     const text = input.value.trim().toLowerCase();
     results.hidden = !text;
-    const entries = (text ? matches((all ??= shelves(context)), text) : []).map(({ shelf, at }) => {
+    const entries = (
+      text ? [...inDocuments(context, text), ...matches((all ??= shelves(context)), text)] : []
+    ).map(({ shelf, at }) => {
       const onclick = () => {
         close();
         shelf.choose?.(at);
@@ -84,7 +106,7 @@ export function searchBox(context) {
         make("small", {}, shelf.kind),
       );
     });
-    const sampled = scene.positions.length < scene.rows ? " Only the drawn rows’ ids are here." : "";
+    const sampled = scene.positions.length < scene.rows ? " Only the drawn rows are here." : "";
     fill(
       results,
       ...entries,

@@ -41,8 +41,8 @@ export function measureSelections({ scene, store, signal }) {
   let timer = 0;
   store.watch(["selection", "busy"], () => {
     clearTimeout(timer);
-    const { selection, sides, busy, finding, near } = store.state;
-    if (!selection || sides || busy || finding || near?.done) return;
+    const { selection, sides, busy, finding, reading, near } = store.state;
+    if (!selection || sides || busy || finding || reading >= 0 || near?.done) return;
     const queries = store.selected().slice(0, MOST_QUERIES);
     /** @type {number[]} */
     const outside = [];

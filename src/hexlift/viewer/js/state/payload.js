@@ -3,10 +3,20 @@
 /** @type {Record<string, Float32ArrayConstructor | Int32ArrayConstructor | Uint8ArrayConstructor>} */
 const TYPES = { float32: Float32Array, int32: Int32Array, uint8: Uint8Array };
 
+/** @param {any} packed bytes */
+function inflated(packed) {
+  return new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate")));
+}
+
 /** @param {any} packed bytes @returns {Promise<import("./types.js").Scene>} */
 export async function unpack(packed) {
-  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const buffer = await new Response(stream).arrayBuffer();
+  const scene = parsed(await inflated(packed).arrayBuffer());
+  if (scene.text) scene.text.documents = await inflated(scene.text.packed).json();
+  return scene;
+}
+
+/** @param {ArrayBuffer} buffer */
+function parsed(buffer) {
   const size = new DataView(buffer).getUint32(0, true);
   const planes = new Uint8Array(buffer, 4 + size);
   return JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, size)), (_, value) => {

@@ -1,8 +1,9 @@
 // The scene that Python sends (viewer/scene.py), and the state that the panels share.
 
 /** `pairs` has Python's verdict (-1 for none) and AUC in hundredths for each pair of the first `count` labels.
+ * `chains` lists the pairs with no border, each as two codes and their AUC.
  * @typedef {{name: string, labels: string[], counts: number[], codes: Int32Array,
- *   pairs?: {count: number, verdicts: Int32Array, toldApart: Uint8Array}}} Labels */
+ *   chains?: number[][][], untested?: number, pairs?: {count: number, verdicts: Int32Array, toldApart: Uint8Array}}} Labels */
 /** @typedef {{column: Labels, code: number}} Named */
 /** A row's number is base + unit * values[row].
  * @typedef {{name: string, base: number, unit: number, values: Float32Array}} Numbers */
@@ -12,8 +13,14 @@
 /** @typedef {Wireframe & {across: number, places: Float32Array, counts: Int32Array,
  *   hexagons: {centroids: Float32Array, corners: Float32Array} | null}} Mesh */
 /** Each of `sides` lists its rows, each as its distance from the one before.
- * @typedef {{kind: string, sentence: string, marked: boolean, places: Float32Array, strands: Float32Array,
- *   sides: Int32Array[], names: string[], divide: Divide | null}} Finding */
+ * `mark` is its number on the map, or 0.
+ * @typedef {{kind: string, reading: string | null, mark: number, places: Float32Array, strands: Float32Array,
+ *   sides: Int32Array[], divide: Divide | null}} Finding */
+/** Its evidence is `rows` (like a side), `strands`, and a ring or a note at each of `places`. `how` explains them.
+ * @typedef {{name: string, question: string, verdict: string, holds: number | null, limits: number[], how: string,
+ *   rows: Int32Array, strands: Float32Array, places: Float32Array, radii: Float32Array, notes: string[]}} Reading */
+/** The sentences of a layout's readings and findings, and the names of the findings' sides.
+ * @typedef {{readings: string[], findings: string[], sides: string[][], caption: string}} Words */
 /** A gene's entries run from its start to the next. Each is a row, as its distance from the one before, and a level.
  * @typedef {{word: string, source: string, names: string[], absent: string[], least: number[], units: number[],
  *   starts: Int32Array, skips: Int32Array, levels: Uint8Array}} Genes */
@@ -26,7 +33,8 @@
  * @property {number} rank
  * @property {boolean} tied
  * @property {number} fidelity
- * @property {number[]} parts mixing, tearing and distortion, each as a share of what is within reach
+ * @property {string | null} setting shared by the runs under several seeds
+ * @property {number | null} seed
  * @property {number} score
  * @property {number} rmse
  * @property {string[]} scope what was not found, or not tested
@@ -40,7 +48,12 @@
  * @property {Column[]} measures
  * @property {boolean} tested whether faults were looked for
  * @property {Finding[]} findings worst first
- * @property {string[]} faults each kind, counted
+ * @property {string} lead said before the readings
+ * @property {Reading[]} readings
+ * @property {Words} words
+ * @property {(Words | null)[]} wordsByColor for those of the scene's colours that name groups otherwise
+ * @property {{column: string, follows: number, gaps: number, notable: boolean}[]} follows
+ * @property {{total: number, islands: number[]} | null} runs
  * @property {{names: string[], places: Float32Array, drawn: Float32Array, actual: Float32Array} | null} groups
  * @property {string} methods
  */
@@ -57,7 +70,7 @@
  * @property {string} interest said where hexlift's own layout wins
  * @property {boolean} good
  * @property {{headings: string[], cells: string[][]}} table
- * @property {{labels: string[], missing: string}} palette
+ * @property {{labels: string[], missing: string, verdicts: Record<string, string>}} palette
  * @property {Int32Array} positions of the drawn rows in the user's data
  * @property {string[] | null} ids
  * @property {{points: Float32Array, names: string[], variables: number, held: number | null,
@@ -70,7 +83,8 @@
  * @property {Genes | null} genes
  * @property {string | null} gene the first colour
  * @property {string} citation
- * @property {string} reason why the best beats the next
+ * @property {string} seeds the spread of fidelity over them
+ * @property {{name: string, documents: string[], cut: number, limit: number | null} | null} text
  * @property {Layout[]} layouts
  * @property {{pixels: Uint8Array, height: number, width: number, channels: number} | null} images
  * @property {Wireframe | null} truth
@@ -86,6 +100,8 @@
  * @property {string[]} names of the selected groups
  * @property {(Named | undefined)[]} groups the label that each of them is, if any
  * @property {Finding | null} finding the one that made the selection
+ * @property {number} reading the one whose evidence is shown, or -1
+ * @property {boolean} controls whether the lesser ones are shown
  * @property {Divide | null} divide of two groups
  * @property {{outside: Int32Array, asked: number, done: boolean} | null} near the neighbours of one group
  * @property {boolean} busy during a drag

@@ -52,6 +52,7 @@ export class TourPanel {
         "header",
         {},
         make("h2", {}, "The data, turning"),
+        this.playButton(),
         this.overlayMenu(),
         this.sheet.saveButton(() => "tour"),
       ),
@@ -151,11 +152,16 @@ export class TourPanel {
     if (t === 1) this.zooms = null;
   }
 
-  controls() {
-    const { scene, store } = this.context;
+  playButton() {
+    const { store } = this.context;
     const play = button("Pause", "Play or pause (space)", () => store.set({ playing: !store.state.playing }));
     play.classList.add("hx-play");
     store.watch(["playing"], () => (play.textContent = store.state.playing ? "Pause" : "Play"));
+    return play;
+  }
+
+  controls() {
+    const { scene, store } = this.context;
     const speed = make("input", {
       type: "range",
       min: -2,
@@ -169,8 +175,7 @@ export class TourPanel {
       store.set({ playing: false, destination: frame.slice() });
     return make(
       "div",
-      { class: "controls" },
-      play,
+      { class: "controls lesser" },
       make("label", {}, "Speed", speed),
       make(
         "span",
@@ -187,7 +192,7 @@ export class TourPanel {
 
   overlayMenu() {
     const { scene, store } = this.context;
-    const menu = make("select", { "aria-label": "Second wireframe" });
+    const menu = make("select", { class: "lesser", "aria-label": "Second wireframe" });
     menu.addEventListener("change", () => store.set({ overlay: menu.value }));
     const others =
       scene.layouts.length > 1 ? scene.layouts.map(({ name }, i) => option(String(i), name)) : [];

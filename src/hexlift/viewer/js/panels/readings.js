@@ -1,0 +1,93 @@
+// The top of the page: what may be read from the chosen layout.
+
+import { button, count, fill, make } from "../drawing/dom.js";
+import { chooseFinding, chooseReading } from "../map/marks.js";
+import { wordsOf } from "../state/words.js";
+
+/** @typedef {import("../state/types.js").Context} Context */
+
+/** @param {string} text */
+export const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** @param {import("../state/types.js").Scene} scene @param {import("../state/types.js").Layout} layout */
+function standing({ layouts, good }, { rank, dimensions, tied }) {
+  const peers = layouts.filter((each) => each.dimensions === dimensions);
+  if (peers.length === 1) return good || layouts.length > 1 ? "" : ", which is not a good layout";
+  if (rank > 1) return `, ranked ${rank} of ${peers.length}${tied ? " and tied with the best" : ""}`;
+  const ties = peers.filter((each) => each.tied).map(({ name }) => name);
+  const others = ties.length > 2 ? `${ties.length} others` : ties.join(" and ");
+  return `, the best of ${peers.length}${others && `, tied with ${others}`}${good ? "" : ", though none is good"}`;
+}
+
+/** @param {Context} context */
+export function heading({ scene, store }) {
+  const title = make("h1");
+  const about = [scene.title, `${count(scene.rows)} rows`, `${count(scene.tour.variables)} variables`];
+  const dark = button("Dark", "Switch between light and dark", () => store.set({ dark: !store.state.dark }));
+  store.watch(["dark"], () => (dark.textContent = store.state.dark ? "Light" : "Dark"));
+  store.watch(["layout"], () => {
+    const layout = scene.layouts[store.state.layout];
+    fill(title, "What may be read from ", make("b", {}, layout.name), standing(scene, layout));
+  });
+  return make(
+    "header",
+    { class: "verdict" },
+    title,
+    make("span", { class: "about" }, about.filter(Boolean).join(" · ")),
+    dark,
+  );
+}
+
+/** @param {Context} context @param {number} index */
+function line(context, index) {
+  const { scene, store } = context;
+  const onclick = () =>
+    store.state.reading === index ? store.set({ selection: null }) : chooseReading(context, index);
+  const [main, marks] = [
+    make("button", { type: "button", class: "reading", onclick }),
+    make("span", { class: "marks" }),
+  ];
+  store.watch(["layout", "color"], () => {
+    const layout = scene.layouts[store.state.layout];
+    const { name, verdict, question } = layout.readings[index];
+    const rest = wordsOf(layout, store.state).readings[index].slice(`${name}: ${verdict}`.length);
+    main.title = `${question} Click for the evidence.`;
+    fill(
+      main,
+      make("b", {}, capitalized(name)),
+      make("span", { class: "pill", "data-verdict": verdict }, verdict),
+      make("span", {}, rest.replace(/^[,;] /, "")),
+    );
+    const own = layout.findings.filter(({ reading, mark }) => reading === name && mark);
+    const numbers = own.map((finding) => {
+      const about = { "aria-label": `Finding ${finding.mark}: ${finding.kind}`, title: finding.kind };
+      const onclick = () => chooseFinding(context, layout, finding);
+      return make(
+        "button",
+        { type: "button", class: "number marked", onclick, ...about },
+        String(finding.mark),
+      );
+    });
+    fill(marks, ...numbers);
+  });
+  store.watch(["reading"], () => main.setAttribute("aria-pressed", String(store.state.reading === index)));
+  return make("li", {}, main, marks);
+}
+
+/** @param {Context} context */
+export function readings(context) {
+  const { scene, store } = context;
+  const lead = make("p", { class: "lead" });
+  store.watch(["layout"], () => {
+    lead.textContent = scene.layouts[store.state.layout].lead;
+    lead.hidden = !lead.textContent;
+    if (store.state.reading >= 0) chooseReading(context, store.state.reading);
+  });
+  const lines = scene.layouts[0].readings.map((_, index) => line(context, index));
+  return make(
+    "section",
+    { class: "panel readings", "data-panel": "readings" },
+    lead,
+    make("ul", {}, ...lines),
+  );
+}
