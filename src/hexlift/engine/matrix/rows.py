@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+import operator
 from functools import cached_property
 from typing import Any
 
@@ -114,7 +115,7 @@ class Rows:
 
     def columns(self, index: np.ndarray) -> Rows:
         """A view of the columns at `index`."""
-        return self.mapped(lambda block: block[:, index], len(index), self.dtype, self.sparse)
+        return self.mapped(operator.itemgetter((slice(None), index)), len(index), self.dtype, self.sparse)
 
     @cached_property
     def shift(self) -> np.ndarray:
