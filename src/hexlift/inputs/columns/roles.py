@@ -41,7 +41,7 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
     for position, (column, written) in enumerate(zip(names, given, strict=True)):
         if column not in in_vectors:
             _give_role(table, sheet, column, written if sheet.named else None, position, column in chosen)
-    for column in bookkeeping(names, cytometry=sheet.cytometry):
+    for column in (*bookkeeping(names, cytometry=sheet.cytometry), *sheet.bookkeeping):
         table.roles.setdefault(column, "the instrument's")
     if not table.numeric:  # Flags are labels beside measurements, but a table of nothing else is binary data.
         for column in [c for c, role in table.roles.items() if role == "true or false"]:

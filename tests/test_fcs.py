@@ -1,0 +1,116 @@
+"""FCS files, written here byte by byte from the standard, and one that FlowIO wrote."""
+
+import flowio
+import numpy as np
+import pytest
+
+import hexlift
+from hexlift.inputs.reading.files import read_file
+
+VALUES = np.random.default_rng(0).integers(0, 1024, (40, 3))
+FLOATS = VALUES.astype("<f4").tobytes()
+INTEGERS = {"$DATATYPE": "I", "$P1B": 16, "$P2B": 16, "$P3B": 16}
+
+
+def fcs(data=FLOATS, changes=(), *, header_end=0, extra=b""):
+    keywords = {"$BYTEORD": "1,2,3,4", "$DATATYPE": "F", "$MODE": "L", "$PAR": 3, "$TOT": 40, "$NEXTDATA": 0}
+    for at in (1, 2, 3):
+        keywords |= {f"$P{at}N": f"FL{at}", f"$P{at}B": 32, f"$P{at}R": 1024, f"$P{at}E": "0,0"}
+    keywords |= {"$BEGINDATA": 1000, "$ENDDATA": 999 + len(data)} | dict(changes)
+    pairs = (
+        f"{key}/{str(value).replace('/', '//')}/" for key, value in keywords.items() if value is not None
+    )
+    text = ("/" + "".join(pairs)).encode()
+    offsets = 58, 57 + len(text), 1000, 999 + len(data) + header_end, 0, 0
+    return ((b"FCS3.1    " + b"%8d" * 6 % offsets + text).ljust(900) + extra).ljust(1000) + data
+
+
+def mixed():
+    rows = np.empty(40, [("a", ">u2"), ("b", ">f8"), ("c", "u1", 3)])
+    rows["a"], rows["b"] = VALUES[:, 0], VALUES[:, 1]
+    rows["c"] = VALUES[:, 2:].astype(">u4").view("u1")[:, 1:]
+    return rows.tobytes()
+
+
+def read(content, tmp_path, part=None):
+    (tmp_path / "tube.fcs").write_bytes(content)
+    return read_file(tmp_path / "tube.fcs", part, None)
+
+
+SOUND = {
+    "big-endian": fcs(VALUES.astype(">f4").tobytes(), {"$BYTEORD": "4, 3, 2, 1"}),
+    "PDP order": fcs(
+        np.frombuffer(FLOATS, "u1").reshape(-1, 4)[:, [2, 3, 0, 1]].tobytes(), {"$BYTEORD": "3,4,1,2"}
+    ),
+    "flags above the range": fcs((VALUES | 0x8000).astype("<u2").tobytes(), INTEGERS),
+    "a type for each channel": fcs(
+        mixed(),
+        {"$BYTEORD": "4,3,2,1", "$MODE": None, **INTEGERS, "$P2DATATYPE": "D", "$P2B": 64, "$P3B": 24},
+    ),
+    "fixed text": fcs(
+        b"%04d" * 120 % tuple(VALUES.flat), {"$DATATYPE": "A", "$P1B": 4, "$P2B": 4, "$P3B": 4}
+    ),
+    "free text": fcs(
+        b"%d, " * 120 % tuple(VALUES.flat), {"$DATATYPE": "A", "$P1B": "*", "$P2B": "*", "$P3B": "*"}
+    ),
+    "gain": fcs((VALUES * [1, 4, 1]).astype("<f4").tobytes(), {"$P2G": 4}),
+    "the header ends late": fcs(header_end=1),
+    "both end late": fcs(changes={"$ENDDATA": 1480}, header_end=1),
+    "padding": fcs(FLOATS + bytes(100)),
+    "version 2's keywords": fcs(changes=dict.fromkeys(["$BEGINDATA", "$ENDDATA", "$TOT", "$P1E"])),
+    "an empty value": fcs(changes={"$MODE": None, "$P1N": "", "$P1S": "CD3"}),
+    "no spillover": fcs(changes={"$SPILLOVER": "2,a,b,c,1,0,0,1,"}),
+    "nothing at $NEXTDATA": fcs(changes={"$NEXTDATA": 1480}),
+}
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_every_way_to_store_the_values(name, tmp_path):
+    np.testing.assert_array_equal(read(SOUND[name], tmp_path).frame, VALUES)
+
+
+def test_logarithms_agree_with_flowio(tmp_path):
+    frame = read(
+        fcs(VALUES.astype("<u2").tobytes(), INTEGERS | {"$P1E": "4,0", "$P2E": "3,0.1"}), tmp_path
+    ).frame
+    np.testing.assert_allclose(frame, flowio.FlowData(str(tmp_path / "tube.fcs")).as_array())
+
+
+def test_names_types_and_further_keywords(tmp_path):
+    changes = {"$P1S": "CD3/$CD4", "$P3TYPE": "Index", "$BEGINSTEXT": 900, "$ENDSTEXT": 909}
+    sheet = read(fcs(changes=changes, extra=b"/$p2s/CD8/"), tmp_path)
+    assert list(sheet.frame) == ["CD3/$CD4", "CD8", "FL3"]
+    assert hexlift.fit(tmp_path / "tube.fcs", VALUES[:, :2]).variables == ["CD3/$CD4", "CD8"]
+
+
+def test_a_second_data_set(tmp_path):
+    both = fcs(changes={"$NEXTDATA": 1480}) + fcs(VALUES[::-1].astype("<f4").tobytes())
+    assert "holds 2 data sets" in read(both, tmp_path).notes[0]
+    np.testing.assert_array_equal(read(both, tmp_path, "2").frame, VALUES[::-1])
+
+
+@pytest.mark.parametrize(
+    ("keyword", "changes"),
+    [
+        ("MODE", {"$MODE": "C"}),
+        ("DATATYPE", {"$DATATYPE": "X"}),
+        ("P2DATATYPE", {"$P2DATATYPE": "Q"}),
+        ("P1B", {"$P1B": 16}),
+        ("P3B", INTEGERS | {"$P3B": 10}),
+        ("BYTEORD", {"$BYTEORD": "1,1,2,3"}),
+        ("BYTEORD", {"$BYTEORD": None}),
+        ("TOT", {"$TOT": 30}),
+        ("TOT", {"$TOT": 50}),
+        ("BEGINDATA", {"$BEGINDATA": 996, "$ENDDATA": 1475}),
+        ("P1E", {"$P1E": "4,1", "$P1R": 100}),
+        ("P2G", {"$P2G": "high"}),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_its_name(keyword, changes, tmp_path):
+    with pytest.raises(hexlift.InputError, match=rf"tube.fcs: \${keyword} is"):
+        read(fcs(changes=changes), tmp_path)
+
+
+def test_a_file_that_is_cut_short(tmp_path):
+    with pytest.raises(hexlift.InputError, match="cut short"):
+        read(fcs()[:-9], tmp_path)
