@@ -21,6 +21,7 @@ B_CELLS, NK, MONOCYTES = "CD19+ B", "CD56+ NK", "CD14+ Monocyte"
 @pytest.fixture(scope="module")
 def cells():
     adata = sc.datasets.pbmc68k_reduced()
+    adata.obsm["X_pca"] = adata.obsm["X_pca"][:, :30].copy()  # Those behind its graph.
     adata.obsm["X_flat"] = adata.obsm["X_pca"][:, :2].copy()
     return adata
 

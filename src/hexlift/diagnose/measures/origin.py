@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from hexlift.common import rules
 from hexlift.engine.streams import Stream, generator, sample_index
@@ -20,7 +21,7 @@ from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import Space
 
 NEIGHBORS = 15
-_FEW_QUERIES, _QUERIES = 60, 400
+_FEW_QUERIES, _QUERIES, _WEIGHED_QUERIES = 60, 400, 1500
 _ROUGHNESS = 0.12  # Of a ratio of recalls, on few queries. A candidate within it is measured on many.
 _LEADING = (5, 10, 15, 20, 30, 50)
 _MOST_VALUES, _WIDE = 1 << 23, 100
@@ -223,6 +224,48 @@ class OriginSearch:
 
     def origin_of(self, layout: str) -> Origin | None:
         """The candidate that fits the layout clearly better than the data does, if there is one."""
+        return self._far_better(layout) or self._blind_to_the_rest(layout)
+
+    def _blind_to_the_rest(self, layout: str) -> Origin | None:
+        """Fewer components flatter any layout a little. But one that was made from them knows nothing of the rest."""
+        own, least = self.own, (rules.BETTER_IF_BLIND - _ROUGHNESS) * self._rough(self.own, layout)
+        leading = [
+            each for each in self.candidates if each.steps == {"fewer"} and each.names[0] == own.names[0]
+        ]
+        for candidate in sorted(leading, key=lambda each: -self._rough(each, layout)):
+            if self._rough(candidate, layout) <= least:
+                break
+            recall, than = self.recalls(candidate)[layout], self.recalls(own)[layout]
+            # What is blind beyond ten columns is blind beyond twenty, and each count adds evidence.
+            weights = (self._weight_of_rest(each, layout) for each in leading[leading.index(candidate) :])
+            allowed = rules.BLIND[0] * (recall.mean() / max(than.mean(), 1e-9) - rules.BLIND[1])
+            if _gains(recall, than, rules.BETTER_IF_BLIND) and np.mean(list(weights)) < allowed:
+                return (
+                    None
+                    if self._is_linear(layout)
+                    else Origin(candidate, float(recall.mean()), float(than.mean()))
+                )
+        return None
+
+    def _weight_of_rest(self, candidate: Candidate, layout: str) -> float:
+        """Among rows that are near in the leading columns: what the other columns do to their order on the page,
+        against what the leading ones do.
+        """
+        count, points = len(candidate.names), self._points[layout]
+        asked = np.arange(0, len(points), 1 + len(points) // _WEIGHED_QUERIES)
+        rows = self.own.rows() if self.own.metric == "euclidean" else self.own.values
+        if self.own.metric != "euclidean":
+            rows = rows / np.maximum(np.linalg.norm(rows[:, :count], axis=1, keepdims=True), 1e-30)
+        near = np.argsort(cdist(rows[asked, :count], rows[:, :count]), axis=1)[:, 1 : 2 * NEIGHBORS + 1]
+        squares = np.square(rows[near] - rows[asked, None], dtype=float)
+        parts = np.stack([squares[..., :count].sum(axis=2), squares[..., count:].sum(axis=2)], axis=2)
+        parts -= parts.mean(axis=1, keepdims=True)
+        parts /= np.maximum(np.linalg.norm(parts, axis=(1, 2), keepdims=True), 1e-300)
+        ranks = np.linalg.norm(points[near] - points[asked, None], axis=2).argsort(axis=1).argsort(axis=1)
+        leading, rest = np.linalg.lstsq(parts.reshape(-1, 2), (ranks - ranks.mean()).ravel())[0]
+        return float(rest / leading) if leading > 0 else math.inf
+
+    def _far_better(self, layout: str) -> Origin | None:
         floors = (np.array([rules.CLEARLY_BETTER, rules.CLEARLY_BETTER_IF_FEWER]) - _ROUGHNESS) * self._rough(
             self.own, layout
         )
@@ -264,6 +307,9 @@ def leading_scores(rows: np.ndarray) -> np.ndarray:
 
 
 def is_clearly_better(recall: np.ndarray, than: np.ndarray, *, fewer: bool = False) -> bool:
-    gain = recall - than
-    needed = ((rules.CLEARLY_BETTER_IF_FEWER if fewer else rules.CLEARLY_BETTER) - 1) * than.mean()
+    return _gains(recall, than, rules.CLEARLY_BETTER_IF_FEWER if fewer else rules.CLEARLY_BETTER)
+
+
+def _gains(recall: np.ndarray, than: np.ndarray, ratio: float) -> bool:
+    gain, needed = recall - than, (ratio - 1) * than.mean()
     return bool(gain.mean() > max(needed, rules.LEAST_GAIN, rules.SURE * gain.std() / math.sqrt(len(gain))))
