@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import warnings
 import zipfile
 from contextlib import suppress
 from pathlib import Path
@@ -16,20 +15,25 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError, require, warn
 from hexlift.common.limits import check_memory, check_shape
 from hexlift.common.words import listed
-from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
+from hexlift.inputs.reading.sheet import Sheet, find_header, is_count_line, without_blank_rows
 from hexlift.inputs.reading.spelling import decimal_mark
 
 
 def read_parquet(path: Path, name: str, part: str | None) -> pd.DataFrame:
+    return frame_of(parquet_table(path, name))
+
+
+def parquet_table(path: Path, name: str) -> Any:
+    """It may have no rows, as a part of a larger table may not."""
     import pyarrow.parquet
 
     with pyarrow.parquet.ParquetFile(path) as file:
-        check_shape(name, file.metadata.num_rows, file.metadata.num_columns)
+        check_shape(name, file.metadata.num_rows or 1, file.metadata.num_columns)
         check_memory(name, 12.0 * file.metadata.num_rows * file.metadata.num_columns)
-        return _frame_of(file.read())
+        return file.read()
 
 
-def _frame_of(table: Any) -> pd.DataFrame:
+def frame_of(table: Any) -> pd.DataFrame:
     """Fields of a nested record become columns, such as `meta.year`."""
     import pyarrow
 
@@ -46,7 +50,7 @@ def read_feather(path: Path, name: str, part: str | None) -> pd.DataFrame:
     with path.open("rb") as file:
         is_stream = file.read(4) == b"\xff" * 4  # As Hugging Face's datasets writes.
         file.seek(0)
-        return _frame_of(
+        return frame_of(
             pyarrow.ipc.open_stream(file).read_all() if is_stream else pyarrow.feather.read_table(file)
         )
 
@@ -125,7 +129,10 @@ def read_spreadsheet(path: Path, name: str, part: str | None) -> Sheet:
         [str(int(c)) if isinstance(c, float) and c.is_integer() else str(c) for c in row]
         for row in rows[:120]
     ]
-    header, first = find_header(name, top, len(rows[0]) if rows else 0)
+    width = len(rows[0]) if rows else 0
+    if top and is_count_line(top[0], width, lambda: sum(any(cell != "" for cell in row) for row in rows[1:])):
+        rows, top = rows[1:], top[1:]
+    header, first = find_header(name, top, width)
     frame = pd.DataFrame(
         [[None if cell == "" else cell for cell in row] for row in rows[first:]], columns=header
     )
@@ -135,32 +142,6 @@ def read_spreadsheet(path: Path, name: str, part: str | None) -> Sheet:
 
 def _has_number(row: list[Any]) -> bool:
     return any(isinstance(cell, int | float) for cell in row)
-
-
-def read_fcs(path: Path, name: str, part: str | None) -> Sheet:
-    """Channels are named after their markers, where those are given and differ."""
-    flowio = require("flowio", purpose=f"Reading {name}", extra="formats")
-    check_memory(name, 6.0 * path.stat().st_size)
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        # Many instruments count the last byte of the data wrongly.
-        try:
-            events = flowio.FlowData(file, ignore_offset_error=True)
-        except KeyError:  # Some writers say where the data is in the header alone.
-            events = flowio.FlowData(path, ignore_offset_error=True, use_header_offsets=True)
-    markers = [each.strip() for each in events.pns_labels]
-    columns = [
-        marker if marker and markers.count(marker) == 1 else channel
-        for marker, channel in zip(markers, events.pnn_labels, strict=True)
-    ]
-    spill = next((events.text[key] for key in ("spillover", "spill") if events.text.get(key)), "0").split(",")
-    count = int(spill[0]) if spill[0].isdigit() else 0
-    if sum(float(each) != 0 for each in spill[1 + count :]) > count:
-        warn(
-            f"{name} has a spillover matrix, which hexlift does not apply. If the layout was made from compensated "
-            "values, export those."
-        )
-    return Sheet(pd.DataFrame(events.as_array(), columns=columns), cytometry=True)
 
 
 def read_json(name: str, content: bytes) -> Any:
@@ -173,7 +154,7 @@ def read_json(name: str, content: bytes) -> Any:
         # Python's parser then names the line, or copes with mixed types.
         with suppress(pyarrow.ArrowInvalid):
             options = pyarrow.json.ReadOptions(block_size=max(1 << 22, 16 * longest))
-            return _frame_of(pyarrow.json.read_json(pyarrow.BufferReader(content), options))
+            return frame_of(pyarrow.json.read_json(pyarrow.BufferReader(content), options))
     else:
         with suppress(json.JSONDecodeError):
             return _from_records(json.loads(content))

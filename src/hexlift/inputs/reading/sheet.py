@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +27,8 @@ class Sheet:
     decimal: str = "."
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # Positions before removal.
     cytometry: bool = False
+    bookkeeping: tuple[str, ...] = ()  # Columns that the file itself says are no measurements.
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,14 @@ def _empty(column: pd.Series) -> np.ndarray:
     if column.dtype.kind in "fiub":
         return column.isna().to_numpy()
     return (column.isna() | (column.astype(str).str.strip(BLANKS) == "")).to_numpy()
+
+
+def is_count_line(cells: Sequence[str], width: int, lines_below: Callable[[], int]) -> bool:
+    """Whether a first line gives the rows and columns below it, less any ids and header, as word2vec's does."""
+    numbers = [cell.strip(BLANKS) for cell in cells if cell.strip(BLANKS)]
+    if len(numbers) != 2 or not all(re.fullmatch(r"[0-9]{1,10}", each) for each in numbers):
+        return False
+    return width - int(numbers[1]) in (0, 1) and lines_below() - int(numbers[0]) in (0, 1)
 
 
 def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[list[str] | None, int]:

@@ -17,7 +17,7 @@ import pyarrow.csv
 from hexlift.common.errors import InputError, warn
 from hexlift.common.words import shortened
 from hexlift.inputs.reading.names import is_id_name
-from hexlift.inputs.reading.sheet import Sheet, find_header, without_blank_rows
+from hexlift.inputs.reading.sheet import Sheet, find_header, is_count_line, without_blank_rows
 from hexlift.inputs.reading.spelling import BLANKS, MISSING, decimal_mark, looks_numeric
 
 _MARKS = (
@@ -44,6 +44,10 @@ def read_text(name: str, content: bytes, *, spaces_part_words: bool) -> Sheet:
     """`content` is UTF-8. Spaces part numbers in any file, but labels like "CD4 T" only with `spaces_part_words`."""
     _check_width(name, content)
     dialect = _dialect(_top(content))
+    first_line, *_ = _top(content)
+    cells = re.split(r'[\s,;|"]+', first_line[:200].decode(errors="replace"))
+    if is_count_line(cells, dialect.width, lambda: len(re.findall(rb"[^\s,;|][^\r\n]*+", content)) - 1):
+        content = content[len(first_line) :]
     if (
         dialect.delimiter == " "
         and not spaces_part_words
