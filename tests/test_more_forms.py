@@ -245,7 +245,7 @@ REFUSED = {
     ),
     "object.rds": (
         lambda path: path.write_bytes(gzip.compress(S4_HEAD + b"\0\0\0\x06Seurat\0")),
-        "whole Seurat.*Embeddings",
+        "damaged or cut short",
     ),
     "wide.csv": (
         lambda path: path.write_bytes(b"1," * 6_000_000 + b"1\n"),

@@ -77,7 +77,7 @@ def draw(
 
 
 def _graph_record(held: Annotated, key: str | None) -> Record | None:
-    graphs = {each.key: each for each in held.records if each.layout is None}
+    graphs = {each.key: each for each in held.records if each.layout is None and not each.modality}
     if key is None and (len(graphs) <= 1 or "neighbors" in graphs):
         return next(iter(graphs.values()), None)
     if key not in graphs:

@@ -5,12 +5,19 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 _QUIET_SECONDS = 2.0
-_PARTS = 20
+_PARTS = 10
+_running: ContextVar[Progress | None] = ContextVar("hexlift progress", default=None)
+
+
+def running_progress() -> Progress:
+    """That of the step under way, for a reader that finds its file long. With none, it shows if someone is watching."""
+    return _running.get() or Progress()
 
 
 class Progress:
@@ -20,6 +27,7 @@ class Progress:
         self._live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
         self._show = self._live if show is None else show and sys.stderr is not None
         self._started = time.monotonic()
+        self._open_bar: Any = None
 
     def say(self, text: str) -> None:
         if self._show:
@@ -27,13 +35,25 @@ class Progress:
 
     @contextmanager
     def step(self, description: str, total: int | None = None) -> Iterator[Any]:
-        """Yields a function to call as each of `total` parts is done."""
+        """Yields a function to call as each of `total` parts is done. A step may have steps within it."""
+        token = _running.set(self)
+        try:
+            yield from self._step(description, total)
+        finally:
+            _running.reset(token)
+
+    def _step(self, description: str, total: int | None) -> Iterator[Any]:
         if not self._show:
             yield lambda: None
         elif self._live:
-            with self._bar() as bar:
-                task = bar.add_task(description, total=total)
-                yield lambda: bar.advance(task)
+            outer = self._open_bar
+            with nullcontext(outer) if outer else self._bar() as bar:
+                self._open_bar, task = bar, bar.add_task(description, total=total)
+                try:
+                    yield lambda: bar.advance(task)
+                finally:
+                    self._open_bar = outer
+                    bar.remove_task(task)
         else:
             done = 0
 

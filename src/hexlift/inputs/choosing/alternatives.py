@@ -13,6 +13,7 @@ from hexlift.engine.matrix import Rows, as_rows
 from hexlift.inputs.choosing.matrices import components
 from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table
+from hexlift.inputs.reading.annotated import loaded
 from hexlift.inputs.reading.names import SCATTER_NAME, matching
 
 _MOST, _MOST_COLUMNS, _FEW_GENES = 8, 4096, 100
@@ -40,17 +41,26 @@ def _entries(sources: Sources, used: int, index: np.ndarray) -> list[Alternative
     held, choice = sources.annotated, sources.choice
     assert held is not None and choice is not None
     matrices = {key: held.obsm[key] for key in components(held)[:_MOST]}
+    matrices |= {key: loaded(each) for key, each in list(held.layers.items())[:_MOST] if _is_narrow(each)}
     if held.X is not None and 2 < len(held.var_names) <= _FEW_GENES:
-        matrices["X"] = held.X
+        matrices["X"] = loaded(held.X)
     found = []
     for key, matrix in matrices.items():
         width = matrix.shape[1]
         if width <= _MOST_COLUMNS and (key != choice.key or width > used):
-            names = list(map(str, held.var_names)) if key == "X" else [f"{key}_{j + 1}" for j in range(width)]
+            names = (
+                list(map(str, held.var_names))
+                if key not in held.obsm and width == len(held.var_names)
+                else [f"{key}_{j + 1}" for j in range(width)]
+            )
             options = {"use_rep": key} | ({"n_pcs": width} if key == choice.key else {})
             description = f"all {width} columns of {key}" if key == choice.key else key
             found.append(Alternative(description, options, _rows(matrix).take(index), names))
     return found
+
+
+def _is_narrow(matrix: Any) -> bool:
+    return matrix is not None and 2 < matrix.shape[1] <= _FEW_GENES
 
 
 def _rows(matrix: Any) -> Rows:

@@ -1,4 +1,4 @@
-"""AnnData's genes, for colours and markers. They are read only when something is drawn."""
+"""Annotated data's genes, for colours and markers. They are read only when something is drawn."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from hexlift.common.errors import warn
+from hexlift.common.files import stamp_of
 from hexlift.common.words import distinct
 from hexlift.engine.matrix import Rows, as_rows
-from hexlift.inputs.reading.annotated import Annotated, stored_matrix
+from hexlift.inputs.reading.annotated import Annotated, Unread, loaded, stored_matrix
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,9 @@ class _InFile:
     key: str
     stamp: tuple[int, int] | None
 
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    return (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None
+    @property
+    def has_changed(self) -> bool:
+        return stamp_of(self.path) != self.stamp
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class GeneSource:
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickled result does not carry the user's whole matrix."""
-        return vars(self) | {"matrix": self.matrix if isinstance(self.matrix, _InFile) else None}
+        return vars(self) | {"matrix": self.matrix if isinstance(self.matrix, _InFile | Unread) else None}
 
     def restricted(self, keep: np.ndarray) -> GeneSource:
         return replace(self, keep=keep if self.keep is None else self.keep[keep])
@@ -48,8 +49,8 @@ class GeneSource:
     def opened(self) -> Iterator[Rows | None]:
         """The genes of the rows in use, or None with a warning."""
         held = self.matrix
-        if held is None or (isinstance(held, _InFile) and _stamp(held.path) != held.stamp):
-            why = "the result was pickled" if held is None else f"{held.path.name} has changed or moved"
+        if held is None or (isinstance(held, _InFile | Unread) and held.has_changed):
+            why = "the result was pickled" if held is None else "their file has changed or moved"
             warn(f"The genes are left out, as {why} since the comparison. Compare again to have them.")
             yield None
         elif isinstance(held, _InFile):
@@ -58,7 +59,7 @@ class GeneSource:
             with h5py.File(held.path, "r") as file:
                 yield self._in_use(stored_matrix(file[held.key]))
         else:
-            yield self._in_use(held)
+            yield self._in_use(loaded(held) if isinstance(held, Unread) else held)
 
     def _in_use(self, matrix: Any) -> Rows:
         return as_rows(matrix) if self.keep is None else as_rows(matrix).select(self.keep)
@@ -85,10 +86,10 @@ def gene_source(held: Annotated | None) -> GeneSource | None:
     matrix, element = own.X, getattr(own.X, "group", own.X)
     if type(element).__module__.partition(".")[0] == "h5py":
         path = Path(element.file.filename).absolute()
-        matrix = _InFile(path, element.name, _stamp(path))
+        matrix = _InFile(path, element.name, stamp_of(path))
     ids = list(map(str, own.var_names))
     names = ids if own.symbols is None else list(map(str, own.symbols))
-    return GeneSource(matrix, "raw.X" if held.raw else "X", distinct(names), ids, None)
+    return GeneSource(matrix, "raw.X" if held.raw else held.terms.main, distinct(names), ids, None)
 
 
 def gene_named(color: Any, columns: Iterable[str], genes: GeneSource | None) -> str | None:

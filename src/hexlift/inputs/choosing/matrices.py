@@ -1,4 +1,4 @@
-"""Which of AnnData's matrices is the data, and which entries of obsm are layouts."""
+"""Which of annotated data's matrices is the data, and which entries of obsm are layouts."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Choice:
     key: str
     matrix: Any
     where: str
-    count: int | None  # Of its first columns.
+    columns: tuple[int, ...] | None  # From 0. None for all.
     metric: str | None  # As recorded.
     recorded: bool
     note: str
@@ -48,40 +48,71 @@ def choose_data(
 ) -> Choice:
     """`layouts` are the entries of obsm that will be judged, whose records count most."""
     records = _by_priority(held, layouts)
-    key, reason = use_rep, ""
+    key, terms = use_rep, held.terms
     if key is None:
         recorded = next((each for each in records if recorded_source(held, each) is not None), None)
         key = recorded_source(held, recorded) if recorded else _usual(held)
-        reason = f", which {recorded.maker} used" if recorded else ""
     if key not in (None, "X") and (entry := held.key(str(key))) and held.obsm[entry] is not None:
-        key, matrix, where = entry, held.obsm[entry], f"obsm[{entry!r}]"
+        key, matrix, where = entry, held.obsm[entry], terms.entry.format(entry)
     elif key == "X" and held.X is not None:
-        matrix, where = held.X, "X"
+        matrix, where = held.X, terms.main
     elif key is not None and held.layers.get(key) is not None:
-        matrix, where = held.layers[key], f"layers[{key!r}]"
+        matrix, where = held.layers[key], terms.layer.format(key)
     else:
         choices = ["X"] * (held.X is not None) + [*held.obsm, *held.layers]
+        lost = [
+            f"{each.layout} was made from {each.use_rep}" for each in records if each.layout and each.use_rep
+        ]
         raise InputError(
-            f"{name} has no {key or 'X_pca or X'} to use as the data. "
+            f"{name} has no {key or 'PCA or other matrix'} to use as the data"
+            f"{f': {listed(lost)}' if lost and key is None else ''}. "
             f"use_rep= (--use-rep) can name {listed(choices, 12) or 'nothing: it holds no matrix'}."
         )
-    record = next((each for each in records if recorded_source(held, each) == key), None)
-    width = matrix.shape[1] if len(matrix.shape) == 2 else 1
+    own, width = [each for each in records if recorded_source(held, each) == key], max(1, _width(matrix))
+    columns, why = _columns(own, width, n_pcs, has_components=key in held.obsm)
+    note = (
+        f"The data is {where}: {_described(columns, width)}{why}. To change that, use use_rep= (--use-rep) or "
+        "n_pcs= (--n-pcs)."
+    )
+    metric = own[0].metric if own and own[0].metric in METRICS[:3] else None
+    return Choice(
+        str(key), matrix, where, None if columns == tuple(range(width)) else columns, metric, bool(own), note
+    )
+
+
+def _columns(
+    records: list[Record], width: int, n_pcs: int | None, *, has_components: bool
+) -> tuple[tuple[int, ...], str]:
+    """With the reason, which credits a record only with what it says."""
     if n_pcs is not None:
-        n_pcs = check_whole("n_pcs", n_pcs, 1, width)
-    elif record and record.n_pcs and record.n_pcs <= width:
-        n_pcs, reason = record.n_pcs, f", which {record.maker} used"
-    columns = f"all {width:,} columns" if n_pcs in (None, width) else f"the first {n_pcs} of {width} columns"
-    note = f"The data is {where}, {columns}{reason}. To change that, use use_rep= (--use-rep) or n_pcs= (--n-pcs)."
-    metric = record.metric if record and record.metric in METRICS and record.metric != "precomputed" else None
-    return Choice(str(key), matrix, where, n_pcs, metric, record is not None, note)
+        return tuple(range(check_whole("n_pcs", n_pcs, 1, width))), ", as asked"
+    counting = next((each for each in records if each.counted and max(each.columns or [0]) < width), None)
+    # Older scanpy left the number out, where today's leaves it out only if all were used.
+    silent = next((each for each in records if not each.counted or (each is counting and not each.columns)), None)
+    why = f", which {counting.maker} used" if counting and (counting.columns or not has_components) else ""
+    if silent and has_components:
+        why += f". The record of {silent.maker} leads to this matrix, but the number of columns is unknown"
+    elif has_components and not records:
+        why += ". Nothing is recorded, so the number of columns behind the layouts is unknown"
+    return (counting and counting.columns) or tuple(range(width)), why
+
+
+def _described(columns: tuple[int, ...], width: int) -> str:
+    count = len(columns)
+    if columns == tuple(range(count)):
+        return f"all {width:,} columns" if count == width else f"the first {count} of {width:,} columns"
+    if columns == tuple(range(columns[0], columns[0] + count)):
+        return f"columns {columns[0] + 1} to {columns[-1] + 1} of {width:,}"
+    return f"columns {listed([each + 1 for each in columns], 8)} of {width:,}"
 
 
 def _by_priority(held: Annotated, layouts: list[str]) -> list[Record]:
     """The records behind most of the layouts first; then the graphs, with the default one leading."""
     votes = Counter(record_of(layout, held.records) for layout in layouts)
     relevant = [each for each in held.records if votes[each] or each.layout is None]
-    return sorted(relevant, key=lambda each: -votes[each])
+    is_whole = any(":" not in layout for layout in layouts)  # Then one modality's graph says little.
+    relevant = [each for each in relevant if votes[each] or not (each.modality and is_whole)]
+    return sorted(relevant, key=lambda each: (-votes[each], bool(each.modality)))
 
 
 def recorded_source(held: Annotated, record: Record) -> str | None:
@@ -90,7 +121,11 @@ def recorded_source(held: Annotated, record: Record) -> str | None:
         return None
     if record.use_rep == "X":
         return "X" if held.X is not None else None
-    return pca_key(held) if record.use_rep is None else held.key(record.use_rep)
+    if record.use_rep is None:
+        return pca_key(held)
+    return held.key(record.use_rep) or (
+        record.use_rep if held.layers.get(record.use_rep) is not None else None
+    )
 
 
 def pca_key(held: Annotated) -> str | None:
@@ -115,11 +150,15 @@ def components(held: Annotated) -> list[str]:
 
 
 def _usual(held: Annotated) -> str | None:
+    if not pca_key(held) and held.pca_layer in held.layers and not components(held):
+        return held.pca_layer
     latent = next((key for key in components(held) if _LATENT.search(key)), None)
     # In MuData, a joint representation comes before one modality's PCA.
     if (key := pca_key(held)) and not (":" in key and latent and ":" not in latent):
         return key
-    if held.X is not None and len(held.var_names) and not (latent and (key or holds_counts(as_rows(held.X)))):
+    if latent and (key or held.terms.is_r):  # Seurat and Bioconductor draw from a reduction.
+        return latent
+    if held.X is not None and len(held.var_names) and not (latent and holds_counts(as_rows(held.X))):
         return "X"
     return latent or next(iter(components(held)), None)
 
@@ -186,7 +225,6 @@ def warn_of_records(
     held: Annotated, choice: Choice, layouts: list[str], metric: str, *, rep_given: bool
 ) -> None:
     """Where the file says that a layout was made from something else than it is judged against."""
-    width = _width(choice.matrix)
     graph = next((each for each in held.records if each.key == "neighbors"), None)
     for layout in layouts:
         record = record_of(layout, held.records)
@@ -205,7 +243,7 @@ def warn_of_records(
         elif source is None and not record.joint and not rep_given:
             warn(
                 f"{layout} was made from {record.use_rep or 'X_pca'}, which the file no longer holds, so it is judged "
-                f"against {choice.key}. Put that matrix back, or name another with use_rep= (--use-rep)."
+                f"against {choice.where}. Put that matrix back, or name another with use_rep= (--use-rep)."
             )
         elif source != choice.key and source is not None and not rep_given:
             warn(
@@ -213,22 +251,28 @@ def warn_of_records(
                 f"judged against {choice.key}, to its cost. For its own data, pass use_rep={source!r} "
                 f"(--use-rep {source})."
             )
-        elif (
-            source == choice.key
-            and record.layout is None
-            and not rep_given
-            and min(record.n_pcs or width, width) != (choice.count or width)
-        ):
-            used = record.n_pcs or width
-            warn(
-                f"{layout} was made from {used} columns of {source}. To judge it by those, pass "
-                f"n_pcs={used} (--n-pcs {used})."
-            )
-        if record.metric != metric and not record.joint:
+        elif source == choice.key and record.counted and not rep_given:
+            _warn_of_columns(record, layout, choice)
+        if record.metric not in (None, metric) and not record.joint:
             warn(
                 f"{layout} was made under {record.metric} distance, and is judged by {metric}. "
-                f"{advice_to_match(record.metric)}"
+                f"{advice_to_match(str(record.metric))}"
             )
+
+
+def _warn_of_columns(record: Record, layout: str, choice: Choice) -> None:
+    width = _width(choice.matrix)
+    used, judged = record.columns or tuple(range(width)), choice.columns or tuple(range(width))
+    if max(used) >= width:
+        warn(
+            f"{layout} was made from {max(used) + 1} columns of {choice.key}, of which the file now holds {width}."
+        )
+    elif set(used) != set(judged):
+        if used == tuple(range(len(used))):
+            what, how = f"{len(used)} columns", f"pass n_pcs={len(used)} (--n-pcs {len(used)})"
+        else:
+            what, how = _described(used, width).rpartition(" of ")[0], "name it alone as the layout"
+        warn(f"{layout} was made from {what} of {choice.key}. To judge it by those, {how}.")
 
 
 def _warn_of_batches(record: Record, layout: str, choice: Choice) -> None:

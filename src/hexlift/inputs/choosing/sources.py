@@ -22,9 +22,10 @@ from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.columns.roles import make_ids
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading import spelling
-from hexlift.inputs.reading.annotated import Annotated, from_object, is_annotated, loaded
+from hexlift.inputs.reading.annotated import Annotated, Unread, from_object, is_annotated, loaded
 from hexlift.inputs.reading.files import read_file, split_part, takes_part
 from hexlift.inputs.reading.names import axis_groups, is_id_name, matching, method_groups
+from hexlift.inputs.reading.sheet import Sheet
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ class Sources:
             return from_object(source) if is_annotated(source) else source, role, False
         path, part = split_part(source)
         self.files.append(path.absolute())
-        return read_file(path, part, self.options.encoding), str(path), True
+        held = read_file(path, part, self.options.encoding)
+        self.notes += held.notes if isinstance(held, Sheet) else []
+        return held, str(path), True
 
     def table(self, source: Any, role: str) -> Table:
         held, name, from_file = self.open(source, role)
@@ -89,6 +92,8 @@ class Sources:
     def data(self, source: Any, *, layouts: Any = None, variables: list[str] | None = None) -> Table:
         """The data's table. `variables`, from a fitted model, tell which matrix of AnnData is meant."""
         held, name, from_file = self.open(source, "the data")
+        if from_file:
+            self._use_part(held, *split_part(source))
         options = self.options
         if isinstance(held, Annotated):
             if options.transpose:
@@ -96,7 +101,8 @@ class Sources:
             return self._annotated_data(held, name, from_file, layouts, variables)
         if options.use_rep is not None or options.n_pcs is not None:
             raise InputError(
-                f"use_rep and n_pcs are for AnnData, and {name} is not. Use columns= (--columns)."
+                f"use_rep and n_pcs are for AnnData and whole R objects, and {name} is neither. "
+                "Use columns= (--columns)."
             )
         table = table_from(
             held, name, from_file=from_file, id_column=options.id_column, transpose=options.transpose
@@ -105,6 +111,17 @@ class Sources:
         if options.id_column is not None and not options.transpose and not is_known:
             table.pick(options.id_column, "id_column")
         return table
+
+    def _use_part(self, held: Any, path: Path, part: str | None) -> None:
+        """A name after the data's file is never ignored."""
+        if part is None or (part in held.parts if isinstance(held, Annotated) else takes_part(path, part)):
+            return
+        if not isinstance(held, Annotated):
+            raise InputError(f"{path} has no part {part!r}. To choose columns, use columns= (--columns).")
+        if not (key := held.key(part)) or self.options.use_rep is not None:
+            choices = listed(held.parts or list(held.obsm), 12) or "none"
+            raise InputError(f"{path} has no part {part!r}. It has {choices}.")
+        self.options = dataclasses.replace(self.options, use_rep=key)
 
     def _annotated_data(
         self, held: Annotated, name: str, from_file: bool, layouts: Any, variables: list[str] | None
@@ -117,26 +134,26 @@ class Sources:
                 n_pcs = held.obsm[key].shape[1]
         self.annotated = held
         self.choice = choose_data(held, name, use_rep, n_pcs, _keys_named(held, layouts))
-        key, count = self.choice.key, self.choice.count
-        self.notes.append(self.choice.note)
+        key, columns = self.choice.key, self.choice.columns
+        self.notes += [self.choice.note, *held.notes]
         table = table_from(loaded(self.choice.matrix), name, from_file=from_file)
         if table.matrix is not None:
-            names = (
-                [f"{key}_{j + 1}" for j in range(len(table.names))] if key in held.obsm else held.var_names
-            )
+            are_genes = key not in held.obsm and len(held.var_names) == len(table.names) and ":" not in key
+            names = held.var_names if are_genes else [f"{key}_{j + 1}" for j in range(len(table.names))]
             table = dataclasses.replace(table, names=distinct(list(map(str, names))), named=True)
-        if count is not None and count < len(table.numeric):
-            names = table.numeric[:count]
+        if columns is not None:
+            names = [table.numeric[each] for each in columns if each < len(table.numeric)]
             table = dataclasses.replace(table, matrix=table.numbers(names), names=names, roles={})
         return dataclasses.replace(table, ids=[make_ids("", held.obs.index, saved_index=True)])
 
     def genes(self, keep: np.ndarray | None) -> Genes | None:
-        """AnnData's X for the rows in use, and its names, where the data is an entry of obsm."""
+        """What the PCA was made from, for the rows in use, where the data is an entry of obsm."""
         held = self.annotated
         has_genes = held is not None and held.X is not None and len(held.var_names)
         if held is None or not has_genes or not self.choice or self.choice.key not in held.obsm:
             return None
-        rows = as_rows(held.X)
+        matrix = held.layers.get(held.pca_layer or "", held.X)
+        rows = as_rows(matrix.read() if isinstance(matrix, Unread) else matrix)
         names = distinct(list(map(str, held.var_names)))
         return Genes(rows if keep is None else rows.select(keep), names, holds_counts(rows), _in_pca(held))
 
@@ -163,7 +180,11 @@ class Sources:
             found = {name: Layout(data, names, True) for name, names in method_groups(data.numeric).items()}
             where = "the table's columns"
         else:
-            found, where = self._annotated_layouts(self.annotated, data.name), "obsm or obs"
+            terms = self.annotated.terms
+            found, where = (
+                self._annotated_layouts(self.annotated, data.name),
+                f"{terms.entries} or {terms.columns}",
+            )
         if found:
             self.notes.append(f"Layouts found in {where}: {listed(list(found), 20)}.")
         return found
@@ -222,11 +243,13 @@ class Sources:
                 if self.annotated is not None:
                     entries = listed(list(self.annotated.obsm), 12) or "nothing"
                     raise InputError(
-                        f"{source} is neither a file nor an entry of obsm, which holds {entries}."
+                        f"{source} is neither a file nor an entry of {self.annotated.terms.entries}, "
+                        f"which holds {entries}."
                     )
-            part = None if takes_part(path) else part
+            part = None if part and takes_part(path, part) else part
         held, label, from_file = self.open(source, "the layout" if name == "layout" else f"layout {name!r}")
         if isinstance(held, Annotated):
+            part = None if part in held.parts else part
             keys = (
                 [held.key(part) or part]
                 if part
@@ -234,7 +257,8 @@ class Sources:
             )
             if not keys or keys[0] not in held.obsm:
                 raise InputError(
-                    f"{label} has no layout {part or ''} in obsm, which holds {listed(list(held.obsm))}."
+                    f"{label} has no layout {part or ''} in {held.terms.entries}, which holds "
+                    f"{listed(list(held.obsm))}."
                 )
             return {key: _entry(held, key, held.obsm[key], label, paired=False) for key in keys}
         table = table_from(held, label, from_file=from_file, id_column=self.options.id_column)
@@ -323,6 +347,6 @@ def _entry(held: Annotated, key: str, value: Any, owner: str, *, paired: bool) -
     value = loaded(value)
     if isinstance(value, pd.DataFrame) and all(kind.kind in "fiu" for kind in value.dtypes):
         value = value.to_numpy(float, na_value=np.nan)
-    table = table_from(value, f"obsm[{key!r}] of {owner}")
+    table = table_from(value, f"{held.terms.entry.format(key)} of {owner}")
     ids = [] if paired else [make_ids("", held.obs.index, saved_index=True)]
     return Layout(dataclasses.replace(table, ids=ids), table.numeric, paired, key if paired else None)

@@ -39,6 +39,7 @@ class Dataset:
     implied: dict[str, Any] = field(default_factory=dict)
     by_position: tuple[str, ...] = ()  # The layouts whose rows nothing vouches for.
     matrix: str | None = None  # For AnnData, the key of the data.
+    is_from_r: bool = False  # A whole R object, into which saved tables will go back.
     gene_source: GeneSource | None = None
     gene: str | None = None  # A gene to colour by. `color` then still names the groups.
     text: pd.Series | None = None  # The document of each row, under its column's name.

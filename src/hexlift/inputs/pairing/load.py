@@ -119,7 +119,8 @@ def load(
     frame = pd.DataFrame(
         {name: c for name, c in colors.items() if name == color_name or is_worth_offering(c)}
     )
-    if color_name is None and (color_name := default_labels(frame, rows)):
+    marked = sources.annotated.labels if sources.annotated else None
+    if color_name is None and (color_name := marked if marked in frame else default_labels(frame, rows)):
         sources.notes.append(
             f"Groups are named by {color_name}."
             if gene
@@ -207,6 +208,7 @@ def _dataset(
         files=tuple(sources.files),
         source=_source(table, variables, sources),
         matrix=choice.key if choice else None,
+        is_from_r=bool(held and held.terms.is_r),
         basis=basis_of(held) if held and choice and choice.key == pca_key(held) else None,
         **rest,
     )

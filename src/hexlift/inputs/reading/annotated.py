@@ -21,7 +21,7 @@ from hexlift.common.errors import InputError, require
 from hexlift.common.limits import check_shape, machine_memory
 from hexlift.common.words import listed
 from hexlift.engine.matrix import dask_client
-from hexlift.inputs.reading.records import Record, read_records
+from hexlift.inputs.reading.records import Record, pca_layer, read_records
 
 _ACCESSION = re.compile(r"ENS[A-Z]*G\d+|FBgn\d+|WBGene\d+|\d+$")
 _SYMBOL_COLUMNS = (
@@ -32,11 +32,40 @@ _SYMBOL_COLUMNS = (
     "gene_names",
     "symbol",
     "SYMBOL",
+    "Symbol",
+    "gene_short_name",
 )
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What users call the parts of their object."""
+
+    entry: str = "obsm[{!r}]"
+    entries: str = "obsm"
+    columns: str = "obs"
+    main: str = "X"
+    layer: str = "layers[{!r}]"
+    is_r: bool = False
+
+
+class Unread:
+    """A matrix that costs a pass through its file."""
+
+    shape: tuple[int, int]
+
+    @property
+    def has_changed(self) -> bool:
+        raise NotImplementedError
+
+    def read(self) -> Any:
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
 class Annotated:
+    """AnnData's parts, which those of MuData, Seurat, SingleCellExperiment and Cell Ranger are mapped to."""
+
     obs: pd.DataFrame
     var_names: pd.Index
     X: Any
@@ -45,8 +74,13 @@ class Annotated:
     records: list[Record] = field(default_factory=list)
     loadings: Any = None  # varm["PCs"]
     variable_genes: np.ndarray | None = None  # var["highly_variable"]
+    pca_layer: str | None = None  # What the PCA was made from, if not X.
     symbols: Any = None  # Where var_names are accession numbers.
     raw: Annotated | None = None
+    labels: str | None = None  # The column of obs that the object itself marks as its labels.
+    parts: tuple[str, ...] = ()  # What `file:part` may name, besides an entry of obsm.
+    notes: list[str] = field(default_factory=list)
+    terms: Terms = field(default_factory=Terms)
 
     def key(self, wanted: str) -> str | None:
         """The entry of obsm that a user means by `umap` or `X_umap`."""
@@ -74,21 +108,24 @@ def from_object(adata: Any) -> Annotated:
     except KeyError:  # A backed file with no X.
         matrix = None
     records = read_records(adata.uns, 0 if matrix is None else adata.n_vars)
+    layers = {key: each for key, each in adata.layers.items() if key is not None}  # From 0.13, None is X.
     flags = adata.var.get("highly_variable") if isinstance(adata.var, pd.DataFrame) else None
     whole = Annotated(
-        obs, adata.var_names, matrix, adata.obsm, adata.layers, records, adata.varm.get("PCs"), _flags(flags)
+        obs, adata.var_names, matrix, adata.obsm, layers, records, adata.varm.get("PCs"), _flags(flags)
     )
 
     def symbols(part: Any) -> Any:
-        return _symbols(part.var_names, part.var, np.asarray) if isinstance(part.var, pd.DataFrame) else None
+        return (
+            gene_symbols(part.var_names, part.var, np.asarray) if isinstance(part.var, pd.DataFrame) else None
+        )
 
     raw = adata.raw
     if raw is not None:
         raw = Annotated(obs, raw.var_names, raw.X, {}, symbols=symbols(raw))
-    return dataclasses.replace(whole, symbols=symbols(adata), raw=raw)
+    return dataclasses.replace(whole, symbols=symbols(adata), raw=raw, pca_layer=pca_layer(adata.uns))
 
 
-def _symbols(names: pd.Index, var: Any, read: Callable[[Any], Any]) -> list[str] | None:
+def gene_symbols(names: pd.Index, var: Any, read: Callable[[Any], Any]) -> list[str] | None:
     column = next((each for each in _SYMBOL_COLUMNS if each in var), None)
     if column is None or not len(names) or not _ACCESSION.match(str(names[len(names) // 2])):
         return None
@@ -104,6 +141,8 @@ def _with_modalities(whole: Annotated, modalities: dict[str, Annotated]) -> Anno
     """MuData as one AnnData, in which a modality's entries are called `rna:X_pca`, as muon calls them."""
     obsm = {key: whole.obsm[key] for key in whole.obsm if key not in modalities}
     obs: dict[str, Any] = {}
+    layers: dict[str, Any] = {}
+    records = list(whole.records)
     genes = whole
     for name, own in modalities.items():
         if same := own.obs.index.equals(whole.obs.index):
@@ -116,6 +155,11 @@ def _with_modalities(whole: Annotated, modalities: dict[str, Annotated]) -> Anno
                 obsm[f"{name}:{key}"] = (
                     value if at is None else np.where(at[:, None] < 0, np.nan, np.asarray(value)[at])
                 )
+        if same:
+            layers |= {
+                f"{name}:{key}": each for key, each in {"X": own.X, **own.layers}.items() if each is not None
+            }
+        records += [each.within(name) for each in own.records]
         labels = own.obs if same else own.obs.reindex(whole.obs.index)
         obs |= {
             f"{name}:{key}": column.array
@@ -126,6 +170,9 @@ def _with_modalities(whole: Annotated, modalities: dict[str, Annotated]) -> Anno
         whole,
         obs=whole.obs.assign(**obs),
         obsm=obsm,
+        layers=layers,
+        records=records,
+        parts=tuple(modalities),
         X=genes.X,
         var_names=genes.var_names,
         symbols=genes.symbols,
@@ -153,7 +200,7 @@ def _other_hdf5(file: Any) -> str:
     if "row_attrs" in file:
         return "a Loom file. Read it with anndata.io.read_loom and save it as .h5ad."
     if "reductions" in file:
-        return "an h5Seurat file. In R, save Embeddings(object, 'pca') and each layout with write.csv."
+        return "an h5Seurat file. In R, load it and save the object with saveRDS."
     if "matrix/barcodes" in file:
         return "a 10x matrix. Read it with scanpy.read_10x_h5 and save it as .h5ad, or give Cell Ranger's folder."
     return (
@@ -187,8 +234,8 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
     """Read the small parts, and leave matrices on disk until they are chosen."""
     from anndata.io import read_elem
 
-    if modality is not None and f"mod/{modality}" in store:
-        return _from_store(name, store["mod"][modality], None)
+    if modality is not None and modality in store.get("mod", ()):
+        return dataclasses.replace(_from_store(name, store["mod"][modality], None), parts=(modality,))
 
     def group(key: str) -> dict[str, Any]:
         return {each: stored_matrix(store[key][each]) for each in sorted(store[key])} if key in store else {}
@@ -214,11 +261,12 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
         read_records(settings, 0 if values is None else len(genes)),
         store.get("varm/PCs"),
         _flags(store.get("var/highly_variable")),
-        _symbols(genes, store["var"], read_elem),
+        pca_layer(settings),
+        gene_symbols(genes, store["var"], read_elem),
     )
     if hasattr(raw := store.get("raw"), "keys") and "X" in raw and "var" in raw:
         names = pd.Index(read_elem(index(raw["var"])))
-        symbols = _symbols(names, raw["var"], read_elem)
+        symbols = gene_symbols(names, raw["var"], read_elem)
         whole = dataclasses.replace(
             whole, raw=Annotated(whole.obs, names, stored_matrix(raw["X"]), {}, symbols=symbols)
         )
@@ -231,6 +279,8 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
 
 def loaded(matrix: Any) -> Any:
     """An on-disk matrix read into memory, where it takes a small part of it and no cluster is waiting."""
+    if isinstance(matrix, Unread):
+        return matrix.read()
     if isinstance(matrix, np.ndarray | pd.DataFrame) or sp.issparse(matrix) or dask_client() is not None:
         return matrix
     if hasattr(matrix, "to_memory") and hasattr(matrix, "group"):

@@ -10,11 +10,12 @@ from hexlift.common.errors import InputError
 from hexlift.common.files import PathLike
 from hexlift.common.words import shortened
 from hexlift.inputs.reading import annotated, formats
+from hexlift.inputs.reading.fcs import read_fcs
 from hexlift.inputs.reading.folders import read_folder
-from hexlift.inputs.reading.rds import read_rds
+from hexlift.inputs.reading.r import read_r
 from hexlift.inputs.reading.signatures import SUFFIXES, check_label, kind_of_bytes, kind_of_file, named_kind
 from hexlift.inputs.reading.text import as_utf8, read_text
-from hexlift.inputs.reading.unpacking import unpacked
+from hexlift.inputs.reading.unpacking import unpacked, unpacked_head
 
 _READERS: dict[str, Callable[[Path, str, str | None], Any]] = {
     "Parquet": formats.read_parquet,
@@ -23,12 +24,13 @@ _READERS: dict[str, Callable[[Path, str, str | None], Any]] = {
     "NumPy .npz": formats.read_npz,
     "spreadsheet": formats.read_spreadsheet,
     "HDF5": annotated.read_h5ad,
-    "FCS": formats.read_fcs,
+    "FCS": read_fcs,
+    "R": read_r,
 }
 
 
 def split_part(location: PathLike) -> tuple[Path, str | None]:
-    """`book.xlsx:Sheet2` names a part of a file: a sheet, an array, a modality, or the columns of a layout."""
+    """`book.xlsx:Sheet2` names a part of a file: a sheet, an array, a modality, an object, or a layout's columns."""
     path = Path(location).expanduser()
     for at in reversed([at for at, letter in enumerate(path.name) if letter == ":" and at]):
         if not path.exists() and path.with_name(path.name[:at]).exists():
@@ -36,8 +38,10 @@ def split_part(location: PathLike) -> tuple[Path, str | None]:
     return path, None
 
 
-def takes_part(path: Path) -> bool:
-    return path.suffix.lower() in (*SUFFIXES["spreadsheet"], ".npz")
+def takes_part(path: Path, part: str) -> bool:
+    """Whether it names a table within the file, and not columns."""
+    is_data_set = named_kind(path) == "FCS" and part.isdigit()
+    return is_data_set or path.suffix.lower() in (*SUFFIXES["spreadsheet"], ".npz", ".rda", ".rdata")
 
 
 def read_file(path: Path, part: str | None, encoding: str | None) -> Any:
@@ -51,16 +55,18 @@ def read_file(path: Path, part: str | None, encoding: str | None) -> Any:
         can_peek = path.is_file()  # A pipe can be read only once.
         head = _head(path) if can_peek else b""
         kind = kind_of_file(path, name, head) if can_peek else "text"
+        if can_peek and kind == "text" and kind_of_bytes(name, unpacked_head(path, name, head)) == "R":
+            kind = "R"
         if kind in _READERS:
             check_label(path, name, kind)
             return _READERS[kind](path, name, part)
         content = unpacked(path, name, head)
         kind = kind_of_bytes(name, content[:64])
         check_label(path, name, kind)
+        if kind == "R":
+            return read_r(content, name, part)
         if kind in _READERS:
             raise InputError(f"{name} is a compressed {kind} file. Unpack it first.")
-        if kind == "R .rds":
-            return read_rds(name, content)
         content = as_utf8(name, content, encoding)
         if "JSON" in (kind, named_kind(path)):
             kind = "JSON"

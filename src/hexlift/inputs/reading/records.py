@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,17 +18,24 @@ class Record:
     key: str  # In uns.
     layout: str | None  # For t-SNE and hexlift's layout, its key in obsm. None for a graph.
     use_rep: str | None  # None for scanpy's default, the PCA.
-    n_pcs: int | None
-    metric: str
+    columns: tuple[int, ...] | None  # Of that matrix, from 0. None for all, if they were `counted`.
+    metric: str | None  # None where it is not known.
     balanced_over: str | None = None  # BBKNN's batches.
-    joint: bool = False  # muon's graph of several modalities, which no one matrix stands for.
-    ours: bool = False
+    joint: bool = False  # A graph of several modalities, which no one matrix stands for.
+    counted: bool = True  # Whether it says which columns were used. scanpy's t-SNE does not.
+    by: str | None = None  # Where it is not scanpy.
+    modality: str = ""
 
     @property
     def maker(self) -> str:
-        if self.ours:
-            return f"hexlift's layout (uns[{self.key!r}])"
-        return f"scanpy's {'t-SNE' if self.layout else 'neighbour graph'} (uns[{self.key!r}])"
+        return self.by or f"scanpy's {'t-SNE' if self.layout else 'neighbour graph'} (uns[{self.key!r}])"
+
+    def within(self, modality: str) -> Record:
+        """A modality's record, under the names that its entries have in the whole."""
+        key, layout = f"{modality}:{self.key}", self.layout and f"{modality}:{self.layout}"
+        return replace(
+            self, key=key, layout=layout, use_rep=f"{modality}:{self.use_rep or 'X_pca'}", modality=modality
+        )
 
 
 def read_records(uns: Mapping[str, Any], variables: int) -> list[Record]:
@@ -40,19 +47,22 @@ def read_records(uns: Mapping[str, Any], variables: int) -> list[Record]:
             continue
         is_tsne = key == "tsne" or "perplexity" in params
         if _single(params.get("method")) == "hexlift":
-            found.append(_record(key, key, params, variables, ours=True))
+            found.append(replace(_record(key, key, params, variables), by=f"hexlift's layout (uns[{key!r}])"))
         elif is_tsne or key == "neighbors" or "connectivities_key" in entry:
             layout = ("X_tsne" if key == "tsne" else key) if is_tsne else None
-            found.append(_record(key, layout, params, variables))
+            record = _record(key, layout, params, variables)
+            found.append(replace(record, counted=not is_tsne or "n_pcs" in params or record.use_rep == "X"))
     return sorted(found, key=lambda record: record.key != "neighbors")
 
 
-def _record(
-    key: str, layout: str | None, params: Mapping[str, Any], variables: int, ours: bool = False
-) -> Record:
-    use_rep, n_pcs = _single(params.get("use_rep")), _single(params.get("n_pcs"))
-    use_rep = use_rep if isinstance(use_rep, str) and use_rep not in ("", "None") else None
-    n_pcs = int(n_pcs) if isinstance(n_pcs, int | float) and 0 <= n_pcs < 1e9 else None
+def pca_layer(uns: Mapping[str, Any]) -> str | None:
+    params = entry.get("params") if isinstance(entry := uns.get("pca"), Mapping) else None
+    return _source(params) if isinstance(params, Mapping) else None
+
+
+def _record(key: str, layout: str | None, params: Mapping[str, Any], variables: int) -> Record:
+    use_rep, n_pcs = _source(params), _single(params.get("n_pcs"))
+    n_pcs = int(n_pcs) if isinstance(n_pcs, int | float) and 0 <= n_pcs < 1e6 else None
     by_scanpy = not {"n_neighbors", "method", "perplexity"}.isdisjoint(params)
     joint = isinstance(params.get("use_rep"), Mapping) or isinstance(params.get("n_pcs"), Mapping)
     if use_rep is None and not joint and (n_pcs == 0 or (by_scanpy and 0 < variables <= _FEW_VARIABLES)):
@@ -66,12 +76,16 @@ def _record(
         key,
         layout,
         use_rep,
-        None if use_rep == "X" else n_pcs or None,
+        None if use_rep == "X" or not n_pcs else tuple(range(n_pcs)),
         metric_name(metric) if isinstance(metric, str) or callable(metric) else "euclidean",
         None if bbknn is None else str(batches or "batch"),
         joint,
-        ours,
     )
+
+
+def _source(params: Mapping[str, Any]) -> str | None:
+    names = (_single(params.get(each)) for each in ("layer", "obsm", "use_rep"))
+    return next((each for each in names if isinstance(each, str) and each not in ("", "None")), None)
 
 
 def _single(value: Any) -> Any:
@@ -86,12 +100,30 @@ def record_of(layout: str, records: list[Record]) -> Record | None:
 
     scanpy does not say which graph a UMAP used, so with several graphs only a shared name tells.
     """
-    if own := next((record for record in records if record.layout == layout), None):
+    # From scanpy 2, a t-SNE is no longer called X_tsne.
+    if own := next(
+        (
+            record
+            for record in records
+            if layout in (record.layout, record.layout and not record.by and record.key)
+        ),
+        None,
+    ):
         return own
-    name, graphs = layout.casefold(), [record for record in records if record.layout is None]
+    modality = next((each.modality for each in records if layout.startswith(f"{each.modality}:")), None)
+    if modality is None and ":" in layout:
+        return None
+    # Seurat's UMAP finds neighbours of its own.
+    graphs = [
+        each for each in records if each.layout is None and not each.by and each.modality == (modality or "")
+    ]
+    name = layout.rpartition(":")[2].casefold()
     if not any(kind in name for kind in ("umap", "draw_graph")):
         return None
-    stems = {record: record.key.casefold().replace("neighbors", "").strip("_.-") for record in graphs}
+    stems = {
+        record: record.key.rpartition(":")[2].casefold().replace("neighbors", "").strip("_.-")
+        for record in graphs
+    }
     if named := [record for record, stem in stems.items() if stem and stem in name.replace("x_", "", 1)]:
         return max(named, key=lambda record: len(stems[record]))
     is_plain = name in ("x_umap", "umap") or name.startswith("x_draw_graph")

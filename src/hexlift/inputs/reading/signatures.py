@@ -16,9 +16,9 @@ SUFFIXES = {
     "NumPy .npy": (".npy",),
     "NumPy .npz": (".npz",),
     "spreadsheet": (".xlsx", ".xlsm", ".xls", ".ods"),
-    "R .rds": (".rds",),
+    "R": (".rds", ".rda", ".rdata"),
     "HDF5": (".h5ad", ".h5mu"),
-    "FCS": (".fcs",),
+    "FCS": (".fcs", ".lmd"),
 }
 COMPRESSED = (".gz", ".bz2", ".xz", ".zst", ".zip")
 _SIGNATURES = {
@@ -28,7 +28,7 @@ _SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": "spreadsheet",
     rb"\x89HDF|MuData \(": "HDF5",  # MuData puts a block of its own first.
     rb"FCS[1-4]\.\d {4}": "FCS",
-    rb"X\n\0\0\0|B\n[\x02\x03]\0|A\n[23]\n\d{5,}\n": "R .rds",
+    rb"RD[XAB][23]\r?\n|X\n\0\0\0|B\n[\x02\x03]\0|A\r?\n[23]\r?\n\d{5,}\r?\n": "R",
     rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON",
 }
 _TORCH = "a PyTorch file, which is a pickle and is never opened; save the tensor with numpy.save(name, tensor.numpy())"
@@ -36,8 +36,7 @@ _REFUSED = {
     rb"\x80\x02\x8a\nl\xfc\x9c": _TORCH,
     rb'(?s).{4}\0{4}\{"': "a safetensors file; save the one tensor with numpy.save",
     rb"\x80[\x02-\x05]": "a pickle, which hexlift never opens; save the matrix as .npy or the table as Parquet",
-    rb"RD[XAB][23]\n": "an R workspace; save the one matrix with saveRDS",
-    rb"\x0b\x0e\x0a[\x0c\xc1\xcd]": "an R file in the qs format; save the one matrix with saveRDS",
+    rb"\x0b\x0e\x0a[\x0c\xc1\xcd]": "an R file in the qs format; save the object with saveRDS",
     rb"MATLAB \d": "a MATLAB file; save the matrix as CSV with writematrix",
     rb"%%MatrixMarket": "a Matrix Market file; give Cell Ranger's whole folder, or read it with scipy.io.mmread",
     rb"SQLite format|.{8}DUCK": "a database; export the table as CSV or Parquet",

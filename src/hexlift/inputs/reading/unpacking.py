@@ -21,10 +21,16 @@ _JUDGED_FROM = 1 << 27  # Unpacked bytes, from which the rest can be projected.
 _MOST_RATIO, _LARGE = 150, 1e9  # Even a table of counts that is nearly all zeros packs less well.
 
 
+def unpacked_head(path: Path, name: str, head: bytes) -> bytes:
+    with path.open("rb") as file:
+        stream = decompressor(file, name, head)
+        return head if stream is None else stream.read(len(head) * 4)
+
+
 def unpacked(path: Path, name: str, head: bytes) -> bytes:
     packed_size = path.stat().st_size
     with path.open("rb") as file:
-        stream = _decompressor(file, name, head)
+        stream = decompressor(file, name, head)
         if stream is None:
             check_memory(name, _TEXT_EXPANSION * packed_size)
             return file.read()
@@ -46,7 +52,7 @@ def unpacked(path: Path, name: str, head: bytes) -> bytes:
     return b"".join(pieces)
 
 
-def _decompressor(file: IO[bytes], name: str, head: bytes) -> Any:
+def decompressor(file: IO[bytes], name: str, head: bytes) -> Any:
     if head.startswith(b"\x1f\x8b"):
         return gzip.open(file)
     if re.match(rb"BZh\d1AY", head):

@@ -1,0 +1,75 @@
+"""Files that R wrote with saveRDS or save. They are only read: nothing in them is run."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed
+from hexlift.inputs.reading.r.bioconductor import from_experiment, is_experiment
+from hexlift.inputs.reading.r.converting import as_frame, as_matrix, is_frame, is_matrix
+from hexlift.inputs.reading.r.parsing import Node, parse
+from hexlift.inputs.reading.r.seurat import from_seurat, is_seurat
+from hexlift.inputs.reading.r.stream import EXPORT, Source
+
+
+def read_r(origin: Path | bytes, name: str, part: str | None) -> Any:
+    """Annotated data, a frame, or a matrix. `part` picks among the objects of a workspace or a list."""
+    top = parse(Source.of(origin, name))
+    held = top.named() if top.kind in ("pairs", "list") and not is_frame(top) else {}
+    if not held and top.kind == "list" and not is_frame(top):
+        held = {str(at): each for at, each in enumerate(top.value, 1)}
+    chosen = _chosen(held, name, part) if held else top
+    if is_seurat(chosen) or is_experiment(chosen):
+        whole = from_seurat(chosen, name) if is_seurat(chosen) else from_experiment(chosen, name)
+        return dataclasses.replace(whole, parts=tuple(held))
+    if top.kind == "pairs" and part is not None and part not in held:
+        raise InputError(f"{name} has no object {part!r}. It has {listed(list(held))}.")
+    return _plain(chosen, name)
+
+
+def _chosen(held: dict[str, Node], name: str, part: str | None) -> Node:
+    if part in held:
+        return held[part]
+    whole = [key for key, each in held.items() if is_seurat(each) or is_experiment(each)]
+    usable = whole or [key for key, each in held.items() if is_frame(each) or is_matrix(each)]
+    if len(usable) > 1:
+        absent = "" if part is None else f" and no {part!r}"
+        raise InputError(
+            f"{name} has the objects {listed(usable, 12)}{absent}. Name one, as in {name}:{usable[0]}."
+        )
+    return held[usable[0] if usable else next(iter(held))]
+
+
+def _plain(node: Node, name: str) -> Any:
+    if is_frame(node):
+        return as_frame(node)
+    if is_matrix(node):
+        matrix = as_matrix(node)
+        if node.kind == "s4":
+            return matrix
+        return (
+            matrix.values
+            if matrix.rows is None and matrix.columns is None
+            else pd.DataFrame(matrix.values, matrix.rows, matrix.columns)
+        )
+    if node.kind in ("integer", "double"):
+        return (
+            node.numbers()
+            if "dim" not in node.attributes
+            else node.numbers().reshape(node["dim"].value, order="F")
+        )
+    if "seurat" in node.classes:
+        raise InputError(
+            f"{name} holds an object of Seurat 2 or earlier. In R, run UpdateSeuratObject and save it again. {EXPORT}"
+        )
+    kind = f"of the class {node.classes[0]}" if node.classes else f"({node.kind})"
+    lead = "a whole Seurat object that lacks its parts" if "Seurat" in node.classes else f"an R object {kind}"
+    raise InputError(
+        f"{name} holds {lead}. hexlift reads Seurat and SingleCellExperiment objects, matrices and data "
+        f"frames. {EXPORT}"
+    )

@@ -1,0 +1,80 @@
+"""A SingleCellExperiment, or an object of a class that extends it, as annotated data. It records no settings."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common.errors import InputError
+from hexlift.inputs.reading.annotated import Annotated, Terms, gene_symbols
+from hexlift.inputs.reading.r.converting import as_frame, entries, is_frame, is_matrix, names_of, shape_of
+from hexlift.inputs.reading.r.expression import Expression, Piece, embedding, note_on_genes
+from hexlift.inputs.reading.r.parsing import Node
+
+_ASSAYS = ("logcounts", "data", "normcounts", "exprs", "X", "counts")  # The most fit to show first.
+
+
+def is_experiment(node: Node) -> bool:
+    return "assays" in node.attributes and is_frame(node["colData"])
+
+
+def from_experiment(node: Node, name: str) -> Annotated:
+    obs = as_frame(node["colData"], with_tables=False)
+    if not len(obs):
+        raise InputError(f"{name} holds an experiment with no cells.")
+    # Before Bioconductor 3.10 they had a slot of their own.
+    held = entries(entries(node["int_colData"]).get("reducedDims", node["reducedDims"]))
+    reductions = {
+        key: embedding(each.attributes.get("sampleFactors", each), obs.index) for key, each in held.items()
+    }
+    assays = _assays(node["assays"])
+    usable = {key: each for key, each in assays.items() if is_matrix(each) and shape_of(each)[1] == len(obs)}
+    key = next((each for each in (*_ASSAYS, *usable) if each in usable), next(iter(assays), ""))
+    genes, about = _features(node, usable.get(key))
+    layers = {
+        title: Expression([Piece(each, np.arange(len(genes)), np.arange(len(obs)))], (len(obs), len(genes)))
+        for title, each in usable.items()
+        if len(genes)
+    }
+    expression, notes = note_on_genes(layers.get(key), f"the assay {key}", bool(assays))
+    return Annotated(
+        obs,
+        genes,
+        expression,
+        {key: each for key, each in reductions.items() if each is not None},
+        layers,
+        symbols=gene_symbols(genes, about, np.asarray),
+        notes=notes,
+        terms=Terms(
+            "the reducedDim {}", "reducedDims", "colData", f"the assay {key}", "the assay {}", is_r=True
+        ),
+    )
+
+
+def _assays(holder: Node) -> dict[str, Node]:
+    """Older objects keep them in an environment."""
+    bound = holder.attributes.get(".xData", holder).named()
+    data = holder.attributes.get("data") or bound.get(".->data") or bound.get("data") or Node()
+    unnamed = data["listData"].value[:1]
+    assays = entries(data) or dict(zip(["1"], unnamed, strict=False))
+    return {key: _without_wrappers(each) for key, each in assays.items()}
+
+
+def _without_wrappers(matrix: Node) -> Node:
+    """A DelayedMatrix with nothing delayed, round a matrix in memory."""
+    return matrix["seed"] if "DelayedMatrix" in matrix.classes and is_matrix(matrix["seed"]) else matrix
+
+
+def _features(node: Node, matrix: Node | None) -> tuple[pd.Index, pd.DataFrame]:
+    if matrix is None:
+        return pd.Index([]), pd.DataFrame()
+    ranges, count = node["rowRanges"], shape_of(matrix)[0]
+    lists = (each["NAMES"].strings() for each in (node, ranges["partitioning"], ranges["ranges"]))
+    names = next((pd.Index(each) for each in lists if len(each) == count), names_of(matrix)[0])
+    tables = (
+        as_frame(each["elementMetadata"], with_tables=False)
+        for each in (ranges, node)
+        if is_frame(each["elementMetadata"])
+    )
+    about = next((each for each in tables if each.shape[1] and len(each) == count), pd.DataFrame())
+    return pd.Index([f"row {at + 1}" for at in range(count)]) if names is None else names, about
