@@ -16,7 +16,7 @@ from hexlift.api.exports import plain, write_table
 from hexlift.api.measures import with_row_names
 from hexlift.api.model import Model
 from hexlift.api.viewing import Viewable
-from hexlift.api.writeback import write_back
+from hexlift.api.writeback import per_cell, write_back
 from hexlift.common.errors import InputError, check_whole
 from hexlift.common.files import PathLike
 from hexlift.diagnose.measures.quality import Quality
@@ -202,14 +202,24 @@ class Comparison(Viewable):
         return table.set_axis(self._dataset.row_names())
 
     def save_rows(self, path: PathLike) -> None:
-        """Write `rows` of every layout as one long table: CSV, or TSV or Parquet by the suffix."""
-        tables = [self.rows(name).assign(layout=name) for name in self.models]
-        table = pd.concat(tables)
-        write_table(table[["layout", *table.columns.drop("layout")]], path, self._dataset.files)
+        """Write `rows` of every layout as one long table: CSV, or TSV or Parquet by the suffix.
+
+        For a whole R object it has one row for each cell instead, as AddMetaData needs.
+        """
+        tables = {name: self.rows(name) for name in self.models}
+        if self._dataset.is_from_r:
+            table = per_cell(tables, "hexlift")
+        else:
+            table = pd.concat([each.assign(layout=name) for name, each in tables.items()])
+            table = table[["layout", *table.columns.drop("layout")]]
+        write_table(table, path, self._dataset.files, for_r=self._dataset.is_from_r)
 
     def save_layout(self, path: PathLike, layout: str | None = None) -> None:
         """Write `coordinates` as a table that hexlift reads back."""
-        write_table(self.coordinates(layout), path, self._dataset.files)
+        table = self.coordinates(layout)
+        if self._dataset.is_from_r:  # Seurat takes the key of a reduction from its columns.
+            table.columns = [f"hexlift_{axis + 1}" for axis in range(table.shape[1])]
+        write_table(table, path, self._dataset.files)
 
     def write_to(self, adata: Any, key: str = "hexlift") -> None:
         """Put per-row results in `adata.obs`, the findings in `adata.uns[key]`, and new layouts in `adata.obsm`."""

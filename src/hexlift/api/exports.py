@@ -18,7 +18,9 @@ _FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]"
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 
 
-def write_table(table: pd.DataFrame, path: PathLike, inputs: Iterable[PathLike]) -> None:
+def write_table(
+    table: pd.DataFrame, path: PathLike, inputs: Iterable[PathLike], *, for_r: bool = False
+) -> None:
     """CSV, or TSV or Parquet by the suffix, with the index as the first column."""
     check_suffix(path, *TABLE_SUFFIXES)
     flat = table.reset_index(allow_duplicates=True)
@@ -26,6 +28,10 @@ def write_table(table: pd.DataFrame, path: PathLike, inputs: Iterable[PathLike])
         if Path(path).suffix.lower() == ".parquet":
             flat.to_parquet(scratch, index=False)
             return
+        if for_r:  # It reads True as text.
+            flat = flat.assign(
+                **{name: np.where(flat[name], "TRUE", "FALSE") for name in flat.select_dtypes(bool)}
+            )
         texts = {
             at: _as_text(flat.iloc[:, at]) for at, kind in enumerate(flat.dtypes) if kind.kind not in "fiub"
         }

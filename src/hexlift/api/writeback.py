@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,25 @@ _MEASURES = (
 )
 
 
+def safe_names(layouts: Iterable[str]) -> dict[str, str]:
+    """A slash would make a group inside a file, and R would rename a column with a colon."""
+    names = list(layouts)
+    unique = distinct([re.sub(r"[^\w.]+", "_", name) for name in names])
+    return dict(zip(names, unique, strict=True))
+
+
+def per_cell(rows: dict[str, pd.DataFrame], key: str) -> pd.DataFrame:
+    """Every layout's measures side by side, as columns for the user's own object."""
+    safe = safe_names(rows)
+    columns = {
+        f"{key}_{safe[name]}_{measure}": table[measure].array
+        for name, table in rows.items()
+        for measure in _MEASURES
+        if measure in table
+    }
+    return pd.DataFrame(columns, next(iter(rows.values())).index)
+
+
 def write_back(
     adata: Any,
     key: str,
@@ -38,22 +57,14 @@ def write_back(
     made: Sequence[str],
 ) -> None:
     places = _places(adata, dataset)
-    # A slash would make a group inside the file.
-    safe = dict(zip(rows, distinct([re.sub(r"[^\w.]+", "_", name) for name in rows]), strict=True))
-    for name, table in rows.items():
-        table = (
-            table.reset_index(drop=True)
-            .astype(dict.fromkeys(table.select_dtypes(bool), float))
-            .reindex(places)
-        )
-        for measure in (each for each in _MEASURES if each in table):
-            adata.obs[f"{key}_{safe[name]}_{measure}"] = (
-                table[measure].array if measure == "scdeed" else table[measure].to_numpy()
-            )
-        if name in made:
-            adata.obsm[f"X_{key}_{safe[name]}"] = table.iloc[
-                :, : overall["table"].loc[name, "dimensions"]
-            ].to_numpy()
+    safe = safe_names(rows)
+    for column, values in per_cell(rows, key).items():
+        values = values.astype(float) if values.dtype == bool else values
+        values = values.reset_index(drop=True).reindex(places)
+        adata.obs[column] = values.array if values.dtype.kind == "O" else values.to_numpy()
+    for name in (each for each in rows if each in made):
+        points = rows[name].iloc[:, : overall["table"].loc[name, "dimensions"]]
+        adata.obsm[f"X_{key}_{safe[name]}"] = points.reset_index(drop=True).reindex(places).to_numpy()
     adata.uns[key] = _storable(overall | {"layouts": {safe[name]: tables for name, tables in faults.items()}})
 
 

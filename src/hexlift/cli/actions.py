@@ -16,7 +16,7 @@ from hexlift.cli.terminal import print_table, print_text, printable, say
 from hexlift.common.errors import InputError, check_whole, require, warn
 from hexlift.common.files import check_output, check_suffix, whole_file
 from hexlift.common.progress import Progress
-from hexlift.common.words import counted
+from hexlift.common.words import counted, shortened
 from hexlift.diagnose.verdict.summary import in_brief, summarize
 from hexlift.diagnose.verdict.table import measures_table, verdicts_table
 from hexlift.inputs.choosing.naming import Named
@@ -65,8 +65,10 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         raise InputError("Two of the outputs have the same name.")
     for name in {"save_rows", "save_layout"} & set(outputs):
         check_suffix(outputs[name], *TABLE_SUFFIXES)
-    if "save_h5ad" in outputs and Path(data).suffix.lower() not in (".h5ad", ".zarr"):
-        raise InputError("--save-h5ad needs AnnData as the input.")
+    if "save_h5ad" in outputs and split_part(data)[0].suffix.lower() not in (".h5ad", ".zarr"):
+        raise InputError(
+            "--save-h5ad needs AnnData as the input. For others, use --save-rows and --save-layout."
+        )
     if images is not None:
         view["images"] = read_file(*split_part(images), None)
     if pairs := options.pop("null_method", None):
@@ -141,13 +143,28 @@ def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any]
         with whole_file(outputs["save_settings"]) as scratch:
             scratch.write_text(as_json({"name": name, **settings}) + "\n")
     if "save_h5ad" in outputs:
-        anndata = require("anndata", purpose="--save-h5ad", extra="anndata")
-        with warnings.catch_warnings(), whole_file(outputs["save_h5ad"]) as scratch:
-            # anndata reports each part of an old file that it moves.
-            warnings.simplefilter("ignore", FutureWarning)
+        _save_h5ad(result, str(split_part(data)[0]), outputs["save_h5ad"])
+
+
+def _save_h5ad(result: Any, data: str, output: str) -> None:
+    anndata = require("anndata", purpose="--save-h5ad", extra="anndata")
+    # What the input holds is written back, though anndata asks for consent to its newer types of column.
+    consent = anndata.settings.override(allow_write_nullable_strings=True)
+    with warnings.catch_warnings(), consent, whole_file(output) as scratch:
+        warnings.simplefilter(
+            "ignore", FutureWarning
+        )  # anndata reports each part of an old file that it moves.
+        try:
             adata = anndata.read_zarr(data) if Path(data).is_dir() else anndata.read_h5ad(data)
             result.write_to(adata)
             adata.write_h5ad(scratch)
+        except (InputError, OSError, MemoryError):
+            raise
+        except Exception as error:  # anndata has its own errors for each part that it cannot read or write.
+            raise InputError(
+                f"--save-h5ad: this version of anndata cannot copy {data} ({shortened(str(error), 200)}). Upgrade it, "
+                "or use --save-rows."
+            ) from error
 
 
 def fit(data: str, layout: str | None, output: str, options: dict[str, Any]) -> None:

@@ -21,7 +21,8 @@ app = typer.Typer(
 )
 
 Data = Annotated[
-    str, typer.Argument(metavar="DATA", help="A table, array or AnnData file with one row per point.")
+    str,
+    typer.Argument(metavar="DATA", help="A table or array with one row per point, AnnData, or an R object."),
 ]
 Layout = Annotated[
     str | None, typer.Argument(metavar="LAYOUT", help="A file, a key of obsm, or columns of DATA.")
@@ -30,7 +31,7 @@ Layouts = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[LAYOUT]...",
-        help="Files, keys of obsm, or columns of DATA like 'UMAP_*'. NAME=LAYOUT names one.",
+        help="Files, reductions, keys of obsm, or columns of DATA like 'UMAP_*'. NAME=LAYOUT names one.",
     ),
 ]
 
@@ -76,6 +77,7 @@ def compare(
 
     \b
     hexlift compare cells.h5ad --color leiden -o report.html
+    hexlift compare seurat.rds -o report.html
     hexlift compare pca.csv umap.csv tsne.csv --metadata meta.csv -o report.html
     hexlift compare cells.h5ad umap --method hexlift --method tsne:perplexity=10,50
     """
