@@ -1,5 +1,6 @@
 """Install hexlift as users do, in empty environments outside the checkout, with no Node. `make install-check`."""
 
+import json
 import os
 import subprocess
 import sys
@@ -11,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 UV = [sys.executable, "-m", "uv"]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 EVERYTHING_ELSE = """
-import anndata, dask.array, hexlift, python_calamine, rdata
+import anndata, dask.array, hexlift, python_calamine
 made = hexlift.datasets.s_curve(300)
 assert hexlift.fit(dask.array.from_array(made.data.to_numpy(), 100), made.coordinates).show().selection == []
 assert hexlift.score(anndata.AnnData(made.data.to_numpy(), obsm={"X_umap": made.coordinates})) > 0.9
@@ -41,7 +42,7 @@ def use(scratch, source, extras):
         timeout=900,
     )
     assert "Warning" not in printed.stderr, printed.stderr
-    assert f"Of {7 if extras else 4} layouts" in printed.stdout
+    assert f"the best of {7 if extras else 4} layouts" in printed.stdout
     (scratch / "hexlift-demo.html").unlink()
     if extras:
         run(programs / "python", "-c", EVERYTHING_ELSE, cwd=scratch, env=bare)
@@ -71,9 +72,26 @@ def lowest(scratch):
     )
 
 
+def newest_python():
+    """The newest on this machine for which every library has a wheel, as newer libraries are published for it."""
+    if named := os.environ.get("HEXLIFT_NEWEST_PYTHON"):
+        return named
+    listed = subprocess.run(
+        [*UV, "python", "list", "--only-installed", "--output-format", "json"],
+        capture_output=True,
+        check=True,
+    )
+    paths = {tuple(each["version_parts"].values()): each["path"] for each in json.loads(listed.stdout)}
+    for version in sorted(paths, reverse=True):
+        wheels = [*UV, "pip", "compile", "-q", "--python", paths[version], "--only-binary", ":all:", "-"]
+        needed = "\n".join([*PROJECT["project"]["dependencies"], "anndata", "scanpy"])
+        if subprocess.run(wheels, input=needed, text=True, capture_output=True, check=False).returncode == 0:
+            return paths[version]
+    return sys.executable
+
+
 def newest(scratch):
-    """HEXLIFT_NEWEST_PYTHON may name a later Python, for which newer libraries are published."""
-    python = os.environ.get("HEXLIFT_NEWEST_PYTHON", sys.executable)
+    python = newest_python()
     tests(
         environment(
             scratch / "env", "--upgrade", f"{ROOT}[all]", *PROJECT["dependency-groups"]["test"], python=python
@@ -82,11 +100,12 @@ def newest(scratch):
 
 
 def tests(programs):
-    names = "numpy scipy numba pandas pyarrow scikit-learn matplotlib anndata zarr dask umap-learn"
+    names = "numpy scipy numba pandas pyarrow scikit-learn matplotlib anndata zarr dask umap-learn scanpy"
     run(
         programs / "python",
         "-c",
-        f"from importlib.metadata import version; print([(n, version(n)) for n in {names.split()}])",
+        "import sys; from importlib.metadata import version; "
+        f"print(sys.version, [(n, version(n)) for n in {names.split()}])",
     )
     run(
         programs / "pytest",
