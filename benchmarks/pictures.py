@@ -40,7 +40,7 @@ def report(cells, path):
     from browser import launch
     from driver import Viewer
 
-    hexlift.compare(cells, "umap", methods="tsne").to_html(path, title="Blood cells")
+    hexlift.compare(cells, "umap", methods="tsne", n_pcs=30).to_html(path, title="Blood cells")
     frames, times = [], []
     with sync_playwright() as playwright:
         page = launch(playwright).new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")

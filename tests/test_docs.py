@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -48,6 +49,8 @@ def users_files(here):
     anndata.AnnData(pcs.to_numpy(), obs, obsm={"X_pca": pcs.to_numpy(), "X_umap": umap}).write_h5ad(
         "cells.h5ad"
     )
+    for name in ("object.rds", "seurat.rds"):
+        shutil.copy(ROOT / "tests" / "written" / "seurat5.rds", name)
     counts = np.rint(np.exp(np.tile(pcs, 3) / 3))
     anndata.AnnData(counts, obs, obsm={"X_umap": umap}).write_h5ad("counts.h5ad")
     for method, table in (("pca", pcs), ("umap", layouts["UMAP"])):

@@ -43,6 +43,7 @@ def _scene(
 ) -> dict[str, Any]:
     study, layouts = findings.study, list(findings.layouts.values())
     dataset, data = study.space.dataset, study.data
+    claims = Task(lambda: [each.claims for each in layouts])
     sides = [
         side.rows
         for each in layouts
@@ -66,6 +67,7 @@ def _scene(
     rows_scene: Callable[[], dict[str, Any]] = partial(space_scene, study, drawn)
     if not data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
         rows_scene = Task(rows_scene).result
+    claims.result()
     types = other_types(findings.best.page.study, dataset.colors) if findings.best.faults else []
     shown, rows = [layout_scene(findings, each, drawn, types) for each in layouts], rows_scene()
     verdicts = partial(label_verdicts, findings.best.page.study)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 import sys
 from collections.abc import Callable
-import operator
 from functools import cached_property
 from typing import Any
 

@@ -88,7 +88,9 @@ def _columns(
         return tuple(range(check_whole("n_pcs", n_pcs, 1, width))), ", as asked"
     counting = next((each for each in records if each.counted and max(each.columns or [0]) < width), None)
     # Older scanpy left the number out, where today's leaves it out only if all were used.
-    silent = next((each for each in records if not each.counted or (each is counting and not each.columns)), None)
+    silent = next(
+        (each for each in records if not each.counted or (each is counting and not each.columns)), None
+    )
     why = f", which {counting.maker} used" if counting and (counting.columns or not has_components) else ""
     if silent and has_components:
         why += f". The record of {silent.maker} leads to this matrix, but the number of columns is unknown"
