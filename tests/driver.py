@@ -9,7 +9,7 @@ from PIL import Image
 LIT = """(root, name) => {
   const {sheet, places} = root.viewer.panels[name], {data, width} = sheet.image, lit = [];
   for (let row = 0; row < places.length / 2; row++) {
-    if (places[2 * row] < 0 || places[2 * row] >= sheet.width) continue;
+    if (Math.min(places[2 * row], places[2 * row + 1], sheet.width - 1 - places[2 * row]) < 0) continue;
     const at = 4 * (Math.floor(places[2 * row + 1] * sheet.ratio) * width + Math.floor(places[2 * row] * sheet.ratio));
     const rgb = [...data.subarray(at, at + 3)];
     if (Math.max(...rgb) - Math.min(...rgb) > 40) lit.push(root.viewer.scene.positions[row]);

@@ -55,6 +55,11 @@ def turned_seats(count):
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
+def test_distances_in_order_but_far_out_of_scale_are_doubted(compared):
+    verdicts = {name: table["verdict"]["distances"] for name, table in compared.readings.items()}
+    assert verdicts == {"honest": "safe", "stretched": "doubtful"}
+
+
 def test_stacked_islands_spoil_mixing():
     target = Y[KIND == "e"]
     layout = each_disc(

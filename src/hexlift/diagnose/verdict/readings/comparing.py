@@ -89,7 +89,8 @@ class _Comparisons(Claim):
         failed = (shown & (actual <= real)) | (large & (drawn < np.sqrt(clear)))
         claimed = weights * (shown | large)
         self.groups, self.drawn, self.actual = groups, drawn, actual
-        self.holds = float(1 - (claimed * failed).sum() / claimed.sum()) if claimed.any() else np.nan
+        self.holds = float(1 - (claimed * failed).sum() / claimed.sum()) if claimed.any() else 1.0
+        self.are_all_alike = not claimed.any()
         with np.errstate(divide="ignore", invalid="ignore"):
             errors = np.where(failed, np.sqrt(claimed) * np.abs(np.log(drawn / actual)), 0)
         worst = np.unravel_index(np.nan_to_num(errors, posinf=1e30).argmax(), errors.shape)
@@ -103,7 +104,8 @@ def _ratios(values: np.ndarray) -> np.ndarray:
 
 
 class DistancesClaim(_Comparisons):
-    def __init__(self, groups: _Groups) -> None:
+    def __init__(self, groups: _Groups, is_out_of_scale: bool) -> None:
+        self.is_out_of_scale = is_out_of_scale
         drawn, actual = (cdist(each, each) for each in (groups.places, groups.centers))
         others = groups.weights * (1 - np.eye(len(drawn)))
         weights = groups.weights[:, None, None] * others[:, :, None] * others[:, None]
@@ -114,10 +116,18 @@ class DistancesClaim(_Comparisons):
             strands=np.stack([groups.places, groups.places[nearest]], axis=1),
         )
 
+    def verdict(self, name: str) -> str:
+        verdict = super().verdict(name)
+        return "doubtful" if verdict == "safe" and self.is_out_of_scale else verdict
+
     def statement(self) -> str:
+        if self.are_all_alike:
+            return f"the {self.groups.noun}s are about equally far apart, as they are in the data"
         return f"nearer {self.groups.noun}s are more alike, in order if not to scale"
 
     def shortfall(self) -> str:
+        if self.holds >= rules.READINGS["distances"][0]:
+            return "they are in the right order, but far out of scale"
         return _only(f"nearer {self.groups.noun}s", "more alike", self.holds)
 
     def exceptions(self, names: Names, findings: list[Finding]) -> list[str]:
@@ -147,6 +157,8 @@ class SizesClaim(_Comparisons):
         )
 
     def statement(self) -> str:
+        if self.are_all_alike:
+            return f"the {self.groups.noun}s are about equally wide, as they are in the data"
         return f"a wider {self.groups.noun} is more varied"
 
     def shortfall(self) -> str:
@@ -170,14 +182,14 @@ def _only(which: str, what: str, share: float) -> str:
 def distances_claim(faults: Faults, seen: Seen) -> Claim:
     if (groups := _groups(faults, seen, 3, or_regions=True)) is None:
         return Untested("there are fewer than three groups")
-    claim = DistancesClaim(groups)
-    alike = f"the {groups.noun}s are about equally far apart, on the page and in the data"
-    return Untested(alike) if np.isnan(claim.holds) else claim
+    gaps = [] if faults.gaps is None else faults.gaps.table.itertuples()
+    least = fewest_read(len(faults.islands.sample.island))
+    # A gap that is drawn so wide is read as a great difference, whatever the order.
+    wide = (gap.drawn >= rules.MISDRAWN**2 * gap.actual and min(gap.rows_a, gap.rows_b) >= least for gap in gaps)
+    return DistancesClaim(groups, any(wide))
 
 
 def sizes_claim(faults: Faults, seen: Seen) -> Claim:
     if (groups := _groups(faults, seen, 2, or_regions=False)) is None:
         return Untested("there are no two islands or labels to compare")
-    claim = SizesClaim(groups)
-    alike = f"the {groups.noun}s are about equally wide, on the page and in the data"
-    return Untested(alike) if np.isnan(claim.holds) else claim
+    return SizesClaim(groups)
