@@ -139,11 +139,11 @@ NOTICEABLE = 1.03  # A part is named as a reason for the order. Ratio of two lay
 UNRELATED = (0.02, 0.75)
 CLEARLY_BETTER = 1.25  # Other data fits the layout better. Ratio of recalls.
 # Fewer components flatter any layout, so they have further to go. Ratio of recalls.
-CLEARLY_BETTER_IF_FEWER = 1.5
+CLEARLY_BETTER_IF_FEWER = 1.35
 BETTER_IF_BLIND = (
     1.15  # That is enough, if the layout takes no notice of the other components. Ratio of recalls.
 )
-# Their weight in where near rows are drawn, over that of the leading ones: the first, times the ratio less the second.
-BLIND = (0.1, 1.1)
+# Their weight in where near rows are drawn, over that of the leading ones: so much, times the ratio beyond that.
+BLIND = 0.12
 LEAST_GAIN = 0.03  # Recall.
 SURE = 4  # Standard errors.

@@ -224,21 +224,23 @@ class OriginSearch:
 
     def origin_of(self, layout: str) -> Origin | None:
         """The candidate that fits the layout clearly better than the data does, if there is one."""
-        return self._far_better(layout) or self._blind_to_the_rest(layout)
+        found = filter(None, (self._far_better(layout), self._blind_to_the_rest(layout)))
+        return max(found, key=lambda each: each.recall, default=None)
+
+    def _is_first_few(self, candidate: Candidate) -> bool:
+        return candidate.steps == {"fewer"} and candidate.names[0] == self.own.names[0]
 
     def _blind_to_the_rest(self, layout: str) -> Origin | None:
         """Fewer components flatter any layout a little. But one that was made from them knows nothing of the rest."""
         own, least = self.own, (rules.BETTER_IF_BLIND - _ROUGHNESS) * self._rough(self.own, layout)
-        leading = [
-            each for each in self.candidates if each.steps == {"fewer"} and each.names[0] == own.names[0]
-        ]
+        leading = list(filter(self._is_first_few, self.candidates))
         for candidate in sorted(leading, key=lambda each: -self._rough(each, layout)):
             if self._rough(candidate, layout) <= least:
                 break
             recall, than = self.recalls(candidate)[layout], self.recalls(own)[layout]
             # What is blind beyond ten columns is blind beyond twenty, and each count adds evidence.
             weights = (self._weight_of_rest(each, layout) for each in leading[leading.index(candidate) :])
-            allowed = rules.BLIND[0] * (recall.mean() / max(than.mean(), 1e-9) - rules.BLIND[1])
+            allowed = rules.BLIND * (recall.mean() / max(than.mean(), 1e-9) - rules.BETTER_IF_BLIND)
             if _gains(recall, than, rules.BETTER_IF_BLIND) and np.mean(list(weights)) < allowed:
                 return (
                     None
@@ -269,7 +271,8 @@ class OriginSearch:
         floors = (np.array([rules.CLEARLY_BETTER, rules.CLEARLY_BETTER_IF_FEWER]) - _ROUGHNESS) * self._rough(
             self.own, layout
         )
-        promising = [each for each in self.candidates if self._rough(each, layout) > floors[int(each.fewer)]]
+        others = [each for each in self.candidates if not self._is_first_few(each)]
+        promising = [each for each in others if self._rough(each, layout) > floors[int(each.fewer)]]
         if not promising or self._is_linear(layout):
             return None
         promising.sort(key=lambda each: -self._rough(each, layout))
