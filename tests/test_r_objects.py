@@ -3,6 +3,7 @@
 import gzip
 import lzma
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -73,6 +74,19 @@ def test_an_experiment_in_a_workspace(vectors):
     assert hexlift.score(f"{EXPERIMENT}:pca", f"{EXPERIMENT}:layout") == result.table["score"].item()
     with pytest.raises(hexlift.InputError, match=r"no part 'sec'. It has sce, pca and layout"):
         hexlift.compare(f"{EXPERIMENT}:sec")
+
+
+def test_a_pca_that_was_run_again_and_a_umap_that_the_log_lacks():
+    for layout, says in (("umap", "made from an earlier pca"), ("umap.old", "unknown.*no entry")):
+        with pytest.warns(hexlift.HexliftWarning) as caught:
+            hexlift.score(WRITTEN / "seurat5_again.rds", layout)
+        assert re.search(says, str(caught[0].message))
+
+
+def test_renamed_cells_keep_their_places():
+    found = read_file(WRITTEN / "ascii_version2.rda", "few", None)
+    assert found.obs.index[0] == "cell030"
+    np.testing.assert_allclose(found.obsm["PCA"], exported("sce").iloc[:30, :6])
 
 
 def test_the_text_encoding_of_version_2():

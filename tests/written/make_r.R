@@ -16,6 +16,10 @@ seurat <- function() {
   object <- FindNeighbors(object, dims = 1:8) |> FindClusters(verbose = FALSE)
   object <- RunUMAP(object, dims = 1:3)
   object <- RunUMAP(object, dims = c(1, 2, 4:6)) |> RunTSNE(dims = 1:4, perplexity = 20)
+  small <- DietSeurat(object, features = paste0("G", 1:30), dimreducs = c("pca", "umap"))
+  small[["umap.old"]] <- CreateDimReducObject(unname(Embeddings(small, "umap")) |> `rownames<-`(colnames(small)), key = "old_", assay = "RNA")
+  small <- RunPCA(ScaleData(small, features = rownames(small)), features = rownames(small), npcs = 8, verbose = FALSE)
+  saveRDS(list(samples = list(again = small), m = diag(3)), "seurat5_again.rds", compress = "xz")
   Idents(object) <- paste("kind", object$type)
   # What users keep beside their results, none of which may be run or get in the way.
   Misc(object, "extras") <- list(
@@ -43,6 +47,7 @@ bioconductor <- function() {
   layout <- as.matrix(reducedDim(sce, "UMAP"))
   save(sce, pca, layout, file = "sce.RData", compress = "bzip2")
   few <- sce[1:5, 1:30]
+  colnames(few) <- rev(colnames(few))
   frame <- data.frame(round(pca[1:30, 1:3], 4), type = type[1:30], note = iconv("é \n\\", "UTF-8", "latin1"), n = c(1:29, NA))
   save(few, frame, file = "ascii_version2.rda", ascii = TRUE, version = 2, compress = TRUE)
   write.csv(cbind(pca, layout, G1 = logged[1, ]), "sce.csv")

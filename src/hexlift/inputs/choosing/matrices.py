@@ -233,8 +233,18 @@ def warn_of_records(
         if record is None:
             if graph and graph.balanced_over and "umap" in layout.casefold():
                 _warn_of_batches(graph, layout, choice)
+            elif held.unrecorded and "umap" in layout.casefold() and not rep_given:
+                warn(
+                    f"What {layout} was made from is unknown, and it is judged against {choice.where}. "
+                    f"{held.unrecorded} Give use_rep=, n_pcs= and metric= (--use-rep, --n-pcs, --metric)."
+                )
             continue
         source = recorded_source(held, record)
+        if record.is_outdated and source == choice.key:
+            warn(
+                f"{layout} was made from an earlier {source}, which has since been made again. It is judged against "
+                "the new one, to its cost. Make the layout again, as after a subset."
+            )
         if record.balanced_over:
             _warn_of_batches(record, layout, choice)
         if record.joint and not rep_given:
@@ -243,8 +253,11 @@ def warn_of_records(
                 "alone. Name a joint representation, if there is one, with use_rep= (--use-rep)."
             )
         elif source is None and not record.joint and not rep_given:
+            lost = (
+                "hexlift cannot rebuild" if record.by and not record.counted else "the file no longer holds"
+            )
             warn(
-                f"{layout} was made from {record.use_rep or 'X_pca'}, which the file no longer holds, so it is judged "
+                f"{layout} was made from {record.use_rep or 'X_pca'}, which {lost}, so it is judged "
                 f"against {choice.where}. Put that matrix back, or name another with use_rep= (--use-rep)."
             )
         elif source != choice.key and source is not None and not rep_given:

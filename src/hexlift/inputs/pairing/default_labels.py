@@ -43,7 +43,14 @@ _SAMPLED_ROWS, _SAMPLED_VALUES = 2000, 1 << 22
 _SHARED = 0.4  # Like rows share a type this far beyond chance. Cohen's kappa.
 
 
-def default_labels(colors: pd.DataFrame, rows: Rows) -> str | None:
+def default_labels(colors: pd.DataFrame, rows: Rows, marked: str | None) -> str | None:
+    """The column that the object `marked` comes first, unless it is still the batch that Seurat starts with."""
+    if marked not in colors:
+        return _likeliest(colors, rows)
+    return (_likeliest(colors, rows) if marked == "orig.ident" else None) or marked
+
+
+def _likeliest(colors: pd.DataFrame, rows: Rows) -> str | None:
     """A column's name may vouch for it. Any other must show in the data that like rows share its labels."""
     columns = {str(name): colors[name] for name in colors if _may_be_types(str(name), colors)}
     hinted = [name for word in _HINTS for name in columns if re.search(word, name, re.IGNORECASE)]

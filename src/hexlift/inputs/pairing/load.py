@@ -120,7 +120,7 @@ def load(
         {name: c for name, c in colors.items() if name == color_name or is_worth_offering(c)}
     )
     marked = sources.annotated.labels if sources.annotated else None
-    if color_name is None and (color_name := marked if marked in frame else default_labels(frame, rows)):
+    if color_name is None and (color_name := default_labels(frame, rows, marked)):
         sources.notes.append(
             f"Groups are named by {color_name}."
             if gene

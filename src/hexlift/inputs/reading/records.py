@@ -25,6 +25,7 @@ class Record:
     counted: bool = True  # Whether it says which columns were used. scanpy's t-SNE does not.
     by: str | None = None  # Where it is not scanpy.
     modality: str = ""
+    is_outdated: bool = False  # Its matrix was made again afterwards.
 
     @property
     def maker(self) -> str:

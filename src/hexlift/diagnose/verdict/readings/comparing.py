@@ -185,7 +185,9 @@ def distances_claim(faults: Faults, seen: Seen) -> Claim:
     gaps = [] if faults.gaps is None else faults.gaps.table.itertuples()
     least = fewest_read(len(faults.islands.sample.island))
     # A gap that is drawn so wide is read as a great difference, whatever the order.
-    wide = (gap.drawn >= rules.MISDRAWN**2 * gap.actual and min(gap.rows_a, gap.rows_b) >= least for gap in gaps)
+    wide = (
+        gap.drawn >= rules.MISDRAWN**2 * gap.actual and min(gap.rows_a, gap.rows_b) >= least for gap in gaps
+    )
     return DistancesClaim(groups, any(wide))
 
 

@@ -20,9 +20,7 @@ from hexlift.inputs.reading.r.stream import EXPORT, Source
 def read_r(origin: Path | bytes, name: str, part: str | None) -> Any:
     """Annotated data, a frame, or a matrix. `part` picks among the objects of a workspace or a list."""
     top = parse(Source.of(origin, name))
-    held = top.named() if top.kind in ("pairs", "list") and not is_frame(top) else {}
-    if not held and top.kind == "list" and not is_frame(top):
-        held = {str(at): each for at, each in enumerate(top.value, 1)}
+    held = _objects(top)
     chosen = _chosen(held, name, part) if held else top
     if is_seurat(chosen) or is_experiment(chosen):
         whole = from_seurat(chosen, name) if is_seurat(chosen) else from_experiment(chosen, name)
@@ -30,6 +28,19 @@ def read_r(origin: Path | bytes, name: str, part: str | None) -> Any:
     if top.kind == "pairs" and part is not None and part not in held:
         raise InputError(f"{name} has no object {part!r}. It has {listed(list(held))}.")
     return _plain(chosen, name)
+
+
+def _objects(node: Node) -> dict[str, Node]:
+    """Those of a workspace or a list, and the whole objects in a list within it, as `samples$liver`."""
+    if node.kind not in ("pairs", "list") or is_frame(node):
+        return {}
+    held = node.named() or {str(at): each for at, each in enumerate(node.value, 1)}
+    return held | {
+        f"{key}${own}": each
+        for key, inner in held.items()
+        for own, each in _objects(inner).items()
+        if is_seurat(each) or is_experiment(each)
+    }
 
 
 def _chosen(held: dict[str, Node], name: str, part: str | None) -> Node:

@@ -24,8 +24,10 @@ def from_experiment(node: Node, name: str) -> Annotated:
         raise InputError(f"{name} holds an experiment with no cells.")
     # Before Bioconductor 3.10 they had a slot of their own.
     held = entries(entries(node["int_colData"]).get("reducedDims", node["reducedDims"]))
+    # Bioconductor goes by position, and leaves their row names as they were when the cells are renamed.
     reductions = {
-        key: embedding(each.attributes.get("sampleFactors", each), obs.index) for key, each in held.items()
+        key: embedding(each.attributes.get("sampleFactors", each), obs.index, by_name=False)
+        for key, each in held.items()
     }
     assays = _assays(node["assays"])
     usable = {key: each for key, each in assays.items() if is_matrix(each) and shape_of(each)[1] == len(obs)}
@@ -37,6 +39,10 @@ def from_experiment(node: Node, name: str) -> Annotated:
         if len(genes)
     }
     expression, notes = note_on_genes(layers.get(key), f"the assay {key}", bool(assays))
+    if expression and "logcounts" in assays and key != "logcounts":
+        notes.append(
+            f"The genes come from the assay {key}, as logcounts is kept elsewhere or only worked out on use."
+        )
     return Annotated(
         obs,
         genes,

@@ -88,7 +88,7 @@ class Expression(Unread):
         return sp.csr_array((own.data, genes[own.indices], own.indptr), shape=(own.shape[0], self.shape[1]))
 
 
-def embedding(node: Node, cells: pd.Index) -> np.ndarray | None:
+def embedding(node: Node, cells: pd.Index, *, by_name: bool) -> np.ndarray | None:
     """A row for each cell, which is NaN for one that the reduction lacks. None if it is no table of numbers."""
     if is_frame(node):
         frame = as_frame(node)
@@ -99,7 +99,8 @@ def embedding(node: Node, cells: pd.Index) -> np.ndarray | None:
     matrix = as_matrix(node)
     values, names = matrix.values.toarray() if sp.issparse(matrix.values) else matrix.values, matrix.rows
     if (
-        names is not None
+        by_name
+        and names is not None
         and not names.equals(cells)
         and names.is_unique
         and (at := names.get_indexer(cells)).max() >= 0

@@ -17,6 +17,10 @@ from hexlift.inputs.reading.r.parsing import Node
 from hexlift.inputs.reading.records import Record
 
 _LAYOUT_COMMANDS = {"RunUMAP": "umap", "RunTSNE": "tsne"}  # With the name that each gives its result.
+_UNRECORDED = (
+    "Seurat's log has no entry for it, and keeps only the last RunUMAP of each reduction. RunUMAP measures cosine "
+    "distance by default."
+)
 
 
 def is_seurat(node: Node) -> bool:
@@ -30,7 +34,8 @@ def from_seurat(node: Node, name: str) -> Annotated:
         raise InputError(f"{name} holds a Seurat object with no cells.")
     obs, labels = _with_identities(obs.set_axis(cells), node["active.ident"])
     reductions = {
-        key: embedding(each["cell.embeddings"], cells) for key, each in node["reductions"].named().items()
+        key: embedding(each["cell.embeddings"], cells, by_name=True)
+        for key, each in node["reductions"].named().items()
     }
     assay, layer, genes, found = _genes(node, cells)
     expression, notes = note_on_genes(found, f"the assay {assay}", bool(assay))
@@ -41,6 +46,7 @@ def from_seurat(node: Node, name: str) -> Annotated:
         {key: each for key, each in reductions.items() if each is not None},
         records=_records(node["commands"], assay if layer == "data" else "", genes),
         labels=labels,
+        unrecorded=_UNRECORDED,
         notes=notes,
         terms=Terms(
             "the reduction {}", "the reductions", "meta.data", f"the {layer} of the assay {assay}", is_r=True
@@ -61,9 +67,7 @@ def _with_identities(obs: pd.DataFrame, identities: Node) -> tuple[pd.DataFrame,
         for key, column in obs.items()
         if column.dtype.kind == "O" and str(column.iloc[0]) == text[0] and (column.astype(str) == text).all()
     ]
-    if "orig.ident" in same:  # Nobody has set them yet.
-        return obs, None
-    key = "seurat_clusters" if "seurat_clusters" in same else next(iter(same), "active.ident")
+    key = next((each for each in ("seurat_clusters", "orig.ident", *same) if each in same), "active.ident")
     return (obs if same else obs.assign(**{key: values.array})), key
 
 
@@ -117,29 +121,39 @@ def _records(commands: Node, assay: str, genes: pd.Index) -> list[Record]:
     """The latest first, as a later command replaces the result of an earlier one."""
     logged = list(commands.named().items())[::-1]
     logged.sort(key=lambda pair: -float(np.nan_to_num(pair[1]["time.stamp"].numbers()).sum()))
-    graphs: dict[str, Record] = {}
-    for key, command in (pair for pair in logged if pair[0].startswith("FindNeighbors")):
+    graphs: dict[str, tuple[int, Record]] = {}  # Each with its place in that order.
+    made: dict[str, int] = {}
+    for age, (key, command) in enumerate(logged):
         settings = _settings(command)
-        record = _record(key, None, settings, settings.get("annoy.metric"), assay, genes)
-        for graph in settings.get("graph.name", [key]):
-            graphs.setdefault(graph, record)
+        for reduction in settings.get("reduction.name", []):
+            made.setdefault(reduction, age)
+        if key.startswith("FindNeighbors"):
+            metric = ["cosine"] if settings.get("l2.norm") == [1] else settings.get("annoy.metric")
+            for graph in settings.get("graph.name", [key]):
+                graphs.setdefault(graph, (age, _record(key, None, settings, metric, assay, genes)))
     layouts: dict[str, Record] = {}
-    for key, command in logged:
+    for age, (key, command) in enumerate(logged):
         if default := _LAYOUT_COMMANDS.get(key.partition(".")[0]):
             settings = _settings(command)
             layout = settings.get("reduction.name", [default])[0]
             record = _record(key, layout, settings, settings.get("metric"), assay, genes)
             if graph := next(iter(settings.get("nn.name") or settings.get("graph") or ()), None):
-                unknown = replace(
-                    record, use_rep=f"the graph {graph}", joint="weighted" in graph or graph[:1] == "w"
-                )
-                record = replace(graphs.get(graph, unknown), key=key, layout=layout, by=record.by)
-                record = record if graph in graphs else replace(record, metric=None, columns=None)
-            layouts.setdefault(layout, record)
+                if graph in graphs and graphs[graph][0] > age:
+                    age, record = (
+                        graphs[graph][0],
+                        replace(graphs[graph][1], key=key, layout=layout, by=record.by),
+                    )
+                else:
+                    is_joint = graph not in graphs and graph.startswith("w")  # weighted.nn, wknn and wsnn.
+                    what = f"an earlier graph {graph}" if graph in graphs else f"the graph {graph}"
+                    record = Record(
+                        key, layout, what, None, None, joint=is_joint, counted=False, by=record.by
+                    )
+            layouts.setdefault(layout, replace(record, is_outdated=made.get(str(record.use_rep), age) < age))
     # Where they disagree, the UMAP is the more often shown.
     return [
         *sorted(layouts.values(), key=lambda each: "UMAP" not in each.key),
-        *dict.fromkeys(graphs.values()),
+        *dict.fromkeys(record for _, record in graphs.values()),
     ]
 
 
@@ -170,5 +184,6 @@ def _record(
             settings["assay"] == [assay] and settings.get("slot", ["data"]) == ["data"] and at.min() >= 0
         )
         source, columns = ("X", at.tolist()) if is_held else ("some features of an assay", [])
-    by, distance = f"Seurat's {key.partition('.')[0]}", metric_name(metric[0]) if metric else "euclidean"
+    by = f"Seurat's {key.partition('.')[0]}{f' of {layout}' if layout else ''}"
+    distance = metric_name(metric[0]) if metric else "euclidean"
     return Record(key, layout, source, tuple(columns) or None, distance, counted=bool(columns), by=by)
