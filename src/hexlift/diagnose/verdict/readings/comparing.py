@@ -104,12 +104,16 @@ def _ratios(values: np.ndarray) -> np.ndarray:
 
 
 class DistancesClaim(_Comparisons):
-    def __init__(self, groups: _Groups, is_out_of_scale: bool) -> None:
-        self.is_out_of_scale = is_out_of_scale
+    def __init__(self, groups: _Groups) -> None:
         drawn, actual = (cdist(each, each) for each in (groups.places, groups.centers))
         others = groups.weights * (1 - np.eye(len(drawn)))
         weights = groups.weights[:, None, None] * others[:, :, None] * others[:, None]
         super().__init__(groups, _ratios(drawn), _ratios(actual), weights, rules.NEARER, 1.0)
+        # So great a difference on the page is read as a great one, whatever the order.
+        overdrawn = (self.drawn >= rules.NEARER) & (self.drawn >= rules.MISDRAWN**2 * self.actual)
+        self.is_out_of_scale = bool(
+            2 * weights[overdrawn].sum() > (1 - rules.READINGS["distances"][0]) * weights.sum()
+        )
         nearest = np.where(others > 0, actual, np.inf).argmin(axis=1)
         self.evidence = Evidence(
             f"A line joins each {groups.noun} to the one that is nearest to it in the data.",
@@ -182,13 +186,7 @@ def _only(which: str, what: str, share: float) -> str:
 def distances_claim(faults: Faults, seen: Seen) -> Claim:
     if (groups := _groups(faults, seen, 3, or_regions=True)) is None:
         return Untested("there are fewer than three groups")
-    gaps = [] if faults.gaps is None else faults.gaps.table.itertuples()
-    least = fewest_read(len(faults.islands.sample.island))
-    # A gap that is drawn so wide is read as a great difference, whatever the order.
-    wide = (
-        gap.drawn >= rules.MISDRAWN**2 * gap.actual and min(gap.rows_a, gap.rows_b) >= least for gap in gaps
-    )
-    return DistancesClaim(groups, any(wide))
+    return DistancesClaim(groups)
 
 
 def sizes_claim(faults: Faults, seen: Seen) -> Claim:
