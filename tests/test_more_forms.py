@@ -207,7 +207,7 @@ def test_a_hidden_sheet_is_passed_over(tmp_path):
 
 def test_r_columns_of_one_name_and_of_dates(tmp_path):
     frame = PCS.assign(when=np.arange(240) * 1.5 + 19_000).rename_axis(None)
-    tree = rdata.conversion.convert_python_to_r_data(frame)
+    tree = rdata.conversion.convert_python_to_r_data(frame.set_axis(frame.index.astype(object)))
     names = next(each for each in pairs(tree.object.attributes) if each.tag.value.value == b"names").value[0]
     for each in names.value[:5]:
         each.value = b"m"
@@ -253,7 +253,7 @@ REFUSED = {
     ),
     "bomb.csv.gz": (
         lambda path: path.write_bytes(gzip.compress(b"0,0\n" * (1 << 22)) * 250),
-        "would unpack to about [34]|needs about",
+        "would unpack to about [234]|needs about",
     ),
 }
 

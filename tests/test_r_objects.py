@@ -105,7 +105,7 @@ def test_frames_that_rdata_writes(form, compression, tmp_path):
             "x": np.append(rng.normal(size=28), [np.nan, -np.inf]),
             "kind": pd.Categorical(rng.choice(list("añ中"), 30)),
         },
-        [f"row {i}" for i in range(30)],
+        pd.Index([f"row {i}" for i in range(30)], dtype=object),
     )
     rdata.write_rds(tmp_path / "frame.rds", frame, file_format=form, compression=compression)
     found = read_file(tmp_path / "frame.rds", None, None)

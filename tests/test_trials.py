@@ -21,6 +21,9 @@ from hexlift.engine.search import nearest_rows
 @pytest.fixture(scope="module")
 def types():
     cells = realistic.types(1200, 0, kinds=7)
+    cells.data[:] = cells.data.round(
+        4
+    )  # Their last digits depend on BLAS's threads, and t-SNE on those digits.
     return cells, hexlift.embed(cells.data, "tsne")
 
 
