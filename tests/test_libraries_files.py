@@ -3,6 +3,7 @@
 import gzip
 import re
 import shutil
+from importlib.metadata import version
 from pathlib import Path
 
 import anndata
@@ -59,6 +60,9 @@ def test_a_modalitys_records():
 @pytest.mark.parametrize("file", ["layer.h5ad", "tsne.h5ad"])
 def test_save_h5ad_keeps_the_newest_types_of_column(file, here):
     done = command("compare", WRITTEN / file, "--save-h5ad", "out.h5ad")
+    if file == "tsne.h5ad" and version("anndata").startswith("0.11."):  # It cannot read a setting of None.
+        assert done.returncode == 2 and "Upgrade it" in done.stderr and not Path("out.h5ad").exists()
+        return
     assert done.returncode == 0, done.stderr
     before, after = read(WRITTEN / file).obs, read("out.h5ad").obs
     assert (
