@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from hexlift.engine.matrix import dense
 from hexlift.inputs.reading.r.parsing import Node
 from hexlift.inputs.reading.r.stream import NA_INTEGER
 from hexlift.inputs.reading.sheet import Matrix
@@ -44,7 +45,7 @@ def as_frame(node: Node, *, with_tables: bool = True) -> pd.DataFrame:
     index, own, columns = row_names(node), node.attributes.get("listData", node), []
     for title, each in zip(own["names"].strings(), own.value, strict=False):
         if is_frame(each) or is_matrix(each):
-            inner = as_frame(each) if is_frame(each) else pd.DataFrame(_dense(as_matrix(each).values))
+            inner = as_frame(each) if is_frame(each) else pd.DataFrame(dense(as_matrix(each).values))
             width = inner.shape[1]
             names = [title] if width == 1 else [f"{title}.{j + 1}" for j in range(width * with_tables)]
             columns += [pd.Series(inner.iloc[:, j].array, name=name) for j, name in enumerate(names)]
@@ -52,10 +53,6 @@ def as_frame(node: Node, *, with_tables: bool = True) -> pd.DataFrame:
             columns.append(column.rename(title))
     columns = [each for each in columns if len(each) == len(index)]
     return pd.concat(columns, axis=1).set_axis(index) if columns else pd.DataFrame(index=index)
-
-
-def _dense(values: Any) -> np.ndarray:
-    return values.toarray() if sp.issparse(values) else values
 
 
 def as_column(node: Node) -> pd.Series | None:

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from hexlift.common.errors import InputError
 from hexlift.common.limits import machine_memory
+from hexlift.engine.matrix import dense
 from hexlift.inputs.reading.annotated import Unread
 from hexlift.inputs.reading.r.converting import (
     as_frame,
@@ -40,32 +41,27 @@ class Expression(Unread):
     shape: tuple[int, int]
 
     @property
-    def _passed(self) -> list[tuple[str, Passed]]:
-        vectors = [pair for piece in self.pieces for pair in vectors_of(piece.matrix).items()]
-        found = [(slot, each.value) for slot, each in vectors if isinstance(each.value, Passed)]
-        return sorted(found, key=lambda pair: pair[1].position)
+    def _passed(self) -> list[Passed]:
+        vectors = [each.value for piece in self.pieces for each in vectors_of(piece.matrix).values()]
+        return sorted((each for each in vectors if isinstance(each, Passed)), key=lambda each: each.position)
 
     @property
     def is_too_large(self) -> bool:
         """Joining pieces takes a copy."""
-        return (
-            4 * sum(len(each) for _, each in self._passed) * min(2, len(self.pieces)) > machine_memory() / 2
-        )
+        return 4 * sum(len(each) for each in self._passed) * min(2, len(self.pieces)) > machine_memory() / 2
 
     @property
     def has_changed(self) -> bool:
-        return any(each.source.has_changed for _, each in self._passed)
+        return any(each.source.has_changed for each in self._passed)
 
     def read(self) -> Any:
         fetched = {}
         if passed := self._passed:
-            source = passed[0][1].source
+            source = passed[0].source
             if self.has_changed:
                 raise InputError(f"{source.name} has changed or moved since it was opened.")
             with source.opened(f"Reading the genes of {source.name}") as stream:
-                fetched = {
-                    each: each.read(stream, "f4" if each.stored == "f8" else None) for _, each in passed
-                }
+                fetched = {each: each.read(stream, "f4" if each.stored == "f8" else None) for each in passed}
         matrices = []
         for piece in self.pieces:
             own = vectors_of(piece.matrix).items()
@@ -97,7 +93,7 @@ def embedding(node: Node, cells: pd.Index, *, by_name: bool) -> np.ndarray | Non
     if not is_matrix(node):
         return None
     matrix = as_matrix(node)
-    values, names = matrix.values.toarray() if sp.issparse(matrix.values) else matrix.values, matrix.rows
+    values, names = dense(matrix.values), matrix.rows
     if (
         by_name
         and names is not None
