@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -234,12 +234,13 @@ class OriginSearch:
         """Fewer components flatter any layout a little. But one that was made from them knows nothing of the rest."""
         own, least = self.own, (rules.BETTER_IF_BLIND - _ROUGHNESS) * self._rough(self.own, layout)
         leading = list(filter(self._is_first_few, self.candidates))
+        weight_of_rest = cache(lambda candidate: self._weight_of_rest(candidate, layout))
         for candidate in sorted(leading, key=lambda each: -self._rough(each, layout)):
             if self._rough(candidate, layout) <= least:
                 break
             recall, than = self.recalls(candidate)[layout], self.recalls(own)[layout]
             # What is blind beyond ten columns is blind beyond twenty, and each count adds evidence.
-            weights = (self._weight_of_rest(each, layout) for each in leading[leading.index(candidate) :])
+            weights = map(weight_of_rest, leading[leading.index(candidate) :])
             allowed = rules.BLIND * (recall.mean() / max(than.mean(), 1e-9) - rules.BETTER_IF_BLIND)
             if _gains(recall, than, rules.BETTER_IF_BLIND) and np.mean(list(weights)) < allowed:
                 return (
