@@ -41,13 +41,10 @@ class Names:
             counts[code] / self._sizes[code],
         )
 
-    def label_of(self, members: np.ndarray) -> str:
-        """Empty unless one label is nearly all of them."""
-        found = self._commonest(members)
-        return found[0] if found and found[1] >= rules.MAIN_SHARE else ""
-
     def label_of_island(self, island: int) -> str:
-        return self.label_of(np.flatnonzero(self.island == island))
+        """Empty unless one label is nearly all of it."""
+        found = self._commonest(np.flatnonzero(self.island == island))
+        return found[0] if found and found[1] >= rules.MAIN_SHARE else ""
 
     def of_rows(self, members: np.ndarray, noun: str = "patch") -> str:
         """Empty where there is nothing to name them by."""
