@@ -263,3 +263,19 @@ def test_the_readings_lead_every_output(here):
     result.write_to(adata)
     adata.write_h5ad("cells.h5ad")
     assert anndata.read_h5ad("cells.h5ad").uns["hexlift"]["readings"]["sentence"].tolist() == sentences
+
+
+class Losing:
+    """The true picture, with no position for the first disc."""
+
+    def fit_transform(self, data):
+        _, layout, kind = discs()
+        return np.where((kind == "a")[:, None], np.nan, layout)
+
+
+def test_documents_stay_with_their_rows_when_a_method_loses_some():
+    with pytest.warns(hexlift.HexliftWarning, match="Left 200 rows out"):
+        result = hexlift.compare(X, methods=Losing(), text=documents(KIND)["body"].tolist(), jobs=1)
+    names, island = result.islands[result.best]["name"], result.rows()["island"]
+    assert "passcode" in names[island[np.flatnonzero(KIND == "b")[0]]]
+    assert not names.str.contains("refund").any()

@@ -93,6 +93,7 @@ class Dataset:
             genes=self.genes and replace(self.genes, rows=self.genes.rows.select(keep)),
             gene_source=self.gene_source and self.gene_source.restricted(keep),
             alternatives=None,
+            text=None if self.text is None else self.text.iloc[keep].reset_index(drop=True),
             positions=keep if self.positions is None else self.positions[keep],
             ids=None if self.ids is None else self.ids[keep],
             colors=self.colors.iloc[keep].reset_index(drop=True) if len(self.colors) else self.colors,
