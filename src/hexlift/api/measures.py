@@ -18,7 +18,6 @@ from hexlift.diagnose.faults.gaps import GAP_COLUMNS
 from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.overlaps import OVERLAP_COLUMNS
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.faults.tears import TEAR_COLUMNS
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.neighbours import check_k
@@ -32,6 +31,7 @@ from hexlift.layouts.recipe import make_recipe, parse_grid
 from hexlift.layouts.run import run_recipe, whole_data
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
+from hexlift.record.tables import table_of
 
 
 @public

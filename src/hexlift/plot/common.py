@@ -15,10 +15,10 @@ from matplotlib.lines import Line2D
 
 from hexlift.common import palette
 from hexlift.common.errors import InputError
-from hexlift.diagnose.drawing.genes import expression_of
-from hexlift.diagnose.drawing.sample import rows_to_draw
 from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.model.fit import Fit
+from hexlift.views.genes import expression_of
+from hexlift.views.sample import rows_to_draw
 
 INK = "#1d242c"
 _MOST_POINTS = 100_000

@@ -10,7 +10,6 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from hexlift.common.errors import InputError
-from hexlift.diagnose.drawing.sample import residual_rows
 from hexlift.diagnose.verdict.finding import Finding, marked
 from hexlift.diagnose.verdict.judging import Judged
 from hexlift.engine.binning.lattice import Lattice
@@ -33,6 +32,7 @@ from hexlift.plot.common import (
 )
 from hexlift.plot.journal import journal_figure
 from hexlift.plot.marks import Annotations
+from hexlift.views.sample import residual_rows
 
 _MOST_FINDINGS = 6
 

@@ -14,13 +14,13 @@ from matplotlib.patches import Circle
 
 from hexlift.common.errors import InputError, check_choice, check_seed, check_whole
 from hexlift.common.files import PathLike, check_output, check_suffix, whole_file
-from hexlift.diagnose.drawing.views import known_wireframe, residual_view, tour_space, widest_view
 from hexlift.diagnose.study import Study
 from hexlift.engine.search import fitted_centers
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.fit import Fit
 from hexlift.plot.common import INK, drawn_rows, fit_of, lines, literal, name_of, picture, scatter, titled
 from hexlift.plot.maps import draw_layout
+from hexlift.views.touring import known_wireframe, residual_view, tour_space, widest_view
 
 _RADIANS_PER_FRAME = 0.035
 _FRAME_MILLISECONDS = 50

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.drawing.genes import above_least, chosen_genes, expression_of
-from hexlift.diagnose.drawing.views import leading_components
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import dense
 from hexlift.engine.matrix.components import project
 from hexlift.engine.search import nearest_rows
 from hexlift.viewer.layout_scene import Drawn
 from hexlift.viewer.packing import stepped
+from hexlift.views.genes import above_least, chosen_genes, expression_of
+from hexlift.views.touring import leading_components
 
 _MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
 # Up to so many values: the steps in the tour's radius, and in the distance to a near neighbour.

@@ -10,8 +10,6 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common.words import distinct
-from hexlift.diagnose.drawing.sample import DrawnRows, residual_rows
-from hexlift.diagnose.drawing.views import TourSpace, residual_view
 from hexlift.diagnose.faults.misplaced import likest_landmarks
 from hexlift.diagnose.measures.sweep import other_meshes
 from hexlift.diagnose.study import Study
@@ -30,6 +28,8 @@ from hexlift.model.surface import Surface
 from hexlift.viewer.packing import ascending_pairs, rounded, stepped
 from hexlift.viewer.reading_scene import reading_scene
 from hexlift.viewer.verdicts import island_verdicts
+from hexlift.views.sample import DrawnRows, residual_rows
+from hexlift.views.touring import TourSpace, residual_view
 
 _BARS = 40
 _FEW, _FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digits each gets.

@@ -13,8 +13,6 @@ import pandas as pd
 from hexlift._version import __version__
 from hexlift.common import palette
 from hexlift.common.errors import InputError
-from hexlift.diagnose.drawing.sample import DrawnRows, residuals_at_hand, rows_to_draw
-from hexlift.diagnose.drawing.views import known_wireframe, tour_space, widest_view
 from hexlift.diagnose.verdict.judging import Verdict
 from hexlift.diagnose.verdict.methods import CITATION
 from hexlift.diagnose.verdict.summary import is_good, own_interest, seeds, summarize
@@ -26,6 +24,8 @@ from hexlift.viewer.data_scene import genes_scene, space_scene, text_scene
 from hexlift.viewer.layout_scene import Drawn, color_scene, layout_scene
 from hexlift.viewer.reading_scene import other_types
 from hexlift.viewer.verdicts import label_verdicts
+from hexlift.views.sample import DrawnRows, residuals_at_hand, rows_to_draw
+from hexlift.views.touring import known_wireframe, tour_space, widest_view
 
 _MARKED_LAYOUTS = 6
 _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64

@@ -8,7 +8,7 @@ import pandas as pd
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph
-from hexlift.diagnose.faults.tables import table_of
+from hexlift.record.tables import table_of
 
 _COLUMNS = {
     "group": object,

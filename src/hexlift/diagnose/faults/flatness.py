@@ -7,12 +7,12 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands
-from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import frame_of
 from hexlift.engine.binning.bins import sum_block
 from hexlift.engine.matrix import as_rows, frozen
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
+from hexlift.record.tables import table_of
 
 _WIDTH, _PLACEMENTS = 0.35, 4
 _COLUMNS = {"group": object, "rows": int, "fitted": float, "data": float, "third": float, "flattened": bool}

@@ -10,10 +10,10 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.faults.steps import CoarseBins
-from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.metadata import Explanation
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.threads import in_threads
+from hexlift.record.tables import ENDS, table_of
 
 GAP_COLUMNS = {
     **dict.fromkeys(("island_a", "island_b"), int),

@@ -12,10 +12,10 @@ from scipy.spatial.distance import cdist
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands, middle
 from hexlift.diagnose.faults.links import DrawnGraph
-from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.labels import label_means
 from hexlift.diagnose.study import Study
+from hexlift.record.tables import table_of
 
 _REVERSALS = {
     **dict.fromkeys(("label", "drawn_nearer", "really_nearer"), object),

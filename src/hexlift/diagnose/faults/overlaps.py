@@ -15,11 +15,11 @@ from scipy.spatial import KDTree
 
 from hexlift.common import rules
 from hexlift.diagnose.faults.steps import CoarseBins
-from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.joining import connected
 from hexlift.engine.threads import in_threads, serial_blas
+from hexlift.record.tables import table_of
 
 _ROUNDS, _BATCH_VALUES = 6, 1 << 18
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands, middle
-from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.metadata import Explanation
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.matrix import add, as_rows, reduce_blocks
 from hexlift.engine.threads import in_threads
+from hexlift.record.tables import ENDS, table_of
 
 _ANSWERS = {"continuous": "no border", "bridged": "two, with a bridge", "apart": "two"}
 _COLUMNS = {

@@ -19,10 +19,10 @@ from hexlift.diagnose.faults.overlaps import Overlaps, find_overlaps
 from hexlift.diagnose.faults.per_row import RowFaults
 from hexlift.diagnose.faults.splits import Splits, find_splits
 from hexlift.diagnose.faults.steps import CoarseBins, coarse_bins
-from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.faults.tears import Tears, find_tears, tear_table
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.separation import Divide
+from hexlift.record.tables import table_of
 
 
 @dataclass(frozen=True, eq=False)

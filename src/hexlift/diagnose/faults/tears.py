@@ -19,13 +19,13 @@ from scipy.spatial.distance import cdist
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
-from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.separation import Divide
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import Block, dense, rows_per_block
 from hexlift.engine.threads import serial_blas
+from hexlift.record.tables import ENDS, table_of
 
 _STOPS = np.linspace(0, 1, 27)[1:-1, None]
 _WALKED, _MOST_ANCHORS, _MOST_SMOOTHED = 40, 100, 300  # Links of a seam, its rows, and rows of its pieces.

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
-from hexlift.diagnose.faults.tables import ENDS, table_of
 from hexlift.diagnose.separation import Divide
+from hexlift.record.tables import ENDS, table_of
 
 _MARKED = 5
 _COLUMNS = {

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.faults.tables import table_of
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.fidelity import PARTS
 from hexlift.diagnose.pairs import chains_of
@@ -17,6 +16,7 @@ from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.finding import findings_table
 from hexlift.diagnose.verdict.judging import Judged, Verdict
 from hexlift.diagnose.verdict.readings.claim import NOT_TESTED
+from hexlift.record.tables import table_of
 
 _COUNTS = (
     *("islands", "gaps_tested", "misleading_gaps", "false_gaps", "understated_gaps", "tears", "overlaps"),

@@ -1,0 +1,1 @@
+"""The finished result as frozen, plain data, and its file format."""
