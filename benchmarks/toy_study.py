@@ -10,7 +10,6 @@ import toy_shapes
 from joblib import Parallel, delayed
 
 from hexlift.api.keywords import read, study_of
-from hexlift.diagnose.faults.islands import find_islands
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import neighbour_measures
@@ -45,7 +44,7 @@ def trial(shape, n, noise, seed):
     near = neighbour_measures(study, list(dataset.layouts.values()), 15, 1000)
     for (name, layout), neighbours in zip(dataset.layouts.items(), near, strict=True):
         page, extent = Page(study, layout), Extent(layout)
-        faults, score = Faults(find_islands(page, None)), score_page(page)
+        faults, score = Faults(page), score_page(page)
         # The paper compares errors at equal bin width.
         width = 1.2 / (round(n ** (1 / 3)) - 1)
         options = min(
@@ -53,8 +52,8 @@ def trial(shape, n, noise, seed):
         )
         fit = fit_layout(study.space, layout, options)
         alarms = (
-            faults.gaps.table["verdict"].isin(["false", "exaggerated"]).sum(),
-            (faults.gaps.table["verdict"] == "understated").sum(),
+            faults.gaps["verdict"].isin(["false", "exaggerated"]).sum(),
+            (faults.gaps["verdict"] == "understated").sum(),
             len(faults.tears.found),
             len(faults.overlaps.table),
             faults.misplaced.is_alarming(n),

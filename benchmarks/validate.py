@@ -138,7 +138,7 @@ def steady(cells, layouts, result, rng):
     wild[rng.choice(every), -1] = 500 * wild.std()
     copied = np.append(every, np.full(len(every) // 10, rng.choice(every)))
     for dirt, word, data, rows in (
-        ("one wild value", "Wild row", wild, every),
+        ("one wild value", "outlier in row", wild, every),
         ("a tenth are copies", "identical", cells.data[copied], copied),
     ):
         dirty = hexlift.compare(data, {name: each[rows] for name, each in layouts.items()}, diagnose=False)

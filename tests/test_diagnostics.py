@@ -124,7 +124,9 @@ def test_misplaced_rows_are_the_ones_that_were_moved():
     layout[moved] = layout[np.roll(moved, 1)]
     result = hexlift.compare(frame, {"swapped": layout})
     assert np.flatnonzero(result.rows()["misplaced"]).tolist() == moved.tolist()
-    assert "4.0% of points" in result.summary()
+    assert "4.0% of the points" in result.summary()
+    assert result.findings["swapped"]["kind"].tolist() == ["misplaced"]
+    assert set(result.gaps["swapped"]["separation"]) == {"apart"}
 
 
 def test_a_noisy_sheet_is_not_called_a_pancake():
@@ -170,9 +172,7 @@ def test_the_summary_rests_on_the_tables(compared):
     gap = compared.gaps["stretched"].query("verdict == 'exaggerated'").iloc[0]
     summary = compared.summary()
     assert f"honest has the highest fidelity, {compared.table['fidelity'].iloc[0]:.3f}" in summary
-    assert (
-        f"{gap.name_a} and {gap.name_b} are drawn {gap.drawn / gap.actual:.0f} times too far apart" in summary
-    )
+    assert f"{gap.name_a} and {gap.name_b} is {gap.drawn / gap.actual:.0f} times too wide" in summary
     assert "step" not in summary
     assert "c" in (gap.name_a, gap.name_b)
     assert not re.search("No layout is good|disagree", summary)
@@ -208,10 +208,10 @@ def test_no_all_clear_where_nothing_could_be_measured():
     data = np.random.default_rng(0).random((2000, 2))
     result = hexlift.compare(data, {"piles": np.floor(data * 4), "whole": data})
     assert result.table["misleading_gaps"].isna().to_dict() == {"whole": False, "piles": True}
-    assert "could not be measured in piles" in result.summary()
+    assert "the widths of gaps were not tested" in result.methods("piles")
     assert result.readings["piles"]["verdict"]["islands"] == "unsafe"
     assert "were not tested in whole" in hexlift.compare(data, {"whole": data}, diagnose=False).summary()
-    assert "No gap in whole is wide enough to test" in result.summary()
+    assert "one island, so there is no gap to test" in result.summary()
 
 
 @pytest.mark.parametrize("kind", ["skewed", "discrete"])
@@ -220,7 +220,7 @@ def test_a_layout_that_is_the_data_has_no_faults(kind):
     data = (
         rng.lognormal(sigma=2, size=(2000, 2)) if kind == "skewed" else rng.integers(14, size=(2000, 2)) * 1.0
     )
-    with pytest.warns(hexlift.HexliftWarning, match="Wild rows|flung|distinct values"):
+    with pytest.warns(hexlift.HexliftWarning, match="outliers|distinct values"):
         result = hexlift.compare(data, data.copy(), columns="*")
     row = result.table.iloc[0]
     assert result.findings[result.best].empty

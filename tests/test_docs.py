@@ -98,8 +98,8 @@ def run_example(name, *arguments):
 @pytest.mark.parametrize(
     ("name", "says"),
     [
-        ("scanpy_workflow.py", "Of 2 layouts of 700 rows"),
-        ("digits.py", "tsne has the highest fidelity"),
+        ("scanpy_workflow.py", "Of 2 layouts of 700 cells"),
+        ("digits.py", "t-SNE has the highest fidelity"),
         ("cosine_embeddings.py", "cosine has the highest"),
     ],
 )

@@ -55,14 +55,14 @@ def test_a_tear_costs_fidelity_though_it_gains_score():
     result = ranking(data, {"stacked": stacked, "whole": strip})
     assert (result.best, result.table["score"].idxmax(), result.tied) == ("whole", "stacked", [])
     assert "It beats stacked" in result.summary()
-    assert "though stacked mixes unlike rows less" in result.summary()
+    assert "though stacked mixes dissimilar points less" in result.summary()
 
 
 def test_it_does_not_drift_as_rows_grow():
     data, layout = sheet(40_000, noise=0.3)
     small, large = (ranking(data[:n], layout[:n]) for n in (3000, 40_000))
     assert large.table["tearing"].item() == pytest.approx(small.table["tearing"].item(), rel=0.1)
-    assert "fidelity use a sample of 5,000 rows" in " ".join(large.notes)
+    assert "fidelity use a sample of 5,000 points" in " ".join(large.notes)
 
 
 def test_noise_is_no_fault_of_the_picture():
@@ -73,7 +73,7 @@ def test_noise_is_no_fault_of_the_picture():
     result = ranking(data, layout)
     assert result.table["score"].item() < 0.4
     assert "not good" not in result.summary()
-    assert "beyond any picture" in result.summary()
+    assert "beyond any plot" in result.summary()
     cells = KMeans(227, init="random", n_init=1, random_state=0).fit(data)
     unexplained = cells.inertia_ / (1500 - 227) / data.var(axis=0, ddof=1).sum()
     assert result.reach.loc["mixing", "within_reach"] == pytest.approx(unexplained, rel=0.03)

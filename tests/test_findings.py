@@ -37,10 +37,10 @@ def test_a_tear_with_its_gap_and_its_split_label_is_one_finding():
     assert (result.gaps["cut"]["verdict"] == "false").sum() == 1
     a, b = result.sides("cut", 0)
     assert set(KIND[[*a, *b]]) == {"a"} and {HALF[a].mean(), HALF[b].mean()} == {0, 1}
-    found = hexlift.separation(DATA, a, b)
-    assert (finding.kind, finding.rows, finding.separation) == ("tear", len(a) + len(b), found.verdict)
+    found, edge = hexlift.separation(DATA, a, b), result.tears["cut"]["rows"].item()
+    assert (finding.kind, finding.rows, finding.separation) == ("tear", edge, found.verdict)
     assert finding.told_apart == pytest.approx(found.told_apart)
-    assert f"{len(a)} and {len(b)} rows" in finding.sentence
+    assert f"{edge} points" in finding.sentence and edge == result.rows()["torn"].sum()
     assert [finding.x_a, finding.y_a] in CUT[a].tolist() and [finding.x_b, finding.y_b] in CUT[b].tolist()
     with pytest.raises(hexlift.InputError, match="from 0 to 0, not 1"):
         result.sides("cut", 1)
@@ -59,7 +59,7 @@ def test_what_happens_all_over_the_page_is_said_once():
     result = hexlift.compare(np.c_[4 * centers + within, rng.normal(0, 0.01, 3000)], 30 * centers + within)
     assert result.table["misleading_gaps"].item() == 29
     (finding,) = result.findings[result.best].itertuples()
-    assert finding.sentence.startswith("29 gaps are drawn too wide") and np.isnan(finding.x_a)
+    assert finding.sentence.startswith("The plot has 29 exaggerated gaps") and np.isnan(finding.x_a)
 
 
 def test_a_whole_ring_beats_a_sharper_one_that_is_broken():
@@ -68,11 +68,11 @@ def test_a_whole_ring_beats_a_sharper_one_that_is_broken():
     broken = across[:, None] * np.c_[np.cos(0.96 * angle), np.sin(0.96 * angle)]
     table = hexlift.compare(data, {"broken": broken, "whole": whole}).table
     assert table["tears"].to_dict() == {"whole": 0, "broken": 1}
-    assert table["score"].idxmax() == "broken"
+    assert (table.index[0], table["score"].idxmax()) == ("whole", "broken")
     # Of all pairs of points on a circle, a quarter are nearest by way of any one place.
     assert table.loc["broken", "broken"] == pytest.approx(0.25, abs=0.08)
     quick = hexlift.compare(data, {"broken": broken, "whole": whole}, diagnose=False).table
-    pd.testing.assert_series_equal(quick["fidelity"], table["fidelity"])
+    pd.testing.assert_series_equal(quick["fidelity"], table["fidelity"], check_like=True)
 
 
 def test_a_band_is_torn_though_other_rows_fill_the_break():
@@ -127,13 +127,13 @@ def test_a_wild_row_is_named_and_changes_nothing(value, sampled, monkeypatch):
     layouts, wild = {"cut": CUT, "whole": LAYOUT}, DATA.copy()
     wild[137, 2] = value
     result, clean = (
-        compared(wild, layouts, r"Wild row 138 holds \d+% of the variance \(its x3"),
+        compared(wild, layouts, r"outlier in row 138 holds \d+% of the variance \(its x3"),
         hexlift.compare(DATA, layouts),
     )
     assert len(result.warnings) == 1
     np.testing.assert_allclose(result.table["fidelity"], clean.table["fidelity"], atol=0.005)
     assert result.table["tears"].equals(clean.table["tears"])
-    with pytest.warns(hexlift.HexliftWarning, match="Wild row 138"):
+    with pytest.warns(hexlift.HexliftWarning, match="outlier in row 138"):
         assert hexlift.score(wild, LAYOUT) == result.table.loc["whole", "score"]
 
 
@@ -160,7 +160,7 @@ def test_the_steps_of_whole_numbers_are_no_borders():
 def test_flung_points_are_named_and_decide_nothing():
     flung = LAYOUT.copy()
     flung[:20] = np.random.default_rng(0).normal(0, 1e4, (20, 2))
-    result = compared(DATA, {"flung": flung, "plain": LAYOUT}, "flung has flung 20 points.*rows 1, 2")
+    result = compared(DATA, {"flung": flung, "plain": LAYOUT}, "flung has 20 outliers.*rows 1, 2")
     assert np.ptp(result.table["fidelity"]) < 0.002
     assert result.findings["flung"].empty
 
@@ -189,7 +189,7 @@ def test_labels_that_are_not_types_are_not_split_and_name_nothing(column):
     result = hexlift.compare(DATA, {"umap": LAYOUT}, color=pd.Series(labels, name=column))
     assert result.splits["umap"].empty and result.findings["umap"].empty
     names = set(result.gaps["umap"][["name_a", "name_b"]].to_numpy().ravel())
-    assert names == ({"0", "1", "2"} if column == "topic" else {"island 0", "island 1", "island 2"})
+    assert names == ({"0", "1", "2"} if column == "topic" else {"island A", "island B", "island C"})
 
 
 @pytest.mark.slow

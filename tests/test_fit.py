@@ -160,7 +160,7 @@ def test_one_or_two_bins_make_a_mesh(kept):
     "case",
     ["duplicates", "constant column", "line", "long axis", "outlier x", "outlier y", "piles", "ten rows"],
 )
-@pytest.mark.filterwarnings("ignore:.*(distinct values|has flung)")
+@pytest.mark.filterwarnings("ignore:.*(distinct values|far outside the rest)")
 def test_degenerate_input_works_throughout(case, tmp_path):
     data, layout = sheet(300)
     if case == "duplicates":

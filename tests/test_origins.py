@@ -196,7 +196,7 @@ def test_a_warning_is_in_every_output(here):
     result.to_html("report.html")
     warning = result.warnings[0]
     assert warning in result.summary()
-    assert "judged against 8 columns of obsm['X_pca'], by Euclidean distance" in result.summary()
+    assert "compared with 8 columns of obsm['X_pca'], by Euclidean distance" in result.summary()
     assert warning in anndata.read_h5ad("cells.h5ad").uns["hexlift"]["warnings"]
     assert html.escape(warning) in (here / "report.html").read_text()
     assert warning in command_json("compare", "cells.h5ad", "--no-diagnose")["warnings"]

@@ -39,7 +39,9 @@ def test_what_a_release_pickled_opens(file, here):
     np.testing.assert_allclose(result.models["whole"].predict(saved["data"]), saved["predicted"])
     np.testing.assert_allclose(saved["estimator"].transform(saved["data"]), saved["predicted"])
     assert saved["model"].predict(saved["data"]).shape == saved["predicted"].shape
-    assert "are apart" in saved["separation"].summary() and "nan" not in saved["separation"].summary()
+    if "0.1.0" not in file.name:  # It had no `separation`.
+        assert "are apart" in saved["separation"].summary() and "nan" not in saved["separation"].summary()
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
 # The checks pass class labels as the layout, which is unrelated to their data.

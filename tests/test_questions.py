@@ -220,7 +220,7 @@ def test_what_to_write_and_show(view, report, result):
     page.press("Copy methods")
     text = page.page.evaluate("navigator.clipboard.readText()")
     assert f"{result.table['fidelity'].iloc[0]:.3f}" in text
-    assert "obsm['X_pca']" in text and "Talagala, T. S. (2025)" in text
+    assert "30 principal components" in text and "Talagala, T. S. (2025)" in text
     with page.page.expect_download() as download:
         page.press("Save figure")
     with Image.open(download.value.path()) as saved:
@@ -260,7 +260,7 @@ def test_ten_layouts_and_sixty_labels(view):
 
 
 def test_genes_beyond_the_budget(view, result, monkeypatch):
-    monkeypatch.setattr("hexlift.viewer.data_scene.GENE_VALUES", 25_000)
+    monkeypatch.setattr("hexlift.views.genes.GENE_VALUES", 25_000)
     page = view(result, options={"genes": ["hes4"], "color": "SSU72"}, reduced_motion="reduce")
     names, absent = page.get("[scene.genes.names, scene.genes.absent]")
     assert names[:2] == ["SSU72", "HES4"] and "CD79A" in names and len(absent) > 500
@@ -299,8 +299,10 @@ def test_a_gene_by_symbol_from_a_file_of_counts(view, cells, here):
         by_row(page, "panels.layout.coloring.column.values"), expected / expected.max(), atol=1 / 255
     )
 
-    result = pickle.loads(pickle.dumps(hexlift.compare("counts.h5ad", "umap", color="CD79A")))
-    assert hexlift.plot.wireframe(result).collections[0].get_array().max() == pytest.approx(expected.max())
+    result = hexlift.compare("counts.h5ad", "umap", color="CD79A")
+    pickled = pickle.dumps(result)
     counts[::-1].copy().write_h5ad("counts.h5ad")
+    shown = hexlift.plot.wireframe(pickle.loads(pickled)).collections[0].get_array()
+    assert shown.max() == pytest.approx(expected.max())
     with pytest.warns(hexlift.HexliftWarning, match="has changed or moved"):
         result.to_html("stale.html", color="bulk_labels")

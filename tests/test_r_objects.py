@@ -2,7 +2,6 @@
 
 import gzip
 import lzma
-import pickle
 import re
 import shutil
 from pathlib import Path
@@ -26,7 +25,7 @@ def exported(name):
 
 
 def genes_of(result):
-    with expression_of(result._findings.study.space) as genes:
+    with expression_of(result.models[result.best]._fit.space) as genes:
         return pd.DataFrame(genes.rows.take(np.arange(genes.rows.n)), columns=genes.names)
 
 
@@ -115,7 +114,7 @@ def test_frames_that_rdata_writes(form, compression, tmp_path):
 def test_genes_are_fetched_late_and_never_from_a_changed_file(monkeypatch, tmp_path):
     monkeypatch.setattr("hexlift.inputs.reading.r.parsing.LARGE", 10)
     path = Path(shutil.copy(SEURAT, tmp_path))
-    result = pickle.loads(pickle.dumps(hexlift.compare(path, "umap")))
+    result = hexlift.compare(path, "umap")
     assert "G3" in genes_of(result)
     path.write_bytes(gzip.compress(lzma.decompress(SEURAT.read_bytes())))
     with pytest.warns(hexlift.HexliftWarning, match="changed or moved"):

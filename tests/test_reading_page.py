@@ -62,7 +62,7 @@ def test_a_click_shows_each_readings_evidence(page):
         pictures.append(page.picture("layout").tobytes())
         if at in failing:
             assert page.selected() == np.flatnonzero(failing[at]).tolist()
-        assert ("A tear in d" in page.panel("inspector").inner_text()) == (at == 0)
+        assert ("tear runs through d" in page.panel("inspector").inner_text()) == (at == 0)
     assert len(set(pictures)) == 6
     page.page.keyboard.press("Escape")
     assert page.picture("layout").tobytes() == pictures[0]
@@ -71,12 +71,12 @@ def test_a_click_shows_each_readings_evidence(page):
 def test_another_set_of_labels_renames_the_findings_and_the_caption(page, result):
     page.press("Copy caption")
     assert page.page.evaluate("navigator.clipboard.readText()") == result.caption()
-    assert "d's two islands" in page.panel("readings").inner_text()
+    assert "(parts of d) are one group" in page.panel("readings").inner_text()
     page.root.get_by_label("Colour by").select_option(label="annotation")
-    assert "D cells's two islands" in page.panel("readings").inner_text()
-    assert "within B cells" in page.panel("paper").inner_text()
+    assert "(parts of D cells) are one group" in page.panel("readings").inner_text()
+    assert "B cells varies in more than two directions" in page.panel("paper").inner_text()
     page.press("Finding 1: tear")
-    assert "A tear in D cells" in page.panel("inspector").inner_text()
+    assert "tear runs through D cells" in page.panel("inspector").inner_text()
 
 
 def test_is_it_batch_or_depth(page):

@@ -33,7 +33,7 @@ def test_a_true_picture_is_safe_however_it_is_turned_and_scaled():
     for table in result.readings.values():
         assert table["verdict"].to_dict() == dict.fromkeys(READINGS, "safe")
     np.testing.assert_allclose(result.readings["a"]["holds"], result.readings["b"]["holds"], atol=1e-6)
-    assert "No conclusion" not in result.caption()
+    assert "should not be interpreted" not in result.caption()
 
 
 @pytest.mark.parametrize("spoiled", ["distances", "sizes", "position"])
@@ -45,8 +45,14 @@ def test_a_fault_spoils_its_own_reading_and_the_caption_drops_it(spoiled):
         "position": lambda _, own: np.random.default_rng(0).permutation(own),
     }[spoiled]
     result = hexlift.compare(X, {"it": each_disc(change)})
-    assert result.readings["it"]["verdict"].to_dict() == dict.fromkeys(READINGS, "safe") | {spoiled: "unsafe"}
-    claim = {"distances": "Nearer islands", "sizes": "A wider island", "position": "Place within"}[spoiled]
+    # Within a flat disc, points that are dealt at random also lie among dissimilar ones.
+    # Between discs that have shrunk, every gap is exaggerated.
+    also = {"position": {"mixing": "unsafe"}, "sizes": {"distances": "doubtful"}}
+    unsafe = {spoiled: "unsafe"} | also.get(spoiled, {})
+    assert result.readings["it"]["verdict"].to_dict() == dict.fromkeys(READINGS, "safe") | unsafe
+    claim = {"distances": "closer together", "sizes": "Wider islands", "position": "follows the data"}[
+        spoiled
+    ]
     assert claim in hexlift.compare(X, Y).caption() and claim not in result.caption()
 
 
@@ -80,9 +86,9 @@ def test_a_small_false_island_is_a_named_exception():
     result = hexlift.compare(data, {"it": layout - half[:, None] * [6, 0]}, color=kind)
     assert (
         result.readings["it"]["sentence"]["islands"]
-        == "Islands: safe, except that a's two islands are one group."
+        == "Islands: safe. The 6 islands form 5 groups in the data, as islands E and F (parts of a) are one group."
     )
-    assert "except that a's two islands are one group" in result.caption()
+    assert "(parts of a) are one group" in result.caption()
 
 
 def test_noise_in_many_components_does_not_count_against_position():
@@ -94,7 +100,7 @@ def test_noise_is_one_cloud_and_two_groups_along_one_component_are_not():
     noise = np.random.default_rng(0).normal(size=(600, 20))
     result = hexlift.compare(noise, methods="hexlift")
     assert result.summary().startswith("The data is one cloud with no structure")
-    assert "for keeping unlike rows apart" not in result.summary()
+    assert "for purity" not in result.summary()
     assert "safe" not in result.readings["hexlift"]["verdict"].tolist()
     noise[:300, 0] += 5
     assert "one cloud" not in hexlift.compare(noise, noise[:, [1, 2]]).summary()
@@ -119,7 +125,10 @@ def test_the_sizes_of_islands(shared):
     sizes = (
         hexlift.compare(folder / "data.csv", folder / "umap.csv", color="kind").readings["umap"].loc["sizes"]
     )
-    assert sizes["verdict"] == "unsafe" and "as wide as tight in the data" in sizes["sentence"]
+    assert (
+        sizes["verdict"] == "unsafe"
+        and "as wide as tight in the plot, and 10 times in the data" in sizes["sentence"]
+    )
 
 
 def test_islands_of_depth(shared):
@@ -227,9 +236,11 @@ def test_default_labels_are_named_types_before_clusters_and_never_bins_or_batche
 def test_a_side_is_one_label_or_part_of_one_or_has_a_name_of_its_own():
     labels = np.select([KIND < "c", KIND == "e"], ["ab", np.where(Y[:, 1] > 0.7, "top", "low")], KIND)
     names = (
-        hexlift.compare(X, Y, color=labels).islands["layout"]["name"].str.replace(r" \(.*", "", regex=True)
+        hexlift.compare(X, Y, color=labels)
+        .islands["layout"]["name"]
+        .str.replace(r"island \w ", "", regex=True)
     )
-    assert sorted(names) == ["c", "d", "part of ab", "part of ab", "the low-rich island"]
+    assert sorted(names) == ["(mostly low)", "(part of ab)", "(part of ab)", "c", "d"]
 
 
 @pytest.mark.parametrize("order", [["id", "body", "intent"], ["body", "intent"], ["intent", "body", "id"]])
@@ -257,7 +268,7 @@ def test_the_readings_lead_every_output(here):
     brief, full = (command("compare", "cells.h5ad", *flags) for flags in ([], ["--full"]))
     for text in (brief.stdout, full.stdout, result.summary()):
         assert text.splitlines()[1:6] == [f"- {each}" for each in sentences]
-    assert "untorn" in full.stdout and "untorn" not in brief.stdout
+    assert "purity" in full.stdout and "purity" not in brief.stdout
     listed = json.loads(json.dumps(result.to_dict(), allow_nan=False))["layouts"][1]
     assert listed["readings"]["position"]["verdict"] == "unsafe"
     result.write_to(adata)

@@ -76,8 +76,8 @@ def test_pacmap_makes_pancakes_and_tsne_does_not(shared):
     result = hexlift.compare(data, {"pacmap": pacmap, "tsne": reference(shared, "five_gaussians", "tsne")[1]})
     assert result.table["flattened"].to_dict() == {"tsne": 0, "pacmap": 5}
     assert result.flatness["pacmap"]["fitted"].between(0.77, 0.87).all()
-    assert "pacmap has flattened" in result.summary()
-    assert "tsne has flattened" not in result.summary()
+    for name, found in result.findings.items():
+        assert found["sentence"].str.contains("The plot flattens").any() == (name == "pacmap")
     assert hexlift.flatness(data.drop(columns="cluster"), pacmap)["flattened"].tolist() == [True] * 5
 
 
@@ -189,7 +189,8 @@ def test_half_a_cluster_carried_across_the_page_leads_the_summary(shared):
     half = own & (layout[:, 0] > np.median(layout[own, 0]))
     layout[half] += layout.min(axis=0) - [0, 3] - layout[half].mean(axis=0)
     result = hexlift.compare(cells["X"], {"carried": layout}, color=cells["labels"])
-    assert "c3's two islands are one group.\n  - A tear in c3" in result.summary()
+    assert "(parts of c3) are one group" in result.summary().split("\n")[1]
+    assert result.summary().split("\n")[2].startswith("  - A tear runs through c3")
     assert result.splits["carried"].set_index("label").loc["c3", "answer"] == "no border"
 
 

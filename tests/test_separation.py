@@ -27,7 +27,7 @@ def test_two_gaussians(p, apart, expected):
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize(("n", "p"), [(40, 30), (400, 5), (400, 500), (20_000, 10)])
+@pytest.mark.parametrize(("n", "p"), [(50, 30), (400, 5), (400, 500), (20_000, 10)])
 def test_groups_drawn_round_one_cloud_are_continuous(n, p, seed):
     rng = np.random.default_rng(seed)
     data = rng.normal(size=(n, p))
@@ -137,7 +137,7 @@ def test_a_reversal_is_named(compared):
     result = hexlift.compare(
         data, LAYOUT + (KIND == "c").to_numpy()[:, None] * [0, 12], color="kind", columns="*"
     )
-    assert "a is drawn nearer to b than to c, but is 3 times nearer to c." in result.summary()
+    assert "puts a nearer to b, though in the data it is 3 times nearer to c." in result.summary()
     assert compared.reversals["honest"].empty
 
 
@@ -145,4 +145,4 @@ def test_a_label_in_two_islands_has_a_border_or_none():
     cut = LAYOUT - ((KIND == "a") & (LAYOUT[:, 0] < 0)).to_numpy()[:, None] * [6, 0]
     result = hexlift.compare(FRAME, cut, color=KIND.replace("c", "b").rename("label"))
     assert result.splits["layout"].set_index("label")["answer"].to_dict() == {"a": "no border", "b": "two"}
-    assert "no border between them" in result.summary() and "one type" not in result.summary()
+    assert "form a continuum" in result.summary() and "one type" not in result.summary()

@@ -28,7 +28,7 @@ def types():
 
 
 def assert_passes(cells, layouts, kinds):
-    with pytest.warns(hexlift.HexliftWarning, match="Wild row|identical"):
+    with pytest.warns(hexlift.HexliftWarning, match="outlier in row|identical"):
         outcomes = pd.DataFrame(validate.trials(cells, layouts, 0), columns=["kind", "passed"])
     outcomes = outcomes.astype({"passed": float})
     assert outcomes["kind"].nunique() >= kinds
@@ -88,7 +88,7 @@ def test_rows_outside_the_sample_are_judged_too(types, monkeypatch):
     monkeypatch.setattr(study, "_GRAPH_ROWS", 600)
     result = hexlift.compare(cells.data, spoiled)
     sampled = result.rows()
-    assert "misplaced points use a sample of 600 rows" in " ".join(result.notes)
+    assert "misplaced points use a sample of 600 points" in " ".join(result.notes)
     assert (
         sampled["misplaced"].iloc[moved].sum()
         > 0.9 * exact["misplaced"].iloc[moved].sum()

@@ -15,13 +15,14 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.drawing import draw
     from hexlift.api.estimator import HexLift
     from hexlift.api.layout import Layout
+    from hexlift.api.loading import load
     from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
-    from hexlift.api.model import Model, fit, load
+    from hexlift.api.model import Model, fit
     from hexlift.api.ranking import compare, tune
     from hexlift.api.redrawing import redraw
     from hexlift.api.separating import Separation, separation
     from hexlift.common.errors import HexliftWarning, InputError
-    from hexlift.diagnose.measures.quality import Quality
+    from hexlift.record.quality import Quality
 
 _forward_moved_modules()
 
@@ -35,8 +36,9 @@ _HOMES = {
     "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),
     "api.redrawing": ("redraw",),
     "api.separating": ("Separation", "separation"),
-    "api.model": ("Model", "fit", "load"),
-    "diagnose.measures.quality": ("Quality",),
+    "api.model": ("Model", "fit"),
+    "api.loading": ("load",),
+    "record.quality": ("Quality",),
 }
 
 __all__ = [

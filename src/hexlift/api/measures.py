@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import itertools
 from collections.abc import Iterable, Mapping
@@ -10,28 +11,28 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities, warn_of_outliers
 from hexlift.api.keywords import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
 from hexlift.common.metrics import METRICS
-from hexlift.diagnose.faults.gaps import GAP_COLUMNS
-from hexlift.diagnose.faults.islands import find_islands
-from hexlift.diagnose.faults.overlaps import OVERLAP_COLUMNS
-from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.faults.tears import TEAR_COLUMNS
+from hexlift.diagnose.faults.survey import TABLES, Faults
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.neighbours import check_k
-from hexlift.diagnose.measures.quality import Quality, measure_quality
+from hexlift.diagnose.measures.quality import measure_quality
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.measures.sweep import default_bins, sweep_layout
-from hexlift.diagnose.verdict.oddities import describe_oddities, wild_rows
-from hexlift.diagnose.verdict.origins import warn_if_unrelated
+from hexlift.engine.threads import serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.layouts.recipe import make_recipe, parse_grid
 from hexlift.layouts.run import run_recipe, whole_data
 from hexlift.model.grid import Extent
 from hexlift.model.options import FitOptions
-from hexlift.record.tables import table_of
+from hexlift.record.quality import Quality
+from hexlift.record.tables import OVERLAPS, TEARS, table_of
+from hexlift.wording.cautions import quality_notes
+from hexlift.wording.names import Voice
+from hexlift.wording.tables import named_table
 
 
 @public
@@ -92,8 +93,8 @@ def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions
     check_keywords("score", options, DataOptions)
     page = single_page(X, Y, options, seed)
     value = score_page(page, with_error=False).value
-    if page.study.data.in_memory and len(page.study.wild):  # On disk, the sample would be another read.
-        warn(wild_rows(page.study))
+    if page.study.data.in_memory:  # On disk, the sample would be another read.
+        warn_of_outliers(page.study)
     warn_if_unrelated("The layout", page, value, by_position=bool(page.study.space.dataset.by_position))
     return value
 
@@ -102,22 +103,27 @@ def check_min_island(min_island: float | None) -> float | None:
     return None if min_island is None else check_number("min_island", min_island, 0, 1)
 
 
-def _faults(
+@serial_blas()
+def _table(
     function: str, X: Any, Y: Any, color: Any, min_island: float | None, seed: int, options: Mapping[str, Any]
-) -> Faults:
+) -> pd.DataFrame:
     check_keywords(function, options, DataOptions)
     check_min_island(min_island)
     page = single_page(X, Y, options, seed, color=color, offer_colors=True)
     if page.layout.p != 2:
         raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
-    islands = find_islands(page, min_island)
-    describe_oddities(page.study, {"The layout": page}, {"the layout": islands})
-    return Faults(islands)
-
-
-def _untested(function: str, columns: Mapping[str, type]) -> pd.DataFrame:
-    warn(f"The layout's points are too few or too tightly piled for {function} to be measured.")
-    return table_of([], columns)
+    faults, dataset = Faults(page, min_island), page.study.space.dataset
+    warn_of_oddities(page.study, {"The layout": page}, {"the layout": faults.islands})
+    table = TABLES[function](faults)
+    if table is None and function == "groups":
+        raise InputError(
+            f"groups needs labels, of at most {MOST_LABELS} kinds. Pass them, or their column, as color=."
+        )
+    if table is None or (function == "gaps" and not faults.widths):
+        what = "the widths of gaps" if function == "gaps" else function
+        warn(f"The layout's points are too few or too tightly piled for {what} to be measured.")
+    table = table_of([], TEARS if function == "tears" else OVERLAPS) if table is None else table
+    return named_table(function, table, Voice(faults.names(dataset.color, page.study.types), dataset.unit))
 
 
 @public
@@ -130,13 +136,12 @@ def gaps(
     seed: int = 0,
     **options: Unpack[DataOptions],
 ) -> pd.DataFrame:
-    """One row per gap between neighbouring islands: its width as `drawn`, as `actual`, and a `verdict`.
+    """One row per pair of islands that are neighbours in the plot or in the data, with a `verdict` on their gap.
 
-    `separation` says whether its sides are apart, bridged or continuous in the data. An island holds at least
-    ten rows, or the share `min_island` of them. Labels in `color` give the islands names.
+    `drawn` and `actual` are its widths, and `separation` says whether its sides are apart, bridged or continuous.
+    An island holds at least ten rows, or the share `min_island` of them. Labels in `color` give the islands names.
     """
-    found = _faults("gaps", X, Y, color, min_island, seed, options).gaps
-    return _untested("gaps", GAP_COLUMNS) if found is None else found.table
+    return _table("gaps", X, Y, color, min_island, seed, options)
 
 
 @public
@@ -153,8 +158,7 @@ def tears(
 
     A tear has two ends, at `x_a`, `y_a` and `x_b`, `y_b`, with `rows` on its edges and the labels there as names.
     """
-    found = _faults("tears", X, Y, color, min_island, seed, options).tear_table
-    return _untested("tears", TEAR_COLUMNS) if found is None else found
+    return _table("tears", X, Y, color, min_island, seed, options)
 
 
 @public
@@ -162,8 +166,7 @@ def overlaps(
     X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
 ) -> pd.DataFrame:
     """One row per place where the layout draws together rows that the data keeps apart."""
-    found = _faults("overlaps", X, Y, color, None, seed, options).overlaps
-    return _untested("overlaps", OVERLAP_COLUMNS) if found is None else found.table
+    return _table("overlaps", X, Y, color, None, seed, options)
 
 
 @public
@@ -174,12 +177,7 @@ def groups(
 
     `meet_on_page` and `meet_in_data` say where they touch.
     """
-    found = _faults("groups", X, Y, color, None, seed, options).groups
-    if found is None:
-        raise InputError(
-            f"groups needs labels, of at most {MOST_LABELS} kinds. Pass them, or their column, as color=."
-        )
-    return found.table
+    return _table("groups", X, Y, color, None, seed, options)
 
 
 @public
@@ -193,7 +191,7 @@ def flatness(
     **options: Unpack[DataOptions],
 ) -> pd.DataFrame:
     """One row per label in `color`, or per island: how flat its `fitted` values are, beside its `data`."""
-    return _faults("flatness", X, Y, color, min_island, seed, options).flatness
+    return _table("flatness", X, Y, color, min_island, seed, options)
 
 
 @public
@@ -213,17 +211,20 @@ def quality(
     check_keywords("quality", options, DataOptions)
     page = single_page(X, Y, options, seed)
     found = measure_quality(page.study, [page.layout], check_k(k, page.layout.n), check_queries(queries))[0]
-    return with_row_names(found, page.study.space.dataset)
+    return public_quality(found, page.study.space.dataset)
 
 
 def check_queries(queries: int | None) -> int | None:
     return None if queries is None else check_whole("queries", queries, 10)
 
 
-def with_row_names(found: Quality, dataset: Dataset) -> Quality:
-    return dataclasses.replace(
-        found, rows=found.rows.set_axis(dataset.row_names(found.rows.index.to_numpy()))
+def public_quality(found: Quality, dataset: Dataset) -> Quality:
+    """A copy, with its notes in words and its rows under their ids."""
+    index, positions = found.rows.index.to_numpy(), dataset.positions
+    rows = found.rows.set_axis(
+        dataset.row_names(index if positions is None else np.searchsorted(positions, index))
     )
+    return copy.deepcopy(dataclasses.replace(found, rows=rows, notes=quality_notes(found), _samples=()))
 
 
 @public

@@ -1,4 +1,4 @@
-"""`fit`, `load`, and the model that they return."""
+"""`fit`, and the model that it returns."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from hexlift.api.cautions import warn_if_unrelated
 from hexlift.api.keywords import (
     FEWEST_TO_FIT,
     ModelOptions,
@@ -20,6 +21,7 @@ from hexlift.api.keywords import (
     part,
     single_page,
 )
+from hexlift.api.parts import FromData, FromFile, Parts
 from hexlift.api.viewing import Viewable
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_choice, warn
@@ -30,21 +32,23 @@ from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by
 from hexlift.diagnose.measures.score import explained_by
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.judging import Verdict, judge_fit
-from hexlift.diagnose.verdict.origins import warn_if_unrelated
+from hexlift.diagnose.verdict.judging import judge_fit
+from hexlift.diagnose.verdict.recording import record_result
 from hexlift.engine.matrix import PerRow, Rows, dense, map_blocks
+from hexlift.engine.threads import serial_blas
 from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.inputs.choosing.sources import InputOptions
 from hexlift.inputs.pairing.colors import as_color, color_values, recolored
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load_new
-from hexlift.layouts.own.fitted import LAYOUT
-from hexlift.model.archive import Fitted, read_archive
+from hexlift.model.archive import Fitted
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Distance
-from hexlift.model.storage import MODEL, save_fit
+from hexlift.model.storage import save_fit
 from hexlift.model.surface import axis_names
+from hexlift.record.view import Plotted
+from hexlift.views.figure import plotted_rows
 
 _METHODS = ("smooth", "centroid")
 
@@ -71,16 +75,6 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
     return Model(fitted, next(iter(dataset.layouts)), current().warnings)
 
 
-def load(path: PathLike) -> Any:
-    """Open the `Model` or the `Layout` that a `save` wrote."""
-    saved = read_archive(path, [MODEL, LAYOUT])
-    if isinstance(saved, Fit):
-        return Model(saved, "layout")
-    from hexlift.api.layout import restored  # scikit-learn is slow to import.
-
-    return restored(saved)
-
-
 def new_rows(X_new: Any, fitted: Fitted, options: Mapping[str, Any]) -> tuple[Dataset, Rows]:
     """Checked against what was fitted, and after its preprocessing."""
     check_keywords("predict", options, ReadOptions)
@@ -102,9 +96,12 @@ class Model(Viewable):
     """A layout as a surface in the data space. Make one with `fit` or `load`."""
 
     __module__ = "hexlift"
+    _kept: FromFile | None = None  # The saved result that it came with, which stands in for its rows.
 
-    def __init__(self, fitted: Fit, name: str, warnings: Iterable[str] = ()) -> None:
-        self._fit, self._name = fitted, name
+    def __init__(
+        self, fitted: Fit, name: str, warnings: Iterable[str] = (), *, _kept: FromFile | None = None
+    ) -> None:
+        self._fit, self._name, self._kept = fitted, name, _kept
         self.warnings = list(warnings)
         """What deserved a look when it was fitted."""
 
@@ -130,6 +127,8 @@ class Model(Viewable):
     @property
     def residuals(self) -> PerRow:
         """(n,) distance of each row from its fitted value. A Dask array where the data is one."""
+        if self._fit.residuals is None and self._kept:
+            return self._kept.rows(self._name)["residual"].to_numpy(copy=True)
         if self._fit.residuals is None:
             raise InputError("This model was fitted on Dask data, so its residuals were not saved with it.")
         return self._fit.residuals
@@ -137,11 +136,13 @@ class Model(Viewable):
     @property
     def row_names(self) -> pd.Index:
         """The ids, or else the positions in the data, of the rows that `residuals` and `row_bins` describe."""
-        return self._fit.rows("row_names")[0].dataset.row_names()
+        return self._dataset("row_names").row_names()
 
     @property
     def row_bins(self) -> PerRow:
         """(n,) position in `bins` of each row's own bin, or -1 where that was dropped."""
+        if self._kept:
+            return self._fit.surface.slots(self._kept.points(self._name))
         return map_blocks(self._fit.surface.slots, (), np.int64, self._fit.rows("row_bins")[1])
 
     @property
@@ -179,6 +180,8 @@ class Model(Viewable):
     @property
     def notes(self) -> list[str]:
         """What was used, chosen and left out when the input was read."""
+        if self._kept:
+            return list(self._kept.result.notes)
         return list(self._fit.space.dataset.notes) if self._fit.space else []
 
     def residuals_by(self, by: Any) -> pd.DataFrame:
@@ -186,11 +189,17 @@ class Model(Viewable):
 
         By bin and by label, the table has `rows`, `rmse`, and the root mean squared residual of each variable.
         """
+        if (
+            self._kept
+            and isinstance(by, str)
+            and by in (tables := self._kept.held.residuals.get(self._name, {}))
+        ):
+            return tables[by].copy()
         if isinstance(by, str) and by == "bin":
             return residuals_by_group(self._fit, None)
         if isinstance(by, str) and by == "variable":
             return residuals_by_variable(self._fit)
-        dataset = self._fit.rows("residuals_by")[0].dataset
+        dataset = self._dataset("residuals_by")
         if isinstance(by, str) and by == "row":
             bins = np.append(self._fit.surface.ids, -1)[np.asarray(self.row_bins)]
             return pd.DataFrame({"bin": bins, "residual": np.asarray(self.residuals)}, dataset.row_names())
@@ -200,6 +209,7 @@ class Model(Viewable):
                     "There are no labels. Pass color= when fitting, or the labels themselves here."
                 )
             return residuals_by_group(self._fit, dataset.labels)
+        self._fit.rows("residuals_by with other labels")
         return residuals_by_group(
             self._fit, as_color("label", color_values(dataset, by).astype("category")).array
         )
@@ -246,18 +256,29 @@ class Model(Viewable):
         """Write the model as one .npz file, which `hexlift.load` opens."""
         save_fit(self._fit, path)
 
-    def _to_view(self, color: Any) -> Verdict:
+    def _to_view(self, color: Any) -> tuple[Parts, Any]:
+        if self._kept:
+            return self._kept.alone(self._name), color
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
         page = Page(Study(space, self._fit.surface.options.seed), layout)
         yardstick = Yardstick(page.study)
-        return Verdict(
-            page.study,
-            yardstick,
-            within_reach(yardstick),
-            {self._name: judge_fit(self._name, yardstick, page, self._fit)},
-            warnings=self.warnings,
-        )
+        with serial_blas():
+            judged = judge_fit(self._name, yardstick, page, self._fit)
+            result = record_result([judged], yardstick, within_reach(yardstick))
+        result = dataclasses.replace(result, notes=tuple(self.notes), warnings=tuple(self.warnings))
+        return FromData(result, {self._name: judged}), None
+
+    def _plotted(self, most: int, *, toured: bool) -> Plotted:
+        if self._kept:
+            return self._kept.plotted(self._name, most, toured=toured)
+        return plotted_rows(self._fit, most, toured=toured)
+
+    def _dataset(self, purpose: str) -> Dataset:
+        return self._kept.dataset if self._kept else self._fit.rows(purpose)[0].dataset
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "_kept"}
 
     def _facts(self) -> dict[str, str]:
         surface = self._fit.surface

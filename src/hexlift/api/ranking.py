@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 
+from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities, warn_of_other_origins
 from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import ModelOptions, check_keywords, part, read, study_of
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
+from hexlift.api.parts import FromData
 from hexlift.api.warming import compiling_aside
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
@@ -22,11 +25,12 @@ from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted, distinct, listed
 from hexlift.diagnose.measures.ahead import gather_ahead
+from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.judging import Verdict, judge_layouts, link_runs
-from hexlift.diagnose.verdict.origins import warn_of_other_origins
+from hexlift.diagnose.verdict.judging import judge_layouts
+from hexlift.diagnose.verdict.recording import record_result
 from hexlift.engine.matrix import as_rows
 from hexlift.engine.threads import thread_count
 from hexlift.layouts.adapters import default_methods
@@ -109,7 +113,7 @@ def compare(
         _null_recipes(options.get("null", False), given, recipes, seed)
         if recipes:
             maker.make(dict(zip(distinct([*given, *recipes])[len(given) :], recipes.values(), strict=True)))
-        return Comparison(judge_made(maker, options))
+        return judge_made(maker, options)
 
 
 @public
@@ -157,7 +161,7 @@ def tune(
             maker.notes.append(
                 f"The search ran {counted(len(record), 'trial')}, and the best {len(best)} are compared."
             )
-        return Comparison(judge_made(maker, options), record)
+        return judge_made(maker, options, record)
 
 
 @contextmanager
@@ -181,11 +185,11 @@ def open_maker(
         if plan.diagnose:
             gather_ahead(study, plan.queries)
         with progress.step("Checking what the layouts were made from"):
-            warn_of_other_origins(study.space)
-        yield Maker(study, workers, cache_folder(plan.cache), progress)
+            mismatched = warn_of_other_origins(study.space)
+        yield Maker(study, workers, cache_folder(plan.cache), progress, mismatched=mismatched)
 
 
-def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
+def judge_made(maker: Maker, options: Mapping[str, Any], trials: pd.DataFrame | None = None) -> Comparison:
     plan, study = part(_Plan, options), _with_made_layouts(maker)
     if not plan.null:
         maker.workers.close()
@@ -197,8 +201,9 @@ def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
         raise InputError(
             f"No layout could be made. {reasons}" if reasons else "There are no layouts to compare."
         )
-    findings = judge_layouts(
-        study,
+    yardstick = Yardstick(study)
+    found, reach = judge_layouts(
+        yardstick,
         part(FitOptions, options, seed=study.seed),
         maker.progress,
         diagnose=plan.diagnose,
@@ -206,26 +211,36 @@ def judge_made(maker: Maker, options: Mapping[str, Any]) -> Verdict:
         queries=plan.queries,
         min_island=plan.min_island,
     )
+    judged, dataset = {each.name: each for each in found}, study.space.dataset
     made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
-    for name, recipe in made.items():
-        findings.layouts[name].recipe = recipe
-    link_runs(list(findings.layouts.values()))
+    for name, each in judged.items():
+        each.recipe = made.get(name)
+        warn_if_unrelated(
+            name,
+            each.page,
+            each.score.value,
+            by_position=name in dataset.by_position,
+            explained=maker.mismatched,
+        )
+    islands = {each.name: each.faults.islands for each in found if each.faults}
+    notes = warn_of_oddities(study, {each.name: each.page for each in found}, islands)
     if recipes := _null_recipes(plan.null, layouts, made, study.seed):
         shuffled, caveat = null_study(maker.study)
         for name, null in null_reliabilities(maker, shuffled, recipes, plan.queries).items():
-            judged = findings.layouts[name]
-            assert judged.quality is not None
-            judged.null_caveat = caveat
-            judged.verdicts = judge(judged.quality.rows["reliability"].dropna(), null)
+            own = judged[name]
+            assert own.quality is not None
+            own.verdicts, own.null_caveat = judge(own.quality.rows["reliability"].dropna(), null), caveat
         if lacking := [name for name in layouts if name not in recipes]:
             maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
-    return dataclasses.replace(
-        findings,
-        failures=maker.failures,
-        notes=maker.notes + findings.notes,
-        warnings=current().warnings,
+    result = dataclasses.replace(
+        record_result(found, yardstick, reach),
+        failures=dict(maker.failures),
+        notes=(*dataset.notes, *maker.notes, *notes),
+        warnings=tuple(current().warnings),
         made=tuple(maker.layouts),
+        trials=trials,
     )
+    return Comparison(FromData(result, judged))
 
 
 def _with_made_layouts(maker: Maker) -> Study:

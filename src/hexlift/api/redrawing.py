@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hexlift.api.cautions import warn_if_unrelated
 from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import DataOptions, check_keywords, single_page
 from hexlift.api.ranking import CompareOptions, judge_made, open_maker
@@ -18,7 +19,6 @@ from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
-from hexlift.diagnose.verdict.origins import warn_if_unrelated
 from hexlift.engine.matrix import as_rows
 from hexlift.engine.threads import serial_blas
 from hexlift.layouts.own.method import Hexlift
@@ -101,4 +101,4 @@ def before_and_after(
         maker.study = Study(
             dataclasses.replace(study.space, dataset=dataclasses.replace(dataset, layouts=before)), seed
         )
-        return Comparison(judge_made(maker, options))
+        return judge_made(maker, options)

@@ -19,9 +19,10 @@ from hexlift.diagnose.separation import told_apart
 from hexlift.inputs.pairing.selection import selected_rows
 
 _MEANINGS = {
-    "apart": "next to no rows lie between them",
-    "bridged": "they are distinct, but some rows lie between them",
-    "continuous": "there is no border between them",
+    "apart": "they are distinct, and next to nothing lies between them",
+    "bridged": "they are distinct, with a few intermediates between them",
+    "continuous": "they form a continuum",
+    "not tested": "they are not clearly apart, and one is too small to show that they are joined",
 }
 
 
@@ -29,6 +30,7 @@ _MEANINGS = {
 class Separation:
     """Whether two groups are "apart", "bridged" or "continuous" in the data, and which `variables` differ.
 
+    One stray would join a small group to anything, so below 15 to 20 rows it is "apart" or "not tested".
     `dip` is the density between the groups as a share of the lower peak, and `contact` how freely links between
     neighbours cross, from 0 to 1. `scores` places the rows that were tested on the line from a (0) to b (1).
     `told_apart` is the AUC along that line, from 0.5 to 1: groups with no border between them can still differ.
@@ -53,7 +55,7 @@ class Separation:
     def summary(self) -> str:
         return (
             f"The groups, of {self.rows_a:,} and {self.rows_b:,} rows, are {self.verdict}: {_MEANINGS[self.verdict]}. "
-            f"A line tells them apart with an AUC of {self.told_apart:.2f}. "
+            f"They are separable with an AUC of {self.told_apart:.2f}. "
             f"They differ most in {listed(list(self.variables.index[:5]))}."
         )
 

@@ -1,16 +1,22 @@
-"""The report and the widget, for anything that has findings to show."""
+"""The report, the widget and the figures, for anything that has a result to show."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from hexlift.api.parts import MAX_POINTS, Parts
 from hexlift.common.errors import check_whole, require
 from hexlift.common.files import PathLike, check_output
-from hexlift.diagnose.verdict.judging import Verdict
+from hexlift.model.wireframe import known_wireframe
+
+
+def gene_names(genes: Any) -> list[str]:
+    return [genes] if isinstance(genes, str) else [] if genes is None else list(genes)
 
 
 class Viewable:
-    def _to_view(self, color: Any) -> Verdict:
+    def _to_view(self, color: Any) -> tuple[Parts, Any]:
+        """With the colour that is still to be applied."""
         raise NotImplementedError
 
     def to_html(
@@ -20,7 +26,7 @@ class Viewable:
         color: Any = None,
         images: Any = None,
         truth: Any = None,
-        max_points: int = 200_000,
+        max_points: int = MAX_POINTS,
         title: str | None = None,
         genes: Any = None,
     ) -> None:
@@ -31,16 +37,10 @@ class Viewable:
         genes to include, beyond those that the report picks within its budget.
         """
         from hexlift.viewer.page import write_report
-        from hexlift.viewer.scene import build_scene
 
-        findings = self._to_view(color)
-        files = findings.study.space.dataset.files
-        check_output(path, files)
-        write_report(
-            build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title, genes),
-            path,
-            files,
-        )
+        parts, color = self._to_view(color)
+        check_output(path, parts.dataset.files)
+        write_report(_scene(parts, color, images, truth, max_points, title, genes), path, parts.dataset.files)
 
     def show(
         self,
@@ -48,15 +48,25 @@ class Viewable:
         color: Any = None,
         images: Any = None,
         truth: Any = None,
-        max_points: int = 200_000,
+        max_points: int = MAX_POINTS,
         title: str | None = None,
         genes: Any = None,
     ) -> Any:
         """The same viewer as a notebook widget. Its `selection` and `selected_ids` can be read and set."""
         require("anywidget", purpose="show()", extra="notebook")
-        from hexlift.viewer.scene import build_scene
         from hexlift.viewer.widget import Viewer
 
-        findings = self._to_view(color)
-        scene = build_scene(findings, images, truth, check_whole("max_points", max_points, 100), title, genes)
-        return Viewer(scene, findings.study)
+        parts, color = self._to_view(color)
+        return Viewer(
+            _scene(parts, color, images, truth, max_points, title, genes), parts.dataset, parts.separate
+        )
+
+
+def _scene(
+    parts: Parts, color: Any, images: Any, truth: Any, max_points: int, title: str | None, genes: Any
+) -> dict[str, Any]:
+    from hexlift.viewer.scene import build_scene
+
+    wireframe = None if truth is None else known_wireframe(truth, parts.fit(parts.result.best.name).surface)
+    view = parts.view(color, check_whole("max_points", max_points, 100), gene_names(genes))
+    return build_scene(parts.result, view, images, wireframe, title)

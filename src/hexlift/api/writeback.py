@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,20 +12,8 @@ import pandas as pd
 from hexlift.common.errors import InputError
 from hexlift.common.words import distinct, listed
 from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading.names import ROW_MEASURES
 from hexlift.inputs.reading.spelling import as_text
-
-_MEASURES = (
-    "residual",
-    "island",
-    "misplaced",
-    "torn",
-    "tear",
-    "stability",
-    "trustworthiness",
-    "continuity",
-    "reliability",
-    "scdeed",
-)
 
 
 def safe_names(layouts: Iterable[str]) -> dict[str, str]:
@@ -41,7 +29,7 @@ def per_cell(rows: dict[str, pd.DataFrame], key: str) -> pd.DataFrame:
     columns = {
         f"{key}_{safe[name]}_{measure}": table[measure].array
         for name, table in rows.items()
-        for measure in _MEASURES
+        for measure in ROW_MEASURES
         if measure in table
     }
     return pd.DataFrame(columns, next(iter(rows.values())).index)
@@ -54,17 +42,20 @@ def write_back(
     rows: dict[str, pd.DataFrame],
     overall: dict[str, Any],
     faults: dict[str, dict[str, pd.DataFrame]],
-    made: Sequence[str],
+    made: dict[str, bool],
 ) -> None:
+    """`made` says of each new layout whether its method is hexlift's own."""
     places = _places(adata, dataset)
     safe = safe_names(rows)
     for column, values in per_cell(rows, key).items():
         values = values.astype(float) if values.dtype == bool else values
         values = values.reset_index(drop=True).reindex(places)
         adata.obs[column] = values.array if values.dtype.kind == "O" else values.to_numpy()
-    for name in (each for each in rows if each in made):
+    for name, is_ours in made.items():
         points = rows[name].iloc[:, : overall["table"].loc[name, "dimensions"]]
         adata.obsm[f"X_{key}_{safe[name]}"] = points.reset_index(drop=True).reindex(places).to_numpy()
+        if is_ours:  # So that a later comparison knows that it judges its own work.
+            adata.uns[f"X_{key}_{safe[name]}"] = {"params": {"made_by": "hexlift"}}
     adata.uns[key] = _storable(overall | {"layouts": {safe[name]: tables for name, tables in faults.items()}})
 
 

@@ -17,12 +17,13 @@ from hexlift.common.errors import InputError, check_whole, require, warn
 from hexlift.common.files import check_output, check_suffix, whole_file
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted, shortened
-from hexlift.diagnose.verdict.summary import in_brief, summarize
-from hexlift.diagnose.verdict.table import measures_table, verdicts_table
 from hexlift.inputs.choosing.naming import Named
 from hexlift.inputs.reading.files import read_file, split_part
+from hexlift.wording.cautions import quality_notes
+from hexlift.wording.summary import in_brief, summarize
+from hexlift.wording.tables import measures_table, verdicts_table
 
-_OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad")
+_OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad", "save_result")
 
 
 def demo(output: str) -> None:
@@ -50,9 +51,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         outputs["save_layout"] = "redrawn.csv"
     as_object, quiet, full = (options.pop(name, False) for name in ("json", "quiet", "full"))
     view: dict[str, Any] = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
-    view["genes"] = [
-        name.strip() for text in options.pop("genes", []) for name in text.split(",") if name.strip()
-    ]
+    view["genes"] = _names(options.pop("genes", []))
     given = [each for text in layouts or [] for each in _layouts(text)]
     images = options.pop("images", None)
     inputs = _files(
@@ -84,7 +83,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         if as_object:
             print(as_json(result.to_dict()))
         else:
-            _print(result, full)
+            _print(result, full, "--full lists the findings, the measures and what was not tested.")
         with Progress(not quiet).step("Writing"):
             _write(result, data, outputs, view, REDRAWN if command == "redraw" else None)
     if not quiet:
@@ -96,24 +95,43 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         )
 
 
-def _print(result: Any, full: bool) -> None:
-    findings = result._findings
+def report(path: str, output: str, options: dict[str, Any]) -> None:
+    images = options.pop("images", None)
+    check_output(output, _files(path, images))
+    if not isinstance(result := hexlift.load(path), hexlift.Comparison):
+        raise InputError(
+            f"{path} is a saved {type(result).__name__.lower()}, not a result. Write one with --save-result."
+        )
+    if images is not None:
+        options["images"] = read_file(*split_part(images), None)
+    options["genes"] = _names(options.get("genes", []))
+    result.to_html(output, title=Path(path).name, **options)
+    _print(result, False)
+    say([f"Wrote {output}."])
+
+
+def _names(texts: list[str]) -> list[str]:
+    return [name.strip() for text in texts for name in text.split(",") if name.strip()]
+
+
+def _print(result: Any, full: bool, more: str = "") -> None:
+    findings = result._result
     first, *rest = summarize(findings) if full else in_brief(findings)
     print_text(first)
     if len(findings.layouts) > 1:
         print_table(verdicts_table(findings))
     if full:
         print_table(measures_table(findings))
-    for paragraph in (
-        rest if full else [*rest, "--full lists the findings, the measures and what was not tested."]
-    ):
+    if more and not full:
+        rest[-1] += f"\n{more}"
+    for paragraph in rest:
         print_text(paragraph)
 
 
 def _notes(result: Any, full: bool) -> list[str]:
     """Notes on the measures go with the measures."""
-    quality = result._findings.best.quality
-    return [each for each in result.notes if full or quality is None or each not in quality.notes]
+    quality = result._result.best.quality
+    return [each for each in result.notes if full or quality is None or each not in quality_notes(quality)]
 
 
 def _layouts(text: str) -> list[Any]:
@@ -132,6 +150,8 @@ def _files(*locations: str | None) -> list[Path]:
 def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any], layout: str | None) -> None:
     if "output" in outputs:
         result.to_html(outputs["output"], title=Path(data).name, **view)
+    if "save_result" in outputs:
+        result.save(outputs["save_result"], max_points=view["max_points"], genes=view["genes"])
     if "save_rows" in outputs:
         result.save_rows(outputs["save_rows"])
     if "save_layout" in outputs:
@@ -181,6 +201,8 @@ def predict(model: str, data: str, output: str, method: str, options: dict[str, 
     check_output(output, inputs)
     with _cluster(options):
         saved = hexlift.load(model)
+        if isinstance(saved, hexlift.Comparison):  # Its best layout.
+            saved = saved.models[saved.best]
         is_model = isinstance(saved, hexlift.Model)
         if not is_model and method != "smooth":
             raise InputError(

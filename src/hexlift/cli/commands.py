@@ -8,7 +8,16 @@ from typing import Annotated, Any
 import typer
 
 from hexlift._version import __version__
-from hexlift.cli.flags import COMPARING, MODEL, READING, REDRAWING, SectionedCommand, keywords, with_options
+from hexlift.cli.flags import (
+    COMPARING,
+    MODEL,
+    READING,
+    REDRAWING,
+    REPORTING,
+    SectionedCommand,
+    keywords,
+    with_options,
+)
 from hexlift.cli.terminal import printable
 from hexlift.common.errors import HexliftWarning, InputError
 
@@ -129,6 +138,19 @@ def redraw(
 
 
 @app.command(cls=SectionedCommand)
+@with_options(REPORTING)
+def report(
+    result: Annotated[str, typer.Argument(metavar="RESULT", help="A file that --save-result wrote.")],
+    output: Annotated[str, _output("Write the HTML report here.")] = "report.html",
+    **options: Any,
+) -> None:
+    """Write the report of a saved result, without the data."""
+    from hexlift.cli import actions
+
+    actions.report(result, output, keywords(options))
+
+
+@app.command(cls=SectionedCommand)
 @with_options(MODEL, READING)
 def fit(
     data: Data,
@@ -145,9 +167,7 @@ def fit(
 @app.command(cls=SectionedCommand)
 @with_options(READING)
 def predict(
-    model: Annotated[
-        str, typer.Argument(metavar="MODEL", help="A file that 'hexlift fit' or Layout.save wrote.")
-    ],
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A saved model, layout or result.")],
     data: Annotated[str, typer.Argument(metavar="NEW_DATA", help="Rows with the columns that were fitted.")],
     output: Annotated[str, _output("Write the positions here.")] = "positions.csv",
     method: Annotated[

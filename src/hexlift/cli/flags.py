@@ -85,6 +85,9 @@ COMPARING: Group = {
     ),
     "metadata": _option(str | None, "A table of labels, paired with the data by id.", "FILE"),
     "text": _option(str | None, "The column of documents, if it is not found.", "NAME"),
+    "save_result": _option(
+        str | None, "Write the whole result, for 'hexlift report' or hexlift.load.", "FILE"
+    ),
     "save_rows": _option(str | None, "Write the per-row results as a table.", "FILE"),
     "save_layout": _option(str | None, "Write the best layout's coordinates.", "FILE"),
     "save_settings": _option(
@@ -120,6 +123,7 @@ REDRAWING: Group = {
             "full",
             "metadata",
             "text",
+            "save_result",
             "save_rows",
             "save_h5ad",
             "max_points",
@@ -128,11 +132,15 @@ REDRAWING: Group = {
         )
     },
 }
+REPORTING: Group = {
+    "color": MODEL["color"],
+    **{name: COMPARING[name] for name in ("max_points", "genes", "images")},
+}
 
 
 _SECTIONS = {
     "Most used": "output color use_rep n_pcs metadata method genes text json full",
-    "Saving": "save_rows save_layout save_settings save_h5ad",
+    "Saving": "save_result save_rows save_layout save_settings save_h5ad",
     "Which data, and which distance": "columns exclude metric standardize normalize no_normalize arcsinh pca",
     "Reading files": "id_column pair drop_missing transpose encoding",
     "Diagnosis": "no_diagnose k queries min_island null null_method seeds",

@@ -16,10 +16,14 @@ NEAR = 15  # Two rows are linked if each is among so many nearest of the other. 
 ALIKE = 60  # So many nearest still count as like a row. Rows.
 FEWEST_LINKED = 50  # Among fewer, a row's neighbours are most of the data. Distinct rows.
 FEWEST_IN_GROUP = 10  # The least island, piece of a label, or label that is placed. Rows.
-MAIN_SHARE = 0.75  # A group is named after the labels, and faults after the one, that make up so much. Share.
+MAIN_SHARE = 0.75  # A group is named after the label, and faults after the one, that make up so much. Share.
 
 # Separation, the one test
 FEWEST_TESTED = 5  # On each side. Distinct rows.
+# A smaller group is not called bridged, and its width, place and inside are not read. Below NEAR, it is not
+# called continuous either. Distinct rows.
+FEWEST_JOINED = 20
+SEPARABLE = 0.95  # Two groups differ, or a column accounts for a gap. AUC.
 CHANCE = 0.005  # A dip is real below this, and so few rows between two groups are strays. Probability.
 EMPTY = 0.1  # Next to nothing lies between two groups. Dip, or contact.
 UNLINKED = 0.02  # They are apart even where no one direction shows it. Contact.
@@ -36,7 +40,9 @@ FEWEST_AT_EDGE = 6  # At each end of a seam. Rows.
 STRETCHED = 2.0
 THIN = 0.75  # A shape that a page can hold has this in a plane. Share of its variance.
 SIDE = 150  # Of each piece, so many are tested. Fewer would hold only the bridge, and make any bridge look wide. Rows.
-WHOLE_EDGE = 0.3  # Sides that are bridged so widely were torn; a thinner bridge spans a real gap. Dip.
+WHOLE_EDGE = (
+    0.3  # Sides that are bridged so widely were torn; a thinner bridge spans a real gap. Dip, or contact.
+)
 SAME_END = 0.1  # Links run side by side if both their ends are so near. Pages.
 PLAIN_BREAK = 6.0  # A tear counts in full from here. Links side by side × their length in pages × dip.
 ROUND_A_HOLE = 0.5  # Any lesser break is only a hole, if whole links join its ends by so short a way. Pages.
@@ -79,17 +85,14 @@ REVERSED = (1.25, 1.5)
 
 # Findings. Each matters by its kind's weight, times the root of the share of the rows that it misleads about.
 MOST_FINDINGS, MOST_OF_A_KIND = 10, 3  # The rest of a kind are said once.
-LEAST_SEVERITY = 0.07  # Anything less would change no conclusion, and is only in its table.
+LEAST_SEVERITY = 0.07  # Anything less would change no conclusion, and is listed as minor.
 WEIGHTS = {
     "overlap": 6.0,
     "tear": 3.0,
     "misplaced": 3.0,
-    "scattered overlap": 1.0,
-    "scattered tear": 1.0,
     "false gap": 1.0,
     "crumpled": 0.6,
     "exaggerated gap": 0.6,
-    "crack": 0.5,
     "reversal": 0.5,
     "flattened": 0.4,
     "split label": 0.4,
@@ -104,14 +107,14 @@ READINGS = {
     "sizes": (0.9, 0.7),
     "position": (0.7, 0.35),
 }
-FEWEST_READ = 30  # In a group whose width, place or inside is read, unless the data is small. Rows.
-# The rows drawn round a row are unlike. Squared distances, times those to its neighbours and to any row.
-UNLIKE = (2.0, 0.1)
+LARGE = 0.1  # A fault between two sides of this size leaves its reading doubtful at best. Share of the rows.
+# The rows drawn round a row are unlike. Squared distances, times those to its neighbours and within its region.
+UNLIKE = 2.0
 NEARER, WIDER = (
     1.5,
     1.25,
 )  # A reader sees that one group is nearer, or wider, than another. Ratios on the page.
-REALLY_WIDER = 1.1  # Ratio in the data.
+NOTICED = 1.1  # A group is really wider, and a ratio within this of any limit counts in part. Ratio.
 ABOVE_NOISE = 2.0  # A component of a group is signal. Times the variance of its median component.
 BELL = 2.5  # A component is no bell from here. Kolmogorov's distance from one, times the root of the rows.
 AS_SHUFFLED = (
@@ -119,7 +122,6 @@ AS_SHUFFLED = (
 )
 
 # Metadata and seeds
-EXPLAINS = 0.95  # A column accounts for a gap. AUC.
 FOLLOWED = 0.2  # The picture follows a column. Cohen's kappa, or a correlation of ranks.
 SAME_ISLAND = 0.75  # An island is in another run too. Jaccard's index.
 SAME_SIDE = 0.5  # A finding is. Share of the smaller of two sides that they have in common.
@@ -131,7 +133,7 @@ FLOORS = (1e-4, 1e-4, 1e-3)
 CHARGE = 0.5  # What 1 - fidelity grows by if every path crosses a tear, or every row is in an overlap. Share of itself.
 GOOD = 0.7  # A good layout. Share of the way from a shuffled one to what is within reach.
 BEYOND_A_PAGE = 0.5  # The summary says that the data is noisy. Mixing that even k-means leaves.
-REAL_DIFFERENCE = 0.01  # The summary reports that another measure disagrees. Trustworthiness or continuity.
+REAL_DIFFERENCE = 0.01  # Layouts that differ by less are tied. Fidelity, trustworthiness or continuity.
 NOTICEABLE = 1.03  # A part is named as a reason for the order. Ratio of two layouts' parts.
 
 # What a layout was made from

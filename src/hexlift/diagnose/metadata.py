@@ -11,14 +11,9 @@ import pandas as pd
 from hexlift.common import rules
 from hexlift.diagnose.separation import told_apart
 from hexlift.inputs.reading.names import derived_columns
+from hexlift.record.findings import Explanation
 
 _MOST_OF_A_SIDE = 1000
-
-
-@dataclass(frozen=True)
-class Explanation:
-    column: str
-    contrast: str  # Such as "medians 900 and 6,000".
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +36,10 @@ class Metadata:
         """The column that best tells two sets of rows apart, if it nearly always does."""
         a, b = (side[:: 1 + len(side) // _MOST_OF_A_SIDE] for side in (first, second))
         aucs = {name: _auc(column[a], column[b]) for name, column in self.columns.items()}
-        if not (able := [name for name, auc in aucs.items() if auc >= rules.EXPLAINS]):
+        if not (able := [name for name, auc in aucs.items() if auc >= rules.SEPARABLE]):
             return None
         name = max(able, key=lambda each: (each != self.types, aucs[each]))
-        return Explanation(name, _contrast(self.columns[name][first], self.columns[name][second]))
+        return _contrast(name, self.columns[name][first], self.columns[name][second])
 
     def followed(self, rows: np.ndarray, beside: np.ndarray) -> pd.Series:
         """Per column, how much more alike rows are to those `beside` them than to any: from 0, by chance, to 1."""
@@ -66,13 +61,12 @@ def _auc(first: np.ndarray | pd.Categorical, second: np.ndarray | pd.Categorical
     )
 
 
-def _contrast(first: np.ndarray | pd.Categorical, second: np.ndarray | pd.Categorical) -> str:
-    if isinstance(first, pd.Categorical):
-        shares = [pd.Series(side).value_counts(normalize=True) for side in (first, second)]
-        return " against ".join(f"{each.iloc[0]:.0%} {each.index[0]}" for each in shares)
-    medians = [float(np.nanmedian(side)) for side in (first, second)]
-    return "medians " + " and ".join(
-        f"{each:,.0f}" if 100 <= abs(each) < 1e9 else f"{each:.3g}" for each in medians
+def _contrast(name: str, *sides: np.ndarray | pd.Categorical) -> Explanation:
+    if not isinstance(sides[0], pd.Categorical):
+        return Explanation(name, tuple(float(np.nanmedian(side)) for side in sides))
+    shares = [pd.Series(side).value_counts(normalize=True) for side in sides]
+    return Explanation(
+        name, tuple(float(each.iloc[0]) for each in shares), tuple(str(each.index[0]) for each in shares)
     )
 
 

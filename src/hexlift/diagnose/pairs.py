@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
-from hexlift.diagnose.separation import Divide, along_means, are_plainly_apart, told_apart
+from hexlift.diagnose.separation import along_means, are_plainly_apart, told_apart
 from hexlift.engine.joining import connected
 from hexlift.engine.threads import in_threads, serial_blas
+from hexlift.record.findings import Divide
 
 
 @serial_blas()
 def separate_pairs(
-    groups: list[np.ndarray], test: Callable[[int, int], Divide | None], *, has_grain: bool, most: int
+    groups: list[np.ndarray],
+    test: Callable[[int, int], Divide | None],
+    *,
+    has_grain: bool,
+    most: int,
+    wanted: Collection[tuple[int, int]] = (),
 ) -> pd.DataFrame:
     """`separation` and `told_apart` of the groups' rows, in the order of `np.triu_indices`.
 
-    Of the pairs that are not plainly apart, the `most` that are hardest to tell apart get the `test`. Any
-    beyond those have no verdict, and their AUC is along the line between their means.
+    The `wanted` pairs get the `test`, and so do the `most` that are hardest to tell apart of the rest, unless they
+    are plainly apart. Any beyond those have no verdict, and their AUC is along the line between their means.
     """
     count = len(groups)
     usable = [each for each in range(count) if len(groups[each]) >= rules.FEWEST_TESTED]
@@ -29,13 +35,14 @@ def separate_pairs(
     pairs = list(zip(*(each.tolist() for each in np.triu_indices(count, 1)), strict=True))
     verdicts, aucs, open_pairs = np.full(len(pairs), None), np.full(len(pairs), np.nan), []
     for at, (a, b) in enumerate(pairs):
-        if a in along and b in along:
+        if a in along and b in along and (a, b) not in wanted:
             aucs[at] = told_apart(along[a][b], 1 - along[b][a])
             if not has_grain and are_plainly_apart(along[a][b], along[b][a]):
                 verdicts[at] = "apart"
             else:
                 open_pairs.append(at)
     tested = sorted(open_pairs, key=aucs.__getitem__)[:most]
+    tested += [at for at, pair in enumerate(pairs) if pair in wanted]
     for at, divide in zip(tested, in_threads(lambda at: test(*pairs[at]), tested), strict=True):
         if divide:
             verdicts[at], aucs[at] = divide.verdict, divide.told_apart

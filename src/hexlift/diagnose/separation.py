@@ -6,8 +6,6 @@ between neighbours show a contact that no one direction does: at the end of two 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 import scipy.sparse as sp
 from scipy.special import bdtr
@@ -19,6 +17,7 @@ from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
 from hexlift.model.odd import Bulk, distinct_rows
+from hexlift.record.findings import NOT_TESTED, Divide
 
 _MOST_ROWS, _MOST_WIDE_ROWS, _WIDE = 3000, 800, 500
 _FACING_ROWS, _FACING_TIMES = 1000, 5
@@ -26,28 +25,6 @@ _FEWEST_KEPT = 50  # Thinning two groups alike never takes one below this.
 _MOST_DIMENSIONS = 100
 _FOLDS = 10
 _LINKED_ROWS, _LINKED_DIMENSIONS = 1500, 10
-
-
-@dataclass(frozen=True, eq=False)
-class Divide:
-    verdict: str
-    dip: float  # The fewest rows between the groups, over the rows at the lower of the two medians.
-    contact: float  # Links across the narrowest place between the groups, over those across either's middle.
-    scores: tuple[np.ndarray, np.ndarray]  # Along the discriminant, with the medians at 0 and 1.
-
-    @property
-    def told_apart(self) -> float:
-        return told_apart(*self.scores)
-
-    @property
-    def is_whole_edge(self) -> bool:
-        """Whether drawing the groups apart tears them."""
-        return self.verdict == "continuous" or (self.verdict == "bridged" and self.dip >= rules.WHOLE_EDGE)
-
-    @property
-    def is_parted(self) -> bool:
-        """Whether drawing the groups together hides a border."""
-        return self.verdict != "continuous" and (self.verdict == "apart" or self.contact < rules.EMPTY)
 
 
 def told_apart(first: np.ndarray, second: np.ndarray) -> float:
@@ -138,7 +115,7 @@ def separate(
         dip = middle / peak
         significant = dip < rules.SHALLOW and bdtr(middle, middle + peak, 0.5) < rules.CHANCE
     if plainly_apart:
-        return Divide("apart", dip, 0.0, (scores[~upper], scores[upper]))
+        return _divide("apart", dip, 0.0, (scores[~upper], scores[upper]))
     linked = np.concatenate(thinned(np.flatnonzero(~upper), np.flatnonzero(upper), _LINKED_ROWS, seed))
     # Among many components of noise, links would cross any gap.
     contact, shore = _contact(np.ascontiguousarray(components[linked, :_LINKED_DIMENSIONS]), upper[linked])
@@ -148,7 +125,19 @@ def separate(
         verdict = "continuous"
     else:
         verdict = "apart" if contact < (rules.EMPTY if dip < rules.EMPTY else rules.UNLINKED) else "bridged"
-    return Divide(verdict, dip, contact, (scores[~upper], scores[upper]))
+    return _divide(verdict, dip, contact, (scores[~upper], scores[upper]))
+
+
+def _divide(verdict: str, dip: float, contact: float, scores: tuple[np.ndarray, np.ndarray]) -> Divide:
+    """A few rows can be shown to be far away, but one stray among them would join them to anything."""
+    is_whole_edge = verdict == "continuous" or (verdict == "bridged" and dip >= rules.WHOLE_EDGE)
+    if (
+        min(map(len, scores))
+        < {"apart": 0, "continuous": rules.NEAR, "bridged": rules.FEWEST_JOINED}[verdict]
+    ):
+        verdict = NOT_TESTED
+    auc = told_apart(*scores)
+    return Divide(verdict, float(dip), contact, scores, auc, auc >= rules.SEPARABLE, bool(is_whole_edge))
 
 
 def _components(rows: np.ndarray) -> np.ndarray:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
+from hexlift.common.moved import gone
 from hexlift.diagnose.cloud import is_one_cloud
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.labels import label_means, real_labels, shared_by_neighbors
 from hexlift.diagnose.metadata import Metadata
 from hexlift.diagnose.pairs import separate_pairs
-from hexlift.diagnose.separation import Divide, separate, thinned
+from hexlift.diagnose.separation import separate, thinned
 from hexlift.diagnose.vocabulary import Vocabulary
 from hexlift.engine.binning.bins import BinSums
 from hexlift.engine.matrix import Rows, as_rows, dense, reduce_blocks, rows_per_block
@@ -29,6 +29,7 @@ from hexlift.inputs.reading.names import NOT_TYPES
 from hexlift.model.fit import check_finite_total
 from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import Space
+from hexlift.record.findings import Divide
 
 _PROBE_ROWS = 50_000
 _PROBE_VALUES = 1 << 24
@@ -60,6 +61,11 @@ class Study:
     @property
     def data(self) -> Rows:
         return self.space.rows
+
+    def positions(self, index: np.ndarray) -> np.ndarray:
+        """Where some of the rows in use stand in the user's data, which is how a record numbers them."""
+        positions = self.space.dataset.positions
+        return index if positions is None else positions[index]
 
     @cached_property
     def of_all_rows(self) -> tuple[np.ndarray, np.ndarray]:
@@ -167,7 +173,7 @@ class Study:
         """Those of any column's labels that like rows share."""
         if NOT_TYPES.search(column) or not len((labels := real_labels(labels)).categories):
             return None
-        codes, graph = labels.codes[self.probe_index[self.graph_members]], self.graph
+        codes, graph = labels.codes[self.graph_index], self.graph
         shared = shared_by_neighbors(codes, graph.neighbors[:, : graph.k], len(labels.categories))
         return labels.remove_categories(labels.categories[~shared]) if shared.any() else None
 
@@ -197,6 +203,11 @@ class Study:
     @cached_property
     def graph_members(self) -> np.ndarray:
         return self.some_of_probe(_GRAPH_ROWS)
+
+    @cached_property
+    def graph_index(self) -> np.ndarray:
+        """Their positions among all the rows."""
+        return self.probe_index[self.graph_members]
 
     @property
     def rows_per_linked(self) -> float:
@@ -261,8 +272,4 @@ def sampling_error(values: np.ndarray, n: int) -> np.ndarray:
     return values.std(axis=0, ddof=1) * math.sqrt((1 - len(values) / n) / len(values))
 
 
-def __getattr__(name: str) -> type:
-    """Older pickles look for a layout's classes here. What they held is worked out again."""
-    if name not in ("Page", "Frame"):
-        raise AttributeError(name)
-    return SimpleNamespace
+__getattr__ = gone("Page", "Frame")

@@ -1,11 +1,11 @@
-"""What saved models and layouts share: one .npz of plain arrays, with settings as JSON. Nothing is pickled."""
+"""What saved models, layouts and results share: one .npz of plain arrays, with settings as JSON. Nothing is pickled."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import IO, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from hexlift.inputs.reading.formats import unpacked_size
 from hexlift.model.preprocess import Preprocess
 
 _FLAGS = {"depth": None, "cofactor": None, "squared": False, "center_rows": False}
+_KINDS = "model, layout or result"
 _STEPS = ("genes", "offset", "scale", "mean", "axes")
 
 
@@ -75,13 +76,17 @@ def check_shapes(
             raise ValueError(f"{name} has the wrong shape, type or values")
 
 
-def write_archive(
-    path: PathLike, header: dict[str, Any], arrays: dict[str, Any], steps: Preprocess, inputs: Iterable[Path]
-) -> None:
+def with_steps(arrays: dict[str, Any], steps: Preprocess) -> dict[str, np.ndarray]:
     arrays = arrays | {f"step_{name}": getattr(steps, name) for name in _STEPS}
-    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    return {name: np.asarray(value) for name, value in arrays.items() if value is not None}
+
+
+def write_archive(
+    path: PathLike, header: dict[str, Any], arrays: dict[str, Any], inputs: Iterable[Path]
+) -> None:
+    arrays = arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     with whole_file(path, inputs) as scratch, scratch.open("wb") as file:
-        np.savez(file, **{name: value for name, value in arrays.items() if value is not None})
+        np.savez(file, **arrays)
 
 
 class Format(NamedTuple):
@@ -97,18 +102,26 @@ def read_archive(path: PathLike, formats: Sequence[Format]) -> Any:
         raise InputError(f"{path}: no such file.")
     try:
         check_memory(str(path), unpacked_size(file), "")
-        with np.load(file, allow_pickle=False) as archive:
-            found = next((each for each in formats if each.key in archive.files), None)
-            if found is None:
-                raise InputError(f"{path} is an archive, but not a hexlift model or layout.")
-            if (version := int(archive[found.key])) > found.version:
-                raise InputError(
-                    f"{path} has {found.kind} format {version}, and this hexlift reads up to {found.version}. "
-                    "Open it with a newer hexlift."
-                )
-            return found.build(json.loads(archive["header"].tobytes()), dict(archive))
+        with file.open("rb") as stream:
+            return from_archive(stream, str(path), formats)
     except InputError:
         raise
     except Exception as error:  # zipfile, NumPy and json each have their own.
         reason = f"it lacks {error}" if isinstance(error, KeyError) else shortened(str(error), 100)
-        raise InputError(f"{path} is damaged or is not a hexlift model or layout ({reason}).") from error
+        raise InputError(f"{path} is damaged or is not a hexlift {_KINDS} ({reason}).") from error
+
+
+def from_archive(stream: IO[bytes], name: str, formats: Sequence[Format]) -> Any:
+    with np.load(stream, allow_pickle=False) as archive:
+        # NumPy would miss a wrong checksum where a damaged shape makes it read less.
+        if archive.zip.testzip() is not None:
+            raise ValueError("a checksum is wrong")
+        found = next((each for each in formats if each.key in archive.files), None)
+        if found is None:
+            raise InputError(f"{name} is an archive, but not a hexlift {_KINDS}.")
+        if (version := int(archive[found.key])) > found.version:
+            raise InputError(
+                f"{name} has {found.kind} format {version}, and this hexlift reads up to {found.version}. "
+                "Open it with a newer hexlift."
+            )
+        return found.build(json.loads(archive["header"].tobytes()), dict(archive))

@@ -9,7 +9,7 @@ import numpy as np
 
 from hexlift.common.files import PathLike
 from hexlift.engine.binning.lattice import Lattice, Regions
-from hexlift.model.archive import Format, check_shapes, fitted_fields, header_of, write_archive
+from hexlift.model.archive import Format, check_shapes, fitted_fields, header_of, with_steps, write_archive
 from hexlift.model.fit import Fit
 from hexlift.model.grid import Grid
 from hexlift.model.options import FitOptions
@@ -23,6 +23,11 @@ _RESULTS = ("nearest_errors", "familiar_distance")
 
 
 def save_fit(fit: Fit, path: PathLike) -> None:
+    write_archive(path, *fit_entries(fit), fit.space.dataset.files if fit.space else ())
+
+
+def fit_entries(fit: Fit) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The header and the arrays."""
     surface, grid, binning = fit.surface, fit.surface.grid, fit.surface.grid.binning
     header = {
         **header_of(surface),
@@ -46,7 +51,7 @@ def save_fit(fit: Fit, path: PathLike) -> None:
     else:
         arrays |= {f"lattice_{name}": getattr(binning, name) for name in _LATTICE}
         arrays["lattice_bounds"] = binning.first, binning.last_column, binning.last_row
-    write_archive(path, header, arrays, surface.preprocess, fit.space.dataset.files if fit.space else ())
+    return header, with_steps(arrays, surface.preprocess)
 
 
 def _from_arrays(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Fit:

@@ -11,23 +11,24 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hexlift.common.errors import InputError, check_choice
-from hexlift.diagnose.measures.quality import Quality
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.mesh import edge_lengths as lengths_of
 from hexlift.plot.common import (
     INK,
     chart,
     color,
-    findings_of,
-    fit_of,
     layout_color,
     literal,
     name_of,
     new_figure,
     picture,
+    plotted_of,
+    record_of,
+    surface_of,
     titled,
 )
 from hexlift.plot.maps import draw_layout
+from hexlift.record.quality import Quality
 
 _AXES = {"a1": "bin width (a1)", "m": "number of non-empty bins"}
 _CUTS = {
@@ -80,7 +81,8 @@ def tuning(sweep: pd.DataFrame, cuts: pd.DataFrame | None = None, *, error: str 
 
 def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figure | Axes:
     """Each layout's error against bin width ("a1") or bins ("m"), beside the layouts. With `ax`, the curves alone."""
-    layouts = list(findings_of(result).layouts.values())
+    record = record_of(result)
+    layouts = list(record.layouts.values())
     label = _AXES[check_choice("against", against, _AXES)]
     columns = -(-len(layouts) // (rows := min(len(layouts), 2 if len(layouts) <= 8 else 4)))
     figure = None if ax else new_figure(5 + 1.9 * columns, max(4.2, 1.8 * rows))
@@ -97,11 +99,11 @@ def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figur
         return ax
     for i, each in enumerate(layouts):
         small = picture(figure.add_subplot(grid[i // columns, 1 + i % columns]))
-        small.set_title(f"{literal(each.name)}\n{each.fidelity.value:.3f}", fontsize="small")
+        small.set_title(f"{literal(each.name)}\n{record.table['fidelity'].iloc[i]:.3f}", fontsize="small")
         for spine in small.spines.values():
             spine.set(color=color(i), linewidth=2)
         if each.dimensions > 1:
-            draw_layout(small, each.fit)
+            draw_layout(small, plotted_of(result, each.name))
     return figure
 
 
@@ -111,7 +113,7 @@ def edge_lengths(result: Any, layout: str | None = None, *, ax: Axes | None = No
     By default the mesh joins only touching bins, which are all equally far apart, so the figure is a histogram.
     Fit with `max_edge=None` to see every edge of the triangulation.
     """
-    surface = fit_of(result, layout).surface
+    surface = surface_of(result, layout)
     drawn = lengths_of(surface.places / surface.grid.unit, surface.edges)
     lifted, shade = lengths_of(surface.centers, surface.edges), layout_color(result, name_of(result, layout))
     if not len(drawn) or np.ptp(drawn) < 1e-6:
@@ -129,11 +131,11 @@ def edge_lengths(result: Any, layout: str | None = None, *, ax: Axes | None = No
 def _qualities(result: Any, layout: str | None) -> dict[str, Quality]:
     if isinstance(result, Quality):
         return {"": result}
-    if not hasattr(result, "_findings") or not result.quality:
+    if not hasattr(result, "models") or not result.quality:
         raise InputError(
             "This figure needs the result of hexlift.quality, or of hexlift.compare with its diagnostics."
         )
-    return result.quality if layout is None else {layout: result.quality[result._findings.pick(layout).name]}
+    return result.quality if layout is None else {layout: result.quality[name_of(result, layout)]}
 
 
 def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:

@@ -15,10 +15,9 @@ from matplotlib.lines import Line2D
 
 from hexlift.common import palette
 from hexlift.common.errors import InputError
-from hexlift.diagnose.verdict.judging import Verdict
-from hexlift.model.fit import Fit
-from hexlift.views.genes import expression_of
-from hexlift.views.sample import rows_to_draw
+from hexlift.model.surface import Surface
+from hexlift.record.result import Result
+from hexlift.record.view import Plotted
 
 INK = "#1d242c"
 _MOST_POINTS = 100_000
@@ -27,22 +26,30 @@ MOST_KEYS, _KEYS_IN_A_COLUMN = 120, 24
 _OURS = "hexlift"
 
 
-def fit_of(result: Any, layout: str | None) -> Fit:
-    if hasattr(result, "_findings"):
-        return result._findings.pick(layout).fit
-    if not hasattr(result, "_fit"):
-        raise InputError(
-            f"This figure needs the result of hexlift.fit or hexlift.compare, not {type(result).__name__}."
-        )
-    return result._fit
-
-
-def findings_of(result: Any) -> Verdict:
+def _check(result: Any) -> None:
     if not hasattr(result, "_to_view"):
         raise InputError(
             f"This figure needs the result of hexlift.fit or hexlift.compare, not {type(result).__name__}."
         )
-    return result._to_view(None)
+
+
+def model_of(result: Any, layout: str | None) -> Any:
+    _check(result)
+    return result.models[result._result.pick(layout).name] if hasattr(result, "models") else result
+
+
+def surface_of(result: Any, layout: str | None) -> Surface:
+    return model_of(result, layout)._fit.surface
+
+
+def plotted_of(result: Any, layout: str | None, most: int = _MOST_POINTS, *, toured: bool = False) -> Plotted:
+    return model_of(result, layout)._plotted(most, toured=toured)
+
+
+def record_of(result: Any) -> Result:
+    """A model is diagnosed for the purpose."""
+    _check(result)
+    return result._to_view(None)[0].result
 
 
 def titled(ax: Axes, result: Any, layout: str | None, text: str = "") -> Axes:
@@ -51,16 +58,12 @@ def titled(ax: Axes, result: Any, layout: str | None, text: str = "") -> Axes:
 
 
 def name_of(result: Any, layout: str | None) -> str:
-    return result._findings.pick(layout).name if hasattr(result, "_findings") else result._name
+    return model_of(result, layout)._name
 
 
 def layout_color(result: Any, name: str) -> str:
     """By its place in the ranking, so that it is the same in every figure and in the report."""
-    return color(list(result._findings.layouts).index(name) if hasattr(result, "_findings") else 0)
-
-
-def drawn_rows(fit: Fit, most: int = _MOST_POINTS) -> np.ndarray:
-    return rows_to_draw([fit], most, fit.surface.options.seed)
+    return color(list(result._result.layouts).index(name) if hasattr(result, "models") else 0)
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -110,35 +113,23 @@ def dot_size(n: int, ax: Axes) -> float:
     return float(np.clip(900 * side**2 / n, 0.3, 16))
 
 
-def color_of(fit: Fit, index: np.ndarray) -> pd.Series | None:
-    """The dataset's chosen colour, for some rows."""
-    space = fit.rows("This figure")[0]
-    dataset = space.dataset
-    if not dataset.gene:
-        return None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
-    with expression_of(space) as genes:
-        column = genes.rows.columns(np.array([genes.position(dataset.gene)]))
-        return pd.Series(column.take(index)[:, 0], name=dataset.gene)
-
-
 def scatter(
     ax: Axes,
     points: np.ndarray,
-    fit: Fit,
-    index: np.ndarray,
+    values: pd.Series | None,
     *,
     legend: bool,
     alpha: float = 0.8,
     size: float = 0,
 ) -> Any:
-    """Points in that colour."""
+    """Points, coloured by the values."""
     style: dict[str, Any] = {
-        "s": size or dot_size(len(index), ax),
+        "s": size or dot_size(len(points), ax),
         "linewidths": 0,
         "alpha": alpha,
-        "rasterized": len(index) > 5000,
+        "rasterized": len(points) > 5000,
     }
-    if (values := color_of(fit, index)) is None:
+    if values is None:
         return ax.scatter(points[:, 0], points[:, 1], color="#56b4e9", **style)
     if not isinstance(values.dtype, pd.CategoricalDtype):
         dots = ax.scatter(points[:, 0], points[:, 1], c=values, plotnonfinite=True, **style)

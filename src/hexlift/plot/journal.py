@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,10 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
 
 from hexlift.common import palette
-from hexlift.diagnose.verdict.finding import marked
-from hexlift.diagnose.verdict.judging import Judged
-from hexlift.plot.common import INK, MOST_KEYS, color_of, drawn_rows, literal, scatter
+from hexlift.plot.common import INK, MOST_KEYS, literal, scatter
 from hexlift.plot.marks import Annotations, text_width
+from hexlift.record.findings import Finding, Reading
+from hexlift.record.result import LayoutResult, Result
+from hexlift.record.view import Plotted
+from hexlift.wording import findings, readings
+from hexlift.wording.tables import voice_of
 
 # In points, from the top left.
 _WIDTH = 180 / 25.4 * 72
@@ -58,28 +62,37 @@ class _Legend:
             self.y += _LINE
             self.texts.append((left, self.y, line))
 
-    def readings(self, judged: Judged) -> None:
+    def readings(self, result: Result, layout: LayoutResult) -> None:
         self.y += _LINE / 2
-        self.write(judged.claims.lead, _MARGIN)
-        for reading in judged.readings:
-            corner = _MARGIN + 0.5, self.y + _LINE - 2.5
-            self.shapes.append(Rectangle(corner, 5, 5, facecolor=palette.VERDICTS[reading.verdict]))
-            self.write(reading.sentence, _MARGIN + _INDENT)
-            for number, finding in enumerate(marked(judged.findings), 1):
-                if finding.reading == reading.name:
-                    self.write(f"{number}. {finding.in_full}", _MARGIN + 2 * _INDENT)
+        for text, about in legend_lines(result, layout):
+            if isinstance(about, Reading):
+                corner = _MARGIN + 0.5, self.y + _LINE - 2.5
+                self.shapes.append(Rectangle(corner, 5, 5, facecolor=palette.VERDICTS[about.verdict]))
+            self.write(
+                text, _MARGIN + _INDENT * (0 if about is None else 1 if isinstance(about, Reading) else 2)
+            )
 
 
-def journal_figure(judged: Judged) -> Axes:
+def legend_lines(result: Result, layout: LayoutResult) -> Iterator[tuple[str, Reading | Finding | None]]:
+    """Each reading and then its numbered findings, with what each line is about."""
+    voice = voice_of(result, layout)
+    if lead := readings.lead(layout):
+        yield lead, None
+    for reading in layout.readings:
+        yield readings.sentence(result, layout, reading, voice), reading
+        for each in (each for each in layout.findings if each.mark and each.reading == reading.name):
+            yield f"{each.mark}. {findings.sentence(result, layout, each, voice)}", each
+
+
+def journal_figure(result: Result, layout: LayoutResult, plotted: Plotted) -> Axes:
     """The axes of its map."""
     import matplotlib.pyplot as plt
 
-    index, legend = drawn_rows(judged.fit), _Legend()
-    points, values = judged.page.layout.take(index), color_of(judged.fit, index)
+    points, values, legend = plotted.points, plotted.color, _Legend()
     labels = values.array if values is not None and isinstance(values.dtype, pd.CategoricalDtype) else None
     if labels is not None:
         legend.key(labels)
-    legend.readings(judged)
+    legend.readings(result, layout)
     height = legend.y + _LINE
     figure = plt.figure(figsize=(_WIDTH / 72, height / 72), layout="none")
     sheet = figure.add_axes((0, 0, 1, 1), xlim=(0, _WIDTH), ylim=(height, 0))
@@ -87,9 +100,9 @@ def journal_figure(judged: Judged) -> Axes:
     for each in (sheet, ax):
         each.set_axis_off()
 
-    size = (2 * np.clip(65 / np.sqrt(len(index)), 0.3, 2)) ** 2
-    dots = scatter(ax, points, judged.fit, index, legend=False, size=size)
-    _fit_in(ax, points, judged)
+    size = (2 * np.clip(65 / np.sqrt(len(points)), 0.3, 2)) ** 2
+    dots = scatter(ax, points, values, legend=False, size=size)
+    _fit_in(ax, points, layout)
     if values is not None and labels is None:
         lead = f"{values.name}:  {dots.norm.vmin:.3g}"
         x, y = _MARGIN + text_width(lead, _TEXT) + 4, _TOP + _MAP + _LINE
@@ -98,11 +111,11 @@ def journal_figure(judged: Judged) -> Axes:
             Rectangle((x + at, y - 3), 1.2, 6, facecolor=dots.cmap(at / 99)) for at in range(100)
         ]
     annotations = Annotations(ax)
-    annotations.mark(marked(judged.findings))
+    annotations.mark(sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark))
     if labels is not None:
         annotations.name(labels, points)
     sheet.text(
-        _MARGIN, _TOP / 2, literal(judged.name), fontsize=_TITLE, weight="bold", va="center", color=INK
+        _MARGIN, _TOP / 2, literal(layout.name), fontsize=_TITLE, weight="bold", va="center", color=INK
     )
     for x, y, text in legend.texts:
         sheet.text(x, y + 0.35 * _TEXT, literal(text), fontsize=_TEXT, color=INK)
@@ -111,8 +124,7 @@ def journal_figure(judged: Judged) -> Axes:
     return ax
 
 
-def _fit_in(ax: Axes, points: np.ndarray, judged: Judged) -> None:
-    frame = judged.page.core
+def _fit_in(ax: Axes, points: np.ndarray, frame: LayoutResult) -> None:
     reach = _FURTHEST * frame.radius
     low, high = np.clip([points.min(axis=0), points.max(axis=0)], frame.center - reach, frame.center + reach)
     half = np.array([_WIDTH, _MAP]) / 2 * np.max((high - low) / (0.86 * np.array([_WIDTH, _MAP / 0.9])))

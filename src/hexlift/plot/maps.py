@@ -10,29 +10,30 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from hexlift.common.errors import InputError
-from hexlift.diagnose.verdict.finding import Finding, marked
-from hexlift.diagnose.verdict.judging import Judged
 from hexlift.engine.binning.lattice import Lattice
-from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 from hexlift.plot.common import (
     INK,
     caption,
     dot_size,
-    drawn_rows,
-    findings_of,
-    fit_of,
     lines,
     literal,
     name_of,
     new_figure,
     picture,
+    plotted_of,
+    record_of,
     scatter,
+    surface_of,
     titled,
 )
-from hexlift.plot.journal import journal_figure
+from hexlift.plot.journal import journal_figure, legend_lines
 from hexlift.plot.marks import Annotations
-from hexlift.views.sample import residual_rows
+from hexlift.record.findings import Finding
+from hexlift.record.result import LayoutResult, Result
+from hexlift.record.view import Plotted
+from hexlift.wording.findings import sentence
+from hexlift.wording.tables import voice_of
 
 _MOST_FINDINGS = 6
 
@@ -43,11 +44,8 @@ def _flat(places: np.ndarray) -> np.ndarray:
     return places[:, :2]
 
 
-def draw_layout(ax: Axes, fit: Fit, *, legend: bool = False, alpha: float = 0.8) -> np.ndarray:
-    index = drawn_rows(fit)
-    points = _flat(fit.rows("This figure")[1].take(index))
-    scatter(ax, points, fit, index, legend=legend, alpha=alpha)
-    return points
+def draw_layout(ax: Axes, plotted: Plotted, *, legend: bool = False, alpha: float = 0.8) -> None:
+    scatter(ax, _flat(plotted.points), plotted.color, legend=legend, alpha=alpha)
 
 
 def _hexagons(ax: Axes, surface: Surface, **style: Any) -> PolyCollection:
@@ -62,8 +60,7 @@ def _hexagons(ax: Axes, surface: Surface, **style: Any) -> PolyCollection:
 
 def construction(result: Any, layout: str | None = None) -> Figure:
     """The four steps from a layout to its mesh."""
-    fit, figure = fit_of(result, layout), new_figure(12, 3.5)
-    surface = fit.surface
+    surface, plotted, figure = surface_of(result, layout), plotted_of(result, layout), new_figure(12, 3.5)
     figure.suptitle(literal(name_of(result, layout)), x=0.005, ha="left", fontweight="bold")
     axes = [picture(ax) for ax in figure.subplots(1, 4)]
     for ax, title in zip(axes, ("a  Layout", "b  Hexagon bins", "c  Bin centres", "d  Mesh"), strict=True):
@@ -77,8 +74,8 @@ def construction(result: Any, layout: str | None = None) -> Figure:
             linewidths=0.4,
             alpha=[0, 0.8, 0.2, 0][axes.index(ax)],
         )
-    draw_layout(axes[0], fit)
-    draw_layout(axes[1], fit, alpha=0.5)
+    draw_layout(axes[0], plotted)
+    draw_layout(axes[1], plotted, alpha=0.5)
     for ax in axes[2:]:
         ax.scatter(
             surface.places[:, 0],
@@ -93,15 +90,15 @@ def construction(result: Any, layout: str | None = None) -> Figure:
 
 def wireframe(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The layout with its mesh."""
-    fit, ax = fit_of(result, layout), picture(ax)
-    draw_layout(ax, fit, legend=True)
-    lines(ax, _flat(fit.surface.places), fit.surface.edges)
+    surface, ax = surface_of(result, layout), picture(ax)
+    draw_layout(ax, plotted_of(result, layout), legend=True)
+    lines(ax, _flat(surface.places), surface.edges)
     return titled(ax, result, layout, "the mesh")
 
 
 def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The kept hexagons, darker where they hold more rows."""
-    surface, ax = fit_of(result, layout).surface, picture(ax)
+    surface, ax = surface_of(result, layout), picture(ax)
     hexagons = _hexagons(
         ax, surface, array=surface.counts, cmap="viridis_r", edgecolors="white", linewidths=0.4
     )
@@ -111,19 +108,18 @@ def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None
 
 def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The layout, darker where rows are further from their fitted values."""
-    fit, ax = fit_of(result, layout), picture(ax)
-    index = drawn_rows(fit)
-    points, values = _flat(fit.rows("This figure")[1].take(index)), residual_rows(fit).take(index)[:, 0]
+    plotted, ax = plotted_of(result, layout), picture(ax)
+    points, values = _flat(plotted.points), plotted.residuals
     order, top = np.argsort(values), np.quantile(values, 0.995)
     dots = ax.scatter(
         points[order][:, 0],
         points[order][:, 1],
         c=values[order],
-        s=dot_size(len(index), ax),
+        s=dot_size(len(points), ax),
         linewidths=0,
         cmap="viridis_r",
         vmax=top,
-        rasterized=len(index) > 5000,
+        rasterized=len(points) > 5000,
     )
     ax.figure.colorbar(dots, ax=ax, label="residual (distance from the bin's mean)", shrink=0.7, extend="max")
     return titled(ax, result, layout, "residuals")
@@ -134,41 +130,35 @@ def findings(result: Any, layout: str | None = None, *, ax: Axes | None = None) 
 
     Without `ax` it is the report's figure, 180 mm wide.
     """
-    judged = _tested(result, layout)
+    (record, own), plotted = _tested(result, layout), plotted_of(result, layout)
     if ax is None:
-        return journal_figure(judged)
-    marks, sentences = marked(judged.findings), [judged.claims.lead]
-    for reading in judged.readings:
-        own = [f"{at}. {each.in_full}" for at, each in enumerate(marks, 1) if each.reading == reading.name]
-        sentences += [reading.sentence, *own]
-    return _with_marks(judged, marks, ax, list(filter(None, sentences)))
+        return journal_figure(record, own, plotted)
+    marks = sorted((each for each in own.findings if each.mark), key=lambda each: each.mark)
+    return _with_marks(own.name, plotted, marks, ax, [text for text, _ in legend_lines(record, own)])
 
 
 def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The layout with its misleading gaps and overlaps numbered, and their sentences below."""
-    judged = _tested(result, layout)
-    found = [each for each in judged.findings if each.kind.endswith(("gap", "crack", "overlap"))][
-        :_MOST_FINDINGS
-    ]
-    marks = [each for each in found if len(each.example)]
-    sentences = [f"{at}. {each.in_full}" for at, each in enumerate(marks, 1)]
-    sentences += [each.in_full for each in found if each not in marks]
-    ax = ax or new_figure(7, 5 + 0.3 * len(found)).add_subplot()
-    return _with_marks(judged, marks, ax, sentences or ["No gap that was tested misleads."])
+    record, own = _tested(result, layout)
+    marks = [each for each in own.findings if any(kind.endswith(("gap", "overlap")) for kind in each.counts)]
+    marks, voice = marks[:_MOST_FINDINGS], voice_of(record, own)
+    sentences = [f"{at}. {sentence(record, own, each, voice)}" for at, each in enumerate(marks, 1)]
+    ax = ax or new_figure(7, 5 + 0.3 * len(marks)).add_subplot()
+    return _with_marks(
+        own.name, plotted_of(result, layout), marks, ax, sentences or ["No gap that was tested misleads."]
+    )
 
 
-def _tested(result: Any, layout: str | None) -> Judged:
-    judged = findings_of(result).pick(layout)
-    if judged.faults is None:
-        raise InputError(
-            f"Faults were not tested in {judged.name}: they need diagnose=True, and a 2-D layout."
-        )
-    return judged
+def _tested(result: Any, layout: str | None) -> tuple[Result, LayoutResult]:
+    record = record_of(result)
+    if not (own := record.pick(layout)).tables:
+        raise InputError(f"Faults were not tested in {own.name}: they need diagnose=True, and a 2-D layout.")
+    return record, own
 
 
-def _with_marks(judged: Judged, marks: list[Finding], ax: Axes, sentences: list[str]) -> Axes:
-    draw_layout(picture(ax), judged.fit, legend=True)
-    ax.set_title(literal(judged.name), loc="left")
+def _with_marks(name: str, plotted: Plotted, marks: list[Finding], ax: Axes, sentences: list[str]) -> Axes:
+    draw_layout(picture(ax), plotted, legend=True)
+    ax.set_title(literal(name), loc="left")
     caption(ax, sentences)
     ax.figure.canvas.figure.draw_without_rendering()
     Annotations(ax).mark(marks)

@@ -10,8 +10,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.textpath import text_to_path
 from scipy.spatial.distance import cdist
 
-from hexlift.diagnose.verdict.finding import Finding
 from hexlift.plot.common import INK, literal
+from hexlift.record.findings import Finding
 
 _NAME, _MARK = 6, 5  # Points: the size of the type, and a mark's radius.
 _MOST_NAMES, _SAMPLE = 70, 80
@@ -51,8 +51,8 @@ class Annotations:
 
     def mark(self, findings: list[Finding]) -> None:
         for number, finding in enumerate(findings, 1):
-            is_one = np.linalg.norm(np.subtract(*self._in_points(finding.example))) < 3 * _MARK
-            for end in [finding.example.mean(axis=0)] if is_one else finding.example:
+            is_one = np.linalg.norm(np.subtract(*self._in_points(finding.ends))) < 3 * _MARK
+            for end in [finding.ends.mean(axis=0)] if is_one else finding.ends:
                 free = self._claim(end, 2 * _MARK, 2 * _MARK)
                 disc = {
                     "boxstyle": "circle,pad=0.2",

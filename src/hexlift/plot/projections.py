@@ -14,13 +14,21 @@ from matplotlib.patches import Circle
 
 from hexlift.common.errors import InputError, check_choice, check_seed, check_whole
 from hexlift.common.files import PathLike, check_output, check_suffix, whole_file
-from hexlift.diagnose.study import Study
-from hexlift.engine.search import fitted_centers
 from hexlift.engine.streams import Stream, generator
-from hexlift.model.fit import Fit
-from hexlift.plot.common import INK, drawn_rows, fit_of, lines, literal, name_of, picture, scatter, titled
+from hexlift.model.wireframe import known_wireframe, residual_view, widest_view
+from hexlift.plot.common import (
+    INK,
+    lines,
+    literal,
+    model_of,
+    name_of,
+    picture,
+    plotted_of,
+    scatter,
+    surface_of,
+    titled,
+)
 from hexlift.plot.maps import draw_layout
-from hexlift.views.touring import known_wireframe, residual_view, tour_space, widest_view
 
 _RADIANS_PER_FRAME = 0.035
 _FRAME_MILLISECONDS = 50
@@ -30,18 +38,19 @@ _MOST_POINTS, _MOST_LABELS = 20_000, 6
 class _Projection:
     """Points, wireframes and the dial on some axes, ready to be shown in any frame."""
 
-    def __init__(self, ax: Axes, fit: Fit, truth: Any, legend: bool) -> None:
-        space, layout = fit.rows("This figure")
-        surface, index = fit.surface, drawn_rows(fit, _MOST_POINTS)
-        self.space, block = tour_space(Study(space, surface.options.seed)), space.rows.gather(index)
-        self.points, centers = self.space.coordinates(block), self.space.coordinates(surface.centers)
-        self.residuals = (
-            self.points - centers[fitted_centers(block, surface.centers, surface.slots(layout.take(index)))]
+    def __init__(self, ax: Axes, result: Any, layout: str | None, truth: Any, legend: bool) -> None:
+        surface, plotted = surface_of(result, layout), plotted_of(result, layout, _MOST_POINTS, toured=True)
+        assert plotted.tour is not None and plotted.coordinates is not None
+        self.space, self.points, centers = (
+            plotted.tour,
+            plotted.coordinates,
+            plotted.tour.coordinates(surface.centers),
         )
-        self.dots = scatter(ax, self.points[:, :2], fit, index, legend=legend, alpha=0.5)
+        self.residuals = self.points - centers[plotted.fitted]
+        self.dots = scatter(ax, self.points[:, :2], plotted.color, legend=legend, alpha=0.5)
         self.meshes = [(centers, surface.edges, lines(ax, centers[:, :2], surface.edges))]
         if truth is not None:
-            vertices, edges = known_wireframe(truth, space)
+            vertices, edges = known_wireframe(truth, surface)
             vertices = self.space.coordinates(vertices)
             self.meshes.append((vertices, edges, lines(ax, vertices[:, :2], edges, "#d1361b")))
             self.meshes[-1][2].set(alpha=0.35, linewidth=0.4, zorder=0)
@@ -101,8 +110,7 @@ def projection(
     `view` is "principal", "residual" (where the worst fit shows), or an array of two columns with one row per
     toured variable. `truth` adds a known wireframe, as in `to_html`.
     """
-    fit, ax = fit_of(result, layout), picture(ax)
-    drawn = _Projection(ax, fit, truth, legend=True)
+    drawn = _Projection(ax := picture(ax), result, layout, truth, legend=True)
     if isinstance(view, str):
         principal = check_choice("view", view, ("principal", "residual")) == "principal"
         frame = widest_view(drawn.points) if principal else residual_view(drawn.residuals)
@@ -149,10 +157,10 @@ def tour(
     """Write an animated GIF, `size` pixels high: the layout, beside a grand tour of the data and the wireframe."""
     from PIL import Image
 
-    fit = fit_of(result, layout)
+    surface = surface_of(result, layout)
     frames = check_whole("frames", frames, 2, 2000)
     size = check_whole("size", size, 100, 2000)
-    files = fit.rows("A tour")[0].dataset.files
+    files = model_of(result, layout)._dataset("A tour").files
     check_output(path, files)
     check_suffix(path, ".gif")
     figure = Figure(figsize=(9, 4.5), dpi=size / 4.5 + 1e-9, facecolor="white")
@@ -160,10 +168,10 @@ def tour(
     left, right = (picture(figure.add_axes((x, 0.06, 0.46, 0.87))) for x in (0.03, 0.52))
     left.set_title(literal(name_of(result, layout)))
     right.set_title("Its wireframe in the data")
-    if fit.surface.dimensions > 1:
-        draw_layout(left, fit)
-        lines(left, fit.surface.places[:, :2], fit.surface.edges)
-    drawn = _Projection(right, fit, truth, legend=False)
+    if surface.dimensions > 1:
+        draw_layout(left, plotted_of(result, layout))
+        lines(left, surface.places[:, :2], surface.edges)
+    drawn = _Projection(right, result, layout, truth, legend=False)
     start, spread = widest_view(drawn.points), drawn.points.std(axis=0)
     drawn.limit(np.zeros(2), float(np.quantile(np.linalg.norm(drawn.points @ start, axis=1), 0.99)))
     images: list[Image.Image] = []

@@ -1,59 +1,70 @@
-"""The data's part of the scene: the rows themselves, and their genes."""
+"""The data's part of the scene: the rows themselves, their colours, text and genes."""
 
 from __future__ import annotations
 
 import json
+import math
 import zlib
-from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.study import Study
-from hexlift.engine.matrix import dense
-from hexlift.engine.matrix.components import project
-from hexlift.engine.search import nearest_rows
-from hexlift.viewer.layout_scene import Drawn
-from hexlift.viewer.packing import stepped
-from hexlift.views.genes import above_least, chosen_genes, expression_of
-from hexlift.views.touring import leading_components
+from hexlift.common.errors import InputError
+from hexlift.record.findings import NOT_TESTED
+from hexlift.record.result import Data
+from hexlift.record.view import Color, Genes, View
+from hexlift.viewer.packing import rounded, stepped
 
-_MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
+FEW, FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digits each gets.
 # Up to so many values: the steps in the tour's radius, and in the distance to a near neighbour.
-_STEPS = {1_000_000: (8192, 100), _MOST_VALUES: (120, 40), np.inf: (64, 4)}
-GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
-_LEVELS = 255
+_STEPS = {1_000_000: (8192, 100), 5_000_000: (120, 40), np.inf: (64, 4)}
 TEXT_BYTES = 20_000_000  # Before they are compressed.
+_IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
+_VERDICTS = ["apart", "bridged", "continuous", NOT_TESTED]  # As in js/state/measuring.js.
 
 
-def space_scene(study: Study, drawn: Drawn) -> dict[str, Any]:
-    """The drawn rows in as many dimensions as fit. The page finds neighbours in these, and tours a part of them."""
-    tour, p, n = drawn.space, study.data.p, len(drawn.index)
-    room = min(_MOST_DIMENSIONS, _MOST_VALUES // n)
-    mean, names, axes, held = study.moments[0], None, None, 1.0
-    if tour.axes is None:
-        values, names = drawn.points, tour.names
-    elif p <= room:
-        values, names, axes = drawn.rows.map(dense) - mean, study.space.variables, tour.axes
-    else:
-        values, held = drawn.points, tour.held
-        if (count := min(room, study.components[0].shape[1])) > len(tour.names):
-            values = drawn.rows.map(partial(project, mean=mean, axes=leading_components(study, count)))
-            held = min(1.0, float(held * values.var(axis=0).sum() / (drawn.points.var(axis=0).sum() or 1.0)))
+def space_scene(view: View) -> dict[str, Any]:
+    values, names = view.values, view.values.names
     # Fine enough to draw, and to leave near neighbours in their order.
-    apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
-    per_radius, per_neighbour = next(steps for most, steps in _STEPS.items() if values.size <= most)
-    step = min(1 / per_radius, np.median(apart[apart > 0]) / per_neighbour) if apart.any() else 1 / per_radius
+    per_radius, per_neighbour = next(steps for most, steps in _STEPS.items() if values.rows.size <= most)
     return {
-        "values": stepped(values / drawn.radius, float(step)),
-        "dimensions": values.shape[1],
+        "values": stepped(values.rows, min(1 / per_radius, values.spacing / per_neighbour or 1)),
+        "dimensions": values.rows.shape[1],
         "names": names,
-        "mean": None if names is None else [*mean.tolist(), 0.0][: len(names)],
-        "axes": axes,
-        "held": held,
+        "mean": None if names is None else [*view.tour.mean.tolist(), 0.0][: len(names)],
+        "axes": values.axes,
+        "held": values.held,
     }
+
+
+def color_scene(color: Color) -> dict[str, Any]:
+    name, values = color.name, color.values
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        numbers = values.to_numpy(float)
+        known = numbers[np.isfinite(numbers)]
+        base = float(np.median(known)) if len(known) else 0.0
+        unit = float(np.abs(known - base).max(initial=0)) or 1.0
+        bits = 11 if len(numbers) <= FEW else 8 if len(numbers) <= FINELY_DRAWN else 4
+        return {"name": name, "base": base, "unit": unit, "values": rounded((numbers - base) / unit, bits)}
+    scene = {
+        "name": name,
+        "labels": [str(each) for each in values.cat.categories],
+        "counts": (values.value_counts(sort=False) if color.counts is None else color.counts).tolist(),
+        "codes": values.cat.codes.to_numpy(np.int32),
+    }
+    if color.pairs is not None:
+        scene["pairs"] = {
+            "count": (1 + math.isqrt(1 + 8 * len(color.pairs))) // 2,
+            "verdicts": pd.Index(_VERDICTS).get_indexer(color.pairs["separation"].fillna("")),
+            "toldApart": np.rint(100 * color.pairs["told_apart"].fillna(0).to_numpy()).astype(np.uint8),
+        }
+    if color.chains is not None:
+        chains = [
+            own[["a", "b", "told_apart"]].to_numpy().tolist() for _, own in color.chains.groupby("chain")
+        ]
+        scene |= {"chains": chains, "untested": color.untested}
+    return scene
 
 
 def text_scene(documents: pd.Series) -> dict[str, Any]:
@@ -78,38 +89,44 @@ def text_scene(documents: pd.Series) -> dict[str, Any]:
     }
 
 
-def genes_scene(
-    study: Study,
-    drawn: Drawn,
-    wanted: Sequence[str],
-    contrasts: Sequence[tuple[np.ndarray, np.ndarray | None]],
-) -> dict[str, Any]:
+def genes_scene(genes: Genes) -> dict[str, Any]:
     """Per gene: the rows above its least value, each as its distance from the one before, and a byte for its level."""
-    index = drawn.index
-    with expression_of(study.space) as expression:
-        are_genes, names = expression.are_genes, expression.names
-        positions = [expression.position(name) for name in wanted]
-        budget = GENE_VALUES if are_genes or expression.rows.sparse else _VARIABLE_VALUES
-        chosen = chosen_genes(expression.rows, index, positions, contrasts, budget)
-        if expression.rows is study.data and not study.data.sparse:
-            block = drawn.rows.map(lambda block: block[:, chosen])
-        else:
-            block = expression.rows.columns(chosen).gather(drawn.rows.ascending)[drawn.rows.back]
-    values, least = above_least(block)
-    values.eliminate_zeros()
-    values.sort_indices()
-    sizes, units = np.diff(values.indptr), np.ravel(values.max(axis=0).toarray()).astype(float) / _LEVELS
-    skips = np.diff(values.indices, prepend=0)
-    firsts = values.indptr[:-1][sizes > 0]
-    skips[firsts] = values.indices[firsts]
+    levels = genes.levels
+    skips, firsts = np.diff(levels.indices, prepend=0), levels.indptr[:-1][np.diff(levels.indptr) > 0]
+    skips[firsts] = levels.indices[firsts]
     return {
-        "word": "gene" if are_genes else "variable",
-        "source": expression.source,
-        "names": [names[at] for at in chosen],
-        "absent": [names[at] for at in np.setdiff1d(np.arange(len(names)), chosen)],
-        "least": least.tolist(),
-        "units": units.tolist(),
-        "starts": values.indptr,
+        "word": "gene" if genes.are_genes else "variable",
+        "source": genes.source,
+        "names": genes.names,
+        "absent": genes.absent,
+        "least": genes.least.tolist(),
+        "units": genes.units.tolist(),
+        "starts": levels.indptr,
         "skips": skips,
-        "levels": np.maximum(1, np.rint(values.data / np.repeat(units, sizes))).astype(np.uint8),
+        "levels": levels.data,
+    }
+
+
+def images_scene(images: Any, data: Data, positions: np.ndarray) -> dict[str, Any]:
+    images = np.asarray(images)
+    if images.ndim == 2 and math.isqrt(images.shape[1]) ** 2 == images.shape[1]:
+        images = images.reshape(len(images), math.isqrt(images.shape[1]), -1)
+    if images.ndim == 3:
+        images = images[..., None]
+    if images.ndim != 4 or images.shape[3] not in (1, 3, 4) or images.dtype.kind not in "fiub":
+        raise InputError(
+            f"images must be numbers shaped (rows, height, width) or (rows, height, width, 3), not {images.shape}."
+        )
+    if len(images) not in (data.input_rows, data.n):
+        raise InputError(
+            f"images must have one entry for each of the {data.input_rows:,} rows, not {len(images):,}."
+        )
+    images, index = images[..., :3], positions if len(images) == data.input_rows else data.in_use(positions)
+    side = min(_IMAGE_SIDE, math.sqrt(_IMAGE_BYTES / len(index) / images.shape[3]))
+    stride = math.ceil(max(images.shape[1:3]) / side)
+    pixels = np.nan_to_num(images[:, ::stride, ::stride][index].astype(np.float32))
+    pixels = (pixels - pixels.min()) * (255 / (np.ptp(pixels) or 1))
+    return {
+        "pixels": pixels.round().astype(np.uint8),
+        **dict(zip(("height", "width", "channels"), pixels.shape[1:], strict=True)),
     }

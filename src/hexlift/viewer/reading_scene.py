@@ -8,89 +8,80 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.common import rules
-from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.finding import Finding, PlacedRows, Side, marked
-from hexlift.diagnose.verdict.judging import Judged
-from hexlift.diagnose.verdict.methods import caption
-from hexlift.diagnose.verdict.readings import QUESTIONS, Reading
-from hexlift.viewer.verdicts import divide_scene
+from hexlift.record.findings import Divide, Names, Reading, Side
+from hexlift.record.result import LayoutResult, Result
+from hexlift.record.view import View
+from hexlift.wording import findings, readings
+from hexlift.wording.names import letter
+from hexlift.wording.paper import caption
+from hexlift.wording.tables import voice_of
 
 OnPage = Callable[[np.ndarray], np.ndarray]
 
 
-def other_types(study: Study, colors: pd.DataFrame) -> list[pd.Categorical | None]:
-    """Per colour, its labels if they can name groups, and are not those that already do."""
-
-    def types(name: str, labels: Any) -> pd.Categorical | None:
-        if not isinstance(labels, pd.Categorical) or len(labels.categories) > MOST_LABELS:
-            return None
-        own = study.space.dataset.labels
-        return None if own is not None and labels.equals(own) else study.as_types(name, labels)
-
-    return [types(str(name), column.array) for name, column in colors.items()]
+def divide_scene(divide: Divide) -> dict[str, Any]:
+    """With the scores of the very rows that were tested, so that the histogram is the verdict's own."""
+    scores = [np.round(each, 3).tolist() for each in divide.scores]
+    return {"verdict": divide.verdict, "toldApart": divide.told_apart, "scores": scores}
 
 
-def reading_scene(
-    judged: Judged, rows: PlacedRows | None, on_page: OnPage, types: list[pd.Categorical | None]
-) -> dict[str, Any]:
+def reading_scene(result: Result, layout: LayoutResult, view: View, on_page: OnPage) -> dict[str, Any]:
+    own, empty = view.layouts[layout.name], pd.DataFrame({"column": []})
+
     def skips(side: Side | None) -> np.ndarray:
-        return np.diff(side.among(rows), prepend=0) if side and rows else np.empty(0, int)
+        return np.diff(np.flatnonzero(side.among(own.rows)), prepend=0) if side else np.empty(0, int)
 
-    marks, faults = marked(judged.findings), judged.faults
+    follows, islands = (layout.tables.get(key, empty) for key in ("follows", "islands"))
     return {
-        "lead": judged.claims.lead,
+        "lead": readings.lead(layout),
         "readings": [
             {
                 "name": each.name,
-                "question": QUESTIONS[each.name],
+                "question": readings.QUESTIONS[each.name].format(unit=result.data.unit),
                 "verdict": each.verdict,
                 "holds": each.holds,
-                "limits": rules.READINGS[each.name],
-                "how": each.evidence.how,
+                "limits": each.limits,
+                "how": readings.how_to_read(result, each),
                 "rows": skips(each.evidence.rows),
                 "strands": on_page(each.evidence.strands),
                 "places": on_page(each.evidence.places),
-                "radii": each.evidence.radii / judged.page.core.radius,
-                "notes": each.evidence.notes,
+                "radii": each.evidence.radii / layout.radius,
+                "notes": _notes(each),
             }
-            for each in judged.readings
+            for each in layout.readings
         ],
         "findings": [
             {
                 "kind": each.kind,
                 "reading": each.reading,
-                "mark": marks.index(each) + 1 if each in marks else 0,
-                "places": on_page(each.example),
+                "mark": each.mark,
+                "places": on_page(each.ends),
                 "strands": on_page(each.strands),
                 "sides": list(map(skips, each.sides)),
                 "divide": each.divide and divide_scene(each.divide),
             }
-            for each in judged.findings
+            for each in layout.findings
         ],
-        "words": _words(judged, judged.findings, judged.readings),
+        "words": _words(result, layout, None),
         "wordsByColor": [
-            None
-            if each is None or not faults
-            else _words(judged, *judged.renamed(faults.islands.named_by(each)))
-            for each in types
+            _words(result, layout, own.names[each.name]) if each.name in own.names else None
+            for each in view.colors
         ],
-        "follows": [
-            each | {"notable": each["follows"] >= rules.FOLLOWED or each["gaps"] > 0}
-            for each in (faults.followed.to_dict("records") if faults else [])
-            if each["column"] != judged.page.study.metadata.types
-        ],
-        "runs": None
-        if judged.island_runs is None
-        else {"total": 1 + len(judged.reruns), "islands": judged.island_runs.tolist()},
+        "follows": follows[follows["column"] != result.data.types].to_dict("records"),
+        "runs": {"total": layout.runs, "islands": islands["runs"].tolist()} if "runs" in islands else None,
     }
 
 
-def _words(judged: Judged, findings: list[Finding], readings: list[Reading]) -> dict[str, Any]:
+def _notes(reading: Reading) -> list[str]:
+    values = reading.evidence.values.tolist()
+    return [letter(each) if reading.name == "islands" else f"{each:.0%}" for each in values]
+
+
+def _words(result: Result, layout: LayoutResult, names: Names | None) -> dict[str, Any]:
+    voice = voice_of(result, layout, names)
     return {
-        "readings": [each.sentence for each in readings],
-        "findings": [each.in_full for each in findings],
-        "sides": [[side.name for side in each.sides] if each.divide else [] for each in findings],
-        "caption": caption(judged, readings),
+        "readings": [readings.sentence(result, layout, each, voice) for each in layout.readings],
+        "findings": [findings.sentence(result, layout, each, voice) for each in layout.findings],
+        "sides": [findings.side_names(each, voice) for each in layout.findings],
+        "caption": caption(result, layout, names),
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import anywidget
@@ -11,10 +11,11 @@ import traitlets
 
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
-from hexlift.diagnose.study import Study
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.record.findings import NOT_TESTED, Divide
 from hexlift.viewer.assets import script, style
 from hexlift.viewer.packing import pack
-from hexlift.viewer.verdicts import divide_scene
+from hexlift.viewer.reading_scene import divide_scene
 
 
 class Viewer(anywidget.AnyWidget):
@@ -25,23 +26,21 @@ class Viewer(anywidget.AnyWidget):
     _scene = traitlets.Bytes().tag(sync=True)
     selection = traitlets.Any([]).tag(sync=True)
 
-    def __init__(self, scene: dict[str, Any], study: Study) -> None:
-        self._study, self._dataset = study, study.space.dataset
-        super().__init__(_scene=pack(scene))
+    def __init__(
+        self, scene: dict[str, Any], dataset: Dataset, separate: Callable[..., Divide | None] | None
+    ) -> None:
+        """`separate` tests two sets of positions. A saved result has no data to do that with."""
+        self._dataset, self._separate = dataset, separate
+        super().__init__(_scene=pack(scene | {"asks": separate is not None}))
         self.on_msg(self._answer)
 
     def _answer(self, _: Any, asked: dict[str, Any], __: Any) -> None:
         """The page asks for the verdict on two groups that the reader has drawn."""
-        positions = self._dataset.positions
-        sides = [
-            np.sort(each) if positions is None else np.flatnonzero(np.isin(positions, each))
-            for each in asked["sides"]
-        ]
-        divide = self._study.separate_rows(*sides)
+        divide = self._separate(*map(np.array, asked["sides"])) if self._separate else None
         self.send(
             {
                 "id": asked["id"],
-                "divide": divide_scene(divide) if divide else {"verdict": "not tested", "scores": []},
+                "divide": divide_scene(divide) if divide else {"verdict": NOT_TESTED, "scores": []},
             }
         )
 

@@ -1,1 +1,1 @@
-"""What only drawing needs: which rows to draw, and from which angle."""
+"""The further record that only the report and the figures need. It is made on demand."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,18 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.common.errors import InputError
-from hexlift.common.words import listed
 from hexlift.diagnose.measures.markers import effects, users_variables
+from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import Block, Rows, dense
 from hexlift.engine.matrix.scan import block_moments
-from hexlift.inputs.choosing.genes import find_name
+from hexlift.inputs.choosing.genes import gene_position
 from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.model.preprocess import Preprocess, Space
+from hexlift.record.view import Genes
+from hexlift.views.sample import DrawnRows
 
 _DEPTH = 1e4
 _SAMPLED_VALUES, _SAMPLED_ROWS, _ROWS_OF_A_GROUP = 2e7, 10_000, 100
 _MARKERS = 10  # Of each group.
+GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
+_LEVELS = 255
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +35,7 @@ class Expression:
     are_genes: bool
 
     def position(self, name: str) -> int:
-        if (at := find_name(str(name), self.names, self.ids)) is None:
-            near = difflib.get_close_matches(str(name), self.names)
-            hint = f" The nearest names are {listed(near)}." if near else ""
-            raise InputError(f"genes: there is no {name!r} in {self.source}.{hint}")
-        return at
+        return gene_position(name, self.names, self.ids, self.source)
 
 
 @contextmanager
@@ -106,3 +104,34 @@ def chosen_genes(
     ranked = ranked[~np.isin(ranked, wanted)]
     sizes = np.bincount(values[: len(fair)].indices, minlength=rows.p) * (len(index) / len(fair))
     return np.array([*dict.fromkeys(wanted), *ranked[np.cumsum(sizes[ranked] + 1) <= budget]], np.int64)
+
+
+def drawn_genes(
+    study: Study,
+    drawn: DrawnRows,
+    wanted: Sequence[str],
+    contrasts: Sequence[tuple[np.ndarray, np.ndarray | None]],
+) -> Genes:
+    with expression_of(study.space) as expression:
+        names, positions = expression.names, [expression.position(name) for name in wanted]
+        budget = GENE_VALUES if expression.are_genes or expression.rows.sparse else _VARIABLE_VALUES
+        chosen = chosen_genes(expression.rows, drawn.index, positions, contrasts, budget)
+        if expression.rows is study.data and not study.data.sparse:
+            block = drawn.map(lambda block: block[:, chosen])
+        else:
+            block = expression.rows.columns(chosen).gather(drawn.ascending)[drawn.back]
+    values, least = above_least(block)
+    values.eliminate_zeros()
+    values.sort_indices()
+    units = np.ravel(values.max(axis=0).toarray()).astype(float) / _LEVELS
+    levels = np.maximum(1, np.rint(values.data / np.repeat(units, np.diff(values.indptr)))).astype(np.uint8)
+    return Genes(
+        expression.are_genes,
+        expression.source,
+        [names[at] for at in chosen],
+        [expression.ids[at] for at in chosen],
+        [names[at] for at in np.setdiff1d(np.arange(len(names)), chosen)],
+        least,
+        units,
+        sp.csc_array((levels, values.indices, values.indptr), values.shape),
+    )

@@ -8,17 +8,7 @@ import pandas as pd
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph
-from hexlift.record.tables import table_of
-
-_COLUMNS = {
-    "group": object,
-    "island": int,
-    "rows": int,
-    "long_links": float,
-    "crumpled": bool,
-    "x": float,
-    "y": float,
-}
+from hexlift.record.tables import CRUMPLING, table_of
 
 
 def measure_crumpling(islands: Islands, drawn: DrawnGraph, at_fault: np.ndarray) -> pd.DataFrame:
@@ -32,7 +22,5 @@ def measure_crumpling(islands: Islands, drawn: DrawnGraph, at_fault: np.ndarray)
         own, lengths = of_graph == island, drawn.link_lengths[counted & (first == island)]
         if len(lengths) and (radius := np.sqrt(drawn.points[own].var(axis=0).sum())) > 1e-9:
             share, place = (lengths > radius).mean(), np.median(drawn.places[own], axis=0)
-            records.append(
-                (islands.names[island], island, islands.sizes[island], share, share >= rules.CRUMPLED, *place)
-            )
-    return table_of(records, _COLUMNS)
+            records.append((island, islands.sizes[island], share, share >= rules.CRUMPLED, *place))
+    return table_of(records, CRUMPLING)

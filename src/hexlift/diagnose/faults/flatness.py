@@ -12,17 +12,18 @@ from hexlift.engine.binning.bins import sum_block
 from hexlift.engine.matrix import as_rows, frozen
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
-from hexlift.record.tables import table_of
+from hexlift.record.tables import FLATNESS, table_of
 
 _WIDTH, _PLACEMENTS = 0.35, 4
-_COLUMNS = {"group": object, "rows": int, "fitted": float, "data": float, "third": float, "flattened": bool}
 
 
 def measure_flatness(islands: Islands) -> pd.DataFrame:
-    """One row per labelled group, or per island where there are no labels."""
+    """One row per labelled group, or per island where there are no labels. `group` is the label or the number."""
     page, labels = islands.page, islands.page.study.probe_labels
     codes, names = (
-        (islands.of_probe, islands.names) if labels is None else (labels.codes, list(labels.categories))
+        (islands.of_probe, range(len(islands.sizes)))
+        if labels is None
+        else (labels.codes, list(labels.categories))
     )
     records = []
     with serial_blas():
@@ -36,7 +37,7 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
                 third = spectrum[2] / spectrum[0]
                 flattened = fitted >= max(rules.THIN, data + rules.FLATTER) and third >= rules.LOST_AXIS
                 records.append((names[code], len(rows), fitted, data, third, flattened))
-    return table_of(records, _COLUMNS)
+    return table_of(records, FLATNESS)
 
 
 def _fitted_share(rows: np.ndarray, points: np.ndarray, seed: int) -> float:

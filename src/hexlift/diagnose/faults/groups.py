@@ -15,12 +15,7 @@ from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.labels import label_means
 from hexlift.diagnose.study import Study
-from hexlift.record.tables import table_of
-
-_REVERSALS = {
-    **dict.fromkeys(("label", "drawn_nearer", "really_nearer"), object),
-    **dict.fromkeys(("times_drawn", "times_actual"), float),
-}
+from hexlift.record.tables import REVERSALS, table_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,4 +99,4 @@ def _reversals(names: np.ndarray, on_page: np.ndarray, in_data: np.ndarray) -> p
             found.append(
                 (-size[b, c], a, (name, names[others[b]], names[others[c]], drawn[b, c], actual[b, c]))
             )
-    return table_of([record for *_, record in sorted(found)], _REVERSALS)
+    return table_of([record for *_, record in sorted(found)], REVERSALS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,15 +13,13 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from hexlift.common import rules
-from hexlift.diagnose.metadata import Explanation
-from hexlift.diagnose.naming import Names
 from hexlift.diagnose.page import Page
-from hexlift.diagnose.separation import Divide
 from hexlift.engine.binning.bins import bin_sums, find_bins
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import reduce_blocks, scattered
 from hexlift.engine.streams import Stream, generator
+from hexlift.record.findings import Divide, Explanation
 
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
 _SAMPLED = 200  # Rows of each island, at least, that are fetched for the tests of its gaps.
@@ -47,44 +45,30 @@ class Islands:
     places: np.ndarray  # Of the specks.
     sizes: np.ndarray  # Rows per island.
     coast: np.ndarray  # The specks that face another island, or a stray. Islands are nearest at these.
+    sample: Sample
+    dropped: int = 0  # Pieces that were left to the strays.
     _divides: dict[tuple[int, int], Divide | None] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def of_probe(self) -> np.ndarray:
-        return self.assign(self.page.probe)
+        return self.sample.island[: len(self.sample.probe)]
 
-    @cached_property
-    def extra_index(self) -> np.ndarray:
-        """More rows of the islands that the probe holds few of, so that a sample hides no rare group."""
-        study = self.page.study
-        held = np.bincount(self.of_probe + 1, study.sample.copies, len(self.sizes) + 1)[1:]
-        if not (short := held < np.minimum(self.sizes, _SAMPLED) / 2).any():
-            return np.empty(0, np.int64)
-        # Wide rows are dear, so the islands share as many as the probe has.
-        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(study.probe_index) // short.sum()))
-        chance, assign, seed = np.append(short * wanted / self.sizes, 0), self.assign, study.seed
-
-        def pick(start: int, points: np.ndarray) -> np.ndarray:
-            index = np.arange(start, start + len(points))
-            return index[scattered(index, seed) < chance[assign(points)]]
-
-        return np.setdiff1d(
-            reduce_blocks(pick, np.append, self.page.layout),
-            np.append(study.probe_index, study.sample.repeats),
-        )
-
-    @cached_property
-    def sample(self) -> Sample:
-        """The probe, and then the extra rows."""
-        page, study, extra = self.page, self.page.study, self.extra_index
-        index, points = np.append(study.probe_index, extra), np.vstack([page.probe, page.layout.take(extra)])
-        return Sample(
-            study.probe,
-            study.data.take(extra) - study.moments[0],
-            points,
-            self.assign(points),
-            None if study.types is None else study.types[index],
-            index,
+    def regrouped(self, target: np.ndarray) -> Islands:
+        """Those with the same `target` become one, and those with -1 strays. The tests of the others still hold."""
+        number, sizes = _by_size(np.bincount(target + 1, self.sizes)[1:], 1)
+        number = np.append(np.append(number, -1)[target], -1)
+        is_same = np.append(sizes, 0)[number[:-1]] == self.sizes
+        return replace(
+            self,
+            assign=replace(self.assign, of_speck=number[self.assign.of_speck]),
+            sizes=sizes,
+            sample=replace(self.sample, island=number[self.sample.island]),
+            dropped=self.dropped + int((target < 0).sum()),
+            _divides={
+                (number[a], number[b]): each
+                for (a, b), each in self._divides.items()
+                if is_same[a] and is_same[b]
+            },
         )
 
     def divide(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
@@ -95,27 +79,22 @@ class Islands:
         return study.separate(a, b)
 
     def between(self, a: int, b: int) -> Divide | None:
-        """The separation of two islands, which the gaps and the report both ask for."""
+        """The separation of two islands, lower first. Each pair is tested once."""
         if (a, b) not in self._divides:
             self._divides[a, b] = self.divide(self.sample.island == a, self.sample.island == b)
         return self._divides[a, b]
 
-    def explain(self, first: np.ndarray, second: np.ndarray) -> Explanation | None:
-        """What in the metadata tells two masks of the sample apart."""
-        return self.page.study.metadata.explain(self.sample.index[first], self.sample.index[second])
+    def explain(self, a: int, b: int) -> Explanation | None:
+        """What in the metadata tells two islands apart."""
+        sample = self.sample
+        return self.page.study.metadata.explain(
+            sample.index[sample.island == a], sample.index[sample.island == b]
+        )
 
-    def named_by(self, types: pd.Categorical | None) -> Names:
-        """From labels of all the rows in use."""
-        labels = None if types is None else types[self.sample.index]
-        return Names(self.sample.island, len(self.sizes), labels, self.page.study.vocabulary)
-
-    @cached_property
-    def naming(self) -> Names:
-        return self.named_by(self.page.study.types)
-
-    @property
-    def names(self) -> list[str]:
-        return self.naming.islands
+    def nearest_places(self, a: int, b: int) -> np.ndarray:
+        first, second = (self.places[self.assign.of_speck == each] for each in (a, b))
+        apart, nearest = KDTree(first, balanced_tree=False).query(second)
+        return np.array([first[nearest[apart.argmin()]], second[apart.argmin()]])
 
     @cached_property
     def middles(self) -> np.ndarray:
@@ -124,27 +103,16 @@ class Islands:
         return np.reshape([middle(each) if len(each) else (np.nan, np.nan) for each in own], (-1, 2))
 
     @cached_property
-    def shores(self) -> list[tuple[int, int, np.ndarray]]:
-        """Neighbours in the spanning tree of the islands, and the two places where they are nearest."""
+    def facing(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of islands that face each other, lower first, and the white between them in pages."""
         of_speck = self.assign.of_speck
         specks = self.coast[(of_speck[self.coast] >= 0) & (of_speck[self.coast] < MOST_ISLANDS)]
-        if len(self.sizes) < 2:
-            return []
         ends = specks[_nearby_pairs(self.places[specks])]
         ends = ends[of_speck[ends[:, 0]] != of_speck[ends[:, 1]]]
-        ends = np.take_along_axis(ends, np.argsort(of_speck[ends], axis=1), 1)
         lengths = np.linalg.norm(self.places[ends[:, 0]] - self.places[ends[:, 1]], axis=1)
         order = np.argsort(lengths, kind="stable")
-        pairs, first = np.unique(of_speck[ends[order]], axis=0, return_index=True)
-        nearest = dict(zip(map(tuple, pairs.tolist()), ends[order[first]], strict=True))
-        tree = _spanning_tree(pairs, lengths[order[first]] / self.page.size, len(self.sizes))[0]
-        return [(a, b, self.places[nearest[a, b]]) for a, b in sorted(np.sort(tree, axis=1).tolist())]
-
-    @cached_property
-    def touching(self) -> set[tuple[int, int]]:
-        """The neighbours with too little white between them for a reader to make anything of it."""
-        limit = rules.WHITE * self.page.size
-        return {(a, b) for a, b, ends in self.shores if np.linalg.norm(np.subtract(*ends)) < limit}
+        pairs, first = np.unique(np.sort(of_speck[ends[order]], axis=1), axis=0, return_index=True)
+        return pairs, lengths[order[first]] / self.page.size
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,8 +144,12 @@ def middle(points: np.ndarray) -> np.ndarray:
     return middle
 
 
-def find_islands(page: Page, min_island: float | None) -> Islands:
-    """`min_island` is the least share of the rows in an island; None asks only for ten rows."""
+def find_pieces(page: Page, min_island: float | None, misplaced: np.ndarray) -> Islands:
+    """The islands before the data has any say.
+
+    `min_island` is the least share of the rows in an island; None asks only for ten rows. The `misplaced`
+    rows of the probe speak for no island, or they would join the one that they lie on to their own.
+    """
     layout = page.layout
     visible = float(np.clip(rules.VISIBLE[1] * (3000 / layout.n) ** 0.25, *rules.VISIBLE)) * page.size
     lattice = page.core.lattice(visible / 2 / page.core.radius, 0.0, np.zeros(2))
@@ -187,13 +159,43 @@ def find_islands(page: Page, min_island: float | None) -> Islands:
     scaled = (places - page.core.center) / visible
     pairs = _speck_pairs(scaled, lattice.touching(specks.keys))
     group = _groups(scaled, counts, pairs, min(least, rules.FEWEST_IN_GROUP))
-    sizes = np.bincount(group, counts).astype(np.int64)
-    order = np.argsort(-sizes, kind="stable")
-    order = order[sizes[order] >= least]
-    number = np.full(len(sizes), -1)
-    number[order] = np.arange(len(order))
+    number, sizes = _by_size(np.bincount(group, counts), least)
     coast = np.unique(pairs[group[pairs[:, 0]] != group[pairs[:, 1]]])
-    return Islands(page, IslandMap(lattice, specks.keys, number[group]), places, sizes[order], coast)
+    assign = IslandMap(lattice, specks.keys, number[group])
+    sample = _sample(page, assign, sizes)
+    is_lone = page.study.sample.copies[misplaced] < least  # A pile of copies is an island.
+    sample.island[misplaced[is_lone]] = -1
+    return Islands(page, assign, places, sizes, coast, sample)
+
+
+def _by_size(sizes: np.ndarray, least: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each one's number from the largest down, or -1 if it is too small, and the sizes in that order."""
+    order = np.argsort(-sizes, kind="stable")
+    order, number = order[sizes[order] >= least], np.full(len(sizes), -1)
+    number[order] = np.arange(len(order))
+    return number, sizes[order].astype(np.int64)
+
+
+def _sample(page: Page, assign: IslandMap, sizes: np.ndarray) -> Sample:
+    """The probe, and then more rows of the islands that it holds few of, so that a sample hides no rare group."""
+    study, extra = page.study, np.empty(0, np.int64)
+    held = np.bincount(assign(page.probe) + 1, study.sample.copies, len(sizes) + 1)[1:]
+    if (short := held < np.minimum(sizes, _SAMPLED) / 2).any():
+        # Wide rows are dear, so the islands share as many as the probe has.
+        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(study.probe_index) // short.sum()))
+        chance, seed = np.append(short * wanted / sizes, 0), study.seed
+
+        def pick(start: int, points: np.ndarray) -> np.ndarray:
+            index = np.arange(start, start + len(points))
+            return index[scattered(index, seed) < chance[assign(points)]]
+
+        picked = reduce_blocks(pick, np.append, page.layout)
+        extra = np.setdiff1d(picked, np.append(study.probe_index, study.sample.repeats))
+    index, points = np.append(study.probe_index, extra), np.vstack([page.probe, page.layout.take(extra)])
+    labels = None if study.types is None else study.types[index]
+    return Sample(
+        study.probe, study.data.take(extra) - study.moments[0], points, assign(points), labels, index
+    )
 
 
 def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: int) -> np.ndarray:
@@ -221,7 +223,7 @@ def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: i
 
     unseen = lengths >= 1
     # The distance breaks ties, so that a sparse point goes to the nearer island.
-    joins, lengths = _spanning_tree(group[pairs[unseen]], (lengths + 1e-3 * distances)[unseen], len(sizes))
+    joins, lengths = spanning_tree(group[pairs[unseen]], (lengths + 1e-3 * distances)[unseen], len(sizes))
     for (a, b), length in zip(joins.tolist(), lengths.tolist(), strict=True):
         small, large = sorted((root(a), root(b)), key=sizes.__getitem__)
         usual = [math.exp(logs[each] / sizes[each]) for each in (small, large)]
@@ -256,7 +258,7 @@ def _nearby_pairs(places: np.ndarray) -> np.ndarray:
     return pairs[pairs[:, 0] < pairs[:, 1]]
 
 
-def _spanning_tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def spanning_tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The pairs in the minimum spanning tree and their lengths, shortest first. Pairs may repeat."""
     order = np.argsort(lengths, kind="stable")
     kept = order[np.unique(np.sort(pairs[order], axis=1) @ [count, 1], return_index=True)[1]]

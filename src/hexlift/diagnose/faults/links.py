@@ -90,3 +90,9 @@ class DrawnGraph:
 def drawn_graph(page: Page) -> DrawnGraph:
     closed = page.wrap.closed(page.graph_points) if page.wrap else None
     return DrawnGraph(page.study.graph, page.graph_points, page.core, page.size, closed)
+
+
+def nearest_others(tree: KDTree, points: np.ndarray, own: np.ndarray, k: int) -> np.ndarray:
+    """`own` is each point's place in the tree, or -1. Among points at one place, it need not be its own nearest."""
+    near = tree.query(points, k + 1)[1]
+    return np.take_along_axis(near, np.argsort(near == own[:, None], axis=1, kind="stable")[:, :k], 1)

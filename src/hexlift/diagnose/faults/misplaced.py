@@ -12,6 +12,7 @@ import numpy as np
 from hexlift.common import rules
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
+from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import sampling_error
 from hexlift.engine.matrix import Block, dense
 from hexlift.engine.search import nearest_rows
@@ -38,6 +39,17 @@ class Misplaced:
 
     def is_alarming(self, n: int) -> bool:
         return self.share >= rules.MANY_MISPLACED and round(self.share * n) >= rules.FEWEST_TESTED
+
+    def in_probe(self, page: Page) -> np.ndarray:
+        """Their positions there. The rows beyond the graph are searched only if it has many."""
+        graph, rows = self.drawn.graph, page.study.probe
+        if len(rows) == len(graph.rows) or not self.is_alarming(page.layout.n):
+            return graph.members[self.of_graph]
+        others, origin = np.delete(np.arange(len(rows)), graph.members), np.zeros(rows.shape[1])
+        found = self.of_others(
+            rows[others], origin, page.probe[others], likest_landmarks(graph, origin, rows[others])
+        )
+        return np.append(graph.members[self.of_graph], others[found])
 
     @cached_property
     def _usual(self) -> np.ndarray:

@@ -16,20 +16,12 @@ from scipy.spatial import KDTree
 from hexlift.common import rules
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.page import Page
-from hexlift.diagnose.separation import Divide
 from hexlift.engine.joining import connected
 from hexlift.engine.threads import in_threads, serial_blas
-from hexlift.record.tables import table_of
+from hexlift.record.findings import Divide
+from hexlift.record.tables import OVERLAPS, table_of
 
 _ROUNDS, _BATCH_VALUES = 6, 1 << 18
-
-OVERLAP_COLUMNS = {
-    "kind": object,
-    **dict.fromkeys(("x", "y", "separation", "stretch"), float),
-    "rows": int,
-    **dict.fromkeys(("name_a", "name_b", "verdict"), object),
-    "told_apart": float,
-}
 
 _Groups = tuple[np.ndarray, np.ndarray]  # Rows of the probe.
 _Site = tuple[float, _Groups]  # With how many standard deviations apart they are.
@@ -62,13 +54,11 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
             for values, step in zip((page.probe, study.probe), bins.typical.steps, strict=True)
         )
         kind = "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
-        rows = round((len(a) + len(b)) * page.layout.n / len(study.sampled))
-        about = rows, *map(bins.islands.naming.of_rows, (a, b)), divide.verdict, divide.told_apart
+        rows = [round(len(side) * page.layout.n / len(study.sampled)) for side in (a, b)]
+        about = sum(rows), divide.verdict, divide.told_apart, *rows
         records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
     records.sort(key=lambda each: -sum(map(len, each[1].sides)))
-    return Overlaps(
-        table_of([record for record, _ in records], OVERLAP_COLUMNS), [each for _, each in records]
-    )
+    return Overlaps(table_of([record for record, _ in records], OVERLAPS), [each for _, each in records])
 
 
 def _sites(bins: CoarseBins) -> list[_Site]:
@@ -165,7 +155,9 @@ def _confirmed(page: Page, groups: _Groups) -> Overlap | None:
     touching = (is_second[beside] != is_second[:, None]).any(axis=1)
     if not touching[is_second].any():
         return None
-    if not (divide := study.separate(study.probe[a], study.probe[b])) or not divide.is_parted:
+    if not (divide := study.separate(study.probe[a], study.probe[b])):
+        return None
+    if divide.verdict != "apart" and (divide.verdict != "bridged" or divide.contact >= rules.EMPTY):
         return None
     meeting = both[touching & is_second]
     end = meeting[np.square(meeting - np.median(meeting, axis=0)).sum(axis=1).argmin()]

@@ -1,76 +1,63 @@
-"""A label that is drawn as several islands: is there a border between its pieces?"""
+"""A label that is drawn as several islands. Whether that misleads follows from the relation of those islands."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
-from hexlift.diagnose.faults.islands import Islands, middle
+from hexlift.common.moved import gone
+from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands, middle
 from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.metadata import Explanation
-from hexlift.diagnose.separation import Divide
 from hexlift.engine.matrix import add, as_rows, reduce_blocks
-from hexlift.engine.threads import in_threads
-from hexlift.record.tables import ENDS, table_of
-
-_ANSWERS = {"continuous": "no border", "bridged": "two, with a bridge", "apart": "two"}
-_COLUMNS = {
-    "label": object,
-    **dict.fromkeys(("island_a", "island_b", "rows_a", "rows_b"), int),
-    **dict.fromkeys(("separation", "answer"), object),
-    **ENDS,
-    "told_apart": float,
-    "explained_by": object,
-}
+from hexlift.record.findings import NOT_TESTED
+from hexlift.record.tables import SPLITS, table_of
 
 
-@dataclass(frozen=True, eq=False)
-class Splits:
-    table: pd.DataFrame
-    divides: list[Divide | None]  # Of each row's two pieces.
-    explanations: list[Explanation | None]
+class Split(NamedTuple):
+    label: str
+    islands: tuple[int, int]  # Of its largest piece, and of a further one.
+    rows: tuple[int, int]
+
+    @property
+    def pair(self) -> tuple[int, int]:
+        return min(self.islands), max(self.islands)
 
 
-def find_splits(islands: Islands) -> Splits:
-    """One row per further piece of a label, against its largest piece."""
-    sample, pairs = islands.sample, []
-    if sample.labels is None or len(sample.labels.categories) > MOST_LABELS or len(islands.sizes) < 2:
-        return Splits(table_of([], _COLUMNS), [], [])
-    codes, names, types = sample.labels.codes, sample.labels.categories, islands.page.study.types
-    assert types is not None
-    shape, assign = (len(names) + 1, len(islands.sizes) + 1), islands.assign
+def find_splits(islands: Islands) -> list[Split]:
+    types, assign, found = islands.page.study.types, islands.assign, []
+    if types is None or len(types.categories) > MOST_LABELS or len(islands.sizes) < 2:
+        return []
+    shape = len(types.categories) + 1, len(islands.sizes) + 1
 
     def count(_: int, points: np.ndarray, labels: np.ndarray) -> np.ndarray:
         pair = np.ravel_multi_index((labels[:, 0].astype(np.int64) + 1, assign(points) + 1), shape)
         return np.bincount(pair, minlength=shape[0] * shape[1])
 
-    rows = reduce_blocks(count, add, islands.page.layout, as_rows(types.codes[:, None])).reshape(shape)[
-        1:, 1:
-    ]
-    of_island = rows / islands.sizes
-    for code, own in enumerate(rows):
-        of_label = own / max(own.sum(), 1)
-        counted = (of_label >= rules.PIECE) | (
-            (of_label >= rules.LEAST_PIECE) & (of_island[code] >= rules.PIECE)
-        )
-        pieces = np.flatnonzero(counted & (own >= rules.FEWEST_IN_GROUP))
-        pieces = pieces[np.argsort(-own[pieces], kind="stable")]
-        pairs += [(code, pieces[0], other) for other in pieces[1:]]
+    rows = reduce_blocks(count, add, islands.page.layout, as_rows(types.codes[:, None])).reshape(shape)
+    for label, own in zip(types.categories, rows[1:, 1:], strict=True):
+        of_label, of_island = own / max(own.sum(), 1), own / islands.sizes
+        counted = (of_label >= rules.PIECE) | ((of_label >= rules.LEAST_PIECE) & (of_island >= rules.PIECE))
+        pieces = np.flatnonzero((counted & (own >= rules.FEWEST_IN_GROUP))[:MOST_ISLANDS])
+        order = pieces[np.argsort(-own[pieces], kind="stable")].tolist()
+        found += [Split(label, (order[0], other), (own[order[0]], own[other])) for other in order[1:]]
+    return found
 
-    def judge(pair: tuple[int, int, int]) -> tuple[tuple, Divide | None, Explanation | None]:
-        code, a, b = pair
-        sides = [(codes == code) & (sample.island == each) for each in (a, b)]
-        divide = islands.divide(*sides)
-        verdict, told_apart = (divide.verdict, divide.told_apart) if divide else ("not tested", np.nan)
-        places = [middle(sample.points[side]) if side.any() else np.full(2, np.nan) for side in sides]
-        why = islands.explain(*sides)
-        about = verdict, _ANSWERS.get(verdict, verdict), *np.ravel(places), told_apart, why and why.column
-        return (names[code], a, b, *rows[code, [a, b]], *about), divide, why
 
-    found: list[Any] = list(in_threads(judge, pairs))
-    records, divides, explanations = ([each[at] for each in found] for at in range(3))
-    return Splits(table_of(records, _COLUMNS), divides, explanations)
+def split_table(islands: Islands, splits: list[Split], group: np.ndarray) -> pd.DataFrame:
+    sample, records = islands.sample, []
+    for each in splits:
+        divide, why = islands.between(*each.pair), islands.explain(*each.islands)
+        pieces = [
+            sample.points[(sample.labels == each.label) & (sample.island == own)] for own in each.islands
+        ]
+        places = np.ravel([middle(points) if len(points) else (np.nan, np.nan) for points in pieces])
+        verdict, auc = (divide.verdict, divide.told_apart) if divide else (NOT_TESTED, np.nan)
+        about = auc, why and why.column, group[each.pair[0]] == group[each.pair[1]]
+        records.append((each.label, *each.islands, *each.rows, verdict, *places, *about))
+    return table_of(records, SPLITS)
+
+
+__getattr__ = gone("Splits")

@@ -2,122 +2,167 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from hexlift.common import rules
 from hexlift.diagnose.faults.crumpled import measure_crumpling
 from hexlift.diagnose.faults.flatness import measure_flatness
-from hexlift.diagnose.faults.gaps import Gaps, measure_gaps
+from hexlift.diagnose.faults.gaps import measure_gaps
 from hexlift.diagnose.faults.groups import Groups, measure_groups
-from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands, find_pieces
 from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.faults.misplaced import Misplaced
 from hexlift.diagnose.faults.overlaps import Overlaps, find_overlaps
 from hexlift.diagnose.faults.per_row import RowFaults
-from hexlift.diagnose.faults.splits import Splits, find_splits
+from hexlift.diagnose.faults.relations import Relations, relate, whole_islands, without_bridges
+from hexlift.diagnose.faults.splits import Split, find_splits, split_table
 from hexlift.diagnose.faults.steps import CoarseBins, coarse_bins
 from hexlift.diagnose.faults.tears import Tears, find_tears, tear_table
 from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.separation import Divide
-from hexlift.record.tables import table_of
+from hexlift.diagnose.naming import Namer
+from hexlift.diagnose.page import Page
+from hexlift.record.findings import NOT_TESTED, Names
+from hexlift.record.tables import FOLLOWS, ISLANDS, table_of
 
 
 @dataclass(frozen=True, eq=False)
 class Faults:
     """None means not tested: the rows were too few, or the points too tightly piled."""
 
-    islands: Islands
+    page: Page
+    min_island: float | None = None
 
-    def find_all(self) -> Faults:
-        """Look now, while the caller's rows are sure to be as they were."""
-        for name in ("gaps", "overlaps", "flatness", "crumpling", "splits", "groups"):
-            getattr(self, name)
-        return self
+    @cached_property
+    def _seams(self) -> Tears | None:
+        return find_tears(self.page)
+
+    @cached_property
+    def islands(self) -> Islands:
+        misplaced = self.misplaced.in_probe(self.page) if self.misplaced else np.empty(0, int)
+        return whole_islands(find_pieces(self.page, self.min_island, misplaced), self._seams)
+
+    @cached_property
+    def tears(self) -> Tears | None:
+        return self._seams and without_bridges(self._seams, self.islands)
 
     @cached_property
     def bins(self) -> CoarseBins | None:
         return coarse_bins(self.islands)
 
     @cached_property
-    def gaps(self) -> Gaps | None:
-        return measure_gaps(self.bins, self.tear_table) if self.bins else None
-
-    @cached_property
     def overlaps(self) -> Overlaps | None:
         return find_overlaps(self.bins) if self.bins else None
 
     @cached_property
-    def flatness(self) -> pd.DataFrame:
-        return measure_flatness(self.islands)
-
-    @cached_property
-    def splits(self) -> Splits:
+    def splits(self) -> list[Split]:
         return find_splits(self.islands)
 
     @cached_property
-    def tears(self) -> Tears | None:
-        return find_tears(self.islands.page)
+    def relations(self) -> Relations:
+        return relate(self.islands, self.tears, (each.pair for each in self.splits))
 
     @cached_property
-    def tear_table(self) -> pd.DataFrame | None:
-        return self.tears and tear_table(self.tears, self.islands)
+    def gaps(self) -> pd.DataFrame:
+        return measure_gaps(self.islands, self.relations, self.bins)
+
+    @property
+    def widths(self) -> str:
+        """How well the widths of gaps could be measured."""
+        return "" if self.bins is None else "rough" if self.bins.typical.is_mostly_noise else "measured"
 
     @cached_property
     def drawn(self) -> DrawnGraph:
-        return self.tears.drawn if self.tears else drawn_graph(self.islands.page)
-
-    @cached_property
-    def link_islands(self) -> np.ndarray:
-        """The islands at the two ends of each of the data's links, lower first."""
-        graph = self.drawn.graph
-        return np.sort(self.islands.of_probe[graph.members][graph.links], axis=1)
-
-    @cached_property
-    def followed(self) -> pd.DataFrame:
-        """How closely the picture follows each column of the metadata, and how many gaps it alone accounts for."""
-        study = self.islands.page.study
-        follows = study.metadata.followed(study.probe_index[study.graph_members], self.drawn.beside[:, 1:6])
-        explained = [] if self.gaps is None else self.gaps.table["explained_by"].tolist()
-        records = [(name, value, explained.count(name)) for name, value in follows.items()]
-        return table_of(records, {"column": object, "follows": float, "gaps": int})
+        return self._seams.drawn if self._seams else drawn_graph(self.page)
 
     @cached_property
     def groups(self) -> Groups | None:
-        labels = self.islands.page.study.labels
+        labels = self.page.study.labels
         if labels is None or len(labels.categories) > MOST_LABELS:
             return None
         return measure_groups(self.islands, self.drawn, labels)
 
     @cached_property
-    def tested_reversal(self) -> tuple[tuple[str, str], Divide] | None:
-        """The labels of the reversal that concerns most rows, and their separation. Only that one is shown."""
-        if self.groups is None or (labels := self.islands.sample.labels) is None:
-            return None
-        pairs = self.groups.reversals[["label", "really_nearer"]].to_numpy().tolist()
-        rows = self.groups.places["rows"]
-        for a, b in sorted(pairs, key=lambda pair: -rows[pair].min()):
-            if divide := self.islands.divide(labels == a, labels == b):
-                return (a, b), divide
-        return None
-
-    @cached_property
     def misplaced(self) -> Misplaced | None:
-        return Misplaced(self.drawn) if self.tears else None
-
-    @cached_property
-    def crumpling(self) -> pd.DataFrame | None:
-        if self.misplaced is None or self.tears is None:
-            return None
-        return measure_crumpling(
-            self.islands, self.drawn, self.misplaced.of_graph | (self.tears.of_graph >= 0)
-        )
+        return Misplaced(self.drawn) if self._seams else None
 
     @cached_property
     def of_rows(self) -> RowFaults | None:
         if self.misplaced is None or self.tears is None:
             return None
-        study = self.islands.page.study
-        return RowFaults(self.misplaced, self.tears, study.probe_index[study.graph_members], study.moments[0])
+        return RowFaults(self.misplaced, self.tears, self.page.study.graph_index, self.page.study.moments[0])
+
+    def names(self, column: str | None, types: pd.Categorical | None) -> Names:
+        """From labels of all the rows in use."""
+        sample, study = self.islands.sample, self.page.study
+        name = Namer(sample.island, None if types is None else types[sample.index], study.vocabulary)
+        tears, overlaps = self.tears.found if self.tears else [], self.overlaps.found if self.overlaps else []
+        return Names(
+            None if types is None else column,
+            tuple(name(np.flatnonzero(sample.island == at), at) for at in range(len(self.islands.sizes))),
+            tuple(tuple(name(study.graph_members[side]) for side in each.sides) for each in tears),
+            tuple(tuple(map(name, each.sides)) for each in overlaps),
+        )
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those that could be tested."""
+        return {key: table for key, make in TABLES.items() if (table := make(self)) is not None}
+
+
+def _islands(faults: Faults) -> pd.DataFrame:
+    """Of a gap that could not be tested, the island with fewer distinct rows is left out, unless it is joined."""
+    islands, group, count = faults.islands, faults.relations.group, len(faults.islands.sizes)
+    held, is_tested = (
+        np.bincount(islands.sample.island + 1, minlength=count + 1)[1:],
+        np.arange(count) < MOST_ISLANDS,
+    )
+    for gap in faults.gaps[faults.gaps["separation"] == NOT_TESTED].itertuples():
+        is_tested[min(gap.island_b, gap.island_a, key=held.__getitem__)] = False
+    is_tested |= np.bincount(group)[group] > 1
+    return table_of(
+        list(zip(range(count), islands.sizes, *islands.middles.T, group, is_tested, strict=True)), ISLANDS
+    )
+
+
+def _follows(faults: Faults) -> pd.DataFrame:
+    """How closely the plot follows each column of the metadata, and how many gaps it alone accounts for."""
+    study, explained = faults.page.study, faults.gaps["explained_by"].tolist()
+    records = [
+        (
+            name,
+            value,
+            gaps := explained.count(name),
+            name != study.metadata.types and (value >= rules.FOLLOWED or gaps > 0),
+        )
+        for name, value in study.metadata.followed(study.graph_index, faults.drawn.beside[:, 1:6]).items()
+    ]
+    return table_of(records, FOLLOWS)
+
+
+def _crumpling(faults: Faults) -> pd.DataFrame | None:
+    if faults.misplaced is None or faults.tears is None:
+        return None
+    return measure_crumpling(
+        faults.islands, faults.drawn, faults.misplaced.of_graph | (faults.tears.of_graph >= 0)
+    )
+
+
+TABLES: dict[str, Callable[[Faults], pd.DataFrame | None]] = {
+    "islands": _islands,
+    "follows": _follows,
+    "tears": lambda faults: faults.tears and tear_table(faults.tears, faults.islands),
+    "gaps": lambda faults: faults.gaps,
+    "overlaps": lambda faults: faults.overlaps and faults.overlaps.table,
+    "flatness": lambda faults: measure_flatness(faults.islands),
+    "crumpling": _crumpling,
+    "groups": lambda faults: faults.groups and faults.groups.table,
+    "reversals": lambda faults: faults.groups and faults.groups.reversals,
+    "splits": lambda faults: (
+        faults.groups and split_table(faults.islands, faults.splits, faults.relations.group)
+    ),
+}

@@ -21,24 +21,14 @@ from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.page import Page
-from hexlift.diagnose.separation import Divide
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import Block, dense, rows_per_block
 from hexlift.engine.threads import serial_blas
-from hexlift.record.tables import ENDS, table_of
+from hexlift.record.findings import Divide
+from hexlift.record.tables import TEARS, table_of
 
 _STOPS = np.linspace(0, 1, 27)[1:-1, None]
 _WALKED, _MOST_ANCHORS, _MOST_SMOOTHED = 40, 100, 300  # Links of a seam, its rows, and rows of its pieces.
-
-TEAR_COLUMNS = {
-    **ENDS,
-    "rows": int,
-    **dict.fromkeys(("name_a", "name_b"), object),
-    **dict.fromkeys(("rows_a", "rows_b", "island_a", "island_b", "links"), int),
-    "length": float,
-    "separation": object,
-    **dict.fromkeys(("told_apart", "dip", "paths", "weight"), float),
-}
 
 
 class _Seam(NamedTuple):
@@ -210,7 +200,6 @@ def tear_table(tears: Tears, islands: Islands) -> pd.DataFrame:
         places, divide = drawn.places[tear.pairs[0]], tear.divide
         counts = [round(len(edge) * study.rows_per_linked) for edge in tear.edges]
         on = islands.assign(places)
-        names = [islands.naming.of_side(drawn.graph.members[side]) for side in tear.sides]
         about = tear.length, divide.verdict, divide.told_apart, divide.dip, tear.paths, tear.weight
-        records.append((*places.ravel(), sum(counts), *names, *counts, *on, len(tear.pairs), *about))
-    return table_of(records, TEAR_COLUMNS)
+        records.append((*places.ravel(), sum(counts), *counts, *on, len(tear.pairs), *about))
+    return table_of(records, TEARS)

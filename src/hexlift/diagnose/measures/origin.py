@@ -30,7 +30,7 @@ _COFACTORS = (5, 150)
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    description: str
+    source: str
     options: dict[str, Any]  # That would select it, beyond those given.
     values: np.ndarray
     names: list[str]
@@ -39,7 +39,8 @@ class Candidate:
     fewer: bool = False
     # How much of its own nearness to others is taken off the distances to each row.
     hub_discount: float = 0.0
-    steps: frozenset[str] = field(default_factory=frozenset)  # The kinds of change that it has had.
+    steps: frozenset[str] = field(default_factory=frozenset)  # The kinds of change that it has had,
+    changes: tuple[tuple[str, Any], ...] = ()  # and each one.
 
     def rows(self) -> np.ndarray:
         rows = self.values.astype(np.float64)
@@ -52,10 +53,12 @@ class Candidate:
         rows -= rows.mean(axis=0)
         return (rows / (np.abs(rows).max() or 1.0)).astype(np.float32)
 
-    def changed(self, kind: str, description: str, options: dict[str, Any], **fields: Any) -> Candidate:
+    def changed(
+        self, kind: str, change: tuple[str, Any], options: dict[str, Any], **fields: Any
+    ) -> Candidate:
         return replace(
             self,
-            description=description.replace("{}", self.description, 1),
+            changes=(*self.changes, change),
             options=self.options | options,
             steps=self.steps | {kind},
             **fields,
@@ -133,7 +136,7 @@ class OriginSearch:
             kept = {"values": base.values[:, :count], "names": base.names[:count]}
             yield base.changed(
                 "fewer",
-                f"the first {count} {'principal components' if option == 'pca' else 'columns'} of {{}}",
+                ("pca" if option == "pca" else "columns", count),
                 {option: value},
                 fewer=True,
                 **kept,
@@ -151,16 +154,16 @@ class OriginSearch:
             if "first" not in base.steps:
                 options = {"columns": f"{names[1]}:{names[-1]}"}
                 yield base.changed(
-                    "first", f"{{}} without {names[0]}", options, values=values[:, 1:], names=names[1:]
+                    "first", ("without", names[0]), options, values=values[:, 1:], names=names[1:]
                 )
         elif "values" not in base.steps:
             if values.min() >= 0 and values.max() > 1 and p > _WIDE and not (values[:50] % 1).any():
                 normal = logged(values, float(np.median(values.sum(axis=1))), None)
-                yield base.changed("values", "{} as normalised counts", {"normalize": True}, values=normal)
+                yield base.changed("values", ("normalize", True), {"normalize": True}, values=normal)
             elif p <= _WIDE and np.quantile(values, 0.99) > 20 * _COFACTORS[0]:
                 for cofactor in _COFACTORS:
                     bent = np.arcsinh(values / cofactor)
-                    yield base.changed("values", "{} after arcsinh", {"arcsinh": cofactor}, values=bent)
+                    yield base.changed("values", ("arcsinh", cofactor), {"arcsinh": cofactor}, values=bent)
         if p > _WIDE and not base.is_ordered and not base.steps & {"fewer", "metric", "scale"}:
             names = [f"PC{j + 1}" for j in range(_LEADING[-1])]
             components = replace(
@@ -169,12 +172,11 @@ class OriginSearch:
             yield from self._leading(components, "pca", _LEADING[-1])
         if "metric" not in base.steps:
             for metric in (each for each in ("euclidean", "cosine", "correlation") if each != base.metric):
-                yield base.changed("metric", f"{{}} by {metric} distance", {"metric": metric}, metric=metric)
+                yield base.changed("metric", ("metric", metric), {"metric": metric}, metric=metric)
         if "scale" not in base.steps:
-            how = "unstandardised" if base.standardize else "standardised"
             yield base.changed(
                 "scale",
-                f"{{}}, {how}",
+                ("standardize", not base.standardize),
                 {"standardize": not base.standardize},
                 standardize=not base.standardize,
             )

@@ -29,7 +29,7 @@ def within_bins(
     study, data = page.study, page.study.data
     if is_wide(data):
         matrix, layout = data.whole(), page.layout.whole()
-        index = study.probe_index[study.graph_members] if by_row else np.empty(0, np.int64)
+        index = study.graph_index if by_row else np.empty(0, np.int64)
         for between, bins, distances, counts in in_threads(
             lambda each: bin_squares(matrix, each.keys(layout), study.of_all_rows[0], index), binnings
         ):

@@ -5,15 +5,17 @@ from __future__ import annotations
 import dataclasses
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from hexlift.common import rules
 from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.faults.links import nearest_others
 from hexlift.diagnose.page import Page
-from hexlift.diagnose.verdict.finding import Finding, PlacedRows
-from hexlift.diagnose.verdict.findings import family
+from hexlift.diagnose.verdict.findings import Fault, family
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.engine.threads import in_threads
+from hexlift.record.findings import Finding
 
 _LANDMARKS, _PIECE = 1500, 1 << 14
 
@@ -32,33 +34,36 @@ def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
     return runs
 
 
-def _probe_rows(islands: Islands) -> PlacedRows:
+def _probe_rows(islands: Islands) -> pd.DataFrame:
     study = islands.page.study
-    return PlacedRows(study.probe_index, islands.of_probe, study.probe_labels)
+    return pd.DataFrame(
+        {"island": islands.of_probe, "label": study.probe_labels}, study.positions(study.probe_index)
+    )
 
 
 def with_runs(
-    findings: list[Finding], own: Islands, others: list[tuple[Islands, list[Finding]]]
+    findings: list[Finding], own: Islands, others: list[tuple[Islands, list[Fault]]]
 ) -> list[Finding]:
     """Each with the runs that have such a fault between the same rows. `others` have every fault, however slight."""
     here, there = _probe_rows(own), [(_probe_rows(islands), faults) for islands, faults in others]
 
-    def appears(finding: Finding, placed: PlacedRows, faults: list[Finding]) -> bool:
-        alike = [each for each in faults if family(each) == family(finding)]
-        if finding.count > 1 or finding.kind == "misplaced":  # It says only that there are such faults.
-            return len(alike) >= min(finding.count, 2)
+    def appears(finding: Finding, rows: pd.DataFrame, faults: list[Fault]) -> bool:
+        alike = [each.finding for each in faults if family(each.finding) == family(finding)]
+        if finding.is_scattered and finding.faults > 1:  # It says only that there are such faults.
+            return len(alike) > 1
+        if finding.example == "misplaced":
+            return bool(alike)
         sides = [side.among(here) for side in finding.sides]
-        return any(_are_same(sides, [side.among(placed) for side in each.sides]) for each in alike)
+        return any(_are_same(sides, [side.among(rows) for side in each.sides]) for each in alike)
 
     return [
-        dataclasses.replace(each, runs=(1 + sum(appears(each, *run) for run in there), 1 + len(others)))
-        for each in findings
+        dataclasses.replace(each, runs=1 + sum(appears(each, *run) for run in there)) for each in findings
     ]
 
 
 def _are_same(first: list[np.ndarray], second: list[np.ndarray]) -> bool:
     def match(a: np.ndarray, b: np.ndarray) -> bool:
-        return len(np.intersect1d(a, b)) >= max(1, rules.SAME_SIDE * min(len(a), len(b)))
+        return bool((a & b).sum() >= max(1, rules.SAME_SIDE * min(a.sum(), b.sum())))
 
     return len(first) == len(second) and any(all(map(match, first, each)) for each in (second, second[::-1]))
 
@@ -70,17 +75,17 @@ def row_stability(pages: list[Page], index: np.ndarray) -> np.ndarray:
     """
     study = pages[0].study
     landmarks = sample_index(study.data.n, _LANDMARKS, study.seed, Stream.STABLE_ROWS)
-    k = min(rules.NEAR, len(landmarks) // 3)
+    k, itself = min(rules.NEAR, len(landmarks) // 3), pd.Index(landmarks).get_indexer(index)
     trees, points = zip(
         *((KDTree(each.layout.take(landmarks)), each.layout.take(index)) for each in pages), strict=True
     )
 
     def kept(low: int) -> np.ndarray:
-        piece, runs = slice(low, low + _PIECE), []
-        for tree, own in zip(trees, points, strict=True):
-            near = tree.query(own[piece], k + 1)[1]
-            itself_last = np.argsort(landmarks[near] == index[piece, None], axis=1, kind="stable")
-            runs.append(np.take_along_axis(near, itself_last[:, :k], 1))
+        piece = slice(low, low + _PIECE)
+        runs = [
+            nearest_others(tree, own[piece], itself[piece], k)
+            for tree, own in zip(trees, points, strict=True)
+        ]
         return (
             np.mean([(runs[0][:, :, None] == each[:, None]).sum(axis=(1, 2)) for each in runs[1:]], axis=0)
             / k

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from hexlift.common.errors import warn
+from hexlift.common.errors import InputError, warn
 from hexlift.common.files import stamp_of
-from hexlift.common.words import distinct
+from hexlift.common.words import distinct, listed
 from hexlift.engine.matrix import Rows, as_rows
 from hexlift.inputs.reading.annotated import Annotated, Unread, loaded, stored_matrix
 
@@ -74,6 +75,14 @@ def find_name(wanted: str, *spellings: list[str]) -> int | None:
         at for names in spellings for at, name in enumerate(names) if name.casefold() == wanted.casefold()
     }
     return alike.pop() if len(alike) == 1 else None
+
+
+def gene_position(name: str, names: list[str], ids: list[str], source: str) -> int:
+    if (at := find_name(str(name), names, ids)) is None:
+        near = difflib.get_close_matches(str(name), names)
+        hint = f" The nearest names are {listed(near)}." if near else ""
+        raise InputError(f"genes: there is no {name!r} in {source}.{hint}")
+    return at
 
 
 def gene_source(held: Annotated | None) -> GeneSource | None:

@@ -29,7 +29,15 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
     names = distinct([each or f"column {j + 1}" for j, each in enumerate(given)])
     if not sheet.named:
         names = [f"x{j + 1}" for j in range(len(given))]
-    table = Table(name, len(frame), names, sheet.named, from_file, blank_rows=sheet.blank_rows)
+    table = Table(
+        name,
+        len(frame),
+        names,
+        sheet.named,
+        from_file,
+        blank_rows=sheet.blank_rows,
+        cytometry=sheet.cytometry,
+    )
     table.ids.extend(index_ids(frame.index))
     if all(isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "fiub" for kind in frame.dtypes):
         return dataclasses.replace(table, matrix=as_rows(_sparse_matrix(frame, name)))

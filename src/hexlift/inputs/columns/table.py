@@ -45,6 +45,7 @@ class Table:
     vectors: dict[str, list[str]] = field(default_factory=dict)
     ids: list[Ids] = field(default_factory=list)  # Best first.
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    cytometry: bool = False
 
     @property
     def real_ids(self) -> Ids | None:

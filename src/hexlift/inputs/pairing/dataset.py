@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common.errors import InputError
-from hexlift.engine.matrix import PerRow, Rows
+from hexlift.engine.matrix import PerRow, Rows, as_rows
 from hexlift.inputs.choosing.alternatives import Alternative
 from hexlift.inputs.choosing.genes import GeneSource
 from hexlift.inputs.choosing.sources import Genes
+from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.pairing.basis import Basis
-from hexlift.inputs.pairing.labels import RowKeys
+from hexlift.inputs.pairing.labels import RowKeys, row_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,8 @@ class Dataset:
     implied: dict[str, Any] = field(default_factory=dict)
     by_position: tuple[str, ...] = ()  # The layouts whose rows nothing vouches for.
     matrix: str | None = None  # For AnnData, the key of the data.
+    unit: str = "points"  # What the rows are.
+    ours: tuple[str, ...] = ()  # The layouts that hexlift made earlier.
     is_from_r: bool = False  # A whole R object, into which saved tables will go back.
     gene_source: GeneSource | None = None
     gene: str | None = None  # A gene to colour by. `color` then still names the groups.
@@ -55,6 +58,12 @@ class Dataset:
         """The chosen colour, where it names groups."""
         column = None if self.color is None else self.colors[self.color].array
         return column if isinstance(column, pd.Categorical) and len(column.categories) else None
+
+    @property
+    def input_ids(self) -> pd.Index | None:
+        """Those that labels are paired by, where they are not simply `ids`."""
+        known = self.keys.table.real_ids
+        return known.text if known and (self.positions is not None or self.ids is None) else None
 
     def row_names(self, index: np.ndarray | None = None) -> pd.Index:
         """Ids, or else positions in the data as given (from 0), of all rows in use or of some."""
@@ -98,3 +107,18 @@ class Dataset:
             ids=None if self.ids is None else self.ids[keep],
             colors=self.colors.iloc[keep].reset_index(drop=True) if len(self.colors) else self.colors,
         )
+
+
+def without_values(
+    n: int,
+    input_rows: int,
+    positions: np.ndarray | None,
+    ids: pd.Index | None,
+    input_ids: pd.Index | None = None,
+) -> Dataset:
+    """Enough to name the rows of a saved result, and to pair labels with them."""
+    index = input_ids if input_ids is not None else ids if positions is None else None
+    keys = row_keys(
+        table_from(pd.DataFrame({"value": np.full(input_rows, 0.5)}, index), "the data"), [], "auto"
+    )
+    return Dataset(as_rows(np.zeros((n, 1))), [], False, {}, input_rows, keys, "the data", positions, ids)

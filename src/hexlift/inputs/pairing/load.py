@@ -142,6 +142,14 @@ def load(
         colors=frame,
         color=color_name,
         text=as_documents(documents[0], aligned(*documents[1], keep)) if documents else None,
+        unit="cells"
+        if sources.annotated
+        else "events"
+        if table.cytometry
+        else "documents"
+        if documents
+        else "points",
+        ours=_own_layouts(found, sources),
         gene=gene,
         gene_source=genes if genes is None or keep is None else genes.restricted(keep),
         genes=sources.genes(keep) if with_genes else None,
@@ -230,6 +238,17 @@ def _sampled_alternatives(
     # More rows see finer neighbourhoods, and a longer run can afford them.
     index = sample_index(n, int(np.clip(n // 20, *_SAMPLED_ROWS)), 0, Stream.ALTERNATIVES)
     return index, alternatives(table, variables, sources, index if keep is None else keep[index])
+
+
+def _own_layouts(layouts: dict[str, Layout], sources: Sources) -> tuple[str, ...]:
+    """Those that the object's records credit to hexlift, or that bear its name."""
+    recorded = sources.annotated.ours if sources.annotated else ()
+    keys = {name: each.key or name for name, each in layouts.items()}
+    return tuple(
+        name
+        for name, key in keys.items()
+        if key in recorded or key.casefold().removeprefix("x_") == "hexlift"
+    )
 
 
 def _blank_rows_are_missing(table: Table, layouts: dict[str, Layout]) -> bool:

@@ -21,7 +21,7 @@ from hexlift.common.errors import InputError, require
 from hexlift.common.limits import check_shape, machine_memory
 from hexlift.common.words import listed
 from hexlift.engine.matrix import dask_client
-from hexlift.inputs.reading.records import Record, pca_layer, read_records
+from hexlift.inputs.reading.records import Record, own_layouts, pca_layer, read_records
 
 _ACCESSION = re.compile(r"ENS[A-Z]*G\d+|FBgn\d+|WBGene\d+|\d+$")
 _SYMBOL_COLUMNS = (
@@ -82,6 +82,7 @@ class Annotated:
     parts: tuple[str, ...] = ()  # What `file:part` may name, besides an entry of obsm.
     notes: list[str] = field(default_factory=list)
     terms: Terms = field(default_factory=Terms)
+    ours: tuple[str, ...] = ()  # The entries of obsm that hexlift's own method made.
 
     def key(self, wanted: str) -> str | None:
         """The entry of obsm that a user means by `umap` or `X_umap`."""
@@ -102,7 +103,14 @@ def is_annotated(source: Any) -> bool:
 def from_object(adata: Any) -> Annotated:
     obs = adata.obs if isinstance(adata.obs, pd.DataFrame) else adata.obs.to_memory()
     if hasattr(adata, "mod"):
-        whole = Annotated(obs, pd.Index([]), None, adata.obsm, records=read_records(adata.uns, 0))
+        whole = Annotated(
+            obs,
+            pd.Index([]),
+            None,
+            adata.obsm,
+            records=read_records(adata.uns, 0),
+            ours=own_layouts(adata.uns),
+        )
         return _with_modalities(whole, {name: from_object(each) for name, each in adata.mod.items()})
     try:
         matrix = adata.X
@@ -123,7 +131,9 @@ def from_object(adata: Any) -> Annotated:
     raw = adata.raw
     if raw is not None:
         raw = Annotated(obs, raw.var_names, raw.X, {}, symbols=symbols(raw))
-    return dataclasses.replace(whole, symbols=symbols(adata), raw=raw, pca_layer=pca_layer(adata.uns))
+    return dataclasses.replace(
+        whole, symbols=symbols(adata), raw=raw, pca_layer=pca_layer(adata.uns), ours=own_layouts(adata.uns)
+    )
 
 
 def gene_symbols(names: pd.Index, var: Any, read: Callable[[Any], Any]) -> list[str] | None:
@@ -264,6 +274,7 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
         _flags(store.get("var/highly_variable")),
         pca_layer(settings),
         gene_symbols(genes, store["var"], read_elem),
+        ours=own_layouts(settings),
     )
     if hasattr(raw := store.get("raw"), "keys") and "X" in raw and "var" in raw:
         names = pd.Index(read_elem(index(raw["var"])))

@@ -38,6 +38,11 @@ _DERIVED = re.compile(
     r"|^(?:sub)?(?:type|class)$",
     re.IGNORECASE,
 )
+# The per-row results that hexlift writes into a user's object.
+ROW_MEASURES = (
+    *("residual", "island", "misplaced", "torn", "tear", "stability"),
+    *("trustworthiness", "continuity", "reliability", "scdeed"),
+)
 NO_LABEL = re.compile(
     r"-1(?:_.*)?|un(?:assigned|known|labell?ed|classified|annotated|gated)|n/?a|nan", re.IGNORECASE
 )
@@ -48,13 +53,20 @@ def is_id_name(name: str) -> bool:
 
 
 def derived_columns(names: list[str]) -> set[str]:
-    """Clusterings, the types that were named after them, and coordinates."""
+    """Clusterings, the types that were named after them, coordinates, and what hexlift wrote."""
     axes = {name for members in method_groups(names).values() for name in members}
-    return axes | {
-        name
-        for name in names
-        if COMPONENT_NAME.fullmatch(name) or (_DERIVED.search(name) and not NOT_TYPES.search(name))
-    }
+    # Under any key, hexlift's own results come with a column of residuals.
+    stems = tuple(name.removesuffix("residual") for name in names if name.endswith("_residual"))
+    ours = {f"{stem}{measure}" for stem in stems for measure in ROW_MEASURES}.intersection(names)
+    return (
+        axes
+        | (ours if len(ours) > len(stems) else set())
+        | {
+            name
+            for name in names
+            if COMPONENT_NAME.fullmatch(name) or (_DERIVED.search(name) and not NOT_TYPES.search(name))
+        }
+    )
 
 
 def is_saved_index_name(name: str) -> bool:

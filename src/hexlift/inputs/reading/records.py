@@ -56,6 +56,16 @@ def read_records(uns: Mapping[str, Any], variables: int) -> list[Record]:
     return sorted(found, key=lambda record: record.key != "neighbors")
 
 
+def own_layouts(uns: Mapping[str, Any]) -> tuple[str, ...]:
+    """The entries of obsm that hexlift's own method made, by `draw` or for `write_to`."""
+    entries = {key: entry.get("params") for key, entry in uns.items() if isinstance(entry, Mapping)}
+    return tuple(
+        key
+        for key, params in entries.items()
+        if isinstance(params, Mapping) and _single(params.get("made_by", params.get("method"))) == "hexlift"
+    )
+
+
 def pca_layer(uns: Mapping[str, Any]) -> str | None:
     params = entry.get("params") if isinstance(entry := uns.get("pca"), Mapping) else None
     return _source(params) if isinstance(params, Mapping) else None

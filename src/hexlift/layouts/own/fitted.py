@@ -14,7 +14,7 @@ from hexlift.common.files import PathLike
 from hexlift.engine.search import nearest_rows
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.layouts.own.placing import place_among
-from hexlift.model.archive import Format, check_shapes, fitted_fields, header_of, write_archive
+from hexlift.model.archive import Format, check_shapes, fitted_fields, header_of, with_steps, write_archive
 from hexlift.model.odd import distinct_rows
 from hexlift.model.preprocess import Preprocess
 
@@ -56,7 +56,9 @@ class FittedLayout:
 
     def save(self, path: PathLike, inputs: Iterable[Path]) -> None:
         arrays = {LAYOUT.key: FORMAT_VERSION, "rows": self.rows, "points": self.points}
-        write_archive(path, header_of(self) | {"settings": self.settings}, arrays, self.preprocess, inputs)
+        write_archive(
+            path, header_of(self) | {"settings": self.settings}, with_steps(arrays, self.preprocess), inputs
+        )
 
 
 def _from_arrays(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> FittedLayout:

@@ -44,7 +44,7 @@ export async function render({ model, el }) {
   let question = "";
   store.watch(["divide"], () => {
     const { sides, divide } = store.state;
-    if (!sides || divide?.verdict !== "unknown") return;
+    if (!scene.asks || !sides || divide?.verdict !== "unknown") return;
     const rows = [1, 2].map((side) => store.selected().filter((row) => sides[row] === side));
     question = String(Math.random()); // Other views of this widget hear the answer too.
     model.send({ id: question, sides: rows.map((each) => each.map((row) => scene.positions[row])) });

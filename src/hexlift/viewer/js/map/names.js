@@ -36,7 +36,7 @@ export function drawNames(sheet, labels, anchors, places, room) {
   const usual = pen.font;
   pen.font = usual.replace("12px", "11px");
   const names = anchors.flatMap(({ code, row }) => {
-    const name = labels.labels[code].replace(/^the “(.*)” island.*/, "$1");
+    const name = labels.labels[code].replace(/^island ([A-Z]+) \((“.*”)\)$/, "$1 $2");
     const [x, y, text] = [places[2 * row], places[2 * row + 1], clipped(name, 22)];
     const width = pen.measureText(text).width;
     const inView = x > 0 && y > 0 && x < sheet.width && y < sheet.height;

@@ -6,12 +6,12 @@ import { count, make } from "../drawing/dom.js";
 
 /** @type {Record<string, string>} */
 const MEANINGS = {
-  rank: "By fidelity. Tied means within two standard errors of the best.",
+  rank: "By fidelity. Layouts within 0.01 or two standard errors of the highest are tied, and go by their readings.",
   fidelity:
     "Charges for mixing, tearing and distorted distances. 0 is a shuffled layout, and 1 a perfect one.",
-  unmixed: "Are rows that are drawn together alike? 100% is what is within reach on this data.",
-  untorn: "Are like rows drawn together? 100% is what is within reach on this data.",
-  "to scale": "Is what looks far, far? 100% is what is within reach on this data.",
+  purity: "Are rows that are drawn together alike? 100% is what is within reach on this data.",
+  continuity: "Are like rows drawn together? 100% is what is within reach on this data.",
+  distances: "Is what looks far, far? 100% is what is within reach on this data.",
   score: "The share of the data's variance that can be recovered from where points sit.",
   tears: "Places where neighbours in the data are drawn far apart.",
   "misleading gaps": "Gaps drawn at least twice as wide as they are in the data, of those tested.",

@@ -44,7 +44,7 @@ export function paper(context) {
   store.watch(["layout", "color"], () => {
     const layout = scene.layouts[store.state.layout];
     caption.textContent = wordsOf(layout, store.state).caption;
-    methods.textContent = `${layout.methods}\n\n${scene.citation}`;
+    methods.textContent = layout.methods;
     status.textContent = "";
   });
   const size = `The chosen layout and colour, with its readings and marks: ${MILLIMETRES} mm wide at ${DOTS_PER_INCH} dpi.`;
@@ -57,14 +57,14 @@ export function paper(context) {
       make("h2", {}, "For your paper"),
       status,
       button("Copy caption", "It claims only what is safe", () => copy(caption)),
-      button("Copy methods", "Copy the paragraph and citation", () => copy(methods)),
+      button("Copy methods", "Copy the paragraph", () => copy(methods)),
       button("Save figure", size, save),
     ),
     make(
       "div",
       { class: "columns" },
       make("div", {}, make("h3", {}, "Caption"), caption),
-      make("div", {}, make("h3", {}, "Methods"), methods),
+      make("div", {}, make("h3", {}, "Methods"), methods, make("p", { class: "help" }, scene.citation)),
     ),
   );
 }

@@ -45,13 +45,15 @@ function faults(context) {
   if (!tested) return { answer: "Tears, gaps and overlaps were not tested.", body: [] };
   const lists = [...readings.map(({ name }) => name), null].flatMap((name) => {
     const list = findingList(context, name);
-    return list ? [make("h3", {}, name ? capitalized(name) : "Drawn rightly, and worth knowing"), list] : [];
+    return list ? [make("h3", {}, name ? capitalized(name) : "Also worth knowing"), list] : [];
   });
   const some = findings.filter(({ reading }) => reading).length;
   return {
     answer: some
       ? `${counted(some, "finding")}, by the reading that each spoils.`
-      : "No one place stands out.",
+      : findings.length
+        ? "Nothing spoils a reading."
+        : "Nothing was found.",
     body: [...lists, help(scope.join(" "))],
   };
 }
@@ -72,8 +74,8 @@ function metadata({ scene, store }) {
   const names = notable.slice(0, 3).map(({ column, follows }) => `${column} (${percent(follows)})`);
   return {
     answer: notable.length
-      ? `The picture follows ${names.join(", ")}.`
-      : "The picture follows none of your columns closely.",
+      ? `The plot follows ${names.join(", ")}.`
+      : "The plot follows none of your columns closely.",
     body: [
       make("div", { class: "entries" }, ...entries),
       help(

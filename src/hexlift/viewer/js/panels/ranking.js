@@ -118,7 +118,7 @@ export function ranking(context) {
   const head = make(
     "tr",
     {},
-    make("th", {}, `${layouts.length} layouts, by fidelity`),
+    make("th", {}, `${layouts.length} layouts, best first`),
     ...layouts[0].readings.map(({ name, question }) => make("th", { title: question }, capitalized(name))),
     make("td"),
   );

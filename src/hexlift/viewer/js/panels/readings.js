@@ -56,7 +56,7 @@ function line(context, index) {
       main,
       make("b", {}, capitalized(name)),
       make("span", { class: "pill", "data-verdict": verdict }, verdict),
-      make("span", {}, rest.replace(/^[,;] /, "")),
+      make("span", {}, rest.replace(/^\. /, "")),
     );
     const own = layout.findings.filter(({ reading, mark }) => reading === name && mark);
     const numbers = own.map((finding) => {

@@ -6,7 +6,7 @@ import { FEWEST_ROWS } from "./store.js";
 
 const MOST_QUERIES = 1000;
 const SLICE_MILLISECONDS = 15;
-const VERDICTS = ["apart", "bridged", "continuous"];
+const VERDICTS = ["apart", "bridged", "continuous", "not tested"];
 
 /** Python's verdict, if the two groups are labels of one column and it has one.
  * @param {(import("./types.js").Named | undefined)[]} groups */

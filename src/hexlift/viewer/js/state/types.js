@@ -63,6 +63,8 @@
  * @property {string} title
  * @property {string} version
  * @property {number} rows all of them; `positions.length` are drawn
+ * @property {string} unit what the rows are, such as cells
+ * @property {boolean} [asks] whether Python is at hand to test two groups
  * @property {string[]} summary
  * @property {string[]} notes
  * @property {string[]} warnings

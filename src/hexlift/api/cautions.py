@@ -1,0 +1,47 @@
+"""Warn of what about the input could decide a result unseen."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from hexlift.common.errors import warn
+from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.oddities import find_oddities, find_outliers
+from hexlift.diagnose.verdict.origins import find_mismatches, find_unrelated
+from hexlift.engine.threads import serial_blas
+from hexlift.model.preprocess import Space
+from hexlift.wording import cautions
+
+
+@serial_blas()
+def warn_of_other_origins(space: Space) -> list[str]:
+    """Returns the layouts that seem to be made from other data."""
+    found = list(find_mismatches(space))
+    for each in found:
+        warn(cautions.mismatch(each))
+    return [each.layout for each in found]
+
+
+def warn_of_outliers(study: Study) -> None:
+    if found := find_outliers(study):
+        warn(cautions.outliers(found))
+
+
+def warn_if_unrelated(
+    name: str, page: Page, score: float, *, by_position: bool, explained: Collection[str] = ()
+) -> None:
+    found = find_unrelated(page, score, by_position=by_position)
+    if found and found.cause == "outliers":
+        warn_of_outliers(page.study)
+    elif found and not (found.cause == "components" and name in explained):
+        warn(cautions.unrelated(name, found))
+
+
+def warn_of_oddities(study: Study, pages: dict[str, Page], islands: dict[str, Islands]) -> list[str]:
+    """Returns notes on those that would not have changed the verdict."""
+    found, dataset = find_oddities(study, pages, islands), study.space.dataset
+    for each in cautions.odd_warnings(found):
+        warn(each)
+    return cautions.odd_notes(found, dataset.color, dataset.unit)

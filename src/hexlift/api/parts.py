@@ -1,0 +1,178 @@
+"""The parts of a result that are too costly to make unasked. They come from the data, or else from a saved file."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common.errors import InputError
+from hexlift.common.words import listed
+from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
+from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.recording import chains_table, every_row
+from hexlift.inputs.choosing.genes import find_name, gene_position
+from hexlift.inputs.pairing.colors import recolored
+from hexlift.inputs.pairing.dataset import Dataset, without_values
+from hexlift.model.fit import Fit
+from hexlift.record.findings import Divide
+from hexlift.record.result import Result
+from hexlift.record.storage import Saved
+from hexlift.record.view import Color, Plotted, View
+from hexlift.views.report import make_view
+
+MAX_POINTS = 200_000
+
+
+@dataclass(eq=False)
+class FromData:
+    result: Result
+    judged: dict[str, Judged]
+    _rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.judged[self.result.best.name].page.study.space.dataset
+
+    @property
+    def chains(self) -> pd.DataFrame:
+        """The record has none where only the ranking was asked for."""
+        return chains_table(self.judged[self.result.best.name].page.study)
+
+    def fit(self, name: str) -> Fit:
+        return self.judged[name].fit
+
+    def points(self, name: str) -> np.ndarray:
+        return self.fit(name).rows("coordinates")[1].whole()
+
+    def rows(self, name: str) -> pd.DataFrame:
+        if name not in self._rows:
+            self._rows[name] = every_row(self.judged[name])
+        return self._rows[name]
+
+    def view(self, color: Any, most: int, genes: Sequence[str]) -> View:
+        judged = [self.judged[name] for name in self.result.layouts]
+        return make_view(self.result, judged, recolored(self.dataset, color), most, genes)
+
+    def separate(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
+        """Positions in the user's data."""
+        study = self.judged[self.result.best.name].page.study
+        return study.separate_rows(*(self.result.data.in_use(np.sort(each)) for each in (first, second)))
+
+    def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
+        fits, labels = {name: self.fit(name) for name in self.result.layouts}, self.dataset.labels
+        view, residuals = self.view(None, most, genes), {}
+        for name, fit in fits.items():
+            residuals[name] = {"bin": residuals_by_group(fit, None), "variable": residuals_by_variable(fit)}
+            residuals[name] |= {} if labels is None else {"label": residuals_by_group(fit, labels)}
+        rows = {
+            name: self._rows[name] if name in self._rows else every_row(self.judged[name]) for name in fits
+        }
+        return Saved(self.result, self.chains, self.dataset.input_ids, fits, rows, residuals, view)
+
+
+@dataclass(eq=False)
+class FromFile:
+    held: Saved
+    files: tuple = ()
+    separate = None  # That needs the data.
+
+    @property
+    def result(self) -> Result:
+        return self.held.result
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        data = self.result.data
+        shell = without_values(data.n, data.input_rows, data.positions, data.ids, self.held.input_ids)
+        return dataclasses.replace(shell, is_from_r=data.is_from_r, files=self.files)
+
+    @property
+    def chains(self) -> pd.DataFrame:
+        return self.held.chains
+
+    def fit(self, name: str) -> Fit:
+        return self.held.fits[name]
+
+    def alone(self, name: str) -> FromFile:
+        """For one layout's model."""
+        return FromFile(dataclasses.replace(self.held, result=self.result.alone(name)), self.files)
+
+    def points(self, name: str) -> np.ndarray:
+        return self.rows(name).iloc[:, : self.result.layouts[name].dimensions].to_numpy()
+
+    def rows(self, name: str) -> pd.DataFrame:
+        self._check_whole()
+        return self.held.rows[name]
+
+    def _check_whole(self) -> View:
+        if self.held.view is None:
+            raise InputError(
+                "This result was pickled after its data had changed, so it holds nothing about single rows."
+            )
+        return self.held.view
+
+    def view(self, color: Any, most: int, genes: Sequence[str]) -> View:
+        view = self._check_whole().head(most)
+        names = [each.name for each in view.colors]
+        for each in genes:
+            _held_gene(view, each)
+        if color is None:
+            return view
+        if not isinstance(color, str):
+            dataset = recolored(self.dataset, color)
+            name, column = str(dataset.color), dataset.colors[dataset.color]
+            counts = None if dataset.labels is None else column.value_counts(sort=False).to_numpy()
+            added = Color(name, column.iloc[self.result.data.in_use(view.positions)], counts)
+            layouts = {
+                key: dataclasses.replace(
+                    each, names={other: own for other, own in each.names.items() if other != name}
+                )
+                for key, each in view.layouts.items()
+            }
+            colors = (*(each for each in view.colors if each.name != name), added)
+            return dataclasses.replace(view, colors=colors, color=name, gene=None, layouts=layouts)
+        if color in names:
+            return dataclasses.replace(view, color=color, gene=None)
+        if (
+            view.genes
+            and view.genes.are_genes
+            and find_name(color, view.genes.names, view.genes.ids, view.genes.absent) is not None
+        ):
+            return dataclasses.replace(view, gene=_held_gene(view, color))
+        raise InputError(
+            f"There is no colour column {color!r}. The choices are {listed(names, 15) or 'none'}."
+        )
+
+    def plotted(self, name: str, most: int, *, toured: bool) -> Plotted:
+        view = self.view(None, most, ())
+        own, color = (
+            view.layouts[name],
+            next((each.values for each in view.colors if each.name == view.color), None),
+        )
+        if view.gene and view.genes:
+            color = pd.Series(view.genes.values(view.genes.names.index(view.gene)), name=view.gene)
+        tour = (view.tour, view.coordinates, own.fitted) if toured else ()
+        return Plotted(own.points, own.rows["residual"].to_numpy(), color, *tour)
+
+    def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
+        return dataclasses.replace(self.held, view=self.view(None, most, genes))
+
+
+def _held_gene(view: View, name: str) -> str:
+    genes = view.genes
+    if genes is None and name in (view.values.names or ()):
+        return name
+    if genes is None or (name not in genes.names and find_name(str(name), genes.absent) is not None):
+        raise InputError(
+            f"genes: the saved result does not hold {name!r}. Save it again from the data, with genes= (--genes)."
+        )
+    return genes.names[gene_position(name, genes.names, genes.ids, "the saved result")]
+
+
+Parts = FromData | FromFile

@@ -1,0 +1,144 @@
+"""The one set of islands, and the one relation of each pair of them. Whatever is said of a gap is read from here."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common import rules
+from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands, spanning_tree
+from hexlift.diagnose.faults.tears import Tear, Tears
+from hexlift.diagnose.pairs import separate_pairs
+from hexlift.engine.joining import connected
+from hexlift.engine.threads import in_threads
+from hexlift.record.findings import NOT_TESTED
+
+_MOST_OTHERS = 45  # Pairs that are tested, though they are not neighbours.
+Pair = tuple[int, int]  # Lower first.
+
+
+@dataclass(frozen=True, eq=False)
+class Relations:
+    pairs: pd.DataFrame  # `separation` and `told_apart` of every two, in the order of `np.triu_indices`.
+    gaps: list[Pair]  # The neighbours in the plot or in the data.
+    torn: set[Pair]
+    false: set[Pair]  # Those that are continuous, or joined by a tear.
+    group: np.ndarray  # Per island, from 0.
+    # Another sample of the rows could fall either side of the test. It would join the first, and might the second.
+    surely: set[Pair]
+    possibly: set[Pair]
+
+
+def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
+    """Pieces that nearly touch, and meet along a whole edge in the data, are one island.
+
+    They nearly touch if no place between them is white space, which is as far from the points as for a tear.
+    """
+    narrow = 2 * (tears.drawn.white if tears else rules.WHITE)
+    while True:
+        (pairs, white), torn = pieces.facing, _torn(pieces, tears)
+        touching = [each for each in _pairs(pairs[white < narrow]) if each not in torn]
+        verdicts = _verdicts(pieces, touching)
+        joined = [each for each in touching if verdicts[each] != NOT_TESTED and _meet(pieces, each)]
+        # A piece that is too small to test goes to one of those that it touches, or it would join them to each other.
+        joined += {
+            b: (a, b) for a, b in touching[::-1] if verdicts[a, b] == NOT_TESTED and not joined
+        }.values()
+        if not joined:
+            return _without_fragments(pieces, tears, torn)
+        pieces = pieces.regrouped(connected(np.array(joined), len(pieces.sizes)))
+
+
+def _without_fragments(islands: Islands, tears: Tears | None, torn: set[Pair]) -> Islands:
+    """A piece that is too small to test, and has more links to the rest than one stray would, is no group."""
+    if tears is None:
+        return islands
+    links, outward, nearest = _links(islands, tears), Counter[int](), dict[int, Pair]()
+    for (a, b), count in links.most_common():
+        outward[b] += count
+        nearest.setdefault(b, (a, b))
+    k, is_torn = tears.drawn.graph.k, {each for pair in torn for each in pair}
+    small = [
+        b for b in nearest if islands.sizes[b] < rules.FEWEST_JOINED and outward[b] > k and b not in is_torn
+    ]
+    verdicts, target = _verdicts(islands, [nearest[b] for b in small]), np.arange(len(islands.sizes))
+    target[[b for b in small if verdicts[nearest[b]] == NOT_TESTED]] = -1
+    return islands.regrouped(target) if (target < 0).any() else islands
+
+
+def without_bridges(seams: Tears, islands: Islands) -> Tears:
+    """A faint seam between two islands that are joined by little else is the bridge over a real gap."""
+
+    def is_tear(seam: Tear) -> bool:
+        across = _pairs(islands.assign(seams.drawn.places[seam.pairs[0]])[None])
+        divide = islands.between(*across[0]) if across and seam.weight < 1 else None
+        return divide is None or divide.is_whole_edge or divide.contact >= rules.WHOLE_EDGE
+
+    return Tears(seams.drawn, list(filter(is_tear, seams.found)))
+
+
+def relate(islands: Islands, tears: Tears | None, also: Iterable[Pair]) -> Relations:
+    """`also` are tested too, though they need not be neighbours."""
+    count, torn, links = len(islands.sizes), _torn(islands, tears), _links(islands, tears)
+    neighbours = {*_tree(*islands.facing, count), *torn}
+    if tears and links:  # A trajectory's next stage can be drawn on the far side.
+        neighbours.update(_tree(np.array(list(links)), 1 / np.array(list(links.values())), count))
+        neighbours.update(pair for pair, number in links.items() if number > tears.drawn.graph.k)
+    sample, tested = islands.sample, min(count, MOST_ISLANDS)
+    pairs = separate_pairs(
+        [sample.take(np.flatnonzero(sample.island == each)) for each in range(tested)],
+        islands.between,
+        has_grain=islands.page.study.grain is not None,
+        most=_MOST_OTHERS,
+        wanted=neighbours.union(also),
+    )
+    every = np.column_stack(np.triu_indices(tested, 1))
+    false = torn.union(_pairs(every[pairs["separation"].to_numpy() == "continuous"]))
+    group = connected(np.array(sorted(false)).reshape(-1, 2), count)
+    undipped = {pair for pair in false if (divide := islands.between(*pair)) and divide.dip >= rules.SHALLOW}
+    surely = undipped | _torn(islands, tears, least=1.0)
+    # A bridge that the plot shows, with no link stretched, leaves nothing to doubt.
+    bridged = _links(islands, tears, broken=True).keys() & _pairs(
+        every[pairs["separation"].to_numpy() == "bridged"]
+    )
+    possibly = false.union(pair for pair in bridged if _meet(islands, pair))
+    return Relations(pairs, sorted(neighbours | false), torn, false, group, surely, possibly)
+
+
+def _pairs(ends: np.ndarray) -> list[Pair]:
+    return [(a, b) for a, b in np.sort(ends, axis=1).tolist() if 0 <= a < b]
+
+
+def _tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> list[Pair]:
+    return _pairs(spanning_tree(pairs, lengths, count)[0]) if len(pairs) else []
+
+
+def _verdicts(islands: Islands, pairs: list[Pair]) -> dict[Pair, str]:
+    divides = in_threads(lambda pair: islands.between(*pair), pairs)
+    return {pair: each.verdict if each else NOT_TESTED for pair, each in zip(pairs, divides, strict=True)}
+
+
+def _meet(islands: Islands, pair: Pair) -> bool:
+    return (divide := islands.between(*pair)) is not None and divide.is_whole_edge
+
+
+def _torn(islands: Islands, tears: Tears | None, least: float = 0.0) -> set[Pair]:
+    """By tears of at least that weight."""
+    ends = (
+        [tears.drawn.places[each.pairs[0]] for each in tears.found if each.weight >= least] if tears else []
+    )
+    return {pair for each in ends for pair in _pairs(islands.assign(each)[None])}
+
+
+def _links(islands: Islands, tears: Tears | None, *, broken: bool = False) -> Counter[Pair]:
+    """How many of the data's links, or of the broken ones, join each two islands."""
+    if tears is None:
+        return Counter()
+    ends = islands.of_probe[tears.drawn.graph.members][
+        tears.drawn.graph.links[tears.drawn.broken | (not broken)]
+    ]
+    return Counter(_pairs(ends[(ends[:, 0] != ends[:, 1]) & (ends.max(axis=1) < MOST_ISLANDS)]))

@@ -1,0 +1,97 @@
+"""The order of the layouts, and why."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common import rules
+from hexlift.diagnose.measures.fidelity import PARTS
+from hexlift.diagnose.verdict.judging import Judged
+from hexlift.record.findings import NOT_TESTED
+from hexlift.record.result import Ranking
+
+
+def ranked(judged: list[Judged]) -> list[tuple[Judged, bool]]:
+    """Best first, with whether each is tied. More dimensions always fit better, so each has its own ranking."""
+    order = []
+    for dimensions in sorted({each.dimensions for each in judged}, key=lambda each: (each != 2, each)):
+        peers = sorted(
+            (each for each in judged if each.dimensions == dimensions), key=lambda each: -each.fidelity.value
+        )
+        tied = [each for each in peers if _is_tied(each, peers[0])]
+        by_readings = sorted(tied, key=lambda own: sum(_reads_better(each, own) for each in tied))
+        order += [(each, True) for each in by_readings] + [
+            (each, False) for each in peers if each not in tied
+        ]
+    return order
+
+
+def _is_tied(own: Judged, highest: Judged) -> bool:
+    return highest.fidelity.value - own.fidelity.value <= rules.REAL_DIFFERENCE or own.fidelity.ties_with(
+        highest.fidelity
+    )
+
+
+def _reads_better(first: Judged, second: Judged) -> bool:
+    """By more safe readings, or else fewer unsafe ones, of those that were tested in both."""
+    pairs = [(a.verdict, b.verdict) for a, b in zip(first.readings[0], second.readings[0], strict=True)]
+    tested = [pair for pair in pairs if NOT_TESTED not in pair]
+    safe, unsafe = (sum((a == verdict) - (b == verdict) for a, b in tested) for verdict in ("safe", "unsafe"))
+    return (safe, -unsafe) > (0, 0)
+
+
+def is_good(judged: Judged, table: pd.DataFrame) -> bool:
+    """A plot that keeps unlike rows apart is of use, however much of a round group it has to leave out."""
+    is_unmixed = any(each.name == "mixing" and each.verdict == "safe" for each in judged.readings[0])
+    return bool(is_unmixed or table.loc[judged.name, "of_reach"] >= rules.GOOD)
+
+
+def reasons(order: list[Judged], table: pd.DataFrame, reach: np.ndarray) -> Ranking:
+    best = order[0]
+    peers = [each for each in order if each.dimensions == best.dimensions]
+    beaten = [each for each in peers if not table.loc[each.name, "tied_with_best"]]
+    rival = next((each for each in beaten if each.fidelity.value < best.fidelity.value), None)
+    better, worse = _merits(best, rival) if rival else ((), ())
+    spreads = table.get("fidelity_seed_sd", {})
+    unmoved = {
+        each.recipe.settings_name for each in peers if each.recipe and spreads.get(each.name, 1) < 1e-12
+    }
+    return Ranking(
+        tied=tuple(each.name for each in peers[1:] if each not in beaten),
+        highest=max(peers, key=lambda each: each.fidelity.value).name,
+        better_read=tuple(each.name for each in beaten if _reads_better(each, best)),
+        rival=rival.name if rival else None,
+        better_at=better,
+        worse_at=worse,
+        is_noisy=bool(reach[0] > rules.BEYOND_A_PAGE),
+        disagreements=_disagreements(peers),
+        unmoved=tuple(sorted(unmoved)),
+    )
+
+
+def _merits(best: Judged, rival: Judged) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    theirs, ours = (
+        np.append(
+            each.fidelity.parts + rules.FLOORS,
+            1 + rules.CHARGE * (each.fidelity.broken + each.fidelity.hidden),
+        )
+        for each in (rival, best)
+    )
+    ratios, parts = theirs / ours, (*PARTS, "faults")
+    order = np.argsort(-ratios)
+    better = tuple(parts[at] for at in order if ratios[at] > rules.NOTICEABLE or at == order[0])
+    return better, tuple(parts[at] for at in order[::-1] if ratios[at] < 1 / rules.NOTICEABLE)
+
+
+def _disagreements(peers: list[Judged]) -> dict[str, str]:
+    qualities, found = {each.name: each.quality for each in peers if each.quality}, {}
+    for measure in ("trustworthiness", "continuity") if qualities else ():
+        name = pd.Series({name: getattr(each, measure) for name, each in qualities.items()}).idxmax()
+        ours, theirs = qualities[peers[0].name], qualities[name]
+        error = math.hypot(theirs.errors[measure], ours.errors[measure])
+        if getattr(theirs, measure) - getattr(ours, measure) > max(rules.REAL_DIFFERENCE, 2 * error):
+            found[measure] = name
+    return found

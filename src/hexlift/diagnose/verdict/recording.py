@@ -1,0 +1,140 @@
+"""From the work on some layouts to their record, and to the per-row results that are added on first use."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pandas as pd
+
+from hexlift._version import __version__
+from hexlift.diagnose.labels import MOST_LABELS
+from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.pairs import chains_of
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.findings import few_findings
+from hexlift.diagnose.verdict.judging import Judged, link_runs
+from hexlift.diagnose.verdict.ranking import is_good, ranked, reasons
+from hexlift.diagnose.verdict.stability import island_runs, row_stability, with_runs
+from hexlift.diagnose.verdict.table import ranking_table, reach_table
+from hexlift.engine.matrix import Block, reduce_blocks
+from hexlift.engine.threads import serial_blas
+from hexlift.model.surface import axis_names
+from hexlift.record.result import Data, LayoutResult, Result
+from hexlift.record.tables import CHAINS, table_of
+
+
+@serial_blas()
+def record_result(judged: list[Judged], yardstick: Yardstick, reach: np.ndarray) -> Result:
+    link_runs(judged)
+    study, order = yardstick.study, ranked(judged)
+    table, layouts = ranking_table(order, yardstick, reach), [each for each, _ in order]
+    samples, is_diagnosed = {"fidelity": len(yardstick.members)}, layouts[0].faults is not None
+    if is_diagnosed:
+        samples |= {"links": len(study.graph_members), "gaps": len(study.probe_index)}
+    # Outliers and copies that were set aside do not make a sample.
+    every = study.data.n if len(study.sampled) < study.data.n else len(study.probe)
+    return Result(
+        __version__,
+        study.seed,
+        _data(study, is_diagnosed),
+        {each.name: replace(_layout(each), is_good=is_good(each, table)) for each in layouts},
+        table,
+        reach_table(yardstick, reach),
+        reasons(layouts, table, reach),
+        chains_table(study) if is_diagnosed else table_of([], CHAINS),
+        {what: size for what, size in samples.items() if size < every},
+    )
+
+
+def _data(study: Study, is_diagnosed: bool) -> Data:
+    dataset = study.space.dataset
+    kept = {each.name for each in fields(Data)} & {each.name for each in fields(dataset)}
+    return Data(
+        n=study.data.n,
+        dimensions=study.data.p,
+        steps=study.space.preprocess.describe(),
+        types=study.metadata.types if is_diagnosed else None,
+        **{name: getattr(dataset, name) for name in kept},
+    )
+
+
+def chains_table(study: Study) -> pd.DataFrame:
+    """The pairs of labels with no border between them."""
+    if study.labels is None or len(names := study.labels.categories) > MOST_LABELS:
+        return table_of([], CHAINS)
+    pairs = chains_of(study.label_pairs, len(names)).itertuples()
+    return table_of([(each.chain, names[each.a], names[each.b], each.told_apart) for each in pairs], CHAINS)
+
+
+def _layout(judged: Judged) -> LayoutResult:
+    readings, is_cloud, is_blank = judged.readings
+    page, faults, recipe = judged.page, judged.faults, judged.recipe
+    layout = LayoutResult(
+        judged.name,
+        judged.dimensions,
+        page.core.center,
+        page.core.radius,
+        judged.curve,
+        readings,
+        is_one_cloud=is_cloud,
+        is_blank=is_blank,
+        quality=judged.quality,
+        made_with=recipe.describe() if recipe else None,
+        setting=recipe.settings_name if recipe else None,
+        runs=1 + len(judged.reruns),
+        is_ours=recipe.method_name == "hexlift" if recipe else judged.name in page.study.space.dataset.ours,
+        null_caveat=judged.null_caveat,
+    )
+    if faults is None:
+        return layout
+    tables, findings = dict(faults.tables), few_findings(judged.every_fault, faults)
+    if others := [(each.faults.islands, each.every_fault) for each in judged.reruns if each.faults]:
+        findings = with_runs(findings, faults.islands, others)
+        tables["islands"] = tables["islands"].assign(
+            runs=island_runs(faults.islands, [each for each, _ in others])
+        )
+    return replace(
+        layout,
+        tables=tables,
+        names=faults.names(page.study.space.dataset.color, page.study.types),
+        findings=tuple(findings),
+        island_pairs=faults.relations.pairs,
+        label_places=faults.groups and faults.groups.places,
+        fragments=faults.islands.dropped,
+        widths=faults.widths,
+    )
+
+
+def row_results(
+    judged: Judged, index: np.ndarray, points: np.ndarray, residuals: np.ndarray, flags: np.ndarray | None
+) -> pd.DataFrame:
+    """Of the rows in use at `index`, by their positions in the user's data. `flags` are from `Faults.of_rows`."""
+    study, surface = judged.page.study, judged.fit.surface
+    table = pd.DataFrame(np.array(points), study.positions(index), axis_names(judged.dimensions))
+    if (labels := study.space.dataset.labels) is not None:
+        table["label"] = labels[index]
+    table = table.assign(bin=np.append(surface.ids, -1)[surface.slots(points)], residual=residuals)
+    if judged.faults:
+        table["island"] = judged.faults.islands.assign(points)
+    if flags is not None:
+        table = table.assign(
+            misplaced=flags[:, 0] > 0, torn=flags[:, 1] >= 0, tear=flags[:, 1].astype(np.int64)
+        )
+    if judged.reruns:
+        table["stability"] = row_stability([each.page for each in (judged, *judged.reruns)], index)
+    if judged.quality:
+        table = table.join(judged.quality.rows)
+    return table if judged.verdicts is None else table.assign(scdeed=judged.verdicts)
+
+
+def every_row(judged: Judged) -> pd.DataFrame:
+    space, layout = judged.fit.rows("Each row's results")
+    judge, flags = judged.faults.of_rows if judged.faults else None, None
+    if judge is not None:
+
+        def of_block(start: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
+            return [judge(block, np.arange(start, start + len(points)), points)]
+
+        flags = np.vstack(reduce_blocks(of_block, lambda a, b: a + b, space.rows, layout))
+    return row_results(judged, np.arange(layout.n), layout.whole(), np.asarray(judged.fit.residuals), flags)

@@ -1,0 +1,40 @@
+"""The columns that can colour the points, with the relation of each pair of their labels."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.labels import MOST_LABELS, real_labels
+from hexlift.diagnose.pairs import chains_of
+from hexlift.diagnose.study import Study
+from hexlift.record.findings import NOT_TESTED
+from hexlift.record.view import Color
+
+_MOST_TESTED = 45  # Close pairs of a column besides the findings' labels.
+
+
+def drawn_color(study: Study, name: str, column: pd.Series, index: np.ndarray) -> Color:
+    values, labels = column.iloc[index].reset_index(drop=True), column.array
+    if not isinstance(labels, pd.Categorical):
+        return Color(name, values)
+    count, counts = len(labels.categories), column.value_counts(sort=False).to_numpy()
+    if count > MOST_LABELS:
+        return Color(name, values, counts)
+    is_own = study.labels is not None and labels.equals(study.labels)
+    pairs = study.label_pairs if is_own else study.separate_labels(labels, _MOST_TESTED)
+    is_group = labels.categories.isin(real_labels(labels).categories)
+    are_groups = np.logical_and.outer(is_group, is_group)[np.triu_indices(count, 1)]
+    chains = chains_of(pairs.assign(separation=pairs["separation"].where(are_groups)), count)
+    untested = pairs["separation"].isna() | (pairs["separation"] == NOT_TESTED)
+    return Color(name, values, counts, pairs, chains, int(untested[are_groups].sum()))
+
+
+def other_types(study: Study, colors: pd.DataFrame) -> dict[str, pd.Categorical]:
+    """The colours whose labels can name groups, and are not those that already do."""
+    found, own = {}, study.space.dataset.labels
+    for name, labels in ((str(name), column.array) for name, column in colors.items()):
+        may_name = isinstance(labels, pd.Categorical) and len(labels.categories) <= MOST_LABELS
+        if may_name and not labels.equals(own) and (types := study.as_types(name, labels)) is not None:
+            found[name] = types
+    return found

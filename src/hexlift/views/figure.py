@@ -1,0 +1,37 @@
+"""The rows of one layout that a figure draws."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.study import Study
+from hexlift.engine.search import fitted_centers
+from hexlift.model.fit import Fit
+from hexlift.model.preprocess import Space
+from hexlift.record.view import Plotted
+from hexlift.views.genes import expression_of
+from hexlift.views.sample import residual_rows, rows_to_draw
+from hexlift.views.touring import tour_space
+
+
+def plotted_rows(fit: Fit, most: int, *, toured: bool) -> Plotted:
+    (space, layout), surface = fit.rows("This figure"), fit.surface
+    index = rows_to_draw([fit], most, surface.options.seed)
+    plotted = Plotted(layout.take(index), residual_rows(fit).take(index)[:, 0], _color(space, index))
+    if not toured:
+        return plotted
+    tour, block = tour_space(Study(space, surface.options.seed)), space.rows.gather(index)
+    fitted = fitted_centers(block, surface.centers, surface.slots(plotted.points))
+    return replace(plotted, tour=tour, coordinates=tour.coordinates(block), fitted=fitted)
+
+
+def _color(space: Space, index: np.ndarray) -> pd.Series | None:
+    dataset = space.dataset
+    if not dataset.gene:
+        return None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
+    with expression_of(space) as genes:
+        column = genes.rows.columns(np.array([genes.position(dataset.gene)]))
+        return pd.Series(column.take(index)[:, 0], name=dataset.gene)

@@ -1,0 +1,107 @@
+"""One layout's part of the view: its points, meshes and residuals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.faults.misplaced import likest_landmarks
+from hexlift.diagnose.measures.sweep import other_meshes
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.recording import row_results
+from hexlift.engine.binning.bins import bin_sums
+from hexlift.engine.binning.lattice import Lattice
+from hexlift.engine.matrix import Block, add, distances_to, reduce_blocks
+from hexlift.engine.search import fitted_centers
+from hexlift.model.fit import make_surface
+from hexlift.model.grid import Extent
+from hexlift.model.surface import Surface, axis_names
+from hexlift.model.wireframe import residual_view
+from hexlift.record.view import LayoutView, Mesh, TourSpace
+from hexlift.views.sample import DrawnRows, residual_rows
+
+_BARS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """The rows on the page."""
+
+    study: Study
+    rows: DrawnRows
+    points: np.ndarray  # In the tour's space.
+    space: TourSpace
+    radius: float
+
+    @cached_property
+    def landmarks(self) -> np.ndarray:
+        """Sought once for all layouts."""
+        return self.rows.map(partial(likest_landmarks, self.study.graph, self.study.moments[0]))
+
+
+def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) -> LayoutView:
+    surface, faults, index = judged.fit.surface, judged.faults, drawn.rows.index
+    points, flags = judged.fit.rows("The report")[1].take(index), None
+
+    def fit(block: Block, slots: np.ndarray) -> np.ndarray:
+        slots = fitted_centers(block, surface.centers, slots)
+        return np.column_stack([slots, np.sqrt(distances_to(block, surface.centers, slots))])
+
+    fitted, residuals = drawn.rows.map(fit, surface.slots(points)).T
+    if faults and faults.of_rows:
+        is_sampled = len(drawn.study.graph_members) < drawn.study.data.n
+        flags = drawn.rows.map(faults.of_rows, index, points, *([drawn.landmarks] if is_sampled else []))
+    fitted, surfaces = fitted.astype(np.int32), _surfaces(judged)
+    return LayoutView(
+        points,
+        row_results(judged, index, points, residuals, flags).drop(
+            columns=[*axis_names(judged.dimensions), "bin"]
+        ),
+        fitted,
+        tuple(_mesh(each, drawn) for each in surfaces),
+        surfaces.index(surface),
+        _histogram(judged, residuals),
+        residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),
+        None if judged.verdicts is None else judged.verdicts.value_counts(sort=False).to_numpy(),
+        {name: faults.names(name, each) for name, each in types.items() if faults},
+    )
+
+
+def _surfaces(judged: Judged) -> list[Surface]:
+    """The model's own mesh, among a few coarser and finer ones."""
+    own, space = judged.fit.surface, judged.page.study.space
+    extent = Extent(judged.page.layout, own.options.seed)
+    settings = other_meshes(own.options, own.grid.b1, judged.dimensions, space.rows.p)
+    grids = [extent.grid(options) for options in settings]
+    sums = bin_sums(space.rows, extent.layout, [grid.binning for grid in grids]) if grids else []
+    others = [
+        make_surface(space, extent, grid, each, options)
+        for grid, each, options in zip(grids, sums, settings, strict=True)
+        if options.kept(each.counts).any()
+    ]
+    return sorted([own, *others], key=lambda surface: surface.grid.b1)
+
+
+def _mesh(surface: Surface, drawn: Drawn) -> Mesh:
+    lattice = surface.grid.binning
+    centroids, corners = (
+        (lattice.centroids(surface.keys), lattice.corners()) if isinstance(lattice, Lattice) else (None, None)
+    )
+    centers = (drawn.space.coordinates(surface.centers) / drawn.radius).astype(np.float32)
+    return Mesh(surface.grid.b1, surface.places, centroids, corners, surface.counts, centers, surface.edges)
+
+
+def _histogram(judged: Judged, residuals: np.ndarray) -> dict[str, Any]:
+    """Of every row. The last bar takes in the far tail, which would otherwise squash the rest."""
+    top = min(float(residuals.max()), 4 * judged.fit.rmse) or 1.0
+
+    def count(_: int, block: np.ndarray) -> np.ndarray:
+        return np.bincount(np.minimum(block[:, 0] * (_BARS / top), _BARS - 1).astype(int), minlength=_BARS)
+
+    counts = reduce_blocks(count, add, residual_rows(judged.fit)).tolist()
+    return {"top": top, "open": bool(residuals.max() > top), "counts": counts}

@@ -1,0 +1,114 @@
+"""The view of a result: the rows that the report draws, and all that it shows of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from hexlift.diagnose.verdict.judging import Judged
+from hexlift.engine.matrix import dense
+from hexlift.engine.matrix.components import project
+from hexlift.engine.search import nearest_rows
+from hexlift.engine.threads import Task, serial_blas
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading.names import COMPONENT_NAME
+from hexlift.model.wireframe import widest_view
+from hexlift.record.result import Result
+from hexlift.record.view import Color, LayoutView, Values, View
+from hexlift.views.colors import drawn_color, other_types
+from hexlift.views.genes import drawn_genes
+from hexlift.views.layout import Drawn, layout_view
+from hexlift.views.sample import DrawnRows, residuals_at_hand, rows_to_draw
+from hexlift.views.touring import leading_components, tour_space
+
+_MARKED_LAYOUTS = 6
+_MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
+
+
+def make_view(
+    result: Result, judged: list[Judged], dataset: Dataset, most: int, genes: Sequence[str]
+) -> View:
+    """`dataset` is that of the layouts, with the colour that was asked for."""
+    with serial_blas(), residuals_at_hand([each.fit for each in judged]):
+        return _view(result, judged, dataset, most, [*filter(None, [dataset.gene]), *genes])
+
+
+def _view(result: Result, judged: list[Judged], dataset: Dataset, most: int, genes: list[str]) -> View:
+    study = judged[0].page.study
+    judged[0].fit.rows("The report")
+    sides = [side.rows for each in result.layouts.values() for found in each.findings for side in found.sides]
+    needed = [result.data.in_use(each) for each in sides if each is not None]
+    index = rows_to_draw([each.fit for each in judged], most, study.seed, needed)
+    space, rows = tour_space(study), DrawnRows(study.data, index)
+    points = rows.map(space.coordinates)
+    principal = widest_view(points)
+    # The page works in units of the widest view's radius, so float32 serves at any scale.
+    radius = float(
+        np.quantile(np.linalg.norm(points @ principal, axis=1), 0.995) or np.abs(points).max() or 1.0
+    )
+    drawn = Drawn(study, rows, points, space, radius)
+    find_values: Callable[[], Values] = partial(_values, drawn)
+    if not study.data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
+        find_values = Task(find_values).result
+    types = other_types(study, dataset.colors) if judged[0].faults else {}
+    layouts, values = {each.name: layout_view(each, drawn, types) for each in judged}, find_values()
+    own = study.space.dataset
+    labels = None if own.labels is None else drawn_color(study, str(own.color), pd.Series(own.labels), index)
+    has_more = (
+        genes or values.names != own.variables or (own.gene_source and own.gene_source.names != own.variables)
+    )
+    return View(
+        study.positions(index),
+        space,
+        radius,
+        principal,
+        values,
+        tuple(drawn_color(study, str(name), column, index) for name, column in dataset.colors.items()),
+        labels,
+        dataset.color,
+        dataset.gene,
+        drawn_genes(study, rows, genes, _contrasts(result, labels, layouts)) if has_more else None,
+        None if own.text is None else own.text.iloc[index].reset_index(drop=True),
+        layouts,
+    )
+
+
+def _values(drawn: Drawn) -> Values:
+    """The page finds neighbours in these, and tours a part of them."""
+    study, tour, n = drawn.study, drawn.space, len(drawn.points)
+    room = min(_MOST_DIMENSIONS, _MOST_VALUES // n)
+    mean, names, axes, held = study.moments[0], None, None, 1.0
+    if tour.axes is None:
+        values, names = drawn.points, tour.names
+    elif study.data.p <= room:
+        values, names, axes = drawn.rows.map(dense) - mean, study.space.variables, tour.axes
+    else:
+        values, held = drawn.points, tour.held
+        if (count := min(room, study.components[0].shape[1])) > len(tour.names):
+            values = drawn.rows.map(partial(project, mean=mean, axes=leading_components(study, count)))
+            held = min(1.0, float(held * values.var(axis=0).sum() / (drawn.points.var(axis=0).sum() or 1.0)))
+    apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
+    spacing = float(np.median(apart[apart > 0])) if apart.any() else 0.0
+    scaled = np.divide(values, drawn.radius, out=np.empty(values.shape, np.float32), casting="same_kind")
+    return Values(
+        scaled, names, axes, held, spacing, all(map(COMPONENT_NAME.fullmatch, study.space.variables))
+    )
+
+
+def _contrasts(
+    result: Result, labels: Color | None, layouts: dict[str, LayoutView]
+) -> list[tuple[np.ndarray, np.ndarray | None]]:
+    """The groups of drawn rows whose markers the page should hold."""
+    marked = [(result.layouts[name], each.rows) for name, each in layouts.items()][:_MARKED_LAYOUTS]
+    columns = [labels.values.cat.codes.to_numpy()] if labels else []
+    columns += [rows["island"].to_numpy() for own, rows in marked if len(own.tables.get("islands", ())) > 1]
+    groups = [pd.Series(codes).groupby(codes).indices for codes in columns]
+    contrasts: list = [(rows, None) for each in groups for code, rows in each.items() if code >= 0]
+    for own, rows in marked:
+        contrasts += [
+            [np.flatnonzero(side.among(rows)) for side in each.sides] for each in own.findings if each.divide
+        ]
+    return contrasts

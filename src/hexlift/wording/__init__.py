@@ -1,0 +1,1 @@
+"""From a record to sentences. Nothing is measured or decided here."""

@@ -1,0 +1,124 @@
+"""What to call the data, a layout, an island and a label, so that a reader can find each."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from hexlift.common.words import listed, shortened
+from hexlift.record.findings import Name, Names
+from hexlift.record.result import Data, Result
+
+_METHODS = {
+    each.casefold().replace("-", ""): each
+    for each in ("UMAP", "t-SNE", "PHATE", "TriMap", "PaCMAP", "PCA", "Isomap")
+}
+_METHODS |= {"hexlift": "hexlift's layout", "layout": "the layout", "redrawn": "the redrawn layout"}
+_COMPONENTS = {
+    r"(?:.*[_ .:-])?harmony": "Harmony-corrected components",
+    r"(?:.*[_ .:-])?scvi": "latent dimensions of scVI",
+    r"(?:.*[_ .:-])?pca?": "principal components",
+}
+
+
+def opening(text: str) -> str:
+    """Only our own words get a capital: t-SNE and a user's label keep their case."""
+    return text[0].upper() + text[1:] if text.startswith(("the ", "island", "a ", "part of ")) else text
+
+
+def titles(result: Result) -> dict[str, str]:
+    """Each layout's name in prose, such as t-SNE for X_tsne, unless two would then have one name."""
+
+    def title(name: str) -> str:
+        method, *settings = name.split(":")
+        known = _METHODS.get(method.casefold().removeprefix("x_").replace("-", ""))
+        if known is None or not all("=" in each for each in settings):
+            return name
+        return f"{known} ({', '.join(each.replace('=', ' ') for each in settings)})" if settings else known
+
+    found = {name: title(name) for name in result.layouts}
+    return {name: name if list(found.values()).count(each) > 1 else each for name, each in found.items()}
+
+
+def subject(data: Data) -> str:
+    """The data in a paper's words, with no file's name."""
+    some = data.variables[:50]
+    kinds = (
+        kind
+        for stem, kind in _COMPONENTS.items()
+        if all(re.fullmatch(rf"{stem}[_ .-]?\d+", each, re.I) for each in some)
+    )
+    return f"{len(data.variables):,} {next(kinds, 'variables' if data.variables[1:] else 'variable')}{data.steps}"
+
+
+def amount(count: int, unit: str) -> str:
+    return f"{count:,} {unit.removesuffix('s') if count == 1 else unit}"
+
+
+def letter(island: int) -> str:
+    """A to Z, then AA. A number would be taken for a cluster's."""
+    return (letter(island // 26 - 1) if island >= 26 else "") + chr(ord("A") + island % 26)
+
+
+def some_of(names: Sequence[str], plural: str) -> str:
+    """All of a few, or else their count and one example."""
+    return listed(names) if len(names) < 4 else f"{len(names):,} {plural}, such as {names[0]}"
+
+
+@dataclass(frozen=True)
+class Voice:
+    """Speaks of one layout, under one column of labels."""
+
+    names: Names
+    unit: str
+
+    def label(self, label: str) -> str:
+        """A bare number would read as a count."""
+        if not re.fullmatch(r"-?\d+(?:[.,_]\d+)*", label):
+            return shortened(label)
+        column = self.names.column or "label"
+        is_clustering = re.search(r"cluster|leiden|louvain|_res\.|ident|means", column, re.I)
+        return f"{'cluster' if is_clustering else column} {label}"
+
+    def _about(self, name: Name) -> str:
+        if not name.label:
+            return f"“{', '.join(name.words)}”" if name.words else ""
+        return {"whole": "", "part": "part of ", "mostly": "mostly "}[name.extent] + self.label(name.label)
+
+    def island(self, at: int) -> str:
+        name = self.names.islands[at]
+        about = self._about(name)
+        return about if name.extent == "whole" else f"island {letter(at)}" + f" ({about})" * bool(about)
+
+    def islands(self, some: Iterable[int]) -> str:
+        names = [self.names.islands[at] for at in some]
+        labels = {each.label if each.extent == "part" else None for each in names}
+        if len(names) > 1 and not any(map(self._about, names)):
+            shared = ""
+        elif len(names) > 1 and len(labels) == 1 and (label := labels.pop()):
+            shared = f" (parts of {self.label(label)})"
+        else:
+            return some_of([self.island(each.island) for each in names], "islands")
+        return f"islands {listed([letter(each.island) for each in names], len(names))}{shared}"
+
+    def group(self, key: int | str) -> str:
+        """An island, by its number, or a label."""
+        return self.label(key) if isinstance(key, str) else self.island(key)
+
+    def side(self, name: Name) -> str:
+        about = self._about(name)
+        if name.extent in ("whole", "part"):
+            return about
+        place = f"part of island {letter(name.island)}" if name.island >= 0 else f"stray {self.unit}"
+        return place + f" ({about})" * bool(about)
+
+    def in_table(self, name: Name, *, is_island: bool) -> str:
+        """A whole label stands as it is, so that it can be looked up."""
+        return (
+            name.label
+            if name.extent == "whole"
+            else self.island(name.island)
+            if is_island
+            else self.side(name)
+        )

@@ -1,0 +1,187 @@
+"""Words for a paper: a methods paragraph, which says only what was run, and a caption, only what is safe."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from hexlift.common.words import counted, listed
+from hexlift.record.findings import NOT_TESTED, Names
+from hexlift.record.result import LayoutResult, Result
+from hexlift.wording.findings import clause
+from hexlift.wording.names import amount, opening, subject, titles
+from hexlift.wording.readings import claim, lead
+from hexlift.wording.tables import voice_of
+
+CITATION = (
+    "Gamage, J. P., Cook, D., Harrison, P., Lydeamore, M. and Talagala, T. S. (2025). Choosing Better NLDR Layouts by "
+    "Evaluating the Model in the High-dimensional Data Space. arXiv:2506.22051."
+)
+_NOT_TO_READ = {
+    "islands": "gaps between islands",
+    "mixing": "which {unit} lie together",
+    "distances": "distances between groups",
+    "sizes": "their sizes",
+    "position": "position within an island",
+}
+_COUNTED = {
+    "tears": "tear",
+    "overlaps": "overlap",
+    "split_labels": "split label",
+    "reversals": "reversed distance",
+    "flattened": "flattened group",
+}
+
+
+def caption(result: Result, layout: LayoutResult, names: Names | None = None) -> str:
+    """With `names`, for the plot that is coloured by their column."""
+    data, voice = result.data, voice_of(result, layout, names)
+    color = names.column if names else data.gene or data.color
+    coloured = f", coloured by {color}" if color else ""
+    sentences = [
+        f"{opening(titles(result)[layout.name])} of {amount(data.n, data.unit)}{coloured}.",
+        lead(layout),
+    ]
+    for said in (claim(result, layout, each, voice) for each in layout.readings if each.verdict == "safe"):
+        sentences.append(f"{said[0].upper()}{said[1:]}.")
+    if barred := [each.name for each in layout.readings if each.verdict in ("doubtful", "unsafe")]:
+        parts = [_NOT_TO_READ[each].format(unit=data.unit) for each in barred]
+        said = (
+            listed(parts)
+            if "distances" in barred
+            else listed(parts).replace("their sizes", "the sizes of groups")
+        )
+        sentences.append(f"{said[0].upper()}{said[1:]} should not be interpreted.")
+    for each in sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark):
+        sentences.append(f"({each.mark}) {opening(clause(result, layout, each, voice))}.")
+    if any(each.verdict != NOT_TESTED for each in layout.readings):
+        sentences.append(
+            f"The plot was compared with the underlying data ({subject(data)}) using hexlift {result.version}."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def methods(result: Result, layout: LayoutResult) -> str:
+    data, title, peers = result.data, titles(result), result.peers(layout)
+    own, row = title[layout.name], result.table.loc[layout.name]
+    which = (
+        f"{len(peers)} embeddings ({listed([title[each.name] for each in peers], len(peers))})"
+        if peers[1:]
+        else own
+    )
+    sentences = [
+        f"We compared {which} of {amount(data.n, data.unit)} with the underlying data ({subject(data)}), using hexlift "
+        f"{result.version} (seed {result.seed}).",
+        "hexlift fits an embedding as a surface in the data space (Gamage et al. 2025, arXiv:2506.22051), and scores "
+        "how well it preserves neighbourhoods and distances as its fidelity, from 0 (random) to 1.",
+    ]
+    if made := layout.made_with:
+        settings = (
+            listed([f"{key} = {value}" for key, value in made["settings"].items()], 30) or "default settings"
+        )
+        library = made["library"] or made["method"]
+        sentences.append(f"{opening(own)} was made by {library}, with {settings} and seed {made['seed']}.")
+    sentences.append(
+        f"{opening(own)} had a fidelity of {row['fidelity']:.3f} (standard error {row['fidelity_se']:.2g})"
+        f"{_place(result, layout)}."
+    )
+    if layout.is_ours:
+        sentences.append(
+            "It was made by hexlift too, with a method that optimises a quantity close to the distance "
+            "part of fidelity."
+        )
+    if layout.tables:
+        verdicts = listed([f"{each.name} ({each.verdict})" for each in layout.readings])
+        sentences.append(f"We tested whether five features of the plot can be interpreted: {verdicts}.")
+        sentences += _found(layout, row, data.unit)
+    return " ".join([*sentences, *scope(result, layout)])
+
+
+def _place(result: Result, layout: LayoutResult) -> str:
+    peers, table, title = result.peers(layout), result.table, titles(result)
+    if len(peers) == 1:
+        return ""
+    tied = [
+        title[each.name] for each in peers if each is not layout and table.loc[each.name, "tied_with_best"]
+    ]
+    place = f", and ranked {table.loc[layout.name, 'rank']} of {len(peers)}"
+    if not tied or not table.loc[layout.name, "tied_with_best"]:
+        return place
+    return (
+        f"{place}; it was tied on fidelity with {listed(tied, len(tied))}, and ties went to the plot that "
+        "is safer to interpret"
+    )
+
+
+def _found(layout: LayoutResult, row: pd.Series, unit: str) -> list[str]:
+    found = [
+        counted(int(row[key]), noun) for key, noun in _COUNTED.items() if pd.notna(row.get(key)) and row[key]
+    ]
+    for each in layout.findings:
+        if each.example == "misplaced":
+            found.append(f"misplaced {unit} ({row['misplaced']:.1%})")
+        elif each.example == "crumpled":
+            count = each.counts["crumpled"]
+            found.append(
+                f"{counted(count, 'island')} that {'varies' if count == 1 else 'vary'} in more than two directions"
+            )
+    return [f"We found {listed(found, len(found))}."] * bool(found)
+
+
+def scope(result: Result, layout: LayoutResult) -> list[str]:
+    """What became of the gaps, what was looked for and not found, and what could not be looked for."""
+    row, tables, unit, sentences = result.table.loc[layout.name], layout.tables, result.data.unit, []
+    if tables:
+        sentences += _gaps(layout, unit)
+        # A false gap is a tear, seen from the islands.
+        has = {"tear": (tables["gaps"]["verdict"] == "false").any(), "overlap": False}
+        if clear := [
+            kind for kind in has if f"{kind}s" in tables and tables[f"{kind}s"].empty and not has[kind]
+        ]:
+            among = (
+                f" in a sample of {amount(result.samples['links'], unit)}"
+                if "links" in result.samples
+                else ""
+            )
+            sentences.append(f"No {' or '.join(clear)} was found{among}.")
+        if "tears" not in tables:
+            sentences.append(
+                f"Tears and misplaced {unit} were not tested, as there are too few distinct {unit}."
+            )
+        if not layout.widths:
+            sentences.append(
+                f"Overlaps and the widths of gaps were not tested, as the {unit} are too few or in tight piles."
+            )
+    if pd.notna(row.get("dubious")):
+        sentences.append(
+            f"Against scDEED's null, {row['dubious']:.1%} of the {unit} are dubious and {row['trustworthy']:.1%} "
+            f"trustworthy.{layout.null_caveat}"
+        )
+    return sentences
+
+
+def _gaps(layout: LayoutResult, unit: str) -> list[str]:
+    gaps, count = layout.tables["gaps"], len(layout.tables["islands"])
+    if count < 2:
+        return [f"The {unit} form {'one' if count else 'no'} island, so there is no gap to test."]
+    verdicts = gaps["verdict"].mask(
+        (gaps["verdict"] == NOT_TESTED) & (gaps["separation"] != NOT_TESTED), "unmeasured"
+    )
+    meanings = {
+        "false": "false",
+        "exaggerated": "real but too wide",
+        "understated": "real but too narrow",
+        "faithful": "real and to scale",
+        "unmeasured": "real",
+        NOT_TESTED: "not tested, as an island is too small",
+    }
+    found = {meaning: number for key, meaning in meanings.items() if (number := int((verdicts == key).sum()))}
+    between = f"between neighbours among the {count:,} islands"
+    if len(found) == 1:
+        every = (
+            f"The one gap {between} is"
+            if len(gaps) == 1
+            else f"{'Both' if len(gaps) == 2 else f'All {len(gaps):,}'} gaps {between} are"
+        )
+        return [f"{every} {next(iter(found))}."]
+    parts = [f"{number:,} {'is' if number == 1 else 'are'} {meaning}" for meaning, number in found.items()]
+    return [f"Of {len(gaps):,} gaps {between}, {listed(parts)}."]

@@ -1,0 +1,193 @@
+"""The five readings in words."""
+
+from __future__ import annotations
+
+from hexlift.common.words import counted, listed, percent, times
+from hexlift.record.findings import NOT_TESTED, Reading
+from hexlift.record.result import LayoutResult, Result
+from hexlift.wording.findings import clause
+from hexlift.wording.names import Voice, amount, opening
+
+QUESTIONS = {
+    "islands": "Are separate islands distinct groups?",
+    "mixing": "Are {unit} that are plotted together similar?",
+    "distances": "Are nearer groups more similar?",
+    "sizes": "Is a wider group more varied?",
+    "position": "Does position within an island mean something?",
+}
+_UNTESTED = {
+    "ranking only": "Only the ranking was asked for.",
+    "not flat": "The layout is not 2-D.",
+    "few rows": "There are too few distinct {unit}.",
+    "small islands": "No island has enough {unit}.",
+    "one cloud": "One cloud has no distinct groups to compare.",
+    "few groups": "There are too few islands or labels to compare.",
+}
+
+
+def lead(layout: LayoutResult) -> str:
+    """What has to be said before any reading."""
+    if layout.is_blank:
+        return "The data is one cloud with no structure to plot."
+    return "The data is one cloud, with no groups in it." if layout.is_one_cloud else ""
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def claim(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    """What a safe reading allows, as a clause with its exception."""
+    exception = _example(result, layout, reading, voice)
+    if reading.name == "islands":
+        return _islands(layout, voice) + f", as {exception}" * bool(exception)
+    return _statement(reading, voice.unit) + f", except that {exception}" * bool(exception)
+
+
+def _statement(reading: Reading, unit: str) -> str:
+    groups = {"region": "regions", "island": "islands", "label": "labelled groups"}[reading.groups]
+    if reading.is_even and reading.verdict == "safe":
+        return (
+            f"the {groups} are about equally {'wide' if reading.name == 'sizes' else 'far apart'}, as they "
+            "are in the data"
+        )
+    return {
+        "mixing": f"{unit} that are plotted together are similar",
+        "distances": f"{groups} that are plotted closer together are more similar",
+        "sizes": f"wider {groups} are more varied",
+        "position": "position within an island follows the data",
+    }[reading.name]
+
+
+def _islands(layout: LayoutResult, voice: Voice) -> str:
+    table = layout.tables["islands"]
+    count, groups, small = len(table), table["group"].nunique(), len(table.query("not tested"))
+    if groups < count:
+        return f"the {count:,} islands form {'at most ' * bool(small)}{counted(groups, 'group')} in the data"
+    if small:
+        return f"{len(table.query('tested')):,} of the {count:,} islands are distinct groups in the data"
+    return f"the {count:,} islands are distinct groups in the data"
+
+
+def _shortfall(layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    if reading.name == "islands":
+        return _islands(layout, voice)
+    if reading.name == "mixing":
+        return f"only {percent(reading.holds)} of the {voice.unit} are plotted among similar ones"
+    if reading.name == "position":
+        return (
+            f"position accounts for only {percent(reading.holds)} of how the {voice.unit} of an island differ"
+        )
+    return f"{_statement(reading, voice.unit)} in {percent(reading.holds)} of comparisons"
+
+
+def _example(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    """The worst place where it fails, as a clause."""
+    found = [each for each in layout.findings if each.reading == reading.name and not each.is_minor]
+    worst: tuple = reading.exceptions[0] if reading.exceptions else ()
+    if reading.name == "islands":
+        if not worst or len(worst) == len(layout.tables["islands"]):
+            return ""
+        return f"{(which := voice.islands(worst))}{',' * (', such as ' in which)} are one group"
+    if found and (
+        reading.reason == "finding" or reading.verdict == "safe" or not worst or reading.name == "position"
+    ):
+        return clause(result, layout, max(found, key=lambda each: each.is_large), voice)
+    if not worst:
+        return ""
+    if reading.name == "position":
+        return f"it means little within {voice.islands(worst)}" * (len(worst) < len(layout.tables["islands"]))
+    (drawn, actual), names = reading.ratios, [voice.group(each) for each in worst]
+    if reading.name == "sizes":
+        return (
+            f"{names[0]} is {times(drawn)} as wide as {names[1]} in the plot, and {times(actual)} in the data"
+        )
+    own, further, nearer = names
+    if actual > 1:
+        return (
+            f"{own} is {times(actual)} nearer to {nearer} than to {further} in the data, which the plot "
+            "does not show"
+        )
+    return f"{own} is plotted nearer to {nearer}, but is more similar to {further}"
+
+
+def _remarks(layout: LayoutResult, reading: Reading, voice: Voice) -> list[str]:
+    remarks, unit = [], voice.unit
+    low, high = map(percent, reading.interval) if reading.reason == "interval" else ("", "")
+    if low and reading.name != "islands":
+        remarks.append(
+            f"That rests on few comparisons: with one {reading.groups} left out, it runs from {low} to {high}."
+        )
+    elif reading.reason == "bridge":
+        remarks.append(
+            f"But {voice.islands(reading.close)} are only just distinct, with many intermediate {unit}."
+        )
+    elif low:
+        remarks.append(
+            f"But fewer {unit} lie between some of them than within them, so those may be distinct."
+        )
+    if reading.left_out:
+        remarks.append(f"This leaves out {counted(reading.left_out, reading.groups)} as too small.")
+    if reading.name != "islands":
+        return remarks
+    if layout.fragments:
+        remarks.append(f"Not counted: {counted(layout.fragments, 'tiny clump')} with neighbours elsewhere.")
+    if bridged := len(layout.tables["gaps"].query("separation == 'bridged' and verdict != 'false'")):
+        remarks.append(f"A few intermediate {unit} bridge {counted(bridged, 'gap')}.")
+    explaining = (
+        layout.tables["follows"]
+        .query("notable and gaps > 0")
+        .sort_values("gaps", ascending=False, kind="stable")
+    )
+    if each := [
+        f"{own.column} alone accounts for {counted(own.gaps, 'gap')}"
+        for own in explaining.head(2).itertuples()
+    ]:
+        remarks.append(f"Of the metadata, {listed(each)}.")
+    return remarks
+
+
+def sentence(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    if reading.reason == "few islands":
+        count = len(layout.tables["islands"])
+        large = f"Of the {count:,} islands, at most one is large enough to test."
+        parts = [large if count > 1 else f"The {voice.unit} form {'one' if count else 'no'} island."]
+    elif reading.verdict == NOT_TESTED:
+        parts = [_UNTESTED[reading.reason].format(unit=voice.unit)]
+    elif reading.verdict == "safe":
+        parts = [
+            f"{_capital(claim(result, layout, reading, voice))}.",
+            *_remarks(layout, reading, voice),
+        ]
+    elif reading.reason == "finding" and reading.name != "islands":
+        otherwise = f"Otherwise, {_statement(reading, voice.unit)}."
+        parts = [
+            f"{opening(_example(result, layout, reading, voice))}.",
+            *[otherwise] * (not reading.is_even),
+        ]
+        parts += _remarks(layout, reading, voice)
+    else:
+        example = _example(result, layout, reading, voice)
+        parts = [
+            f"{_capital(_shortfall(layout, reading, voice))}.",
+            *[f"For example, {example}."] * bool(example),
+        ]
+        parts += _remarks(layout, reading, voice)
+    return " ".join([f"{reading.name.capitalize()}: {reading.verdict}.", *parts])
+
+
+def how_to_read(result: Result, reading: Reading) -> str:
+    """What the plot shows as a reading's evidence."""
+    if reading.verdict == NOT_TESTED:
+        return ""
+    unit, fails = result.data.unit, reading.evidence.rows is not None
+    sample = f", in a sample of {amount(result.samples['links'], unit)}" if "links" in result.samples else ""
+    return {
+        "islands": "The islands in colour are one group with another, and lines join their neighbours in the data."
+        if fails
+        else "Each island has its letter. No two that were tested are joined in the data.",
+        "mixing": f"{f'The {unit} in colour' if fails else f'No {unit}'} are plotted among dissimilar ones{sample}.",
+        "distances": f"A line joins each {reading.groups} to the one that is nearest to it in the data.",
+        "sizes": f"Each ring is as wide as its {reading.groups} would be, if all were plotted to one scale.",
+        "position": "On each island is the share of its variation, beyond noise, that position accounts for.",
+    }[reading.name]
