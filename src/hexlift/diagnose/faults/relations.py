@@ -36,14 +36,14 @@ class Relations:
 def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
     """Pieces that nearly touch, and meet along a whole edge in the data, are one island.
 
-    They nearly touch if no place between them is white space, which is as far from the points as for a tear.
+    So are continuous pieces with no white space between them.
     """
-    narrow = 2 * (tears.drawn.white if tears else rules.WHITE)
     while True:
         (pairs, white), torn = pieces.facing, _torn(pieces, tears)
-        touching = [each for each in _pairs(pairs[white < narrow]) if each not in torn]
-        verdicts = _verdicts(pieces, touching)
+        touching = [each for each in _pairs(pairs[white < rules.WHITE]) if each not in torn]
+        verdicts = _verdicts(pieces, near := [each for each in _near(pieces, tears) if each not in torn])
         joined = [each for each in touching if verdicts[each] != NOT_TESTED and _meet(pieces, each)]
+        joined += [each for each in near if verdicts[each] == "continuous"]
         # A piece that is too small to test goes to one of those that it touches, or it would join them to each other.
         joined += {
             b: (a, b) for a, b in touching[::-1] if verdicts[a, b] == NOT_TESTED and not joined
@@ -51,6 +51,12 @@ def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
         if not joined:
             return _without_fragments(pieces, tears, torn)
         pieces = pieces.regrouped(connected(np.array(joined), len(pieces.sizes)))
+
+
+def _near(islands: Islands, tears: Tears | None) -> list[Pair]:
+    """Those with no place between them that is white space, which is as far from all points as for a tear."""
+    pairs, white = islands.facing
+    return _pairs(pairs[white < 2 * (tears.drawn.white if tears else rules.WHITE)])
 
 
 def _without_fragments(islands: Islands, tears: Tears | None, torn: set[Pair]) -> Islands:
@@ -101,11 +107,12 @@ def relate(islands: Islands, tears: Tears | None, also: Iterable[Pair]) -> Relat
     group = connected(np.array(sorted(false)).reshape(-1, 2), count)
     undipped = {pair for pair in false if (divide := islands.between(*pair)) and divide.dip >= rules.SHALLOW}
     surely = undipped | _torn(islands, tears, least=1.0)
-    # A bridge that the plot shows, with no link stretched, leaves nothing to doubt.
+    # A bridge that the plot shows, with no link stretched, leaves nothing to doubt. Nor does one
+    # between near islands, which would be merged if they were continuous.
     bridged = _links(islands, tears, broken=True).keys() & _pairs(
         every[pairs["separation"].to_numpy() == "bridged"]
     )
-    possibly = false.union(pair for pair in bridged if _meet(islands, pair))
+    possibly = false.union(pair for pair in bridged.difference(_near(islands, tears)) if _meet(islands, pair))
     return Relations(pairs, sorted(neighbours | false), torn, false, group, surely, possibly)
 
 
