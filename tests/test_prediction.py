@@ -47,7 +47,9 @@ def test_lift_undoes_the_preprocessing():
 def test_unfamiliar_rows():
     data, layout = sheet(3000, 10)
     model = hexlift.fit(data[:2000], layout[:2000])
-    usual, odd = model.place(data[2000:]), model.place(data[2000:] + 1)
+    usual = model.place(data[2000:])
+    with pytest.warns(hexlift.HexliftWarning, match="in one direction"):
+        odd = model.place(data[2000:] + 1)
     assert usual["unfamiliar"].mean() < 0.025  # About 1 in 100, by construction.
     assert odd["unfamiliar"].all()
     assert odd["distance"].min() > usual["distance"].max()
@@ -143,7 +145,7 @@ def test_damaged_and_newer_files(here):
     Path("cut.npz").write_bytes(content[:-200])
     at = content.index(arrays["centers"].tobytes())
     Path("flipped.npz").write_bytes(content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :])
-    np.savez("newer.npz", **arrays | {"hexlift_format": 3})
+    np.savez("newer.npz", **arrays | {"hexlift_format": 4})
     np.savez("shape.npz", **arrays | {"centers": arrays["centers"][:, 1:]})
     np.savez("other.npz", a=1)
     messages = {
@@ -196,4 +198,5 @@ def test_one_diffuse_group_does_not_hide_strangers_elsewhere():
     rng = np.random.default_rng(0)
     data = rng.normal(size=(2000, 20)) * np.repeat([1, 5], 1000)[:, None] + np.repeat([0, 40], 1000)[:, None]
     strangers = rng.normal(size=(100, 20)) + 9 * np.eye(20)[5]
-    assert hexlift.fit(data, data[:, :2], bins=30).place(strangers)["unfamiliar"].mean() > 0.9
+    with pytest.warns(hexlift.HexliftWarning, match="in one direction"):
+        assert hexlift.fit(data, data[:, :2], bins=30).place(strangers)["unfamiliar"].mean() > 0.9

@@ -14,10 +14,14 @@ from sklearn.utils.validation import check_is_fitted
 from hexlift.api.estimator import Placer, checked
 from hexlift.api.keywords import ReadOptions, read, study_of
 from hexlift.api.model import new_rows
+from hexlift.api.placing import familiarity
 from hexlift.common.call import public
 from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress
-from hexlift.engine.matrix import dense, map_blocks
+from hexlift.engine.matrix import Rows, dense, map_blocks
+from hexlift.inputs.pairing.colors import as_color
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.labels import as_series
 from hexlift.layouts.own.fitted import FittedLayout
 from hexlift.layouts.own.method import FEWEST_ROWS, Hexlift
 from hexlift.layouts.run import sparse_components, whole_data
@@ -53,6 +57,7 @@ class Layout(Placer):
 
     @public
     def fit(self, X: Any, y: Any = None) -> Layout:
+        """`y` may be labels, or the name of their column, for `place` to pass on. They do not shape the layout."""
         method, seed = Hexlift(self.distance_weight, self.perplexity), self.random_state
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
@@ -62,7 +67,7 @@ class Layout(Placer):
             options["columns"] = [str(name) for name in X.select_dtypes(["number", "bool"])]
         elif isinstance(X, np.ndarray):
             options["columns"] = "*"
-        dataset = read(X, None, options, find_layouts=False)
+        dataset = read(X, None, options, find_layouts=False, color=y if isinstance(y, str) else None)
         space = study_of(dataset, options, seed).space
         steps, rows = space.preprocess, whole_data(space.rows)
         if reduced := sparse_components(rows):
@@ -75,7 +80,16 @@ class Layout(Placer):
             for name, value in (self.get_params() | {"random_state": seed}).items()
         }
         self._adopt(
-            FittedLayout(dataset.variables, dataset.named, dataset.basis, steps, settings, rows, points)
+            FittedLayout(
+                dataset.variables,
+                dataset.named,
+                dataset.basis,
+                steps,
+                settings,
+                rows,
+                points,
+                _labels(y, dataset),
+            )
         )
         self._inputs = dataset.files
         return self
@@ -85,30 +99,30 @@ class Layout(Placer):
         self._learn_names(fitted.variables, fitted.named)
 
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
-        return self.fit(X).embedding_.copy()
-
-    def transform(self, X: Any) -> np.ndarray:
-        """Positions for new rows. No fitted row moves, and each new one lands where it would alone."""
-        return self._located(self._new(X), {})[0][:, :2].copy()
-
-    def place(self, X: Any, **options: Unpack[ReadOptions]) -> pd.DataFrame:
-        """`transform` as a table, with each row's `distance` from the nearest fitted one, and `unfamiliar`.
-
-        An unfamiliar row is further from the fitted rows than 99% of those are, so its position means little.
-        """
-        check_is_fitted(self)
-        located, names = self._located(X, options)
-        table = pd.DataFrame(located, names, ["x", "y", "distance"])
-        return table.assign(unfamiliar=table["distance"] > self._fitted.familiar_distance)
+        return self.fit(X, y).embedding_.copy()
 
     @public
-    def _located(self, X: Any, options: Any) -> tuple[np.ndarray, pd.Index]:
+    def transform(self, X: Any) -> np.ndarray:
+        """Positions for new rows. No fitted row moves, and each new one lands where it would alone."""
+        X = self._new(X)
+        return self._located(new_rows(X, self._fitted, {})[1])[:, :2].copy()
+
+    @public
+    def place(self, X: Any, **options: Unpack[ReadOptions]) -> pd.DataFrame:
+        """`transform` as a table, with each row's `distance` from the nearest fitted one.
+
+        The other columns are those of `Model.place`. `label` and `confidence` need labels as the `y` of `fit`.
+        """
+        check_is_fitted(self)
+        dataset, rows = new_rows(X, self._fitted, options)
+        table = pd.DataFrame(self._located(rows), dataset.row_names(), ["x", "y", "distance"])
+        return table.assign(**familiarity(self._fitted.reference, rows, dataset.unit))
+
+    def _located(self, rows: Rows) -> np.ndarray:
         fitted = self._fitted
-        dataset, rows = new_rows(X, fitted, options)
-        located = map_blocks(
-            lambda block: np.column_stack(fitted.place(dense(block))), (3,), np.float64, rows
+        return np.asarray(
+            map_blocks(lambda block: np.column_stack(fitted.place(dense(block))), (3,), np.float64, rows)
         )
-        return np.asarray(located), dataset.row_names()
 
     def save(self, path: PathLike) -> None:
         """Write one .npz file, which `hexlift.load` opens. It holds the fitted rows, so share it as you would them."""
@@ -119,6 +133,16 @@ class Layout(Placer):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse, tags.input_tags.pairwise = True, self.metric == "precomputed"
         return tags
+
+
+def _labels(y: Any, dataset: Dataset) -> pd.Categorical | None:
+    """A pipeline passes on whatever target it has, which need not be labels."""
+    if y is None or isinstance(y, str):
+        return dataset.labels
+    if np.shape(y) != (dataset.data.n,):
+        return None
+    labels = as_color("label", as_series(y)).array
+    return labels if isinstance(labels, pd.Categorical) and len(labels.categories) else None
 
 
 def restored(fitted: FittedLayout) -> Layout:

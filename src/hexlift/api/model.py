@@ -22,6 +22,7 @@ from hexlift.api.keywords import (
     single_page,
 )
 from hexlift.api.parts import FromData, FromFile, Parts
+from hexlift.api.placing import familiarity
 from hexlift.api.viewing import Viewable
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_choice, warn
@@ -216,33 +217,38 @@ class Model(Viewable):
 
     def predict(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> PerRow:
         """(n_new, k) positions of new rows, in the layout's units. Columns are matched by name."""
-        dataset, located = self._locate(X_new, method, options)
+        dataset, _, located = self._locate(X_new, method, options)
         positions = located[:, : self._fit.surface.dimensions]
         return dataset.spread(positions.copy())
 
+    @public
     def place(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> pd.DataFrame:
-        """`predict` as a table, with each row's `bin`, its `distance` from the model, and `unfamiliar`.
+        """`predict` as a table, with each row's `bin`, its `distance` from the model, and how familiar it is.
 
-        An unfamiliar row is unlike anything fitted, so its position means little.
+        A row whose `novelty` is over 1 is `unfamiliar`, so its position means little. Rows that are
+        `unfamiliar_together` miss the fitted ones in the same way, as a new type does; only that column depends on
+        the other new rows. If labels were fitted as `color`, `label` is that of its neighbours, with a `confidence`.
         """
-        dataset, located = self._locate(X_new, method, options)
-        surface = self._fit.surface
+        dataset, rows, located = self._locate(X_new, method, options)
         *positions, slots, distance, to_center = np.asarray(located).T
+        surface, slots = self._fit.surface, slots.astype(int)
         table = dict(zip(axis_names(surface.dimensions), positions, strict=True))
-        table |= {
-            "bin": surface.ids[slots.astype(int)],
-            "distance": distance,
-            "unfamiliar": to_center > self._fit.familiar_distance[slots.astype(int)],
-        }
+        table |= {"bin": surface.ids[slots], "distance": distance}
+        if reference := self._fit.reference:
+            table |= familiarity(reference, rows, dataset.unit)
+        else:  # An earlier release saved a limit for each bin, and no rows.
+            novelty = to_center / self._fit.known["familiar_distance"][slots]
+            table |= {"unfamiliar": novelty > 1, "novelty": novelty}
         return pd.DataFrame(table, dataset.row_names())
 
     @public
-    def _locate(self, X_new: Any, method: str, options: Mapping[str, Any]) -> tuple[Dataset, PerRow]:
+    def _locate(self, X_new: Any, method: str, options: Mapping[str, Any]) -> tuple[Dataset, Rows, PerRow]:
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
         dataset, rows = new_rows(X_new, surface, options)
-        return dataset, map_blocks(
+        located = map_blocks(
             lambda block: surface.locate(block, smooth), (surface.dimensions + 3,), np.float64, rows
         )
+        return dataset, rows, located
 
     def lift(self, points: Any, method: str = "smooth") -> np.ndarray:
         """The reverse of `predict`: (n, p) rows, in the original variables, for places in the layout."""
@@ -253,7 +259,7 @@ class Model(Viewable):
         return surface.preprocess.undo(surface.lift(places, smooth), len(surface.variables))
 
     def save(self, path: PathLike) -> None:
-        """Write the model as one .npz file, which `hexlift.load` opens."""
+        """Write the model as one .npz file, which `hexlift.load` opens. It holds a sample of the fitted rows."""
         save_fit(self._fit, path)
 
     def _to_view(self, color: Any) -> tuple[Parts, Any]:

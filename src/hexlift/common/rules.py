@@ -121,6 +121,15 @@ AS_SHUFFLED = (
     0.95  # The data has no structure. Its distances to neighbours, over those of its shuffled components.
 )
 
+# Colours
+SOME_AUC = 0.6  # A column can be predicted, if that is beyond chance too. AUC.
+RULED_OUT_AUC = 0.7  # A column is absent only if there are rows enough to rule this out. AUC.
+OTHER_AUC = 0.15  # The plot hides a column, or overstates it. Difference of AUCs.
+LEFT_OUT_SPREAD = 1.4  # By chance, such AUCs vary by so much. Times the spread of Mann and Whitney's formula.
+
+# New rows
+FAMILIAR = 0.99  # A new row is marked if it is further out than so many fitted ones. Share of those.
+
 # Metadata and seeds
 FOLLOWED = 0.2  # The picture follows a column. Cohen's kappa, or a correlation of ranks.
 SAME_ISLAND = 0.75  # An island is in another run too. Jaccard's index.

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 
 from hexlift.common.errors import InputError
 from hexlift.common.files import PathLike, whole_file
@@ -74,6 +75,18 @@ def check_shapes(
             arrays[name].shape == shape and arrays[name].dtype in kinds and np.isfinite(arrays[name]).all()
         ):
             raise ValueError(f"{name} has the wrong shape, type or values")
+
+
+def with_labels(labels: pd.Categorical | None, header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    if labels is not None:
+        header["labels"], arrays["label_codes"] = list(labels.categories), labels.codes.astype(np.int64)
+
+
+def stored_labels(header: dict[str, Any], arrays: dict[str, np.ndarray], n: int) -> pd.Categorical | None:
+    if "labels" not in header:
+        return None
+    check_shapes(arrays, {"label_codes": (n,)}, (np.int64,))
+    return pd.Categorical.from_codes(arrays["label_codes"], pd.Index(header["labels"], dtype=object))
 
 
 def with_steps(arrays: dict[str, Any], steps: Preprocess) -> dict[str, np.ndarray]:

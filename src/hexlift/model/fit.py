@@ -21,18 +21,17 @@ from hexlift.engine.matrix import (
     reduce_blocks,
     rows_per_block,
 )
-from hexlift.engine.search import error_sums, fitted_centers, nearest_centers
-from hexlift.engine.streams import Stream, sample_index
+from hexlift.engine.search import error_sums, fitted_centers
+from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.model.grid import Extent, Grid
-from hexlift.model.mesh import edge_lengths, make_edges
+from hexlift.model.mesh import make_edges
 from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Space
+from hexlift.model.reference import Reference
 from hexlift.model.surface import Surface
 
 _WITNESS_ROWS = 1000
-_FAMILIAR_SHARE = 0.99  # Of the fitted rows.
-_LEAST_RATIO = 1.25**2  # Of a row's squared distance to its bin's mean one, before it can be unfamiliar.
-_PRIOR_ROWS = 5  # The weight of the spread nearby in each bin's own.
+_REFERENCE_ROWS, _REFERENCE_VALUES = 10_000, 1 << 21
 
 
 @dataclass(eq=False)
@@ -51,12 +50,13 @@ class Fit:
         in_memory = self.space is not None and self.space.rows.in_memory
         self._witness = self._sample() if in_memory else None
 
+    def _witness_index(self) -> np.ndarray:
+        size = min(_WITNESS_ROWS, max(100, rows_per_block(4 * self.surface.centers.shape[1])))
+        return sample_index(self.surface.n, size, self.surface.options.seed, Stream.FAMILIAR_ROWS)
+
     def _sample(self) -> tuple[np.ndarray, np.ndarray]:
         assert self.space is not None and self.layout is not None
-        n = self.surface.n
-        size = min(n, _WITNESS_ROWS, max(100, rows_per_block(4 * self.space.rows.p)))
-        index = sample_index(n, size, self.surface.options.seed, Stream.FAMILIAR_ROWS)
-        return self.space.rows.take(index), self.layout.take(index)
+        return self.space.rows.take(index := self._witness_index()), self.layout.take(index)
 
     @property
     def has_rows(self) -> bool:
@@ -93,45 +93,28 @@ class Fit:
         return float(nearest), float(absolute)
 
     @property
-    def familiar_distance(self) -> np.ndarray:
-        """Per bin, how far from its lifted centre a new row may lie and still be like the fitted ones.
+    def reference(self) -> Reference | None:
+        """The rows that new ones are set against. A model that an earlier release saved has none."""
+        if "reference" not in self.known and self.space is not None:
+            index = self._reference_index() if self.has_rows else self._witness_index()
+            rows = self.space.rows.take(index) if self.has_rows or not self._witness else self._witness[0]
+            labels = self.space.dataset.labels
+            self.known["reference"] = Reference.of(np.array(rows), None if labels is None else labels[index])
+        return self.known.get("reference")
 
-        Each bin has its own spread, or one diffuse group would make every stranger look familiar.
-        """
-        if "familiar_distance" not in self.known:
-            surface = self.surface
-            block, points = self._witness or self._sample()
-            own = surface.slots(points)
-            nearest = nearest_centers(block, surface.centers, own)
-            # A fitted row pulls its own centre towards itself, and a new row does not.
-            usable = (nearest != own) | (surface.counts[nearest] > 1)
-            squared, bins = distances_to(block, surface.centers, nearest)[usable], nearest[usable]
-            is_own = (nearest == own)[usable]
-            left_out = squared / (1 - is_own / surface.counts[bins]) ** 2
-            spare = np.append(edge_lengths(surface.centers, surface.edges), 0) ** 2
-            usual = max(float(np.median(left_out if len(bins) else spare)), 1e-300)
-            totals = self._squared_by_bin() if self.has_rows else usual * (surface.counts - 1)
-            prior = _PRIOR_ROWS * _spread_nearby(surface, totals, usual)
-            totals, weights = totals + prior, surface.counts - 1 + _PRIOR_ROWS
-            without_row = np.maximum(totals[bins] - is_own * np.sqrt(squared * left_out), prior[bins])
-            ratios = left_out * (weights[bins] - is_own) / without_row
-            limit = _upper_fence(ratios) if len(bins) else 1.0
-            self.known["familiar_distance"] = np.sqrt(max(limit, _LEAST_RATIO) * totals / weights)
-        return self.known["familiar_distance"]
-
-    def _squared_by_bin(self) -> np.ndarray:
-        (space, layout), surface = self.rows("The spread of bins"), self.surface
-
-        def sums(_: int, block: Block, points: np.ndarray) -> np.ndarray:
-            slots = surface.slots(points)
-            return np.bincount(slots + 1, distances_to(block, surface.centers, slots), len(surface.keys) + 1)[
-                1:
-            ]
-
-        return reduce_blocks(sums, add, space.rows, layout)
+    def _reference_index(self) -> np.ndarray:
+        """Sparse bins get more than their share, or a rare type would be missing and its new rows strangers."""
+        (space, layout), surface = self.rows("Placing"), self.surface
+        size = min(_REFERENCE_ROWS, max(_WITNESS_ROWS // 2, _REFERENCE_VALUES // space.rows.p))
+        index = sample_index(surface.n, 20 * size, surface.options.seed, Stream.FAMILIAR_ROWS)
+        if len(index) <= size:
+            return index
+        crowding = np.sqrt(np.append(surface.counts, 1)[surface.slots(layout.take(index))])
+        keys = generator(surface.options.seed, Stream.FAMILIAR_ROWS, 1).exponential(crowding)
+        return np.sort(index[np.argpartition(keys, size)[:size]])
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle holds what a saved file does: the results, and not the caller's data."""
+        """A pickle holds what a saved file does: the results, and only a sample of the caller's data."""
         self.settle()
         lazy = self.residuals is not None and not isinstance(self.residuals, np.ndarray)
         return self.__dict__ | {
@@ -145,21 +128,8 @@ class Fit:
         """Compute whatever still can be, before the rows are let go."""
         if self.has_rows:
             _ = self.nearest_errors
-        _ = self.familiar_distance
+        _ = self.reference
         return self.known
-
-
-def _spread_nearby(surface: Surface, totals: np.ndarray, usual: float) -> np.ndarray:
-    """The mean squared residual of each bin's neighbours, for bins with too few rows to tell their own."""
-    start, end = np.concatenate([surface.edges, surface.edges[:, ::-1]]).T
-    around, freedom = (np.bincount(start, each[end], len(totals)) for each in (totals, surface.counts - 1))
-    return (around + usual) / (freedom + 1)
-
-
-def _upper_fence(squared: np.ndarray) -> float:
-    """The top of the fitted rows' range, or three robust standard deviations up if a few outliers stretch that."""
-    low, middle, high, top = np.quantile(np.sqrt(squared), [0.25, 0.5, 0.75, _FAMILIAR_SHARE])
-    return float(min(top, middle + 3 * (high - low) / 1.349) ** 2)
 
 
 def check_size(grid: Grid, data: Rows) -> None:

@@ -9,14 +9,25 @@ import numpy as np
 
 from hexlift.common.files import PathLike
 from hexlift.engine.binning.lattice import Lattice, Regions
-from hexlift.model.archive import Format, check_shapes, fitted_fields, header_of, with_steps, write_archive
+from hexlift.model.archive import (
+    Format,
+    check_shapes,
+    fitted_fields,
+    header_of,
+    stored_labels,
+    with_labels,
+    with_steps,
+    write_archive,
+)
 from hexlift.model.fit import Fit
 from hexlift.model.grid import Grid
 from hexlift.model.options import FitOptions
+from hexlift.model.reference import Reference
 from hexlift.model.surface import Surface
 
-# Format 1 is the same without `loadings`, and the steps for counts, arcsinh and distances.
-FORMAT_VERSION = 2
+# Format 2 has a `familiar_distance` for each bin in place of the `reference` rows and their labels. Format 1 also
+# lacks `loadings`, and the steps for counts, arcsinh and distances.
+FORMAT_VERSION = 3
 _PER_BIN = ("keys", "ids", "counts", "means", "centers", "edges")
 _LATTICE = ("anchor", "matrix", "offset")
 _RESULTS = ("nearest_errors", "familiar_distance")
@@ -44,8 +55,11 @@ def fit_entries(fit: Fit) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "origin": grid.origin,
         "unit": grid.unit,
         **{name: getattr(surface, name) for name in _PER_BIN},
-        **fit.settle(),
+        **{name: each for name, each in fit.settle().items() if name in _RESULTS},
     }
+    if reference := fit.reference:
+        arrays["reference"] = reference.rows
+        with_labels(reference.labels, header, arrays)
     if isinstance(binning, Regions):
         arrays["cells"] = binning.centers
     else:
@@ -70,7 +84,9 @@ def _from_arrays(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Fit:
         **fields,
     )
     _check(surface, arrays)
-    known = {name: arrays[name] for name in _RESULTS if name in arrays}
+    known: dict[str, Any] = {name: arrays[name] for name in _RESULTS if name in arrays}
+    if (rows := arrays.get("reference")) is not None:
+        known["reference"] = Reference(rows, stored_labels(header, arrays, len(rows)))
     return Fit(surface, float(arrays["rmse"]), arrays.get("residuals"), known=known)
 
 
@@ -91,7 +107,7 @@ def _check(surface: Surface, arrays: dict[str, np.ndarray]) -> None:
     if m == 0 or surface.edges.min(initial=0) < 0 or surface.edges.max(initial=0) >= m:
         raise ValueError("its edges do not match its bins")
     if "familiar_distance" not in arrays:
-        raise ValueError("an array is missing")
+        check_shapes(arrays, {"reference": (max(1, len(arrays["reference"])), p)}, (np.float32, np.float64))
 
 
 MODEL = Format("model", "hexlift_format", FORMAT_VERSION, _from_arrays)

@@ -9,17 +9,26 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hexlift.common.files import PathLike
-from hexlift.engine.search import nearest_rows
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.layouts.own.placing import place_among
-from hexlift.model.archive import Format, check_shapes, fitted_fields, header_of, with_steps, write_archive
+from hexlift.model.archive import (
+    Format,
+    check_shapes,
+    fitted_fields,
+    header_of,
+    stored_labels,
+    with_labels,
+    with_steps,
+    write_archive,
+)
 from hexlift.model.odd import distinct_rows
 from hexlift.model.preprocess import Preprocess
+from hexlift.model.reference import Reference
 
 FORMAT_VERSION = 1
-_CHECKED_ROWS, _FAMILIAR = 2000, 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +40,7 @@ class FittedLayout:
     settings: dict[str, Any]
     rows: np.ndarray  # After preprocessing.
     points: np.ndarray
+    labels: pd.Categorical | None = None
 
     @cached_property
     def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
@@ -47,25 +57,22 @@ class FittedLayout:
         return place_among(*self._distinct, new)
 
     @cached_property
-    def familiar_distance(self) -> float:
-        """Nearly every fitted row has another within this."""
-        rows = self._distinct[0]
-        return float(
-            np.quantile(nearest_rows(rows, 2, rows[:: 1 + len(rows) // _CHECKED_ROWS])[1][:, 1], _FAMILIAR)
-        )
+    def reference(self) -> Reference:
+        return Reference.of(self.rows, self.labels)
 
     def save(self, path: PathLike, inputs: Iterable[Path]) -> None:
+        header = header_of(self) | {"settings": self.settings}
         arrays = {LAYOUT.key: FORMAT_VERSION, "rows": self.rows, "points": self.points}
-        write_archive(
-            path, header_of(self) | {"settings": self.settings}, with_steps(arrays, self.preprocess), inputs
-        )
+        with_labels(self.labels, header, arrays)
+        write_archive(path, header, with_steps(arrays, self.preprocess), inputs)
 
 
 def _from_arrays(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> FittedLayout:
     fields, rows, points = fitted_fields(header, arrays), arrays["rows"], arrays["points"]
     n, p = max(2, len(rows)), len(fields["preprocess"].names(fields["variables"]))
     check_shapes(arrays, {"rows": (n, p), "points": (n, 2)}, (np.float32, np.float64))
-    return FittedLayout(**fields, settings=dict(header["settings"]), rows=rows, points=points)
+    labels = stored_labels(header, arrays, n)
+    return FittedLayout(**fields, settings=dict(header["settings"]), rows=rows, points=points, labels=labels)
 
 
 LAYOUT = Format("layout", "hexlift_layout_format", FORMAT_VERSION, _from_arrays)

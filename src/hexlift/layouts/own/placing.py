@@ -6,6 +6,7 @@ import numpy as np
 
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.threads import in_threads
+from hexlift.model.reference import nearness
 
 _NEIGHBORS, _ROUNDS, _PIECE = 15, 8, 1 << 13
 _VOTING = 0.1  # Neighbours drawn this near each other back the same place, as a share of the layout's radius.
@@ -21,8 +22,7 @@ def place_among(rows: np.ndarray, points: np.ndarray, new: np.ndarray) -> tuple[
 
     def place(low: int) -> np.ndarray:
         apart, near = distances[low : low + _PIECE], points[neighbors[low : low + _PIECE]]
-        beyond = apart - apart[:, :1]
-        weights = np.exp(-2 * beyond / np.maximum(beyond.mean(axis=1, keepdims=True), 1e-300))
+        weights = nearness(apart)
         between = np.square(near[:, :, None] - near[:, None]).sum(axis=3)
         backing = (weights[:, None] / (1 + between / reach)).sum(axis=2)
         at = near[np.arange(len(near)), backing.argmax(axis=1)]
