@@ -29,7 +29,7 @@ format: .venv/.test node_modules/.installed
 
 bench: .venv/.bench
 	$(BIN)/python tests/browser.py
-	for name in speed waits atlas scaling cluster viewer prediction layouts; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in speed waits colors atlas scaling cluster viewer prediction layouts; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 validate: .venv/.bench
 	$(BIN)/python benchmarks/validate.py

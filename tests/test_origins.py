@@ -81,7 +81,9 @@ def test_a_tsne_has_its_own_record():
     }
     adata = cells(uns, X_pca=OTHER, X_umap=OTHER_LAYOUT, X_scVI=DATA, X_tsne=LAYOUT)
     assert hexlift.score(adata, "X_tsne") == SCORE
-    warned("made from different data: X_tsne from X_scVI.*--use-rep X_scVI", adata)
+    table = hexlift.compare(adata, diagnose=False).table
+    assert table["judged_against"].to_dict() == {"X_tsne": "X_scVI", "X_umap": "X_pca"}
+    assert table.loc["X_tsne", "score"] == SCORE
 
 
 @pytest.mark.parametrize(
@@ -185,7 +187,8 @@ def test_a_better_fit_is_measured_and_its_option_named(option):
     )
     name, value = option.split("=")
     mended = ranked(data, {"mine": LAYOUT}, **options | {name: eval(value)})
-    assert mended.table["fidelity"].item() > result.table["fidelity"].item()
+    gain = mended.table["fidelity"].item() - result.table["fidelity"].item()
+    assert gain == 0 if "use_rep" in option else gain > 0  # Another matrix of the object is used unasked.
 
 
 def test_a_warning_is_in_every_output(here):

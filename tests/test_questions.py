@@ -220,7 +220,7 @@ def test_what_to_write_and_show(view, report, result):
     page.press("Copy methods")
     text = page.page.evaluate("navigator.clipboard.readText()")
     assert f"{result.table['fidelity'].iloc[0]:.3f}" in text
-    assert "30 principal components" in text and "Talagala, T. S. (2025)" in text
+    assert "30 principal components" in text and "arXiv:2506.22051" in text
     with page.page.expect_download() as download:
         page.press("Save figure")
     with Image.open(download.value.path()) as saved:

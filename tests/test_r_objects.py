@@ -13,8 +13,8 @@ import rdata
 from support import command
 
 import hexlift
+from hexlift.diagnose.expression import expression_of
 from hexlift.inputs.reading.files import read_file
-from hexlift.views.genes import expression_of
 
 WRITTEN = Path(__file__).parent / "written"
 SEURAT, EXPERIMENT = WRITTEN / "seurat5.rds", WRITTEN / "sce.RData"

@@ -11,6 +11,7 @@ from hexlift.common.moved import forward_moved_modules as _forward_moved_modules
 
 if _typing.TYPE_CHECKING:
     from hexlift import datasets, plot
+    from hexlift.api.coloring import covariates
     from hexlift.api.comparison import Comparison
     from hexlift.api.drawing import draw
     from hexlift.api.estimator import HexLift
@@ -29,6 +30,7 @@ _forward_moved_modules()
 _HOMES = {
     "common.errors": ("HexliftWarning", "InputError"),
     "api.ranking": ("compare", "tune"),
+    "api.coloring": ("covariates",),
     "api.comparison": ("Comparison",),
     "api.drawing": ("draw",),
     "api.layout": ("Layout",),
@@ -51,6 +53,7 @@ __all__ = [
     "Quality",
     "Separation",
     "compare",
+    "covariates",
     "datasets",
     "draw",
     "embed",

@@ -9,19 +9,8 @@ from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.oddities import find_oddities, find_outliers
-from hexlift.diagnose.verdict.origins import find_mismatches, find_unrelated
-from hexlift.engine.threads import serial_blas
-from hexlift.model.preprocess import Space
+from hexlift.diagnose.verdict.origins import find_unrelated
 from hexlift.wording import cautions
-
-
-@serial_blas()
-def warn_of_other_origins(space: Space) -> list[str]:
-    """Returns the layouts that seem to be made from other data."""
-    found = list(find_mismatches(space))
-    for each in found:
-        warn(cautions.mismatch(each))
-    return [each.layout for each in found]
 
 
 def warn_of_outliers(study: Study) -> None:

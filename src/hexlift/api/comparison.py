@@ -28,6 +28,7 @@ from hexlift.record.result import Result
 from hexlift.record.storage import RESULT, Saved, write_result
 from hexlift.wording import paper
 from hexlift.wording.cautions import all_notes
+from hexlift.wording.covariates import covariates_table
 from hexlift.wording.summary import in_brief, summarize
 from hexlift.wording.tables import layout_table, readings_table, verdicts_table
 
@@ -42,6 +43,7 @@ _JSON_KEYS = {
     },
     **{"overlaps": "overlap_regions", "flatness": "flatness", "crumpling": "crumpling", "groups": "groups"},
     **{"reversals": "group_reversals", "splits": "splits"},
+    **{"covariates": "covariates", "integration": "integration", "merged": "merged"},
 }
 
 
@@ -75,6 +77,13 @@ class Comparison(Viewable):
     groups = _by_layout("groups", "Each pair of labels: their distance in the plot and in the data.")
     reversals = _by_layout("reversals", "Labels plotted nearer to one label that are nearer to another.")
     splits = _by_layout("splits", "Labels plotted as several islands, and whether those are one group.")
+    covariates = _by_layout(
+        "covariates", "What the plot shows of each column or gene, as `hexlift.covariates` has it."
+    )
+    integration = _by_layout(
+        "integration", "Each type's batch AUC `before` and `after` a correction, and `in_layout`."
+    )
+    merged = _by_layout("merged", "The types that are apart before a correction, and one group after it.")
 
     def __init__(self, parts: Parts) -> None:
         result, self._parts = parts.result, parts
@@ -152,6 +161,16 @@ class Comparison(Viewable):
     def methods(self, layout: str | None = None) -> str:
         """A methods paragraph for a layout, by default the best, as the report has it."""
         return paper.methods(self._result, self._result.pick(layout))
+
+    @property
+    def hidden_genes(self) -> dict[str, pd.DataFrame]:
+        """The genes that each plot hides most, over all cells and in each type. Data with no genes has no entry."""
+        found = self._parts.hidden_genes()
+        return {
+            name: covariates_table(found[name], self._result.data.unit)
+            for name in self._result.layouts
+            if name in found
+        }
 
     @property
     def chains(self) -> pd.DataFrame:
@@ -312,6 +331,7 @@ class Comparison(Viewable):
                     "caption": self.caption(name),
                     "methods": self.methods(name),
                     **records[name],
+                    "judged_against": records[name].get("judged_against") or data.matrix or data.description,
                     **made.get(name, {}),
                     **tables,
                 }

@@ -25,7 +25,7 @@ class ReadOptions(TypedDict, total=False):
     id_column: str | None
     pair: str
     drop_missing: bool
-    use_rep: str | None
+    use_rep: Any  # A key; for `compare` and `covariates`, also one for each layout.
     n_pcs: int | None
     encoding: str | None
     transpose: bool
@@ -66,6 +66,10 @@ def part(kind: type[T], options: Mapping[str, Any], **more: Any) -> T:
 def read(
     data: Any, layouts: Any, options: Mapping[str, Any], fewest_rows: int = FEWEST_TO_JUDGE, **more: Any
 ) -> Dataset:
+    if isinstance(options.get("use_rep"), Mapping):
+        raise InputError(
+            "Only compare, tune and covariates take a use_rep for each layout. Give one key here."
+        )
     steps = chosen_steps(options)
     Distance(**steps)  # Refuse a bad option before any long read.
     return load(data, layouts, part(InputOptions, options), fewest_rows=fewest_rows, steps=steps, **more)
@@ -87,7 +91,11 @@ def study_of(dataset: Dataset, options: Mapping[str, Any], seed: int) -> Study:
 def single_page(data: Any, layout: Any, options: Mapping[str, Any], seed: int, **more: Any) -> Page:
     """The study of one layout. It may be left out where the data holds exactly one."""
     dataset = read(data, layout, options, **more)
-    if len(dataset.layouts) != 1:
-        found = f"there are several: {listed(list(dataset.layouts))}" if dataset.layouts else "none was given"
-        raise InputError(f"One layout is needed, and {found}.")
+    check_one_layout(list(dataset.layouts))
     return Page(study_of(dataset, options, seed), *dataset.layouts.values())
+
+
+def check_one_layout(names: list[str]) -> None:
+    if len(names) != 1:
+        found = f"there are several: {listed(names)}" if names else "none was given"
+        raise InputError(f"One layout is needed, and {found}.")

@@ -42,7 +42,6 @@ class Maker:
     layouts: dict[str, np.ndarray] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    mismatched: list[str] = field(default_factory=list)  # Given layouts that seem to be made from other data.
 
     @cached_property
     def _data(self) -> Block:

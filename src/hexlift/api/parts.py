@@ -14,6 +14,7 @@ import pandas as pd
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
+from hexlift.diagnose.verdict.coloring import HiddenGenes, find_hidden_genes
 from hexlift.diagnose.verdict.judging import Judged
 from hexlift.diagnose.verdict.recording import chains_table, every_row
 from hexlift.inputs.choosing.genes import find_name, gene_position
@@ -34,6 +35,7 @@ class FromData:
     result: Result
     judged: dict[str, Judged]
     _rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _hidden: dict[str, HiddenGenes] | None = None
 
     @property
     def dataset(self) -> Dataset:
@@ -56,12 +58,27 @@ class FromData:
         return self._rows[name]
 
     def view(self, color: Any, most: int, genes: Sequence[str]) -> View:
-        judged = [self.judged[name] for name in self.result.layouts]
-        return make_view(self.result, judged, recolored(self.dataset, color), most, genes)
+        dataset = recolored(self.dataset, color)
+        self.fit(self.result.best.name).rows("The report")
+        return make_view(self.result, self._by_matrix, dataset, most, genes, self._hidden_genes())
 
-    def separate(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
+    @property
+    def _by_matrix(self) -> list[list[Judged]]:
+        return [[self.judged[each.name] for each in own] for own in self.result.by_matrix()]
+
+    def _hidden_genes(self) -> dict[str, HiddenGenes]:
+        if self._hidden is None:
+            self._hidden = {
+                name: each for own in self._by_matrix for name, each in find_hidden_genes(own).items()
+            }
+        return self._hidden
+
+    def hidden_genes(self) -> dict[str, pd.DataFrame]:
+        return {name: listed for name, (_, listed) in self._hidden_genes().items() if listed is not None}
+
+    def separate(self, first: np.ndarray, second: np.ndarray, layout: str | None = None) -> Divide | None:
         """Positions in the user's data."""
-        study = self.judged[self.result.best.name].page.study
+        study = self.judged[self.result.pick(layout).name].page.study
         return study.separate_rows(*(self.result.data.in_use(np.sort(each)) for each in (first, second)))
 
     def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
@@ -101,7 +118,10 @@ class FromFile:
 
     def alone(self, name: str) -> FromFile:
         """For one layout's model."""
-        return FromFile(dataclasses.replace(self.held, result=self.result.alone(name)), self.files)
+        result, view = self.result.alone(name), self.held.view
+        if view and (own := view.of(result.data.matrix)) is not view:
+            view = dataclasses.replace(own, genes=view.genes, text=view.text, layouts=view.layouts)
+        return FromFile(dataclasses.replace(self.held, result=result, view=view), self.files)
 
     def points(self, name: str) -> np.ndarray:
         return self.rows(name).iloc[:, : self.result.layouts[name].dimensions].to_numpy()
@@ -109,6 +129,10 @@ class FromFile:
     def rows(self, name: str) -> pd.DataFrame:
         self._check_whole()
         return self.held.rows[name]
+
+    def hidden_genes(self) -> dict[str, pd.DataFrame]:
+        layouts = self._check_whole().layouts
+        return {name: each.hidden_genes for name, each in layouts.items() if each.hidden_genes is not None}
 
     def _check_whole(self) -> View:
         if self.held.view is None:
@@ -131,12 +155,22 @@ class FromFile:
             added = Color(name, column.iloc[self.result.data.in_use(view.positions)], counts)
             layouts = {
                 key: dataclasses.replace(
-                    each, names={other: own for other, own in each.names.items() if other != name}
+                    each,
+                    names={other: own for other, own in each.names.items() if other != name},
+                    covariates=each.covariates and each.covariates.without(name),
                 )
                 for key, each in view.layouts.items()
             }
             colors = (*(each for each in view.colors if each.name != name), added)
-            return dataclasses.replace(view, colors=colors, color=name, gene=None, layouts=layouts)
+            others = {
+                key: dataclasses.replace(
+                    own, colors=(*(each for each in own.colors if each.name != name), added)
+                )
+                for key, own in view.others.items()
+            }
+            return dataclasses.replace(
+                view, colors=colors, color=name, gene=None, layouts=layouts, others=others
+            )
         if color in names:
             return dataclasses.replace(view, color=color, gene=None)
         if (
@@ -150,7 +184,7 @@ class FromFile:
         )
 
     def plotted(self, name: str, most: int, *, toured: bool) -> Plotted:
-        view = self.view(None, most, ())
+        view = self.alone(name).view(None, most, ())
         own, color = (
             view.layouts[name],
             next((each.values for each in view.colors if each.name == view.color), None),

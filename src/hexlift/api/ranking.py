@@ -11,13 +11,14 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities, warn_of_other_origins
+from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities
 from hexlift.api.comparison import Comparison
-from hexlift.api.keywords import ModelOptions, check_keywords, part, read, study_of
+from hexlift.api.keywords import ModelOptions, check_keywords, part
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
 from hexlift.api.parts import FromData
+from hexlift.api.studies import Studies, read_studies, same_rows
 from hexlift.api.warming import compiling_aside
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
@@ -29,15 +30,17 @@ from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.study import Study
-from hexlift.diagnose.verdict.judging import judge_layouts
-from hexlift.diagnose.verdict.recording import record_result
-from hexlift.engine.matrix import as_rows
+from hexlift.diagnose.verdict.coloring import check_colors
+from hexlift.diagnose.verdict.judging import Judged, judge_layouts
+from hexlift.diagnose.verdict.recording import joined_results, record_result
+from hexlift.engine.matrix import Rows, as_rows
 from hexlift.engine.threads import thread_count
 from hexlift.layouts.adapters import default_methods
 from hexlift.layouts.cache import cache_folder
 from hexlift.layouts.recipe import Recipe, named_recipes, parse_grid
 from hexlift.layouts.workers import Workers
 from hexlift.model.options import FitOptions
+from hexlift.record.result import Result
 
 _MOST_WORKERS = 8  # By default. Each holds a copy of the data and of a library.
 _DEFAULT_TRIALS = 20
@@ -48,6 +51,8 @@ class CompareOptions(ModelOptions, total=False):
     color: Any
     metadata: Any
     text: Any
+    covariates: Any
+    batch: str | None
     diagnose: bool
     k: int | None
     queries: int | None
@@ -93,7 +98,9 @@ def compare(
     seeds. With neither, the layouts that `X` holds are used, or else every installed method is run.
 
     `color` is a column's name or one value per row; labels also name the islands. `metadata` is a table of
-    more such columns, and `text` a column of documents, if it is not found.
+    more such columns, and `text` a column of documents, if it is not found. The plot is checked for the colour, and
+    for columns that look like a batch, sample, donor, condition or time. `covariates` names more columns or genes,
+    and `batch` the column that was corrected for. `use_rep` may be a dictionary, with a matrix for each layout.
     `null=True` adds scDEED's verdicts for the layouts made here, and `null={name: method}`
     for given ones. `diagnose=False` gives the ranking alone. `k` and `queries` are as in `quality`,
     `min_island` as in `gaps`, and the other options as in `fit`. `jobs`, `cache` and `progress` govern the work.
@@ -101,8 +108,8 @@ def compare(
     check_keywords("compare", options, CompareOptions)
     seeds = check_whole("seeds", seeds, 1, 100)
     recipes = {} if methods is None else named_recipes(methods, seed, seeds)
-    with open_maker(X, layouts, seed, options, find_layouts=True) as maker:
-        given = maker.study.space.dataset.layouts
+    with open_maker(X, layouts, seed, options, find_layouts=True) as (maker, studies):
+        given = _given(studies.each)
         if not given and layouts is None and methods is None:
             names = default_methods(maker.study.data.n)
             recipes = named_recipes(names, seed, seeds)
@@ -113,7 +120,7 @@ def compare(
         _null_recipes(options.get("null", False), given, recipes, seed)
         if recipes:
             maker.make(dict(zip(distinct([*given, *recipes])[len(given) :], recipes.values(), strict=True)))
-        return judge_made(maker, options)
+        return judge_made(maker, studies, options)
 
 
 @public
@@ -143,7 +150,7 @@ def tune(
         if seconds is not None
         else _DEFAULT_TRIALS
     )
-    with open_maker(X, layouts, seed, options, find_layouts=False) as maker:
+    with open_maker(X, layouts, seed, options, find_layouts=False) as (maker, studies):
         names = [name for name in default_methods(maker.study.data.n) if name != "pca"]
         starts = list(named_recipes(names if methods is None else methods, seed, 1).values())
         if len({recipe.settings.get("n_components", 2) for recipe in starts}) > 1:
@@ -161,47 +168,97 @@ def tune(
             maker.notes.append(
                 f"The search ran {counted(len(record), 'trial')}, and the best {len(best)} are compared."
             )
-        return judge_made(maker, options, record)
+        return judge_made(maker, studies, options, record)
 
 
 @contextmanager
 def open_maker(
     X: Any, layouts: Any, seed: int, options: Mapping[str, Any], *, find_layouts: bool
-) -> Iterator[Maker]:
+) -> Iterator[tuple[Maker, Studies]]:
+    """Layouts are made from the first of the studies."""
     plan = part(_Plan, options)
     part(FitOptions, options, seed=seed)
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
-    with closing(Workers(jobs)) as workers:
-        with compiling_aside(progress), progress.step("Reading"):
-            wanted: dict[str, Any] = {name: options.get(name) for name in ("color", "metadata", "text")}
-            wanted |= {"with_genes": bool(plan.null), "with_alternatives": True}
-            study = study_of(
-                read(X, layouts, options, offer_colors=True, find_layouts=find_layouts, **wanted),
-                options,
-                seed,
-            )
-            check_k(plan.k, study.data.n)
+
+    def prepare(study: Study) -> None:
+        check_k(plan.k, study.data.n)
         if plan.diagnose:
             gather_ahead(study, plan.queries)
-        with progress.step("Checking what the layouts were made from"):
-            mismatched = warn_of_other_origins(study.space)
-        yield Maker(study, workers, cache_folder(plan.cache), progress, mismatched=mismatched)
+
+    with closing(Workers(jobs)) as workers:
+        with (
+            compiling_aside(progress),
+            progress.step("Reading, and checking what the layouts were made from"),
+        ):
+            wanted: dict[str, Any] = {
+                name: options.get(name) for name in ("color", "metadata", "text", "covariates", "batch")
+            }
+            wanted |= {"with_genes": bool(plan.null), "offer_colors": True, "find_layouts": find_layouts}
+            studies = read_studies(X, layouts, seed, options, prepare=prepare, **wanted)
+        yield Maker(studies.each[0], workers, cache_folder(plan.cache), progress), studies
 
 
-def judge_made(maker: Maker, options: Mapping[str, Any], trials: pd.DataFrame | None = None) -> Comparison:
-    plan, study = part(_Plan, options), _with_made_layouts(maker)
+def judge_made(
+    maker: Maker, studies: Studies, options: Mapping[str, Any], trials: pd.DataFrame | None = None
+) -> Comparison:
+    plan = part(_Plan, options)
+    if clash := [name for name in maker.layouts if name in _given([maker.study, *studies.each[1:]])]:
+        raise InputError(f"The given layout {clash[0]!r} has the name of one that was made. Give it another.")
+    every = list(map(_ready, same_rows([_with_made_layouts(maker), *studies.each[1:]])))
     if not plan.null:
         maker.workers.close()
-    layouts = study.space.dataset.layouts
-    if not layouts:
+    if not (layouts := _given(every)):
         reasons = " ".join(
             f"{name}: {reason.rstrip('.')}." for name, reason in list(maker.failures.items())[:3]
         )
         raise InputError(
             f"No layout could be made. {reasons}" if reasons else "There are no layouts to compare."
         )
-    yardstick = Yardstick(study)
+    made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
+    nulls = _null_recipes(plan.null, layouts, made, maker.study.seed)
+    results, judged, notes = [], dict[str, Judged](), []
+    for study, as_read in zip(every, [maker.study, *studies.each[1:]], strict=True):
+        yardstick = Yardstick(study)
+        found, reach = _judge(yardstick, options, maker, studies)
+        if plan.diagnose or study.space.dataset.covariates or study.space.dataset.tested_genes:
+            with maker.progress.step("Checking the colours"):
+                check_colors(found, with_integration=study is every[0] or _is_corrected(study))
+        islands = {each.name: each.faults.islands for each in found if each.faults}
+        notes += warn_of_oddities(study, {each.name: each.page for each in found}, islands)
+        _add_nulls(found, maker, as_read, nulls, plan.queries)
+        results.append(_with_origins(record_result(found, yardstick, reach), studies))
+        judged |= {each.name: each for each in found}
+    if nulls and (lacking := [name for name in layouts if name not in nulls]):
+        maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
+    result = dataclasses.replace(
+        joined_results(results),
+        failures=dict(maker.failures),
+        notes=tuple(
+            dict.fromkeys(
+                [*(note for each in every for note in each.space.dataset.notes), *maker.notes, *notes]
+            )
+        ),
+        warnings=tuple(current().warnings),
+        made=tuple(maker.layouts),
+        trials=trials,
+    )
+    return Comparison(FromData(result, judged))
+
+
+def _given(studies: list[Study]) -> dict[str, Rows]:
+    return {name: layout for each in studies for name, layout in each.space.dataset.layouts.items()}
+
+
+def _is_corrected(study: Study) -> bool:
+    dataset = study.space.dataset
+    return dataset.correction is not None and dataset.correction.after == dataset.matrix
+
+
+def _judge(
+    yardstick: Yardstick, options: Mapping[str, Any], maker: Maker, studies: Studies
+) -> tuple[list[Judged], np.ndarray]:
+    plan, study = part(_Plan, options), yardstick.study
     found, reach = judge_layouts(
         yardstick,
         part(FitOptions, options, seed=study.seed),
@@ -211,44 +268,45 @@ def judge_made(maker: Maker, options: Mapping[str, Any], trials: pd.DataFrame | 
         queries=plan.queries,
         min_island=plan.min_island,
     )
-    judged, dataset = {each.name: each for each in found}, study.space.dataset
-    made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
-    for name, each in judged.items():
-        each.recipe = made.get(name)
+    for each in found:
+        each.recipe = maker.recipes.get(each.name) if each.name in maker.layouts else None
+        by_position = each.name in study.space.dataset.by_position
         warn_if_unrelated(
-            name,
-            each.page,
-            each.score.value,
-            by_position=name in dataset.by_position,
-            explained=maker.mismatched,
+            each.name, each.page, each.score.value, by_position=by_position, explained=studies.doubted
         )
-    islands = {each.name: each.faults.islands for each in found if each.faults}
-    notes = warn_of_oddities(study, {each.name: each.page for each in found}, islands)
-    if recipes := _null_recipes(plan.null, layouts, made, study.seed):
-        shuffled, caveat = null_study(maker.study)
-        for name, null in null_reliabilities(maker, shuffled, recipes, plan.queries).items():
-            own = judged[name]
-            assert own.quality is not None
-            own.verdicts, own.null_caveat = judge(own.quality.rows["reliability"].dropna(), null), caveat
-        if lacking := [name for name in layouts if name not in recipes]:
-            maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
-    result = dataclasses.replace(
-        record_result(found, yardstick, reach),
-        failures=dict(maker.failures),
-        notes=(*dataset.notes, *maker.notes, *notes),
-        warnings=tuple(current().warnings),
-        made=tuple(maker.layouts),
-        trials=trials,
-    )
-    return Comparison(FromData(result, judged))
+    return found, reach
+
+
+def _add_nulls(
+    found: list[Judged], maker: Maker, study: Study, nulls: dict[str, Recipe], queries: int | None
+) -> None:
+    if not (own := {each.name: each for each in found if each.name in nulls}):
+        return
+    shuffled, caveat = null_study(study)
+    for name, null in null_reliabilities(
+        maker, shuffled, {name: nulls[name] for name in own}, queries
+    ).items():
+        quality = own[name].quality
+        assert quality is not None
+        own[name].verdicts, own[name].null_caveat = judge(quality.rows["reliability"].dropna(), null), caveat
+
+
+def _with_origins(result: Result, studies: Studies) -> Result:
+    layouts = {
+        name: dataclasses.replace(
+            each,
+            instead_of=studies.switched[name].own_source if name in studies.switched else None,
+            is_provisional=name in studies.doubted,
+        )
+        for name, each in result.layouts.items()
+    }
+    return dataclasses.replace(result, layouts=layouts)
 
 
 def _with_made_layouts(maker: Maker) -> Study:
     """The study with the new layouts in it, less any rows that one of them left without a position."""
     study = maker.study
     dataset, rows = study.space.dataset, study.data
-    if clash := [name for name in maker.layouts if name in dataset.layouts]:
-        raise InputError(f"The given layout {clash[0]!r} has the name of one that was made. Give it another.")
     dataset = dataclasses.replace(
         dataset, layouts=dataset.layouts | {name: as_rows(each) for name, each in maker.layouts.items()}
     )
@@ -263,10 +321,15 @@ def _with_made_layouts(maker: Maker) -> Study:
         )
         warn(maker.notes[-1])
         dataset, rows = dataset.restricted(keep), rows.select(keep)
+    return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)
+
+
+def _ready(study: Study) -> Study:
+    rows = study.data
     if rows.in_memory and not rows.sparse and rows.dtype != np.float64 and rows.n * rows.p <= _WIDENED_VALUES:
         rows = rows.mapped(np.asarray, rows.p, np.float64)
     # The genes may be an open file, which the result should not hold.
-    dataset = dataclasses.replace(dataset, alternatives=None, genes=None)
+    dataset = dataclasses.replace(study.space.dataset, alternatives=None, genes=None)
     return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)
 
 

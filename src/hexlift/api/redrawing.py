@@ -81,7 +81,7 @@ def before_and_after(
 ) -> Comparison:
     """For the command. It starts from the best of the layouts that the data holds, or from none."""
     method = Hexlift(distance_weight)
-    with open_maker(X, layout, seed, options, find_layouts=True) as maker:
+    with open_maker(X, layout, seed, options, find_layouts=True) as (maker, studies):
         study = maker.study
         dataset, yardstick = study.space.dataset, Yardstick(study)
         pages = {name: Page(study, each) for name, each in dataset.layouts.items()}
@@ -101,4 +101,4 @@ def before_and_after(
         maker.study = Study(
             dataclasses.replace(study.space, dataset=dataclasses.replace(dataset, layouts=before)), seed
         )
-        return judge_made(maker, options)
+        return judge_made(maker, dataclasses.replace(studies, each=studies.each[:1]), options)

@@ -72,6 +72,8 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         view["images"] = read_file(*split_part(images), None)
     if pairs := options.pop("null_method", None):
         options["null"] = dict(text.partition("=")[::2] for text in pairs)
+    if "covariates" in options:
+        options["covariates"] = _names(options["covariates"])
     if "method" in options:
         options["methods"] = options.pop("method")
     run = before_and_after if command == "redraw" else getattr(hexlift, command)
@@ -212,6 +214,12 @@ def predict(model: str, data: str, output: str, method: str, options: dict[str, 
     if unfamiliar := int(table["unfamiliar"].sum()):
         warn(
             f"{unfamiliar:,} of {len(table):,} rows are unlike any that were fitted: see the column 'unfamiliar'."
+        )
+    if together := int(table["unfamiliar_together"].sum()) if "unfamiliar_together" in table else 0:
+        say(
+            [
+                f"{together:,} rows miss the fitted ones together, as a new type would: see 'unfamiliar_together'."
+            ]
         )
     write_table(table, output, inputs)
     say([f"Placed {counted(len(table), 'row')}. Wrote {output}."])

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from hexlift.common.errors import InputError
+
 Group = dict[str, tuple[Any, Any]]
 
 
@@ -29,7 +31,11 @@ READING: Group = {
     "exclude": _option(list[str] | None, "Leave these columns out.", "NAMES"),
     "id_column": _option(str | None, "The column of ids, if it is not found.", "NAME"),
     "drop_missing": _flag("--drop-missing", "Leave out rows with missing values in the data."),
-    "use_rep": _option(str | None, "The data is this reduction, entry of obsm or layer, or X.", "KEY"),
+    "use_rep": _option(
+        list[str] | None,
+        "The data is this reduction, entry of obsm or layer, or X. LAYOUT=KEY is for one layout.",
+        "KEY",
+    ),
     "n_pcs": _option(int | None, "Use this many of that matrix's first columns.", "N"),
     "encoding": _option(str | None, "The code page of text files that are not Unicode.", "NAME"),
     "transpose": _flag("--transpose", "DATA has a column per point, such as genes by cells."),
@@ -84,6 +90,10 @@ COMPARING: Group = {
         list[str] | None, "A method to run, such as umap or umap:n_neighbors=5,30. Repeatable.", "SPEC"
     ),
     "metadata": _option(str | None, "A table of labels, paired with the data by id.", "FILE"),
+    "covariates": _option(
+        list[str] | None, "More columns or genes to check the plot for, with commas between.", "NAMES"
+    ),
+    "batch": _option(str | None, "The column that an integration corrected for, if it is not found.", "NAME"),
     "text": _option(str | None, "The column of documents, if it is not found.", "NAME"),
     "save_result": _option(
         str | None, "Write the whole result, for 'hexlift report' or hexlift.load.", "FILE"
@@ -139,7 +149,7 @@ REPORTING: Group = {
 
 
 _SECTIONS = {
-    "Most used": "output color use_rep n_pcs metadata method genes text json full",
+    "Most used": "output color use_rep n_pcs metadata method batch covariates genes text json full",
     "Saving": "save_result save_rows save_layout save_settings save_h5ad",
     "Which data, and which distance": "columns exclude metric standardize normalize no_normalize arcsinh pca",
     "Reading files": "id_column pair drop_missing transpose encoding",
@@ -200,4 +210,11 @@ def keywords(options: dict[str, Any]) -> dict[str, Any]:
             given[name] = float(given[name])
         except ValueError:
             given[name] = None if given[name].lower() == "none" else given[name].lower()
+    if keys := given.get("use_rep"):
+        pairs = dict(each.rpartition("=")[::2] for each in keys)
+        if "" in pairs and len(pairs) > 1:
+            raise InputError(
+                "Give --use-rep one KEY for all layouts, or LAYOUT=KEY for each of some, and not both."
+            )
+        given["use_rep"] = pairs.get("", pairs)
     return given

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
@@ -16,6 +17,7 @@ R = TypeVar("R")
 class _Call:
     warnings: list[str] = field(default_factory=list)
     open_files: list[Any] = field(default_factory=list)
+    is_quiet: bool = False
 
 
 _current: ContextVar[_Call | None] = ContextVar("hexlift call", default=None)
@@ -40,3 +42,13 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
 
 def current() -> _Call:
     return _current.get() or _Call()
+
+
+@contextmanager
+def withheld() -> Iterator[list[str]]:
+    """Gather the warnings of work that may yet be thrown away, and give none."""
+    token = _current.set(call := _Call(open_files=current().open_files, is_quiet=True))
+    try:
+        yield call.warnings
+    finally:
+        _current.reset(token)

@@ -34,6 +34,8 @@ def warn(message: str) -> None:
     """Warn, pointing at the first line outside hexlift. The result keeps the message too."""
     if message not in (known := current().warnings):
         known.append(message)
+    if current().is_quiet:
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "hexlift":

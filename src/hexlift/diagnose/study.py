@@ -17,6 +17,7 @@ from hexlift.diagnose.labels import label_means, real_labels, shared_by_neighbor
 from hexlift.diagnose.metadata import Metadata
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import separate, thinned
+from hexlift.diagnose.strays import Strays
 from hexlift.diagnose.vocabulary import Vocabulary
 from hexlift.engine.binning.bins import BinSums
 from hexlift.engine.matrix import Rows, as_rows, dense, reduce_blocks, rows_per_block
@@ -176,6 +177,13 @@ class Study:
         codes, graph = labels.codes[self.graph_index], self.graph
         shared = shared_by_neighbors(codes, graph.neighbors[:, : graph.k], len(labels.categories))
         return labels.remove_categories(labels.categories[~shared]) if shared.any() else None
+
+    @cached_property
+    def strays(self) -> Strays | None:
+        is_sampled = len(self.sampled) < self.data.n or len(self.graph_members) < len(self.probe)
+        return (
+            None if self.types is None else Strays(self.graph, self.types.codes, self.graph_index, is_sampled)
+        )
 
     @cached_property
     def metadata(self) -> Metadata:

@@ -57,6 +57,7 @@ class Mismatch:
     is_other_matrix: bool
     rivals: tuple[str, ...]  # The layouts that fit the data better,
     rival_recalls: tuple[float, ...]  # and the first one's recalls in the data and in the other.
+    sibling: Mismatch | None = None  # The same for another matrix of the object, just as it is.
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
+from hexlift.record.covariates import Covariates, Integration
 from hexlift.record.findings import Finding, Names, Reading
 from hexlift.record.quality import Quality
 
@@ -32,6 +33,7 @@ class Data:
     color: str | None
     gene: str | None  # That colours the points. `color` then still names the groups.
     types: str | None  # That column, if its labels are kinds of row.
+    strays: int = 0  # Rows whose neighbours have another of those, among any sample for the links.
 
     @property
     def description(self) -> str:
@@ -67,6 +69,11 @@ class LayoutResult:
     runs: int = 1
     is_ours: bool = False
     null_caveat: str = ""
+    covariates: Covariates | None = None
+    integration: Integration | None = None
+    data: Data | None = None  # Where it is not that of the best layout.
+    instead_of: str | None = None  # The recorded or usual matrix, if its own fits it clearly better.
+    is_provisional: bool = False  # It seems to be made from something else than it was compared with.
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +96,7 @@ class Result:
     version: str
     seed: int
     data: Data
-    layouts: dict[str, LayoutResult]  # Best first, within each dimension.
+    layouts: dict[str, LayoutResult]  # Best first, within each matrix and dimension.
     table: pd.DataFrame
     reach: pd.DataFrame
     ranking: Ranking
@@ -107,14 +114,25 @@ class Result:
 
     def peers(self, layout: LayoutResult) -> list[LayoutResult]:
         """The layouts that are ranked with this one, best first."""
-        return [each for each in self.layouts.values() if each.dimensions == layout.dimensions]
+        own = layout.dimensions, self.data_of(layout).matrix
+        return [each for each in self.layouts.values() if (each.dimensions, self.data_of(each).matrix) == own]
+
+    def data_of(self, layout: LayoutResult) -> Data:
+        return layout.data or self.data
+
+    def by_matrix(self) -> list[list[LayoutResult]]:
+        """The layouts that share their data, with the best's first."""
+        found: dict[str | None, list[LayoutResult]] = {}
+        for each in self.layouts.values():
+            found.setdefault(self.data_of(each).matrix, []).append(each)
+        return list(found.values())
 
     def alone(self, name: str) -> Result:
         """As if there had been no other layout."""
         ranking = replace(self.ranking, tied=(), highest=name, better_read=(), rival=None, disagreements={})
-        layouts = {name: self.layouts[name]}
+        layouts, data = {name: replace(self.layouts[name], data=None)}, self.data_of(self.layouts[name])
         table = self.table.loc[[name]].assign(rank=1, tied_with_best=True)
-        return replace(self, layouts=layouts, table=table, ranking=ranking)
+        return replace(self, data=data, layouts=layouts, table=table, ranking=ranking)
 
     def pick(self, name: str | None) -> LayoutResult:
         """As `compare` takes names: in any case, and with or without scanpy's X_."""

@@ -7,6 +7,7 @@ a new format.
 from __future__ import annotations
 
 import dataclasses
+import hashlib
 import json
 from dataclasses import dataclass
 from typing import IO, Any
@@ -18,7 +19,7 @@ import scipy.sparse as sp
 from hexlift.model.archive import Format
 from hexlift.model.fit import Fit
 from hexlift.model.storage import MODEL, fit_entries
-from hexlift.record import findings, quality, result, view
+from hexlift.record import covariates, findings, quality, result, view
 
 FORMAT_VERSION = 1
 
@@ -38,7 +39,7 @@ class Saved:
 
 _RECORDS = {
     name: kind
-    for names in (*map(vars, (findings, quality, result, view)), {"Saved": Saved})
+    for names in (*map(vars, (covariates, findings, quality, result, view)), {"Saved": Saved})
     for name, kind in names.items()
     if isinstance(kind, type) and dataclasses.is_dataclass(kind)
 }
@@ -47,6 +48,7 @@ _RECORDS = {
 class _Writer:
     def __init__(self) -> None:
         self.arrays: dict[str, np.ndarray] = {}
+        self._keys: dict[tuple, str] = {}
 
     def __call__(self, value: Any) -> Any:
         """Anything but a list or a single value is an object with one key, which says what it is."""
@@ -61,7 +63,13 @@ class _Writer:
             case dict():
                 return {"dict": [self([key, each]) for key, each in value.items()]}
             case np.ndarray() if value.dtype != object:
-                self.arrays[key := str(len(self.arrays))] = value
+                # Each layout's model may hold the same sample of the rows.
+                content = (
+                    value.dtype.str,
+                    value.shape,
+                    hashlib.sha256(np.ascontiguousarray(value).tobytes()).digest(),
+                )
+                self.arrays[key := self._keys.setdefault(content, str(len(self.arrays)))] = value
                 return {"array": key}
             case Fit():
                 return {"fit": self(list(fit_entries(value)))}

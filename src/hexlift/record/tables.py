@@ -37,6 +37,7 @@ OVERLAPS = {
     "verdict": object,
     "told_apart": float,
     **dict.fromkeys(("rows_a", "rows_b"), int),
+    "label": object,
 }
 SPLITS = {
     "label": object,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from hexlift.engine.matrix import Block, dense
 from hexlift.engine.matrix.components import project
+from hexlift.record.covariates import Covariates
 from hexlift.record.findings import Names
 
 
@@ -101,6 +102,10 @@ class LayoutView:
     residual_view: np.ndarray
     scdeed: np.ndarray | None  # How many of all the rows have each verdict.
     names: dict[str, Names]  # Under each other colour that can name groups.
+    covariates: Covariates | None = (
+        None  # Of every colour, and of the genes that were asked for or are listed.
+    )
+    hidden_genes: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +122,11 @@ class View:
     genes: Genes | None
     text: pd.Series | None
     layouts: dict[str, LayoutView]
+    # The same rows in each other matrix that a layout was compared with. Those have no layouts, genes or text.
+    others: dict[str, View] = field(default_factory=dict)
+
+    def of(self, matrix: str | None) -> View:
+        return self.others.get(str(matrix), self)
 
     @property
     def coordinates(self) -> np.ndarray:
@@ -135,6 +145,7 @@ class View:
         return replace(
             self,
             positions=self.positions[:count],
+            others={key: each.head(count) for key, each in self.others.items()},
             values=replace(self.values, rows=self.values.rows[:count]),
             colors=tuple(map(cut, self.colors)),
             labels=self.labels and cut(self.labels),

@@ -47,12 +47,17 @@ def color_scene(color: Color) -> dict[str, Any]:
         unit = float(np.abs(known - base).max(initial=0)) or 1.0
         bits = 11 if len(numbers) <= FEW else 8 if len(numbers) <= FINELY_DRAWN else 4
         return {"name": name, "base": base, "unit": unit, "values": rounded((numbers - base) / unit, bits)}
-    scene = {
+    return {
         "name": name,
         "labels": [str(each) for each in values.cat.categories],
         "counts": (values.value_counts(sort=False) if color.counts is None else color.counts).tolist(),
         "codes": values.cat.codes.to_numpy(np.int32),
     }
+
+
+def relations_scene(color: Color) -> dict[str, Any]:
+    """How its labels stand to each other in the data."""
+    scene: dict[str, Any] = {}
     if color.pairs is not None:
         scene["pairs"] = {
             "count": (1 + math.isqrt(1 + 8 * len(color.pairs))) // 2,

@@ -11,7 +11,8 @@ from hexlift.common.words import distinct
 from hexlift.engine.streams import Stream, generator
 from hexlift.record.result import LayoutResult, Result
 from hexlift.record.view import Color, LayoutView, Mesh, View
-from hexlift.viewer.data_scene import FEW, FINELY_DRAWN, color_scene
+from hexlift.viewer.check_scene import checks_scene
+from hexlift.viewer.data_scene import FEW, FINELY_DRAWN, color_scene, relations_scene
 from hexlift.viewer.packing import ascending_pairs, rounded, stepped
 from hexlift.viewer.reading_scene import OnPage, reading_scene
 from hexlift.wording.paper import methods, scope
@@ -51,9 +52,10 @@ def layout_scene(result: Result, layout: LayoutResult, view: View) -> dict[str, 
         ],
         "mesh": own.mesh,
         "curve": {name: layout.curve[name].tolist() for name in ("a1", "m", "rmse")},
-        "measures": [color_scene(each) for each in _measures(result, layout, own)],
+        "measures": [color_scene(each) | relations_scene(each) for each in _measures(result, layout, own)],
         "tested": bool(layout.tables),
         **reading_scene(result, layout, view, on_page),
+        **checks_scene(result, layout, own),
         "groups": _groups(layout, on_page),
         "methods": methods(result, layout),
     }
@@ -81,9 +83,11 @@ def _measures(result: Result, layout: LayoutResult, own: LayoutView) -> list[Col
     if len(islands := layout.tables.get("islands", pd.DataFrame())) > 1:
         values = labels(rows["island"], distinct([voice.island(each) for each in islands["island"]]))
         measures.append(Color("island", values, islands["rows"].to_numpy(), layout.island_pairs))
-    flags = {"misplaced": "in place", "torn": "whole"}
+    flags = {"misplaced": "in place", "torn": "whole", "stray_label": "like its neighbours"}
     measures += [
-        Color(name, labels(rows[name], [sound, name])) for name, sound in flags.items() if name in rows
+        Color(name, labels(rows[name], [sound, name.replace("_", " ")]))
+        for name, sound in flags.items()
+        if name in rows
     ]
     measures += [Color(name, rows[name]) for name in _MEASURES if name in rows]
     return measures + ([Color("scDEED", rows["scdeed"], own.scdeed)] if "scdeed" in rows else [])

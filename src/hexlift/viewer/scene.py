@@ -7,13 +7,21 @@ from typing import Any
 import numpy as np
 
 from hexlift.common import palette
-from hexlift.record.result import Result
+from hexlift.record.result import Data, Result
 from hexlift.record.view import View
-from hexlift.viewer.data_scene import color_scene, genes_scene, images_scene, space_scene, text_scene
+from hexlift.viewer.data_scene import (
+    color_scene,
+    genes_scene,
+    images_scene,
+    relations_scene,
+    space_scene,
+    text_scene,
+)
 from hexlift.viewer.layout_scene import layout_scene
 from hexlift.wording.cautions import all_notes
+from hexlift.wording.covariates import strays
 from hexlift.wording.paper import CITATION
-from hexlift.wording.summary import better_read, own_interest, seeds, summarize
+from hexlift.wording.summary import better_read, own_data, own_interest, seeds, summarize
 from hexlift.wording.tables import measures_table
 
 
@@ -22,7 +30,12 @@ def build_scene(
 ) -> dict[str, Any]:
     """`truth` is a wireframe's preprocessed vertices, and its edges."""
     data, tour, table = result.data, view.tour, measures_table(result)
-    layouts = [layout_scene(result, each, view) for each in result.layouts.values()]
+    datas = [result.data_of(each[0]) for each in result.by_matrix()]
+    matrices = [each.matrix for each in datas]
+    layouts: list[dict[str, Any]] = [
+        layout_scene(result, each, view) | {"data": matrices.index(result.data_of(each).matrix)}
+        for each in result.layouts.values()
+    ]
     colors, labels = list(map(color_scene, view.colors)), color_scene(view.labels) if view.labels else None
     columns = [*colors, *filter(None, [labels]), *(each for layout in layouts for each in layout["measures"])]
     failures = [f"{name} could not be made: {why}" for name, why in result.failures.items()]
@@ -35,7 +48,6 @@ def build_scene(
         "notes": all_notes(result) + failures,
         "warnings": result.warnings,
         "interest": " ".join(filter(None, [better_read(result), own_interest(result)])),
-        "against": data.description,
         "good": result.best.is_good,
         "table": {"headings": list(table.columns), "cells": table.to_numpy().tolist()},
         "palette": {
@@ -47,15 +59,9 @@ def build_scene(
         },
         "positions": view.positions,
         "ids": None if data.ids is None else data.ids[data.in_use(view.positions)].tolist(),
-        "tour": {
-            "names": tour.names,
-            "variables": data.dimensions,
-            "held": None if tour.axes is None else tour.held,
-            "principal": view.principal,
-            "radius": view.radius,
-            "offered": tour.axes is not None and not (view.values.are_components and view.values.names),
-        },
-        "space": space_scene(view),
+        "datas": [_data_scene(each, view.of(each.matrix)) for each in datas],
+        "ownData": own_data(result),
+        "strays": strays(result),
         "colors": colors,
         "labels": labels,
         "gene": view.gene,
@@ -67,4 +73,22 @@ def build_scene(
         "text": None if view.text is None else text_scene(view.text),
         "images": None if images is None else images_scene(images, data, view.positions),
         "truth": truth and {"centers": tour.coordinates(truth[0]) / view.radius, "edges": truth[1]},
+    }
+
+
+def _data_scene(data: Data, view: View) -> dict[str, Any]:
+    """Whatever depends on the matrix that a layout was compared with."""
+    tour = view.tour
+    return {
+        "matrix": data.matrix,
+        "tour": {
+            "names": tour.names,
+            "variables": data.dimensions,
+            "held": None if tour.axes is None else tour.held,
+            "principal": view.principal,
+            "radius": view.radius,
+            "offered": tour.axes is not None and not (view.values.are_components and view.values.names),
+        },
+        "space": space_scene(view),
+        "relations": [relations_scene(each) for each in (*view.colors, *filter(None, [view.labels]))],
     }

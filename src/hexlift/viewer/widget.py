@@ -36,7 +36,9 @@ class Viewer(anywidget.AnyWidget):
 
     def _answer(self, _: Any, asked: dict[str, Any], __: Any) -> None:
         """The page asks for the verdict on two groups that the reader has drawn."""
-        divide = self._separate(*map(np.array, asked["sides"])) if self._separate else None
+        divide = (
+            self._separate(*map(np.array, asked["sides"]), asked.get("layout")) if self._separate else None
+        )
         self.send(
             {
                 "id": asked["id"],

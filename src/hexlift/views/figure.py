@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.expression import expression_of
 from hexlift.diagnose.study import Study
 from hexlift.engine.search import fitted_centers
 from hexlift.model.fit import Fit
 from hexlift.model.preprocess import Space
 from hexlift.record.view import Plotted
-from hexlift.views.genes import expression_of
 from hexlift.views.sample import residual_rows, rows_to_draw
 from hexlift.views.touring import tour_space
 

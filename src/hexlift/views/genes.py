@@ -2,56 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.diagnose.measures.markers import effects, users_variables
+from hexlift.diagnose.expression import expression_of
+from hexlift.diagnose.measures.markers import effects
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import Block, Rows, dense
 from hexlift.engine.matrix.scan import block_moments
-from hexlift.inputs.choosing.genes import gene_position
-from hexlift.inputs.choosing.matrices import holds_counts
-from hexlift.model.preprocess import Preprocess, Space
 from hexlift.record.view import Genes
 from hexlift.views.sample import DrawnRows
 
-_DEPTH = 1e4
 _SAMPLED_VALUES, _SAMPLED_ROWS, _ROWS_OF_A_GROUP = 2e7, 10_000, 100
 _MARKERS = 10  # Of each group.
 GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
 _LEVELS = 255
-
-
-@dataclass(frozen=True, eq=False)
-class Expression:
-    rows: Rows
-    names: list[str]
-    ids: list[str]
-    source: str
-    are_genes: bool
-
-    def position(self, name: str) -> int:
-        return gene_position(name, self.names, self.ids, self.source)
-
-
-@contextmanager
-def expression_of(space: Space) -> Iterator[Expression]:
-    """AnnData's genes, or else the user's own variables."""
-    if (source := space.dataset.gene_source) is not None:
-        with source.opened() as rows:
-            if rows is not None:
-                where = source.where
-                if holds_counts(rows):
-                    rows = Preprocess(depth=_DEPTH).transformed(rows)
-                    where += f", as log(1 + counts per {_DEPTH:,.0f})"
-                yield Expression(rows, source.names, source.ids, where, True)
-                return
-    rows, names = users_variables(space)
-    yield Expression(rows, names, names, "the data", False)
 
 
 def above_least(block: Block) -> tuple[sp.csc_array, np.ndarray]:

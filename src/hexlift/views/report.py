@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.verdict.coloring import HiddenGenes, check_every_color
 from hexlift.diagnose.verdict.judging import Judged
 from hexlift.engine.matrix import dense
 from hexlift.engine.matrix.components import project
@@ -29,19 +31,50 @@ _MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
 
 
 def make_view(
-    result: Result, judged: list[Judged], dataset: Dataset, most: int, genes: Sequence[str]
+    result: Result,
+    by_matrix: list[list[Judged]],
+    dataset: Dataset,
+    most: int,
+    genes: Sequence[str],
+    hidden: Mapping[str, HiddenGenes],
 ) -> View:
-    """`dataset` is that of the layouts, with the colour that was asked for."""
-    with serial_blas(), residuals_at_hand([each.fit for each in judged]):
-        return _view(result, judged, dataset, most, [*filter(None, [dataset.gene]), *genes])
-
-
-def _view(result: Result, judged: list[Judged], dataset: Dataset, most: int, genes: list[str]) -> View:
-    study = judged[0].page.study
-    judged[0].fit.rows("The report")
+    """`dataset` is that of the best layout, with the colour that was asked for."""
+    fits, study = [each.fit for own in by_matrix for each in own], by_matrix[0][0].page.study
+    asked = [*filter(None, [dataset.gene]), *dataset.tested_genes, *genes]
     sides = [side.rows for each in result.layouts.values() for found in each.findings for side in found.sides]
     needed = [result.data.in_use(each) for each in sides if each is not None]
-    index = rows_to_draw([each.fit for each in judged], most, study.seed, needed)
+    with serial_blas(), residuals_at_hand(fits):
+        index = rows_to_draw(fits, most, study.seed, needed)
+        (view, rows), *others = (_view(own, dataset, index, asked, hidden) for own in by_matrix)
+        layouts = view.layouts | {name: each for own, _ in others for name, each in own.layouts.items()}
+        asked += [name for table, _ in hidden.values() for name in table["column"].unique()]
+        own = study.space.dataset
+        has_more = (
+            asked
+            or view.values.names != own.variables
+            or (own.gene_source and own.gene_source.names != own.variables)
+        )
+        matrices = [str(each[0].page.study.space.dataset.matrix) for each in by_matrix[1:]]
+        return replace(
+            view,
+            genes=drawn_genes(study, rows, asked, _contrasts(result, view.labels, layouts))
+            if has_more
+            else None,
+            text=None if own.text is None else own.text.iloc[index].reset_index(drop=True),
+            layouts=layouts,
+            others={key: replace(each, layouts={}) for key, (each, _) in zip(matrices, others, strict=True)},
+        )
+
+
+def _view(
+    judged: list[Judged],
+    dataset: Dataset,
+    index: np.ndarray,
+    genes: list[str],
+    hidden: Mapping[str, HiddenGenes],
+) -> tuple[View, DrawnRows]:
+    """Of the layouts of one matrix, without genes or text."""
+    study = judged[0].page.study
     space, rows = tour_space(study), DrawnRows(study.data, index)
     points = rows.map(space.coordinates)
     principal = widest_view(points)
@@ -55,25 +88,15 @@ def _view(result: Result, judged: list[Judged], dataset: Dataset, most: int, gen
         find_values = Task(find_values).result
     types = other_types(study, dataset.colors) if judged[0].faults else {}
     layouts, values = {each.name: layout_view(each, drawn, types) for each in judged}, find_values()
+    for name, found in check_every_color(
+        [each for each in judged if each.name in hidden], dataset, genes, hidden
+    ).items():
+        layouts[name] = replace(layouts[name], covariates=found, hidden_genes=hidden[name][1])
     own = study.space.dataset
     labels = None if own.labels is None else drawn_color(study, str(own.color), pd.Series(own.labels), index)
-    has_more = (
-        genes or values.names != own.variables or (own.gene_source and own.gene_source.names != own.variables)
-    )
-    return View(
-        study.positions(index),
-        space,
-        radius,
-        principal,
-        values,
-        tuple(drawn_color(study, str(name), column, index) for name, column in dataset.colors.items()),
-        labels,
-        dataset.color,
-        dataset.gene,
-        drawn_genes(study, rows, genes, _contrasts(result, labels, layouts)) if has_more else None,
-        None if own.text is None else own.text.iloc[index].reset_index(drop=True),
-        layouts,
-    )
+    colors = tuple(drawn_color(study, str(name), column, index) for name, column in dataset.colors.items())
+    shown = space, radius, principal, values, colors, labels, dataset.color, dataset.gene
+    return View(study.positions(index), *shown, None, None, layouts), rows
 
 
 def _values(drawn: Drawn) -> Values:

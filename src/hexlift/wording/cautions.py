@@ -123,6 +123,20 @@ def mismatch(found: Mismatch) -> str:
     )
 
 
+def switched(found: Mismatch) -> str:
+    rivals = f"{listed(found.rivals)} fit{'s' * (len(found.rivals) == 1)} {found.own_source} better"
+    return (
+        f"{found.layout} fits {found.source} clearly better than {found.own_source}: it keeps {found.recalls[0]:.0%} "
+        f"of {found.neighbors} neighbours, against {found.recalls[1]:.0%}. So it was compared with {found.source}. "
+        + (
+            f"But {rivals}, so the layouts were made from different data. To choose for each, give use_rep a "
+            "dictionary (--use-rep LAYOUT=KEY)."
+            if found.rivals
+            else f"To confirm that, pass {_spelled(found.options)}."
+        )
+    )
+
+
 def _spelled(options: dict[str, Any]) -> str:
     """For Python, and for the command."""
     flags = []

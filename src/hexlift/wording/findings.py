@@ -57,6 +57,10 @@ def clause(result: Result, layout: LayoutResult, finding: Finding, voice: Voice)
     if kind == "tear":
         first, second = (each.removeprefix("part of ") for each in (first, second))
         return f"a tear runs {f'through {first}' if first == second else f'between {first} and {second}'}"
+    if kind == "overlap" and row["label"] is not None:
+        inner = voice.label(row["label"]) if voice.names.column == result.data.types else second
+        host = second if first.removeprefix("part of ") == inner else first
+        return f"the plot puts {inner} inside {host.removeprefix('part of ')}, though they are distinct in the data"
     if kind == "overlap":
         who = (
             f"two distinct groups within {first.removeprefix('part of ')}"
@@ -97,6 +101,8 @@ def _evidence(layout: LayoutResult, finding: Finding, voice: Voice) -> list[str]
             "from their neighbours."
         )
         return [apart, f"The two sides {test}."]
+    if kind == "overlap" and row["label"] is not None:
+        return [f"That hides {amount(row['rows_b'], unit)} (AUC {row['told_apart']:.2f})."]
     if kind in ("overlap", "split label"):
         return [f"The two parts, of {row['rows_a']:,} and {amount(row['rows_b'], unit)}, {test}."]
     rough = f"That width is rough, as nearby {unit} differ by little more than noise."

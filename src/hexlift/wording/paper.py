@@ -7,6 +7,7 @@ import pandas as pd
 from hexlift.common.words import counted, listed
 from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.result import LayoutResult, Result
+from hexlift.wording.covariates import in_caption, in_methods
 from hexlift.wording.findings import clause
 from hexlift.wording.names import amount, opening, subject, titles
 from hexlift.wording.readings import claim, lead
@@ -34,7 +35,7 @@ _COUNTED = {
 
 def caption(result: Result, layout: LayoutResult, names: Names | None = None) -> str:
     """With `names`, for the plot that is coloured by their column."""
-    data, voice = result.data, voice_of(result, layout, names)
+    data, voice = result.data_of(layout), voice_of(result, layout, names)
     color = names.column if names else data.gene or data.color
     coloured = f", coloured by {color}" if color else ""
     sentences = [
@@ -53,15 +54,26 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
         sentences.append(f"{said[0].upper()}{said[1:]} should not be interpreted.")
     for each in sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark):
         sentences.append(f"({each.mark}) {opening(clause(result, layout, each, voice))}.")
+    sentences += in_caption(result, layout)
     if any(each.verdict != NOT_TESTED for each in layout.readings):
         sentences.append(
             f"The plot was compared with the underlying data ({subject(data)}) using hexlift {result.version}."
         )
-    return " ".join(filter(None, sentences))
+    return " ".join(filter(None, [*sentences, *origin(result, layout)]))
+
+
+def origin(result: Result, layout: LayoutResult) -> list[str]:
+    """Where hexlift chose the data by its fit, or doubts it."""
+    matrix = result.data_of(layout).matrix
+    chosen = (
+        f"That data ({matrix}) was chosen because the plot fits it clearly better than {layout.instead_of}."
+    )
+    doubt = "The verdict is provisional, as the plot seems to have been made from other data or settings."
+    return [*[chosen] * bool(layout.instead_of), *[doubt] * layout.is_provisional]
 
 
 def methods(result: Result, layout: LayoutResult) -> str:
-    data, title, peers = result.data, titles(result), result.peers(layout)
+    data, title, peers = result.data_of(layout), titles(result), result.peers(layout)
     own, row = title[layout.name], result.table.loc[layout.name]
     which = (
         f"{len(peers)} embeddings ({listed([title[each.name] for each in peers], len(peers))})"
@@ -71,6 +83,7 @@ def methods(result: Result, layout: LayoutResult) -> str:
     sentences = [
         f"We compared {which} of {amount(data.n, data.unit)} with the underlying data ({subject(data)}), using hexlift "
         f"{result.version} (seed {result.seed}).",
+        *origin(result, layout),
         "hexlift fits an embedding as a surface in the data space (Gamage et al. 2025, arXiv:2506.22051), and scores "
         "how well it preserves neighbourhoods and distances as its fidelity, from 0 (random) to 1.",
     ]
@@ -93,7 +106,7 @@ def methods(result: Result, layout: LayoutResult) -> str:
         verdicts = listed([f"{each.name} ({each.verdict})" for each in layout.readings])
         sentences.append(f"We tested whether five features of the plot can be interpreted: {verdicts}.")
         sentences += _found(layout, row, data.unit)
-    return " ".join([*sentences, *scope(result, layout)])
+    return " ".join([*sentences, *scope(result, layout), *in_methods(result, layout)])
 
 
 def _place(result: Result, layout: LayoutResult) -> str:

@@ -116,7 +116,7 @@ def _remarks(layout: LayoutResult, reading: Reading, voice: Voice) -> list[str]:
     low, high = map(percent, reading.interval) if reading.reason == "interval" else ("", "")
     if low and reading.name != "islands":
         remarks.append(
-            f"That rests on few comparisons: with one {reading.groups} left out, it runs from {low} to {high}."
+            f"That rests on few comparisons: it runs from {low} to {high}, depending on which {reading.groups}s count."
         )
     elif reading.reason == "bridge":
         remarks.append(
@@ -128,6 +128,14 @@ def _remarks(layout: LayoutResult, reading: Reading, voice: Voice) -> list[str]:
         )
     if reading.left_out:
         remarks.append(f"This leaves out {counted(reading.left_out, reading.groups)} as too small.")
+    if reading.name == "mixing" and "overlaps" in layout.tables:
+        buried = [voice.label(each) for each in layout.tables["overlaps"]["label"].dropna()]
+        if (
+            buried
+            and sum(each.is_large for each in layout.findings if each.reading == "mixing") + len(buried) > 2
+        ):
+            # One alone is already the example.
+            remarks.append(f"Plotted inside another type: {listed(buried, len(buried))}.")
     if reading.name != "islands":
         return remarks
     if layout.fragments:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from hexlift.common.words import counted, listed
 from hexlift.record.result import LayoutResult, Result
-from hexlift.wording import findings, readings
+from hexlift.wording import covariates, findings, readings
 from hexlift.wording.names import amount, opening, some_of, titles
 from hexlift.wording.paper import scope
 from hexlift.wording.tables import voice_of
@@ -28,9 +28,10 @@ def summarize(result: Result) -> list[str]:
         "similar ones apart, distorted distances, tears and overlaps."
     )
     paragraphs = [
-        _layout(result, best, in_full=True),
+        "\n".join(filter(None, [own_data(result), _layout(result, best, in_full=True)])),
         *_reference(result),
         _chains(result),
+        covariates.strays(result),
         " ".join([*_verdict(result), meaning, *_standing(result)]),
         own_interest(result),
         " ".join([*_disagreements(result), *seeds(result), *_dimensions(result)]),
@@ -42,7 +43,12 @@ def summarize(result: Result) -> list[str]:
 def in_brief(result: Result) -> list[str]:
     """For one screen: what may be read from the best layout, why it is the best, and what qualifies that."""
     paragraphs = [
-        _layout(result, result.best, in_full=False),
+        "\n".join(
+            filter(
+                None,
+                [own_data(result), _layout(result, result.best, in_full=False), covariates.strays(result)],
+            )
+        ),
         " ".join([*_verdict(result), *_not_good(result), *seeds(result), *_dimensions(result)]),
         "\n".join(
             filter(None, [*_reference(result), own_interest(result), *_left_out(result), _offer(result)])
@@ -53,10 +59,26 @@ def in_brief(result: Result) -> list[str]:
 
 def _reference(result: Result) -> list[str]:
     which = "The layouts were" if len(result.layouts) > 1 else "It was"
-    return [
-        f"{which} compared with {result.data.description}.",
-        *(f"Warning: {each}" for each in result.warnings),
+    lines = [f"{which} compared with {result.data.description}."] * (not own_data(result))
+    return [*lines, *(f"Warning: {each}" for each in result.warnings)]
+
+
+def own_data(result: Result) -> str:
+    """Where the layouts do not share their data, or hexlift chose it."""
+    groups, title = result.by_matrix(), titles(result)
+    if len(groups) == 1 and not any(each.instead_of for each in groups[0]):
+        return ""
+    said = [
+        f"{opening(listed([title[each.name] for each in own], len(own)))} {'were' if own[1:] else 'was'} compared with "
+        f"{result.data_of(own[0]).description}."
+        for own in groups
     ]
+    apart = "The layouts were made from different data, so only those that share theirs are ranked together."
+    return " ".join([*[apart] * (len(groups) > 1), *said])
+
+
+def first_lines(result: Result, layout: LayoutResult) -> list[str]:
+    return [*covariates.first_lines(result, layout), *covariates.integration(result, layout)]
 
 
 def _left_out(result: Result) -> list[str]:
@@ -185,7 +207,7 @@ def seeds(result: Result) -> list[str]:
 
 
 def _dimensions(result: Result) -> list[str]:
-    leaders = [each for each in result.layouts.values() if each is result.peers(each)[0]][1:]
+    leaders = [each for each in result.by_matrix()[0] if each is result.peers(each)[0]][1:]
     named = listed([f"in {each.dimensions}-D is {_with_fidelity(result, (each.name,))}" for each in leaders])
     apart = "Layouts of different dimension are ranked apart, as more dimensions always fit better"
     return [f"{apart}: the best {named}."] * bool(leaders)
@@ -195,11 +217,13 @@ def _layout(result: Result, layout: LayoutResult, *, in_full: bool) -> str:
     """Its readings, each with the findings that spoil it."""
     name, title, limits = layout.name, titles(result)[layout.name], scope(result, layout)
     if not layout.tables:
+        limits = [*first_lines(result, layout), *limits]
         return "\n- ".join([f"In {title}:", *limits]) if limits else ""
     peers, voice, is_best = result.peers(layout), voice_of(result, layout), layout is result.best
     key = "" if name.casefold() in title.casefold() else f" ({name})"  # As the tables have it.
     place = f", the best of {len(peers)} layouts" if peers[1:] and is_best else ""
     lines = [readings.lead(layout) * is_best, f"What may be read from {title}{key}{place}:"]
+    lines += [f"- {each}" for each in first_lines(result, layout)]
 
     def said(reading: str | None) -> list[str]:
         own = [each for each in layout.findings if each.reading == reading]
@@ -214,7 +238,8 @@ def _layout(result: Result, layout: LayoutResult, *, in_full: bool) -> str:
             f"- {readings.sentence(result, layout, reading, voice)}",
             *(f"  - {each}" for each in said(reading.name)),
         ]
-    lines += [*said(None), _follows(layout), _island_runs(result, layout), *limits * in_full]
+    lines += [*said(None), _follows(layout), _island_runs(result, layout)]
+    lines += [*covariates.other_lines(layout), *limits] * in_full
     return "\n".join(filter(None, lines))
 
 

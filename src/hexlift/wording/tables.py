@@ -12,6 +12,7 @@ from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.result import LayoutResult, Result
 from hexlift.record.tables import ENDS, table_of
 from hexlift.wording import findings, readings
+from hexlift.wording.covariates import covariates_table
 from hexlift.wording.names import Voice
 
 _ANSWERS = {"continuous": "no border", "bridged": "two, with a bridge", "apart": "two"}
@@ -74,7 +75,11 @@ def named_table(key: str, table: pd.DataFrame, voice: Voice) -> pd.DataFrame:
 
 def layout_table(result: Result, layout: LayoutResult, key: str) -> pd.DataFrame | None:
     """None where it was not tested."""
-    voice = voice_of(result, layout)
+    voice, check = voice_of(result, layout), layout.integration
+    if key == "covariates":
+        return layout.covariates and covariates_table(layout.covariates.table, result.data.unit)
+    if key in ("integration", "merged"):
+        return check and (check.table if key == "integration" else check.merged).copy()
     if key != "findings":
         return named_table(key, layout.tables[key], voice) if key in layout.tables else None
     if not layout.tables:
@@ -119,6 +124,8 @@ def measures_table(result: Result) -> pd.DataFrame:
     table = result.table
     tied = table["tied_with_best"] & (table["rank"] > 1)
     shown = pd.DataFrame({"rank": table["rank"].astype(str).mask(tied, table["rank"].astype(str) + " tied")})
+    if "judged_against" in table:
+        shown["data"] = table["judged_against"]
     if table["dimensions"].nunique() > 1:
         shown["dimensions"] = table["dimensions"].astype(str)
     for column, (heading, pattern) in _HEADLINES.items():

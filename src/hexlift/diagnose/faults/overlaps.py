@@ -6,7 +6,7 @@ The rows round each bin are cut in two along their longest axis. Where that look
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from scipy.spatial import KDTree
 
 from hexlift.common import rules
+from hexlift.diagnose.faults.buried import surrounded_types
 from hexlift.diagnose.faults.steps import CoarseBins
 from hexlift.diagnose.page import Page
 from hexlift.engine.joining import connected
@@ -33,6 +34,10 @@ class Overlap:
     divide: Divide
     ends: np.ndarray  # A point of each side, where the two meet.
     touching: int  # Rows of the sides that are drawn beside the other.
+    label: str | None = None  # The type that it buries.
+    needs_label: bool = (
+        False  # It was not found without that, so fidelity, which knows no labels, leaves it out.
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,21 +49,37 @@ class Overlaps:
 @serial_blas()
 def find_overlaps(bins: CoarseBins) -> Overlaps:
     page, study, records = bins.islands.page, bins.islands.page.study, []
-    for (apart, clearest), joined in _joined(_sites(bins), len(page.probe)):
-        # Sites can chain from one pair of groups on to another, and then only the clearest is sure.
-        if (overlap := _confirmed(page, joined) or _confirmed(page, clearest)) is None:
-            continue
+    for (apart, clearest), overlap in _with_buried_types(bins):
         (a, b), divide = overlap.sides, overlap.divide
         drawn, actual = (
             np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
             for values, step in zip((page.probe, study.probe), bins.typical.steps, strict=True)
         )
-        kind = "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
+        kind = (
+            "inside" if overlap.needs_label else "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
+        )
         rows = [round(len(side) * page.layout.n / len(study.sampled)) for side in (a, b)]
-        about = sum(rows), divide.verdict, divide.told_apart, *rows
+        about = sum(rows), divide.verdict, divide.told_apart, *rows, overlap.label
         records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
     records.sort(key=lambda each: -sum(map(len, each[1].sides)))
     return Overlaps(table_of([record for record, _ in records], OVERLAPS), [each for _, each in records])
+
+
+def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
+    page, found = bins.islands.page, []
+    for site, joined in _joined(_sites(bins), len(page.probe)):
+        # Sites can chain from one pair of groups on to another, and then only the clearest is sure.
+        if overlap := _confirmed(page, joined) or _confirmed(page, site[1]):
+            found.append((site, overlap))
+    for label, own, host in surrounded_types(bins.islands):
+        shares = [np.ptp([np.isin(side, own).mean() for side in each.sides]) for _, each in found]
+        if shares and shares[at := int(np.argmax(shares))] >= rules.MAIN_SHARE:
+            found[at] = found[at][0], replace(found[at][1], label=label)
+        elif (apart := _spreads_apart(page.study.probe[host], page.study.probe[own])) >= rules.LAYERS and (
+            overlap := _confirmed(page, (host, own))
+        ):
+            found.append(((apart, (host, own)), replace(overlap, label=label, needs_label=True)))
+    return found
 
 
 def _sites(bins: CoarseBins) -> list[_Site]:

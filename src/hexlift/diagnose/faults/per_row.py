@@ -1,4 +1,4 @@
-"""Whether any row is misplaced or torn, in the graph's sample or not."""
+"""Whether any row is misplaced, torn or a stray among its labels, in the graph's sample or not."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from hexlift.diagnose.faults.misplaced import Misplaced, likest_landmarks
 from hexlift.diagnose.faults.tears import Tears
+from hexlift.diagnose.strays import Strays
 from hexlift.engine.matrix import Block, rows_per_block
 
 
@@ -20,13 +21,19 @@ class RowFaults:
     tears: Tears
     linked: np.ndarray  # Where the graph's rows stand in the data.
     mean: np.ndarray
+    strays: Strays | None
 
     def __call__(
         self, block: Block, index: np.ndarray, points: np.ndarray, landmarks: np.ndarray | None = None
     ) -> np.ndarray:
-        """For the rows at `index`, two columns: whether each is misplaced, and its tear or -1."""
+        """For the rows at `index`, three columns: whether each is misplaced, its tear, and its neighbours' label
+        if its own strays from that. The last two are otherwise -1.
+        """
         at = np.minimum(np.searchsorted(self.linked, index), len(self.linked) - 1)
-        found = np.column_stack([self.misplaced.of_graph[at], self.tears.of_graph[at]]).astype(np.int32)
+        strays = self.strays.of_graph[at] if self.strays else np.full(len(at), -1)
+        found = np.column_stack([self.misplaced.of_graph[at], self.tears.of_graph[at], strays]).astype(
+            np.int32
+        )
         others = np.flatnonzero(self.linked[at] != index)
         step = rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1]))
         for part in (others[low : low + step] for low in range(0, len(others), step)):
@@ -34,4 +41,6 @@ class RowFaults:
             like = likest_landmarks(graph, self.mean, rows) if landmarks is None else landmarks[part]
             found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part], like)
             found[part, 1] = np.where(found[part, 0], -1, self.tears.of_others(rows, self.mean, points[part]))
+            if self.strays:
+                found[part, 2] = self.strays.of_others(rows, self.mean, index[part], like)
         return found

@@ -42,9 +42,14 @@ class Faults:
         return find_tears(self.page)
 
     @cached_property
-    def islands(self) -> Islands:
+    def pieces(self) -> Islands:
+        """The islands before the data has any say."""
         misplaced = self.misplaced.in_probe(self.page) if self.misplaced else np.empty(0, int)
-        return whole_islands(find_pieces(self.page, self.min_island, misplaced), self._seams)
+        return find_pieces(self.page, self.min_island, misplaced)
+
+    @cached_property
+    def islands(self) -> Islands:
+        return whole_islands(self.pieces, self._seams)
 
     @cached_property
     def tears(self) -> Tears | None:
@@ -94,7 +99,8 @@ class Faults:
     def of_rows(self) -> RowFaults | None:
         if self.misplaced is None or self.tears is None:
             return None
-        return RowFaults(self.misplaced, self.tears, self.page.study.graph_index, self.page.study.moments[0])
+        study = self.page.study
+        return RowFaults(self.misplaced, self.tears, study.graph_index, study.moments[0], study.strays)
 
     def names(self, column: str | None, types: pd.Categorical | None) -> Names:
         """From labels of all the rows in use."""

@@ -41,6 +41,7 @@ class Candidate:
     hub_discount: float = 0.0
     steps: frozenset[str] = field(default_factory=frozenset)  # The kinds of change that it has had,
     changes: tuple[tuple[str, Any], ...] = ()  # and each one.
+    is_sibling: bool = False
 
     def rows(self) -> np.ndarray:
         rows = self.values.astype(np.float64)
@@ -126,6 +127,7 @@ class OriginSearch:
                         each.names,
                         **shared,
                         steps=frozenset({"source"}),
+                        is_sibling=each.is_sibling,
                     )
                 )
         self._known: dict[tuple[Candidate, int], dict[str, np.ndarray]] = {}
@@ -228,6 +230,19 @@ class OriginSearch:
         """The candidate that fits the layout clearly better than the data does, if there is one."""
         found = filter(None, (self._far_better(layout), self._blind_to_the_rest(layout)))
         return max(found, key=lambda each: each.recall, default=None)
+
+    def sibling_of(self, layout: str) -> Origin | None:
+        """Another matrix of the object, just as it is, that fits the layout clearly better."""
+        siblings = [each for each in self.candidates if each.is_sibling]
+        if not siblings or self._is_linear(layout):
+            return None
+        own = self.recalls(self.own)[layout]
+        for each in sorted(siblings, key=lambda each: -self.recalls(each)[layout].mean()):
+            # Only fewer columns flatter a layout, so for any other a real gain is enough.
+            recall, is_narrower = self.recalls(each)[layout], len(each.names) < len(self.own.names)
+            if _gains(recall, own, rules.CLEARLY_BETTER if is_narrower else 1.0):
+                return Origin(each, float(recall.mean()), float(own.mean()))
+        return None
 
     def _is_first_few(self, candidate: Candidate) -> bool:
         return candidate.steps == {"fewer"} and candidate.names[0] == self.own.names[0]

@@ -131,10 +131,7 @@ def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Fault]]:
             "tear", row, row.rows, sides, spoils, divide=tear.divide, ends=_ends(row), strands=strands
         )
         share = tear.weight**4 * (sum(map(len, tear.edges)) / len(linked) + tear.paths**2)
-        # With a deep dip it is a thin bridge, of which another sample of the rows may show another.
-        clarity = max(tear.weight, 0.5 * (tear.divide.dip >= rules.WHOLE_EDGE)) * (
-            row.separation != NOT_TESTED
-        )
+        clarity = float(tear.weight == 1 and row.separation != NOT_TESTED)
         yield pair, Fault(finding, share, min(map(len, tear.sides)) >= rules.LARGE * len(linked), clarity)
 
 
@@ -158,6 +155,8 @@ def _gaps(faults: Faults) -> Iterator[tuple[tuple[int, int], Fault]]:
             finding, is_large = _between(f"{gap.verdict} gap", gap, spoils, faults)
             clarity = min(0.5, math.log(gap.times / rules.MISDRAWN, 4))
             share *= 2 * clarity
+            # A false gap that is a close call may be a misdrawn one in another sample, and then the worse.
+            clarity *= faults.relations.false <= faults.relations.surely
         yield (gap.island_a, gap.island_b), Fault(finding, share, is_large, clarity)
 
 
@@ -178,12 +177,10 @@ def _overlaps(faults: Faults) -> Iterator[Fault]:
             "overlap", row, row.rows, sides, "mixing", divide=overlap.divide, ends=overlap.ends
         )
         smaller = len(overlap.sides[1])
-        yield Fault(
-            finding,
-            overlap.touching / len(index),
-            smaller >= rules.LARGE * len(index),
-            float(smaller >= rules.FEWEST_JOINED),
-        )
+        # A reader would lose a whole type, however rare it is.
+        is_type = overlap.label is not None
+        is_large, is_plain = smaller >= rules.LARGE * len(index), smaller >= rules.FEWEST_JOINED
+        yield Fault(finding, overlap.touching / len(index), is_large or is_type, float(is_plain or is_type))
 
 
 def _reversals(faults: Faults) -> Iterator[Fault]:

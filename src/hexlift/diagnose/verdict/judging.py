@@ -26,6 +26,7 @@ from hexlift.engine.threads import Task, serial_blas
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
+from hexlift.record.covariates import Covariates, Integration
 from hexlift.record.findings import Reading
 from hexlift.record.quality import Quality
 
@@ -47,6 +48,8 @@ class Judged:
     recipe: Recipe | None = None
     verdicts: pd.Series | None = None  # scDEED's, by position in the user's data.
     null_caveat: str = ""
+    covariates: Covariates | None = None
+    integration: Integration | None = None
     reruns: tuple[Judged, ...] = field(default=(), repr=False)  # The same settings under other seeds.
 
     @property
@@ -105,7 +108,7 @@ def _confirmed(faults: Faults | None) -> Confirmed:
     if faults is None:
         return Confirmed([], [])
     tears = faults.tears.found if faults.tears else []
-    overlaps = faults.overlaps.found if faults.overlaps else []
+    overlaps = [each for each in faults.overlaps.found if not each.needs_label] if faults.overlaps else []
     sampled = len(faults.page.probe)
     # A count of rows is a sample, and a faint tear may be missing from another.
     return Confirmed(

@@ -1,6 +1,7 @@
 """Does a layout seem to be made from other data than it is compared with?
 
-Judging against whatever flatters a layout would be circular, so this only finds the option to name.
+Judging against whatever flatters a layout would be circular, so this only finds the option to name, and any other
+matrix that the user made.
 """
 
 from __future__ import annotations
@@ -10,7 +11,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hexlift.common import rules
-from hexlift.diagnose.measures.origin import NEIGHBORS, OriginSearch, is_clearly_better, leading_scores
+from hexlift.diagnose.measures.origin import (
+    NEIGHBORS,
+    Origin,
+    OriginSearch,
+    is_clearly_better,
+    leading_scores,
+)
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
@@ -26,14 +33,13 @@ def find_mismatches(space: Space) -> Iterator[Mismatch]:
         return
     search = OriginSearch(space)
     origins, own = {name: search.origin_of(name) for name in space.dataset.layouts}, search.own
-    for name, origin in origins.items():
-        if origin is None:
-            continue
+
+    def mismatch(name: str, origin: Origin) -> Mismatch:
         best, there, here = origin.best, search.recalls(origin.best), search.recalls(own)
         rivals = [
             each for each in origins if not origins[each] and is_clearly_better(here[each], there[each])
         ]
-        yield Mismatch(
+        return Mismatch(
             name,
             best.source,
             best.changes,
@@ -46,6 +52,11 @@ def find_mismatches(space: Space) -> Iterator[Mismatch]:
             tuple(rivals),
             tuple(float(each[rivals[0]].mean()) for each in (here, there) if rivals),
         )
+
+    for name, origin in origins.items():
+        sibling = search.sibling_of(name)
+        if found := origin or sibling:
+            yield replace(mismatch(name, found), sibling=mismatch(name, sibling) if sibling else None)
 
 
 def find_unrelated(page: Page, score: float, *, by_position: bool) -> Unrelated | None:

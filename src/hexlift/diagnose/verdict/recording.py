@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift._version import __version__
+from hexlift.common import rules
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.pairs import chains_of
@@ -16,7 +17,7 @@ from hexlift.diagnose.verdict.findings import few_findings
 from hexlift.diagnose.verdict.judging import Judged, link_runs
 from hexlift.diagnose.verdict.ranking import is_good, ranked, reasons
 from hexlift.diagnose.verdict.stability import island_runs, row_stability, with_runs
-from hexlift.diagnose.verdict.table import ranking_table, reach_table
+from hexlift.diagnose.verdict.table import ranking_table, reach_table, with_whole_counts
 from hexlift.engine.matrix import Block, reduce_blocks
 from hexlift.engine.threads import serial_blas
 from hexlift.model.surface import axis_names
@@ -55,8 +56,31 @@ def _data(study: Study, is_diagnosed: bool) -> Data:
         dimensions=study.data.p,
         steps=study.space.preprocess.describe(),
         types=study.metadata.types if is_diagnosed else None,
+        strays=_stray_count(study) if is_diagnosed else 0,
         **{name: getattr(dataset, name) for name in kept},
     )
+
+
+def _stray_count(study: Study) -> int:
+    """Of every row, unless the graph is a sample. It lacks only copies and wild rows otherwise."""
+    if (strays := study.strays) is None or len(study.graph_members) < rules.FEWEST_LINKED:
+        return 0
+    count, others = int((strays.of_graph >= 0).sum()), np.append(study.sample.repeats, study.wild)
+    if strays.is_sampled or not len(others := np.sort(others)):
+        return count
+    return count + int((strays.of_others(study.data.gather(others), study.moments[0], others) >= 0).sum())
+
+
+def joined_results(results: list[Result]) -> Result:
+    """Of layouts that were compared with different matrices. The first's best is the best."""
+    first, *others = results
+    layouts = first.layouts | {
+        name: replace(each, data=own.data) for own in others for name, each in own.layouts.items()
+    }
+    if not others and not any(each.instead_of for each in layouts.values()):
+        return first
+    tables = [each.table.assign(judged_against=each.data.matrix) for each in results]
+    return replace(first, layouts=layouts, table=with_whole_counts(pd.concat(tables)))
 
 
 def chains_table(study: Study) -> pd.DataFrame:
@@ -85,6 +109,8 @@ def _layout(judged: Judged) -> LayoutResult:
         runs=1 + len(judged.reruns),
         is_ours=recipe.method_name == "hexlift" if recipe else judged.name in page.study.space.dataset.ours,
         null_caveat=judged.null_caveat,
+        covariates=judged.covariates,
+        integration=judged.integration,
     )
     if faults is None:
         return layout
@@ -121,6 +147,9 @@ def row_results(
         table = table.assign(
             misplaced=flags[:, 0] > 0, torn=flags[:, 1] >= 0, tear=flags[:, 1].astype(np.int64)
         )
+    if flags is not None and study.types is not None:
+        theirs = pd.Categorical.from_codes(flags[:, 2], dtype=study.types.dtype)
+        table = table.assign(stray_label=flags[:, 2] >= 0, neighbors_label=theirs)
     if judged.reruns:
         table["stability"] = row_stability([each.page for each in (judged, *judged.reruns)], index)
     if judged.quality:

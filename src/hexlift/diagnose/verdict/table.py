@@ -27,7 +27,7 @@ def ranking_table(order: list[tuple[Judged, bool]], yardstick: Yardstick, reach:
     records = [_record(each, is_tied, yardstick, reach) for each, is_tied in order]
     table = pd.DataFrame(records, pd.Index([each.name for each, _ in order], name="layout"))
     table.insert(0, "rank", table.groupby("dimensions").cumcount() + 1)
-    table = table.astype({name: "Int64" for name in _COUNTS if name in table and table[name].hasnans})
+    table = with_whole_counts(table)
     settings = pd.Series({each.name: each.recipe and each.recipe.settings_name for each, _ in order})
     if settings.dropna().duplicated().any():  # Some were run under several seeds.
         for measure, prefix in (("score", ""), ("fidelity", "fidelity_")):
@@ -35,6 +35,10 @@ def ranking_table(order: list[tuple[Judged, bool]], yardstick: Yardstick, reach:
             table[f"{prefix}seed_mean"] = runs.transform("mean")
             table[f"{prefix}seed_sd"] = runs.transform("std")
     return table
+
+
+def with_whole_counts(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype({name: "Int64" for name in _COUNTS if name in table and table[name].hasnans})
 
 
 def reach_table(yardstick: Yardstick, reach: np.ndarray) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.engine.matrix import Rows, as_rows
-from hexlift.inputs.choosing.matrices import components
+from hexlift.inputs.choosing.matrices import components, is_embedding
 from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.annotated import loaded
@@ -25,6 +25,7 @@ class Alternative:
     options: dict[str, Any]  # That select it.
     rows: np.ndarray
     names: list[str] = field(default_factory=list)
+    is_sibling: bool = False  # Another matrix of the object, which the user made and may have plotted.
 
 
 def alternatives(
@@ -55,7 +56,15 @@ def _entries(sources: Sources, used: int, index: np.ndarray) -> list[Alternative
             )
             options = {"use_rep": key} | ({"n_pcs": width} if key == choice.key else {})
             description = f"all {width} columns of {key}" if key == choice.key else key
-            found.append(Alternative(description, options, _rows(matrix).take(index), names))
+            found.append(
+                Alternative(
+                    description,
+                    options,
+                    matrix_rows(matrix).take(index),
+                    names,
+                    key != choice.key and not is_embedding(key),
+                )
+            )
     return found
 
 
@@ -63,7 +72,7 @@ def _is_narrow(matrix: Any) -> bool:
     return matrix is not None and 2 < matrix.shape[1] <= _FEW_GENES
 
 
-def _rows(matrix: Any) -> Rows:
+def matrix_rows(matrix: Any) -> Rows:
     return as_rows(matrix.to_numpy(float, na_value=np.nan) if isinstance(matrix, pd.DataFrame) else matrix)
 
 

@@ -46,7 +46,11 @@ def implied_steps(
                 "X holds raw counts and the file has no components, so they were normalised as scanpy would. "
                 "normalize=False (--no-normalize) uses them as they are."
             )
-    keys = [each.key for each in layouts.values() if each.key]
+    share = sources.share
+    unvouched = [
+        name for name in (share and share.layouts) or layouts if not (share and name in share.vouched)
+    ]
+    keys = [key for name in unvouched if (key := layouts[name].key)]
     metric = chosen.get("metric", implied.get("metric", "euclidean"))
     warn_of_records(
         held, choice, keys, metric, rep_given=options.use_rep is not None or options.n_pcs is not None

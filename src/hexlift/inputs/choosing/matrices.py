@@ -44,9 +44,18 @@ class Choice:
 
 
 def choose_data(
-    held: Annotated, name: str, use_rep: str | None, n_pcs: int | None, layouts: list[str]
+    held: Annotated,
+    name: str,
+    use_rep: str | None,
+    n_pcs: int | None,
+    layouts: list[str],
+    *,
+    is_asked: bool = True,
 ) -> Choice:
-    """`layouts` are the entries of obsm that will be judged, whose records count most."""
+    """`layouts` are the entries of obsm that will be judged, whose records count most.
+
+    A matrix that the user has not asked for may have fewer than `n_pcs` columns.
+    """
     records = _by_priority(held, layouts)
     key, terms = use_rep, held.terms
     if key is None:
@@ -69,6 +78,7 @@ def choose_data(
             f"use_rep= (--use-rep) can name {listed(choices, 12) or 'nothing: it holds no matrix'}."
         )
     own, width = [each for each in records if recorded_source(held, each) == key], max(1, _width(matrix))
+    n_pcs = n_pcs if is_asked or n_pcs is None else min(check_whole("n_pcs", n_pcs, 1), width)
     columns, why = _columns(own, width, n_pcs, has_components=key in held.obsm)
     note = (
         f"The data is {where}: {_described(columns, width)}{why}. To change that, use use_rep= (--use-rep) or "
@@ -149,6 +159,13 @@ def components(held: Annotated) -> list[str]:
         for key, value in held.obsm.items()
         if _width(value) > 3 and not _purpose(key) and _is_numeric(value)
     ]
+
+
+def is_embedding(key: str) -> bool:
+    """Made from a graph of the data, and so more like any layout than the data is."""
+    return (
+        re.search("umap|sne|phate|diffmap|draw_graph|pacmap|trimap|hexlift", key, re.IGNORECASE) is not None
+    )
 
 
 def _usual(held: Annotated) -> str | None:

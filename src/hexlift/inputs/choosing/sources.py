@@ -43,6 +43,16 @@ class InputOptions:
     transpose: bool = False
 
 
+@dataclass(frozen=True)
+class Share:
+    """One matrix of an object, with the layouts that are to be compared with it."""
+
+    matrix: str
+    layouts: tuple[str, ...] | None = None  # None for all.
+    entries: tuple[str, ...] | None = None  # Their keys in obsm.
+    vouched: tuple[str, ...] = ()  # Those whose own record no longer counts.
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     table: Table
@@ -68,6 +78,8 @@ class Sources:
     notes: list[str] = field(default_factory=list)
     annotated: Annotated | None = None
     choice: Choice | None = None
+    share: Share | None = None
+    opened: dict[Any, Annotated] = field(default_factory=dict)  # Objects that another reading has opened.
 
     def open(self, source: Any, role: str) -> tuple[Any, str, bool]:
         """What a source holds, its name in messages, and whether it was a file."""
@@ -79,7 +91,9 @@ class Sources:
             return from_object(source) if is_annotated(source) else source, role, False
         path, part = split_part(source)
         self.files.append(path.absolute())
-        held = read_file(path, part, self.options.encoding)
+        held = self.opened.get((path, part)) or read_file(path, part, self.options.encoding)
+        if isinstance(held, Annotated):
+            self.opened[path, part] = held
         self.notes += held.notes if isinstance(held, Sheet) else []
         return held, str(path), True
 
@@ -99,7 +113,7 @@ class Sources:
             if options.transpose:
                 raise InputError(f"transpose is for tables, and {name} already has a row per cell.")
             return self._annotated_data(held, name, from_file, layouts, variables)
-        if options.use_rep is not None or options.n_pcs is not None:
+        if options.use_rep is not None or options.n_pcs is not None or self.share:
             raise InputError(
                 f"use_rep and n_pcs are for AnnData and whole R objects, and {name} is neither. "
                 "Use columns= (--columns)."
@@ -133,9 +147,15 @@ class Sources:
             if key in held.obsm and n_pcs is None:
                 n_pcs = held.obsm[key].shape[1]
         self.annotated = held
-        self.choice = choose_data(held, name, use_rep, n_pcs, _keys_named(held, layouts))
-        key, columns = self.choice.key, self.choice.columns
-        self.notes += [self.choice.note, *held.notes]
+        share, entries = self.share, _keys_named(held, layouts)
+        if share:
+            use_rep, entries = share.matrix, entries if share.entries is None else list(share.entries)
+        self.choice = choose_data(held, name, use_rep, n_pcs, entries, is_asked=share is None)
+        key, columns, note = self.choice.key, self.choice.columns, self.choice.note
+        self.notes += [
+            f"For {listed(share.layouts)}, t{note[1:]}" if share and share.layouts else note,
+            *held.notes,
+        ]
         table = table_from(loaded(self.choice.matrix), name, from_file=from_file)
         if table.matrix is not None:
             are_genes = key not in held.obsm and len(held.var_names) == len(table.names) and ":" not in key

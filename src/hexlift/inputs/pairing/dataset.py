@@ -13,11 +13,14 @@ import pandas as pd
 from hexlift.common.errors import InputError
 from hexlift.engine.matrix import PerRow, Rows, as_rows
 from hexlift.inputs.choosing.alternatives import Alternative
+from hexlift.inputs.choosing.corrections import Correction
 from hexlift.inputs.choosing.genes import GeneSource
+from hexlift.inputs.choosing.origins import Origins
 from hexlift.inputs.choosing.sources import Genes
 from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.pairing.basis import Basis
 from hexlift.inputs.pairing.labels import RowKeys, row_keys
+from hexlift.inputs.reading.names import is_design
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +49,12 @@ class Dataset:
     gene_source: GeneSource | None = None
     gene: str | None = None  # A gene to colour by. `color` then still names the groups.
     text: pd.Series | None = None  # The document of each row, under its column's name.
+    covariates: dict[str, pd.Series] = field(default_factory=dict)  # The columns that the user wants checked,
+    tested_genes: tuple[str, ...] = ()  # and the genes.
+    origins: Origins | None = None
     # These are there only where they were asked for.
     genes: Genes | None = None
+    correction: Correction | None = None
     # With their rows' positions among those in use.
     alternatives: tuple[np.ndarray, list[Alternative]] | None = None
     # Set where the data has not been checked for NaN and infinity. It raises the error that says where.
@@ -58,6 +65,11 @@ class Dataset:
         """The chosen colour, where it names groups."""
         column = None if self.color is None else self.colors[self.color].array
         return column if isinstance(column, pd.Categorical) and len(column.categories) else None
+
+    @property
+    def design(self) -> dict[str, pd.Series]:
+        """The columns that look like a batch, sample, donor, condition or time."""
+        return {str(name): each for name, each in self.colors.items() if is_design(str(name))}
 
     @property
     def input_ids(self) -> pd.Index | None:
@@ -102,6 +114,10 @@ class Dataset:
             genes=self.genes and replace(self.genes, rows=self.genes.rows.select(keep)),
             gene_source=self.gene_source and self.gene_source.restricted(keep),
             alternatives=None,
+            correction=self.correction and self.correction.restricted(keep),
+            covariates={
+                name: each.iloc[keep].reset_index(drop=True) for name, each in self.covariates.items()
+            },
             text=None if self.text is None else self.text.iloc[keep].reset_index(drop=True),
             positions=keep if self.positions is None else self.positions[keep],
             ids=None if self.ids is None else self.ids[keep],

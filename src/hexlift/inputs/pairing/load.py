@@ -17,14 +17,17 @@ from hexlift.engine.matrix.scan import is_constant
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.choosing.advice import advise
 from hexlift.inputs.choosing.alternatives import Alternative, alternatives
+from hexlift.inputs.choosing.corrections import find_correction
 from hexlift.inputs.choosing.genes import gene_named, gene_source
 from hexlift.inputs.choosing.implied import implied_steps
 from hexlift.inputs.choosing.matrices import pca_key
-from hexlift.inputs.choosing.sources import InputOptions, Layout, Sources
+from hexlift.inputs.choosing.origins import origins_of
+from hexlift.inputs.choosing.sources import InputOptions, Layout, Share, Sources
 from hexlift.inputs.choosing.variables import choose_variables, columns_by_name
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.basis import basis_of
 from hexlift.inputs.pairing.colors import as_color, is_worth_offering
+from hexlift.inputs.pairing.covariates import asked_covariates
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.default_labels import default_labels
 from hexlift.inputs.pairing.documents import as_documents
@@ -45,19 +48,23 @@ def load(
     color: Any = None,
     metadata: Any = None,
     text: Any = None,
+    covariates: Any = None,
+    batch: str | None = None,
     offer_colors: bool = False,
     find_layouts: bool = True,
     steps: Mapping[str, Any] | None = None,
     defer_check: bool = False,
     with_genes: bool = False,
     with_alternatives: bool = False,
+    share: Share | None = None,
+    opened: dict[Any, Any] | None = None,
 ) -> Dataset:
     """`steps` are the options of distance that the user set.
 
     With `defer_check`, the caller's own pass finds any NaN in the data, and then calls `refuse_missing`.
     """
     check_choice("pair", options.pair, ("auto", "id", "position"))
-    sources, steps = Sources(options), steps or {}
+    sources, steps = Sources(options, share=share, opened={} if opened is None else opened), steps or {}
     table = sources.data(data, layouts=layouts)
     if not table.numeric and options.columns is None:
         raise InputError(
@@ -80,6 +87,9 @@ def load(
     genes = gene_source(sources.annotated)
     gene = gene_named(color, offered, genes)
     color_name = choose_color(None if gene else color, table, offered, keys, sources)
+    asking = (naming | offered, table, keys, sources, genes)
+    asked, tested_genes = asked_covariates(covariates, "covariates", *asking)
+    batches = asked_covariates(batch and [batch], "batch", *asking[:-1], None)[0]
     variables = choose_variables(table, found, color_name if isinstance(color, str) else None, sources)
     rows = table.numbers(variables)
     for name, layout in found.items():
@@ -109,7 +119,10 @@ def load(
         )
     if is_constant(rows):
         raise InputError(f"{table.name} is constant: all its rows are the same, so there is nothing to fit.")
-    placed = {name: _aligned_layout(found[name], coordinates[name], pairings[name], keep) for name in found}
+    placed = {
+        name: _aligned_layout(found[name], coordinates[name], pairings[name], keep)
+        for name in (share and share.layouts) or found
+    }
     if not is_square:
         rescaled = any(steps.get(name) for name in ("standardize", "normalize", "arcsinh"))
         picked = options.columns is not None
@@ -119,6 +132,19 @@ def load(
     frame = pd.DataFrame(
         {name: c for name, c in colors.items() if name == color_name or is_worth_offering(c)}
     )
+    checked = {name: as_color(name, aligned(*column, keep)) for name, column in (asked | batches).items()}
+    for name in batches:
+        if not isinstance(checked[name].dtype, pd.CategoricalDtype):
+            raise InputError(f"batch: {name} holds measurements, and a batch has to be labels.")
+    # What is checked can be coloured by.
+    frame = pd.DataFrame(
+        {**frame, **{name: each for name, each in checked.items() if is_worth_offering(each)}}
+    )
+    correction = None
+    if with_alternatives and sources.annotated and sources.choice:
+        correction = find_correction(
+            sources.annotated, sources.choice, {**frame, **checked}, next(iter(batches), None), keep
+        )
     marked = sources.annotated.labels if sources.annotated else None
     if color_name is None and (color_name := default_labels(frame, rows, marked)):
         sources.notes.append(
@@ -151,6 +177,10 @@ def load(
         else "points",
         ours=_own_layouts(found, sources),
         gene=gene,
+        covariates=checked,
+        tested_genes=tuple(tested_genes),
+        origins=origins_of(found, sources),
+        correction=correction,
         gene_source=genes if genes is None or keep is None else genes.restricted(keep),
         genes=sources.genes(keep) if with_genes else None,
         refuse_missing=check if deferred else None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
+from hexlift.inputs.choosing.genes import GeneSource, find_name, gene_source
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.documents import prose_length
@@ -16,7 +18,7 @@ from hexlift.inputs.pairing.labels import RowKeys, as_series
 from hexlift.inputs.reading.spelling import as_text
 
 # A column and, for each row of the data, its row in that column (-1 for none; None for the same).
-_Aligned = tuple[pd.Series, np.ndarray | None]
+Aligned = tuple[pd.Series, np.ndarray | None]
 
 
 def side_columns(
@@ -26,19 +28,20 @@ def side_columns(
     metadata: Any,
     keys: RowKeys,
     sources: Sources,
-) -> tuple[dict[str, _Aligned], dict[str, _Aligned]]:
+) -> tuple[dict[str, Aligned], dict[str, Aligned]]:
     """The columns beside the variables: those that might colour the points, and those that name the rows.
 
     Nearer sources win a name.
     """
-    offered: dict[str, _Aligned] = {}
-    naming: dict[str, _Aligned] = {}
+    offered: dict[str, Aligned] = {}
+    naming: dict[str, Aligned] = {}
 
     def offer(source: Table, pairing: np.ndarray | None, names: list[str]) -> None:
         naming_rows = {ids.column for ids in source.ids}
         for name in names:
-            if source.roles.get(name) != "row number" and not name.startswith("column "):
-                (naming if name in naming_rows else offered).setdefault(name, (source.column(name), pairing))
+            if not name.startswith("column "):
+                is_naming = name in naming_rows or source.roles.get(name) == "row number"
+                (naming if is_naming else offered).setdefault(name, (source.column(name), pairing))
 
     if metadata is not None:
         extra = _with_header_as_label(sources.table(metadata, "the metadata"), table.n)
@@ -60,8 +63,8 @@ def side_columns(
 
 
 def choose_text(
-    text: Any, table: Table, columns: dict[str, _Aligned], keys: RowKeys, sources: Sources
-) -> tuple[str, _Aligned] | None:
+    text: Any, table: Table, columns: dict[str, Aligned], keys: RowKeys, sources: Sources
+) -> tuple[str, Aligned] | None:
     """The documents: a column that was named, values, or else the column with the longest prose."""
     if text is None:
         lengths = {name: prose_length(name, column) for name, (column, _) in columns.items()}
@@ -72,29 +75,36 @@ def choose_text(
     if not isinstance(text, str):
         values = as_series(text, "text")
         return "text", (values, keys.find_series(values, "text"))
-    name = _column_named("text", text, [*columns, *table.names], "column")
+    name = _column_named("text", text, [*columns, *table.names])
     if name not in columns:
         table.roles[name] = "text"
     return name, columns.get(name) or (table.column(name), None)
 
 
-def _column_named(option: str, wanted: str, names: list[str], kind: str) -> str:
-    names = list(dict.fromkeys(names))
-    found = [wanted] if wanted in names else [name for name in names if name.casefold() == wanted.casefold()]
-    if len(found) != 1:
-        raise InputError(f"{option}: there is no {kind} {wanted!r}. The choices are {listed(names, 15)}.")
-    return found[0]
+def _column_named(option: str, wanted: str, names: list[str], genes: GeneSource | None = None) -> str:
+    if (at := find_name(wanted, names := list(dict.fromkeys(names)))) is None:
+        raise InputError(unknown_name(option, wanted, names, genes))
+    return names[at]
+
+
+def unknown_name(option: str, name: str, columns: list[str], genes: GeneSource | None) -> str:
+    choices = {each.casefold(): each for each in (*(genes.names if genes else ()), *columns)}
+    near = [choices[each] for each in difflib.get_close_matches(name.casefold(), choices)]
+    hint = f" The nearest names are {listed(near)}." if near else ""
+    return (
+        f"{option}: there is no column{' or gene' * bool(genes)} {name!r}.{hint} The choices are "
+        f"{listed(columns, 15) or 'none'}."
+    )
 
 
 def choose_color(
-    color: Any, table: Table, offered: dict[str, _Aligned], keys: RowKeys, sources: Sources
+    color: Any, table: Table, offered: dict[str, Aligned], keys: RowKeys, sources: Sources
 ) -> str | None:
     """The name of the chosen colour, which is added to `offered` if it is not there."""
     if color is None:
         return None
     if isinstance(color, str):
-        kind = "column or gene" if sources.annotated else "column"
-        name = _column_named("color", color, [*offered, *table.names], kind)
+        name = _column_named("color", color, [*offered, *table.names], gene_source(sources.annotated))
         if name not in offered:
             offered[name] = table.column(name), None
         return name

@@ -32,6 +32,12 @@ NOT_TYPES = re.compile(
     r"(?!.*(?:type|cluster|leiden|louvain|annotation))",
     re.IGNORECASE,
 )
+_DESIGN = re.compile(
+    r"(?<![a-z])(?:batch|sample|donor|patient|individual|subject|replicate|plate|lane|library|run|study|dataset|orig\.ident"
+    r"|tech(?:nology)?|method|protocol|condition|treat(?:ment|ed)|stim(?:ulat(?:ion|ed))?|genotype|disease"
+    r"|time(?:point)?|day|stage)(?:e?s|id)?(?![a-z])(?!.*(?:type|cluster|leiden|louvain|annotation))",
+    re.IGNORECASE,
+)
 # Made from the data, or from a picture of it, so it explains nothing.
 _DERIVED = re.compile(
     r"cell[_. ]?type|annot|label|cluster|leiden|louvain|k[_. -]?means|_res\.|(?<!orig\.)ident|^hexlift_"
@@ -41,7 +47,7 @@ _DERIVED = re.compile(
 # The per-row results that hexlift writes into a user's object.
 ROW_MEASURES = (
     *("residual", "island", "misplaced", "torn", "tear", "stability"),
-    *("trustworthiness", "continuity", "reliability", "scdeed"),
+    *("trustworthiness", "continuity", "reliability", "scdeed", "stray_label"),
 )
 NO_LABEL = re.compile(
     r"-1(?:_.*)?|un(?:assigned|known|labell?ed|classified|annotated|gated)|n/?a|nan", re.IGNORECASE
@@ -50,6 +56,11 @@ NO_LABEL = re.compile(
 
 def is_id_name(name: str) -> bool:
     return _ID_NAME.fullmatch(name) is not None
+
+
+def is_design(name: str) -> bool:
+    """Whether a column looks like a batch, sample, donor, condition or time. scVI's copies start with a _."""
+    return not name.startswith("_") and _DESIGN.search(name) is not None
 
 
 def derived_columns(names: list[str]) -> set[str]:

@@ -1,6 +1,8 @@
 // Puts the panels round one store. The report and the widget both start here.
 
 import { colorRows, usualColor } from "./state/colors.js";
+import { checkPanel } from "./panels/checks.js";
+import { splitPanel } from "./map/split.js";
 import { curves } from "./panels/curves.js";
 import { gallery, selectionBar, tooltip } from "./panels/details.js";
 import { button, count, fill, make, toggle } from "./drawing/dom.js";
@@ -11,7 +13,7 @@ import { measureSelections } from "./state/measuring.js";
 import { morphBar } from "./map/morph.js";
 import { paper } from "./panels/paper.js";
 import { searchBox } from "./panels/search.js";
-import { tourPoints } from "./state/space.js";
+import { useData } from "./state/space.js";
 import { LayoutPanel } from "./map/layout-panel.js";
 import { legend } from "./panels/legend.js";
 import { ranking, showLayout } from "./panels/ranking.js";
@@ -26,7 +28,11 @@ function firstState(scene) {
   const notebookIsLight = document.body.dataset.jpThemeLight;
   return {
     layout: 0,
+    data: 0,
     beside: -1,
+    split: -1,
+    lineage: false,
+    check: null,
     color: scene.gene && gene >= 0 ? `gene:${gene}` : usualColor(scene),
     selection: null,
     sides: null,
@@ -89,8 +95,9 @@ function shortcut(context, event) {
 /** Builds the viewer in `parent`. It stops when `signal` is aborted.
  * @param {HTMLElement} parent @param {import("./state/types.js").Scene} scene @param {AbortSignal} signal */
 export function mount(parent, scene, signal) {
-  scene.tour.points = tourPoints(scene);
   const store = new Store(firstState(scene));
+  // It comes before every other watcher, so that they all see the chosen layout's own data.
+  store.watch(["data"], () => useData(scene, store.state.data));
   const root = make("div", { class: "root", tabindex: -1, "data-lm-suppress-shortcuts": "true" });
   // Notebooks would typeset a label such as $x$.
   root.classList.add("tex2jax_ignore", "mathjax_ignore");
@@ -122,6 +129,7 @@ export function mount(parent, scene, signal) {
       make("p", { class: "alert", role: "note" }, make("b", {}, "Warning. "), text),
     ),
     heading(context),
+    scene.ownData && make("p", {}, scene.ownData),
     make("div", { class: "top" }, readings(context), ranking(context)),
     make(
       "div",
@@ -157,6 +165,8 @@ export function mount(parent, scene, signal) {
       legend(context),
     ),
     gallery(context),
+    splitPanel(context),
+    checkPanel(context),
     make("div", { class: "below" }, panels.residuals.element, panels.distances.element, curves(context)),
     forPaper,
     appendix(context),

@@ -47,7 +47,8 @@ export async function render({ model, el }) {
     if (!scene.asks || !sides || divide?.verdict !== "unknown") return;
     const rows = [1, 2].map((side) => store.selected().filter((row) => sides[row] === side));
     question = String(Math.random()); // Other views of this widget hear the answer too.
-    model.send({ id: question, sides: rows.map((each) => each.map((row) => scene.positions[row])) });
+    const layout = scene.layouts[store.state.layout].name;
+    model.send({ id: question, layout, sides: rows.map((each) => each.map((row) => scene.positions[row])) });
     store.set({ divide: { ...divide, verdict: "asking" } });
   });
   const hear = (/** @type {{id: string, divide: import("./state/types.js").Divide}} */ { id, divide }) => {

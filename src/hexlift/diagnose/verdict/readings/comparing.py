@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 
 from hexlift.common import rules
 from hexlift.common.moved import gone
+from hexlift.diagnose.faults.islands import Islands, Sample
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.record.findings import Evidence, Reading, Side
 
@@ -33,23 +34,35 @@ class _Groups:
 
 
 def read_distances_and_sizes(faults: Faults) -> tuple[Reading, Reading]:
+    """Whether pieces that nearly touch are one island can be a close call, so the intervals cover both ways."""
+    found = _read(faults, faults.islands)
+    if faults.islands is faults.pieces:
+        return found
+    distances, sizes = (
+        replace(own, interval=(min(own.interval[0], other.holds), max(own.interval[1], other.holds)))
+        for own, other in zip(found, _read(faults, faults.pieces), strict=True)
+    )
+    return distances, sizes
+
+
+def _read(faults: Faults, islands: Islands) -> tuple[Reading, Reading]:
     """Distances need three groups, and sizes two. Regions of the data have no width on the page."""
-    sample, study = faults.islands.sample, faults.page.study
+    sample, study = islands.sample, faults.page.study
     region = np.full(len(sample.island), -1)
     region[study.graph_members] = study.graph.region
-    kinds = [("island", sample.island, range(len(faults.islands.sizes)))]
+    kinds = [("island", sample.island, range(len(islands.sizes)))]
     kinds += [] if sample.labels is None else [("label", sample.labels.codes, sample.labels.categories)]
     sizes = None
     for kind, codes, keys in (*kinds, ("region", region, range(region.max() + 1))):
-        if (groups := _groups(faults, kind, codes, keys)) is not None:
+        if (groups := _groups(sample, kind, codes, keys)) is not None:
             sizes = sizes or (None if kind == "region" else _sizes(groups))
             if len(groups.keys) > 2:
                 return _distances(groups), sizes or Reading("sizes", reason="few groups")
     return Reading("distances", reason="few groups"), sizes or Reading("sizes", reason="few groups")
 
 
-def _groups(faults: Faults, kind: str, codes: np.ndarray, keys: range | list) -> _Groups | None:
-    sample, sizes = faults.islands.sample, np.bincount(codes + 1)[1:]
+def _groups(sample: Sample, kind: str, codes: np.ndarray, keys: range | list) -> _Groups | None:
+    sizes = np.bincount(codes + 1)[1:]
     least = rules.FEWEST_TESTED if kind == "region" else rules.FEWEST_JOINED
     large = [
         each for each in np.argsort(-sizes, kind="stable")[:_MOST_GROUPS].tolist() if sizes[each] >= least

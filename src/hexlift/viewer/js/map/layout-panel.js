@@ -5,6 +5,7 @@ import { colorRows, withSides } from "../state/colors.js";
 import { button, count, make, toggle } from "../drawing/dom.js";
 import { bounds, inside, project } from "../tour/geometry.js";
 import { FLAT, MARK_RADIUS, chooseFinding, drawEvidence, drawMarks } from "./marks.js";
+import { drawLineage } from "./lineage.js";
 import { aligned } from "./morph.js";
 import { anchorsOf, drawNames } from "./names.js";
 import { Room } from "../drawing/room.js";
@@ -152,6 +153,7 @@ export class LayoutPanel {
         "wireframe",
         "marks",
         "named",
+        "lineage",
         "neighbours",
         "detail",
       ],
@@ -191,11 +193,16 @@ export class LayoutPanel {
     if (!moved && state.hexagons && mesh.hexagons) this.paintHexagons(mesh.hexagons, mesh.counts);
     const reading =
       moved || layout !== scene.layouts[state.layout] ? undefined : layout.readings[state.reading];
-    if (!moved && !reading && state.wireframe)
+    if (!moved && !reading && state.wireframe && !state.lineage)
       sheet.wireframe(project(mesh.places, FLAT, view), mesh.edges, sheet.colors.ink, 0.5);
+    if (state.lineage && labels && !moved && layout.data === state.data)
+      drawLineage(sheet, labels, this.anchors, this.places);
     const room = new Room(sheet.width, sheet.height, this.places);
     if (reading) drawEvidence(sheet, reading, view, room);
-    this.marks = state.marks && !moved && !reading ? drawMarks(sheet, layout.findings, view, room) : [];
+    this.marks =
+      state.marks && !moved && !reading && !state.lineage
+        ? drawMarks(sheet, layout.findings, view, room)
+        : [];
     this.names =
       state.named && labels && moved % 1 === 0
         ? drawNames(sheet, labels, this.anchors, this.places, room)

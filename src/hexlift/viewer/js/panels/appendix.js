@@ -55,7 +55,7 @@ export function appendix({ scene }) {
     make("h2", {}, "All the numbers"),
     make("div", { class: "scroll" }, make("table", {}, make("thead", {}, head), make("tbody", {}, ...rows))),
     make("h2", {}, "Summary"),
-    ...scene.summary.map((text) => make("p", { style: "white-space:pre-line" }, text)),
+    ...scene.summary.map((text) => make("p", { style: "white-space:pre-wrap" }, text)),
     make("h2", {}, "What was used"),
     make("ul", {}, ...[...scene.notes, ...held].map((text) => make("li", {}, text))),
     make("p", { class: "help" }, keys),

@@ -93,7 +93,7 @@ function markerNote({ scene: { genes } }) {
 /** @param {Context} context @param {Uint8Array} sides @param {Sheet} histogram */
 function twoGroups(context, sides, histogram) {
   const { scene, store } = context;
-  const { divide, names, finding } = store.state;
+  const { divide, names, finding, check } = store.state;
   const [word, meaning] = VERDICTS[divide?.verdict ?? "not tested"];
   const enough = Boolean(divide?.scores.length);
   const ranked = enough ? markers(scene, sides) : [];
@@ -115,13 +115,14 @@ function twoGroups(context, sides, histogram) {
     ];
   });
   return [
-    make(
-      "p",
-      { class: "divide" },
-      make("b", {}, word),
-      `: ${meaning}`,
-      divide?.toldApart !== undefined && ` Told apart with an AUC of ${divide.toldApart.toFixed(2)}.`,
-    ),
+    !check &&
+      make(
+        "p",
+        { class: "divide" },
+        make("b", {}, word),
+        `: ${meaning}`,
+        divide?.toldApart !== undefined && ` Told apart with an AUC of ${divide.toldApart.toFixed(2)}.`,
+      ),
     enough && histogram.element,
     help(divide?.verdict === "unknown" ? spaceCaveat(scene) : ""),
     ...parts,
@@ -266,7 +267,8 @@ export function inspector(context) {
     const focused = element.matches(":focus-within");
     const owner = scene.layouts.find(({ findings }) => finding && findings.includes(finding));
     const sentence =
-      owner && finding && wordsOf(owner, store.state).findings[owner.findings.indexOf(finding)];
+      store.state.check ??
+      (owner && finding && wordsOf(owner, store.state).findings[owner.findings.indexOf(finding)]);
     back.hidden = isIdle;
     title.textContent = isIdle
       ? "Ask"

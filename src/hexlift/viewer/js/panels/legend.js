@@ -1,5 +1,8 @@
 // The choice of colour, and its key. Clicking a label selects its rows.
 
+import { verdictLine } from "./checks.js";
+import { lineageToggle } from "../map/lineage.js";
+import { splitMenu } from "../map/split.js";
 import { colorChoices, theme, visible } from "../state/colors.js";
 import { count, fill, make, option, short, swatch } from "../drawing/dom.js";
 
@@ -14,20 +17,23 @@ const MEANINGS = {
   "measure:reliability": "Are the nearer half of the rows drawn in the right order? 1 is best.",
   "measure:stability":
     "The share of its neighbours on the page that stay so under the other seeds. 1 is best.",
+  "measure:stray_label":
+    "Its label differs from that of its neighbours in the data. That comes from the labels, and not from the plot.",
   "measure:torn": "Torn points lie along a tear: some of their neighbours are drawn at its other end.",
   "measure:misplaced": "Misplaced points are drawn far from the rows most like them.",
 };
 
 /** @param {import("../state/types.js").Context} context */
-export function legend({ scene, store, coloring }) {
-  const groups = colorChoices(scene).filter(([, choices]) => choices.length);
-  const menu = make(
-    "select",
-    { "aria-label": "Colour by" },
-    ...groups.map(([label, choices]) =>
+export function legend(context) {
+  const { scene, store, coloring } = context;
+  const menu = make("select", { "aria-label": "Colour by" });
+  store.watch(["data"], () => {
+    const groups = colorChoices(scene).filter(([, choices]) => choices.length);
+    const options = groups.map(([label, choices]) =>
       make("optgroup", { label }, ...choices.map(([key, name]) => option(key, name))),
-    ),
-  );
+    );
+    fill(menu, ...options);
+  });
   menu.addEventListener("change", () => store.set({ color: menu.value }));
   const [help, key] = [make("p", { class: "help" }), make("div", { class: "key" })];
 
@@ -75,7 +81,8 @@ export function legend({ scene, store, coloring }) {
   return make(
     "section",
     { class: "panel legend" },
-    make("header", {}, make("h2", {}, "Colour"), menu, help),
+    make("header", {}, make("h2", {}, "Colour"), menu, splitMenu(context), lineageToggle(context), help),
     key,
+    verdictLine(context),
   );
 }

@@ -113,8 +113,36 @@ function clusters(context) {
       : `In ${column.name}, ${untested ? "every pair that was tested" : "every pair"} has a border.`,
     body: [
       ...lists,
+      help(column.name === context.scene.labels?.name && !store.state.data ? context.scene.strays : ""),
       help(
         `Numbers say how well a pair is told apart (AUC). Halves of one cloud are told apart well too, so only a border speaks for a cluster.${rest}`,
+      ),
+    ],
+  };
+}
+
+/** @param {Context} context @returns {Answer} */
+function hiddenGenes({ scene, store }) {
+  const listed = scene.layouts[store.state.layout].hiddenGenes;
+  if (!listed) return null;
+  const lists = [...new Set(listed.map(({ group }) => group))].flatMap((name) => {
+    const entries = listed
+      .filter(({ group }) => group === name)
+      .map(({ gene, inLayout, inData }) =>
+        entry(gene, `${inLayout.toFixed(2)}, ${inData.toFixed(2)}`, () =>
+          store.set({ color: `gene:${scene.genes?.names.indexOf(gene)}` }),
+        ),
+      );
+    return [make("h3", {}, `Among ${name}`), make("div", { class: "entries" }, ...entries)];
+  });
+  return {
+    answer: listed.length
+      ? `${listed[0].gene} is hidden most, among ${listed[0].group}.`
+      : "None was found among the most variable genes.",
+    body: [
+      ...lists,
+      help(
+        "Numbers say how well a gene is predicted from the plot, and from the other genes (AUC). Click one to colour by it.",
       ),
     ],
   };
@@ -153,6 +181,7 @@ export function questions(context) {
     "Where does it mislead?": faults,
     "Is it batch, or depth?": metadata,
     "Are my clusters real?": clusters,
+    "Which genes does it hide?": hiddenGenes,
     "Would another seed show it?": seeds,
   };
   const folds = Object.entries(asked).map(([question, answer]) => {

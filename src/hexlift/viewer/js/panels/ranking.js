@@ -83,7 +83,8 @@ function card(context, runs) {
   );
   store.watch(["layout", "beside"], () => {
     const [layout, isChosen] = [scene.layouts[shown()], shown() === store.state.layout];
-    score.textContent = `#${layout.rank} · ${layout.fidelity.toFixed(3)}${layout.tied ? " tied" : ""}`;
+    const matrix = scene.datas.length > 1 ? ` · ${scene.datas[layout.data].matrix?.replace(/^X_/, "")}` : "";
+    score.textContent = `#${layout.rank} · ${layout.fidelity.toFixed(3)}${layout.tied ? " tied" : ""}${matrix}`;
     layout.readings.forEach(({ name, verdict }, at) => {
       const about = { role: "img", title: `${capitalized(name)}: ${verdict}`, "aria-label": verdict };
       fill(cells[at], make("span", { class: "pill", "data-verdict": verdict, ...about }, SIGNS[verdict]));
@@ -99,11 +100,16 @@ function card(context, runs) {
 
 /** Makes a layout the chosen one. If it was the second of two, they change places.
  * @param {Context} context @param {number} layout */
-export function showLayout({ store }, layout) {
+export function showLayout({ scene, store }, layout) {
   const { state } = store;
-  store.set(
-    state.beside === layout ? { layout, beside: state.layout, overlay: String(state.layout) } : { layout },
-  );
+  const { data } = scene.layouts[layout];
+  store.set({
+    layout,
+    // What was said of one layout, or measured in one matrix, does not hold for another.
+    ...(layout !== state.layout && { check: null }),
+    ...(data !== state.data && { data, finding: null, divide: null, near: null, destination: null }),
+    ...(state.beside === layout && { beside: state.layout, overlay: String(state.layout) }),
+  });
 }
 
 /** @param {Context} context */
@@ -118,7 +124,11 @@ export function ranking(context) {
   const head = make(
     "tr",
     {},
-    make("th", {}, `${layouts.length} layouts, best first`),
+    make(
+      "th",
+      {},
+      `${layouts.length} layouts, ${context.scene.datas.length > 1 ? "by their data" : "best first"}`,
+    ),
     ...layouts[0].readings.map(({ name, question }) => make("th", { title: question }, capitalized(name))),
     make("td"),
   );

@@ -10,8 +10,8 @@ import { wordsOf } from "../state/words.js";
 export const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
 /** @param {import("../state/types.js").Scene} scene @param {import("../state/types.js").Layout} layout */
-function standing({ layouts, good }, { rank, dimensions, tied }) {
-  const peers = layouts.filter((each) => each.dimensions === dimensions);
+function standing({ layouts, good }, { rank, dimensions, tied, data }) {
+  const peers = layouts.filter((each) => each.dimensions === dimensions && each.data === data);
   if (peers.length === 1) return good || layouts.length > 1 ? "" : ", which is not a good layout";
   if (rank > 1) return `, ranked ${rank} of ${peers.length}${tied ? " and tied with the best" : ""}`;
   const ties = peers.filter((each) => each.tied).map(({ name }) => name);
@@ -22,20 +22,20 @@ function standing({ layouts, good }, { rank, dimensions, tied }) {
 /** @param {Context} context */
 export function heading({ scene, store }) {
   const title = make("h1");
-  const about = [scene.title, `${count(scene.rows)} rows`, `${count(scene.tour.variables)} variables`];
+  const about = make("span", { class: "about" });
   const dark = button("Dark", "Switch between light and dark", () => store.set({ dark: !store.state.dark }));
   store.watch(["dark"], () => (dark.textContent = store.state.dark ? "Light" : "Dark"));
   store.watch(["layout"], () => {
     const layout = scene.layouts[store.state.layout];
     fill(title, "What may be read from ", make("b", {}, layout.name), standing(scene, layout));
+    const facts = [
+      scene.title,
+      `${count(scene.rows)} ${scene.unit}`,
+      `${count(scene.tour.variables)} variables`,
+    ];
+    about.textContent = facts.filter(Boolean).join(" · ");
   });
-  return make(
-    "header",
-    { class: "verdict" },
-    title,
-    make("span", { class: "about" }, about.filter(Boolean).join(" · ")),
-    dark,
-  );
+  return make("header", { class: "verdict" }, title, about, dark);
 }
 
 /** @param {Context} context @param {number} index */
@@ -77,10 +77,11 @@ function line(context, index) {
 /** @param {Context} context */
 export function readings(context) {
   const { scene, store } = context;
-  const lead = make("p", { class: "lead" });
+  const [lead, first] = [make("p", { class: "lead" }), make("div", { class: "first" })];
   store.watch(["layout"], () => {
     lead.textContent = scene.layouts[store.state.layout].lead;
     lead.hidden = !lead.textContent;
+    fill(first, ...scene.layouts[store.state.layout].firstLines.map((text) => make("p", {}, text)));
     if (store.state.reading >= 0) chooseReading(context, store.state.reading);
   });
   const lines = scene.layouts[0].readings.map((_, index) => line(context, index));
@@ -88,6 +89,7 @@ export function readings(context) {
     "section",
     { class: "panel readings", "data-panel": "readings" },
     lead,
+    first,
     make("ul", {}, ...lines),
   );
 }

@@ -88,6 +88,7 @@ export function searchBox(context) {
   };
   /** @type {Shelf[] | undefined} */
   let all;
+  context.store.watch(["data"], () => (all = undefined));
   const list = () => {
     const text = input.value.trim().toLowerCase();
     results.hidden = !text;

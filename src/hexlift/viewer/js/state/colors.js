@@ -114,6 +114,7 @@ function columnOf(scene, layout, state) {
   }
   const { tour, space } = scene;
   const [points, names] = kind === "tour" ? [tour.points, tour.names] : [space.values, space.names ?? []];
+  if (j >= names.length) return layout.residuals; // Another layout's data had that variable.
   const base = kind === "tour" ? 0 : (space.mean?.[j] ?? 0);
   return {
     name: names[j],

@@ -10,7 +10,7 @@ const VERDICTS = ["apart", "bridged", "continuous", "not tested"];
 
 /** Python's verdict, if the two groups are labels of one column and it has one.
  * @param {(import("./types.js").Named | undefined)[]} groups */
-function knownVerdict([first, second]) {
+export function knownVerdict([first, second]) {
   const pairs = first?.column === second?.column && first?.column.pairs;
   if (!pairs || !first || !second || Math.max(first.code, second.code) >= pairs.count) return null;
   const [a, b] = [Math.min(first.code, second.code), Math.max(first.code, second.code)];
@@ -23,8 +23,8 @@ function knownVerdict([first, second]) {
 
 /** @param {import("./types.js").Context} context */
 export function measureSelections({ scene, store, signal }) {
-  const { values, dimensions } = scene.space;
-  store.watch(["sides", "busy"], () => {
+  store.watch(["sides", "busy", "data"], () => {
+    const { values, dimensions } = scene.space;
     const { sides, busy, finding, divide, groups } = store.state;
     if (!sides || busy || divide) return;
     const rows = [1, 2].map((side) => store.selected().filter((row) => sides[row] === side));
@@ -39,7 +39,8 @@ export function measureSelections({ scene, store, signal }) {
   });
 
   let timer = 0;
-  store.watch(["selection", "busy"], () => {
+  store.watch(["selection", "busy", "data"], () => {
+    const { values, dimensions } = scene.space;
     clearTimeout(timer);
     const { selection, sides, busy, finding, reading, near } = store.state;
     if (!selection || sides || busy || finding || reading >= 0 || near?.done) return;
@@ -71,6 +72,7 @@ export function measureSelections({ scene, store, signal }) {
 
   store.watch(["hover"], () => {
     const { hover, neighbours } = store.state;
+    const { values, dimensions } = scene.space;
     store.set({
       hoverNear: hover >= 0 && neighbours ? nearestRows(values, dimensions, hover, NEIGHBOURS) : null,
     });

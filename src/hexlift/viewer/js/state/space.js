@@ -20,6 +20,15 @@ export function tourPoints({ space: { values, dimensions, axes }, tour, position
   return points;
 }
 
+/** Makes one of the matrices the scene's own: its rows, its tour, and how the labels stand to each other in it.
+ * @param {Scene} scene @param {number} index */
+export function useData(scene, index) {
+  const { tour, space, relations } = scene.datas[index];
+  Object.assign(scene, { tour, space });
+  tour.points ??= tourPoints(scene);
+  [...scene.colors, scene.labels].forEach((column, at) => column && Object.assign(column, relations[at]));
+}
+
 /** Said beside any result that the page finds in fewer dimensions or rows than the data has. @param {Scene} scene */
 export function spaceCaveat({ space: { dimensions, held }, positions, rows }) {
   const part =

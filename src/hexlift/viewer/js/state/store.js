@@ -5,7 +5,16 @@
 
 export const FEWEST_ROWS = 5;
 // What is known of a selection, which goes when it does.
-const FRESH = { sides: null, names: [], groups: [], finding: null, reading: -1, divide: null, near: null };
+const FRESH = {
+  sides: null,
+  names: [],
+  groups: [],
+  finding: null,
+  reading: -1,
+  check: null,
+  divide: null,
+  near: null,
+};
 
 export class Store {
   /** @param {State} state */

@@ -24,11 +24,20 @@
 /** A gene's entries run from its start to the next. Each is a row, as its distance from the one before, and a level.
  * @typedef {{word: string, source: string, names: string[], absent: string[], least: number[], units: number[],
  *   starts: Int32Array, skips: Int32Array, levels: Uint8Array}} Genes */
+/** Its group is a `label` of the types, an `island`, or else all rows.
+ * @typedef {{title: string, label: string | null, island: number, level: string, inLayout: number | null,
+ *   inData: number | null, before: number | null, verdict: string, sentence: string}} CheckRow */
+/** @typedef {{column: string, isGene: boolean, verdict: string, sentence: string, rows: CheckRow[]}} Check */
 /** @typedef {{verdict: string, toldApart?: number, scores: number[][]}} Divide */
 
 /**
  * @typedef {object} Layout
  * @property {string} name
+ * @property {number} data which of the scene's `datas` it was compared with
+ * @property {string[]} firstLines what it hides or overstates
+ * @property {Check[]} checks
+ * @property {string | null} checkedBy the column of types
+ * @property {{group: string, gene: string, inLayout: number, inData: number}[] | null} hiddenGenes
  * @property {number} dimensions
  * @property {number} rank
  * @property {boolean} tied
@@ -68,7 +77,10 @@
  * @property {string[]} summary
  * @property {string[]} notes
  * @property {string[]} warnings
- * @property {string} against what the layouts were judged against
+ * @property {(Pick<Scene, "tour" | "space"> & {matrix: string | null, relations: object[]})[]} datas
+ *   `useData` makes one of them the scene's. `relations` belong to the colours, and then to the labels
+ * @property {string} ownData said where the layouts do not share their data
+ * @property {string} strays
  * @property {string} interest said where hexlift's own layout wins
  * @property {boolean} good
  * @property {{headings: string[], cells: string[][]}} table
@@ -95,6 +107,10 @@
 /**
  * @typedef {object} State
  * @property {number} layout
+ * @property {number} data that of the layout
+ * @property {number} split the colour that has a small plot for each level, or -1
+ * @property {boolean} lineage whether labels that are joined in the data have a line
+ * @property {string | null} check what was found of the two selected groups, if a colour's check selected them
  * @property {number} beside the second layout, or -1
  * @property {string} color a key of `colorChoices`
  * @property {Uint8Array | null} selection 1 for each selected row

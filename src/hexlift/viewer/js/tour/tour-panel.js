@@ -23,16 +23,12 @@ export class TourPanel {
   /** @param {import("../state/types.js").Context} context */
   constructor(context) {
     const { scene, store, signal } = context;
-    const { points, names, principal, held, variables } = scene.tour;
+    const { points, names, principal } = scene.tour;
     this.context = context;
     this.path = new Path(principal, spreads(points, names.length));
     this.places = new Float32Array(2 * scene.positions.length);
     this.dial = new Dial();
-    this.sheet = new Sheet(
-      context,
-      `The data in ${names.length} dimensions, seen from a turning angle, with the layout’s wireframe over it`,
-      () => this.paint(),
-    );
+    this.sheet = new Sheet(context, "", () => this.paint());
     this.brush = new Brush(context, this.sheet, this);
     this.visible = true;
     this.request = this.drawn = 0;
@@ -41,10 +37,21 @@ export class TourPanel {
     this.zooms = null;
     this.closeUp = false;
 
-    const through =
-      held === null
-        ? ""
-        : ` It shows ${names.length} principal components of ${variables} variables, with ${Math.round(100 * held)}% of the variance.`;
+    const help = make("p", { class: "help" });
+    store.watch(["data"], () => {
+      const { points, names, principal, held, variables } = scene.tour;
+      this.path = new Path(principal, spreads(points, names.length));
+      const through =
+        held === null
+          ? ""
+          : ` It shows ${names.length} principal components of ${variables} variables, with ${Math.round(100 * held)}% of the variance.`;
+      const which = scene.datas.length > 1 ? ` This is ${scene.datas[store.state.data].matrix}.` : "";
+      help.textContent = `The wireframe is the layout’s mesh, put back in the data. A good one hugs the points.${which}${through}`;
+      this.sheet.canvas.setAttribute(
+        "aria-label",
+        `The data in ${names.length} dimensions, seen from a turning angle, with the layout’s wireframe over it`,
+      );
+    });
     this.element = make(
       "section",
       { class: "panel", "data-panel": "tour" },
@@ -56,11 +63,7 @@ export class TourPanel {
         this.overlayMenu(),
         this.sheet.saveButton(() => "tour"),
       ),
-      make(
-        "p",
-        { class: "help" },
-        `The wireframe is the layout’s mesh, put back in the data. A good one hugs the points.${through}`,
-      ),
+      help,
       this.sheet.element,
       this.controls(),
     );
@@ -71,7 +74,7 @@ export class TourPanel {
     });
     observer.observe(this.sheet.element);
     signal.addEventListener("abort", () => observer.disconnect());
-    store.watch(["destination"], () => {
+    store.watch(["destination", "data"], () => {
       const { destination } = store.state;
       if (destination) this.path.jumpTo(destination);
       else if (this.path.jumping) this.path.moveTo(this.path.frame);
@@ -190,6 +193,12 @@ export class TourPanel {
     );
   }
 
+  /** A wireframe lies in one matrix. @param {string} overlay */
+  isInData(overlay) {
+    const { scene, store } = this.context;
+    return (scene.layouts[Number(overlay)]?.data ?? 0) === store.state.data;
+  }
+
   overlayMenu() {
     const { scene, store } = this.context;
     const menu = make("select", { class: "lesser", "aria-label": "Second wireframe" });
@@ -197,7 +206,8 @@ export class TourPanel {
     const others =
       scene.layouts.length > 1 ? scene.layouts.map(({ name }, i) => option(String(i), name)) : [];
     fill(menu, option("", "Add a wireframe…"), scene.truth && option("truth", "the true surface"), ...others);
-    store.watch(["overlay"], () => {
+    store.watch(["overlay", "data"], () => {
+      for (const each of menu.options) each.disabled = each.value !== "" && !this.isInData(each.value);
       menu.value = store.state.overlay;
       menu.options[0].text = store.state.overlay ? "None" : "Add a wireframe…";
     });
@@ -243,8 +253,10 @@ export class TourPanel {
     });
     /** @type {{name: string, mesh: import("../state/types.js").Wireframe}[]} */
     const shown = [of(state.layout)];
-    if (state.overlay === "truth" && scene.truth) shown.push({ name: "the true surface", mesh: scene.truth });
-    else if (state.overlay && Number(state.overlay) !== state.layout) shown.push(of(Number(state.overlay)));
+    if (state.overlay === "truth" && scene.truth && this.isInData("truth"))
+      shown.push({ name: "the true surface", mesh: scene.truth });
+    else if (state.overlay && Number(state.overlay) !== state.layout && this.isInData(state.overlay))
+      shown.push(of(Number(state.overlay)));
     const colors = [sheet.colors.ink, sheet.colors.overlay];
     shown.forEach(({ mesh }, i) =>
       sheet.wireframe(

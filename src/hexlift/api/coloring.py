@@ -1,0 +1,63 @@
+"""`covariates`: does a plot tell the truth about a batch, a treatment or a gene?"""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+import pandas as pd
+
+from hexlift.api.keywords import DataOptions, check_keywords, check_one_layout
+from hexlift.api.studies import read_studies
+from hexlift.common.call import public
+from hexlift.common.errors import InputError
+from hexlift.diagnose.covariates.checking import check_genes, joined
+from hexlift.diagnose.covariates.columns import ColumnCheck
+from hexlift.diagnose.covariates.groups import Types
+from hexlift.diagnose.faults.survey import Faults
+from hexlift.diagnose.labels import MOST_LABELS, real_labels
+from hexlift.diagnose.page import Page
+from hexlift.engine.threads import serial_blas
+from hexlift.wording.covariates import covariates_table
+
+
+@public
+def covariates(
+    X: Any,
+    Y: Any = None,
+    metadata: Any = None,
+    *,
+    by: Any = None,
+    seed: int = 0,
+    **options: Unpack[DataOptions],
+) -> pd.DataFrame:
+    """How well each column or gene can be predicted from the layout `Y`, and from the data, as two AUCs.
+
+    `metadata` is a table, one column of values, or names of columns and genes; by default, the columns that look
+    like a batch, sample, donor, condition or time. With `by`, a column of types or its name, each type is tested too.
+
+    The `verdict` is "hidden" where the plot understates a real difference, "overstated" where it shows one that
+    the data lacks, and otherwise "shown", "absent" or "not tested", with a `reason`.
+    """
+    check_keywords("covariates", options, DataOptions)
+    studies = read_studies(
+        X, Y, seed, options, with_doubts=False, color=by, covariates=metadata, offer_colors=True
+    )
+    check_one_layout([name for each in studies.each for name in each.space.dataset.layouts])
+    study = studies.each[0]
+    dataset, types = study.space.dataset, None
+    if by is not None:
+        if dataset.gene or dataset.labels is None or len(dataset.labels.categories) > MOST_LABELS:
+            raise InputError(f"by must be labels, such as cell types, of at most {MOST_LABELS} kinds.")
+        types = Types(str(dataset.color), real_labels(dataset.labels))
+    columns = dataset.design if metadata is None else dataset.covariates
+    if not columns and not dataset.tested_genes:
+        raise InputError(
+            "There is nothing to test. Give a table of metadata, or the names of columns or genes."
+        )
+    page, check = Page(study, *dataset.layouts.values()), ColumnCheck(study, types, columns)
+    with serial_blas():
+        has_islands = page.layout.p == 2 and types is not None and types.column in columns
+        table = check.table(page, Faults(page).islands if has_islands else None)
+        return covariates_table(
+            joined(table, check_genes(check, dataset.tested_genes, [page])[0][0]), dataset.unit
+        )

@@ -1,0 +1,164 @@
+"""Read the input once for each matrix that its layouts were made from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from hexlift.api.keywords import read, study_of
+from hexlift.common.call import withheld
+from hexlift.common.errors import InputError, warn
+from hexlift.common.words import listed
+from hexlift.diagnose.study import Study
+from hexlift.diagnose.verdict.origins import find_mismatches
+from hexlift.engine.threads import serial_blas
+from hexlift.inputs.choosing.genes import find_name
+from hexlift.inputs.choosing.origins import Origins
+from hexlift.inputs.choosing.sources import Share
+from hexlift.record.cautions import Mismatch
+from hexlift.wording import cautions
+
+
+@dataclass(frozen=True, eq=False)
+class Studies:
+    each: list[Study]  # Of the same rows. Corrected data comes first, as that is what its owner goes on with.
+    switched: dict[
+        str, Mismatch
+    ]  # The layouts that fit another matrix than the recorded or usual one, and have it.
+    doubted: dict[str, Mismatch]  # Those that fit something else still.
+
+
+@dataclass(frozen=True, eq=False)
+class _Read:
+    study: Study
+    warnings: list[str]
+
+
+class _Reader:
+    def __init__(
+        self, X: Any, layouts: Any, seed: int, options: Mapping[str, Any], more: Mapping[str, Any]
+    ) -> None:
+        self._input, self._seed, self._more = (
+            (X, layouts),
+            seed,
+            {**more, "opened": {}, "with_alternatives": True},
+        )
+        self.by_layout = dict(options["use_rep"]) if isinstance(options.get("use_rep"), Mapping) else {}
+        self._options = (
+            {**options, "use_rep": None} if isinstance(options.get("use_rep"), Mapping) else options
+        )
+        try:
+            self.first = self._read(None)
+        except InputError:  # The object may hold no matrix that would be found without a name.
+            if not self.by_layout:
+                raise
+            self.first = self._read(Share(str(next(iter(self.by_layout.values())))))
+
+    def _read(self, share: Share | None) -> _Read:
+        with withheld() as warnings:
+            dataset = read(*self._input, self._options, share=share, **self._more)
+            return _Read(study_of(dataset, self._options, self._seed), warnings)
+
+    def grouped(self, matrices: dict[str, str], vouched: tuple[str, ...]) -> list[_Read]:
+        dataset = self.first.study.space.dataset
+        if (origins := dataset.origins) is None or (
+            not vouched and set(matrices.values()) <= {dataset.matrix}
+        ):
+            return [self.first]
+        keys = sorted(
+            dict.fromkeys(matrices.values()),
+            key=lambda key: (key not in origins.corrected, key != dataset.matrix),
+        )
+        names = [tuple(name for name in matrices if matrices[name] == key) for key in keys]
+        entries = [tuple(origins.entries[name] for name in own if name in origins.entries) for own in names]
+        return [self._read(Share(*each, vouched)) for each in zip(keys, names, entries, strict=True)]
+
+
+def read_studies(
+    X: Any,
+    layouts: Any,
+    seed: int,
+    options: Mapping[str, Any],
+    *,
+    prepare: Callable[[Study], None] = lambda _: None,
+    with_doubts: bool = True,
+    **more: Any,
+) -> Studies:
+    """The user's choice comes first, then the object's record, unless another of its matrices fits clearly better."""
+    reader = _Reader(X, layouts, seed, options, more)
+    dataset = reader.first.study.space.dataset
+    origins, names = dataset.origins, list(dataset.layouts)
+    if reader.by_layout and origins is None:
+        raise InputError(
+            "use_rep is for AnnData and whole R objects, and the data is neither. Use columns= (--columns)."
+        )
+    chosen = {
+        _layout_named(str(name), names): _matrix_named(str(key), origins)
+        for name, key in reader.by_layout.items()
+    }
+    is_free = origins is not None and not origins.is_chosen
+    recorded = origins.recorded if origins and is_free else {}
+    matrices = {name: recorded.get(name, str(dataset.matrix)) for name in names} | chosen
+
+    @serial_blas()
+    def mismatches(reads: list[_Read]) -> list[Mismatch]:
+        for each in reads:
+            prepare(each.study)
+        return [
+            found for each in reads if with_doubts or is_free for found in find_mismatches(each.study.space)
+        ]
+
+    doubted = mismatches(reads := reader.grouped(matrices, tuple(chosen)))
+    switched = {
+        each.layout: each.sibling
+        for each in doubted
+        if is_free and each.sibling and each.layout not in chosen
+    }
+    if switched:
+        matrices |= {name: each.source for name, each in switched.items()}
+        doubted = mismatches(reads := reader.grouped(matrices, (*chosen, *switched)))
+    said = [*map(cautions.switched, switched.values()), *(each for own in reads for each in own.warnings)]
+    for message in dict.fromkeys([*said, *map(cautions.mismatch, doubted if with_doubts else ())]):
+        warn(message)
+    return Studies(
+        same_rows([each.study for each in reads]), switched, {each.layout: each for each in doubted}
+    )
+
+
+def _matrix_named(wanted: str, origins: Origins | None) -> str:
+    """One matrix has to have one spelling, or its layouts would be ranked apart."""
+    keys = origins.matrices if origins else []
+    at = find_name(wanted, keys, [each.removeprefix("X_") for each in keys])
+    return wanted if at is None else keys[at]
+
+
+def _layout_named(wanted: str, names: list[str]) -> str:
+    at = find_name(
+        wanted, names, [each.removeprefix("X_") for each in names], [f"X_{each}" for each in names]
+    )
+    if at is None:
+        raise InputError(
+            f"use_rep: there is no layout {wanted!r}. The layouts are {listed(names, 12) or 'none'}."
+        )
+    return names[at]
+
+
+def same_rows(studies: list[Study]) -> list[Study]:
+    """Without the rows that any of them lacks."""
+    if all(each.space.dataset.positions is None for each in studies) or len(studies) == 1:
+        return studies
+    positions = [each.positions(np.arange(each.data.n)) for each in studies]
+    shared, found = reduce(np.intersect1d, positions), []
+    for study, own in zip(studies, positions, strict=True):
+        keep, space = np.searchsorted(own, shared), study.space
+        if len(keep) < len(own):
+            study = Study(
+                replace(space, dataset=space.dataset.restricted(keep), rows=space.rows.select(keep)),
+                study.seed,
+            )
+        found.append(study)
+    return found

@@ -1,0 +1,1 @@
+"""Does a plot tell the truth about what it is coloured by?"""

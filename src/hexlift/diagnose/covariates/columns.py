@@ -1,0 +1,188 @@
+"""Predict each column twice, from the plot and from the data, with the same learners and the same rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common import rules
+from hexlift.diagnose.covariates.groups import Group, Types, island_groups, type_groups
+from hexlift.diagnose.covariates.learners import Learners
+from hexlift.diagnose.covariates.verdicts import with_verdicts
+from hexlift.diagnose.faults.islands import Islands
+from hexlift.diagnose.labels import MOST_LABELS
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.study import Study
+from hexlift.engine.threads import in_threads, serial_blas
+from hexlift.record.covariates import COVARIATES, UPPER_HALF
+from hexlift.record.tables import table_of
+
+_ROWS, _ROWS_OF_A_GROUP = 12_000, (600, 3000)
+_ROWS_OF_A_LEVEL = 50  # A rare level gets so many, if its group has them.
+_WIDEST = 512
+MEASURED = {
+    **{name: kind for name, kind in COVARIATES.items() if name != "verdict"},
+    "sampled": int,
+    "of_level": int,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """One column within one group. A level with a reason is not measured, and each other has a target."""
+
+    column: str
+    group: Group
+    rows: int
+    levels: list[tuple[str, str]]
+    members: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    targets: np.ndarray = field(default_factory=lambda: np.empty((0, 0), bool))
+
+    def records(self, in_layout: np.ndarray, in_data: np.ndarray) -> Iterator[tuple[Any, ...]]:
+        measured = zip(in_layout, in_data, self.targets.sum(axis=0), strict=True)
+        for level, reason in self.levels:
+            *aucs, own = (np.nan, np.nan, 0) if reason else next(measured)
+            yield (
+                self.column,
+                self.group.name,
+                level,
+                self.rows,
+                *aucs,
+                reason,
+                self.group.island,
+                len(self.members),
+                own,
+            )
+
+
+def upper_half(values: np.ndarray) -> np.ndarray:
+    """Of each column. Ties with the median join the smaller side, so a gene that is mostly zero has two."""
+    middle = np.median(values, axis=0)
+    above, below = values > middle, values < middle
+    return np.where(above.sum(axis=0) >= below.sum(axis=0), above, ~below)
+
+
+def shortfalls(targets: np.ndarray) -> np.ndarray:
+    """Why each target cannot be measured, or nothing."""
+    fewer = np.minimum(targets.sum(axis=0), (~targets).sum(axis=0))
+    is_small = (fewer < rules.FEWEST_TESTED) | (len(targets) < rules.FEWEST_JOINED)
+    return np.where(is_small, "too few", "")
+
+
+def ask(study: Study, name: str, column: pd.Series, group: Group, size: int) -> Question:
+    """Its rows depend on no other column, so a verdict is the same whatever else is tested."""
+    labels = column.array if isinstance(column.dtype, pd.CategoricalDtype) else None
+    values = column.to_numpy() if labels is None else labels.codes
+    is_known = np.isfinite if labels is None else (lambda codes: codes >= 0)
+    own = (own := values[group.index])[is_known(own)]
+    if labels is not None and len(labels.categories) > min(MOST_LABELS, max(2, len(labels) // 2)):
+        return Question(name, group, len(own), [("", "too many levels")])
+    if not len(own) or own.min() == own.max():
+        return Question(name, group, len(own), [("", "one value" if len(own) else "missing values")])
+    members = group.members[is_known(values[study.probe_index[group.members]])]
+    sampled, is_taken = values[study.probe_index[members]], np.arange(len(members)) < size
+    if labels is None:
+        names, targets = (
+            [UPPER_HALF],
+            upper_half(sampled[is_taken, None]) if len(members) else sampled[:, None] > 0,
+        )
+    else:
+        present = np.flatnonzero(np.bincount(own))
+        floor = min(_ROWS_OF_A_LEVEL, _ROWS_OF_A_GROUP[1] // len(present))
+        if np.bincount(sampled[:size], minlength=present[-1] + 1)[present].min() < floor:
+            is_taken |= pd.Series(sampled).groupby(sampled).cumcount().to_numpy() < floor
+        present = present[1:] if len(labels.categories) == 2 else present
+        names, targets = list(labels.categories[present]), sampled[is_taken, None] == present
+    reasons = shortfalls(targets)
+    if len(own) < min(rules.FEWEST_JOINED, len(group.index)):
+        reasons = np.full(len(names), "missing values")
+    levels = list(zip(names, reasons.tolist(), strict=True))
+    return Question(name, group, len(own), levels, members[is_taken], targets[:, reasons == ""])
+
+
+@serial_blas()
+def answers(rows: np.ndarray, questions: list[Question]) -> list[np.ndarray]:
+    """The AUCs of each question, from `rows` of the probe. Questions about the same rows share their neighbours."""
+    alike: dict[bytes, list[int]] = {}
+    for at, each in enumerate(questions):
+        if each.targets.size:
+            alike.setdefault(each.members.tobytes(), []).append(at)
+
+    def answer(some: list[int]) -> list[np.ndarray]:
+        targets = [questions[at].targets for at in some]
+        aucs = Learners(rows[questions[some[0]].members]).aucs(np.hstack(targets))
+        return np.split(aucs, np.cumsum([each.shape[1] for each in targets])[:-1])
+
+    found = [np.empty(0)] * len(questions)
+    for some, aucs in zip(alike.values(), in_threads(answer, alike.values()), strict=True):
+        for at, own in zip(some, aucs, strict=True):
+            found[at] = own
+    return found
+
+
+@dataclass(eq=False)
+class ColumnCheck:
+    """The data's side is measured once, for all layouts."""
+
+    study: Study
+    types: Types | None
+    columns: Mapping[str, pd.Series]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        return type_groups(self.study, self.types)
+
+    @cached_property
+    def data(self) -> np.ndarray:
+        probe = self.study.probe
+        return probe if probe.shape[1] <= _WIDEST else probe @ self.study.components[0]
+
+    def questions(self, name: str, column: pd.Series) -> list[Question]:
+        """Types have one value within each type."""
+        groups = self.groups[:1] if self.types and name == self.types.column else self.groups
+        size = int(np.clip(_ROWS // len(self.groups), *_ROWS_OF_A_GROUP))
+        return [
+            ask(self.study, name, column, each, size if at else _ROWS_OF_A_GROUP[1])
+            for at, each in enumerate(groups)
+        ]
+
+    @cached_property
+    def shared(self) -> tuple[list[Question], list[np.ndarray]]:
+        questions = [each for name, column in self.columns.items() for each in self.questions(name, column)]
+        return questions, answers(self.data, questions)
+
+    def table(self, page: Page, islands: Islands | None) -> pd.DataFrame:
+        (questions, in_data), own = self.shared, []
+        if islands and self.types and (name := self.types.column) in self.columns:
+            groups = island_groups(islands)
+            size = int(np.clip(_ROWS // (1 + len(groups)), *_ROWS_OF_A_GROUP))
+            own = [
+                _of_its_types(self.study, name, self.columns[name], each, size, islands) for each in groups
+            ]
+            own = [each for each in own if each.targets.size]
+        asked, in_data = [*questions, *own], [*in_data, *answers(self.data, own)]
+        records = [
+            record
+            for each, *aucs in zip(asked, answers(page.probe, asked), in_data, strict=True)
+            for record in each.records(*aucs)
+        ]
+        order = {name: at for at, name in enumerate(self.columns)}
+        table = table_of(sorted(records, key=lambda each: order[each[0]]), MEASURED)
+        return with_verdicts(table)[list(COVARIATES)]
+
+
+def _of_its_types(
+    study: Study, name: str, column: pd.Series, group: Group, size: int, islands: Islands
+) -> Question:
+    """A few strays are not a type of the island, and every type would be a row for every island."""
+    codes = column.array.codes[group.index]
+    is_kept = (np.bincount(codes + 1) >= rules.FEWEST_IN_GROUP)[codes + 1]
+    kept = Group(group.name, group.members[is_kept], group.index[is_kept], group.island)
+    found = ask(study, name, column, kept, size)
+    rows = round(found.rows / max(1, len(codes)) * islands.sizes[group.island])
+    return Question(name, kept, rows, found.levels, found.members, found.targets)

@@ -1,0 +1,150 @@
+"""Is the plot true to a gene? A gene helped to make the components, so it is predicted from ones made without it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common import rules
+from hexlift.diagnose.covariates.columns import MEASURED, ColumnCheck, shortfalls, upper_half
+from hexlift.diagnose.covariates.learners import Learners
+from hexlift.diagnose.covariates.verdicts import chance_error, is_beyond_chance, with_verdicts
+from hexlift.diagnose.expression import Expression
+from hexlift.diagnose.page import Page
+from hexlift.engine.matrix import Block, dense
+from hexlift.engine.matrix.scan import block_moments
+from hexlift.engine.streams import Stream, generator
+from hexlift.engine.threads import in_threads, serial_blas
+from hexlift.record.covariates import ALL, COVARIATES, UPPER_HALF
+
+_ROWS, _ROWS_OF_A_GROUP = 6000, (300, 1500)
+_GENES, _FOLDS, _COMPONENTS, _FITTED_ROWS, _PASSES = 2000, 5, 50, 3000, 3
+_MOST_DEVIATIONS = 10  # As scanpy and Seurat clip scaled genes.
+_LISTED = {ALL: 20, "": 10}  # Over all cells, and for each type.
+
+
+@dataclass(eq=False)
+class GeneCheck:
+    check: ColumnCheck
+    expression: Expression
+
+    @cached_property
+    def _samples(self) -> list[np.ndarray]:
+        groups = self.check.groups
+        size = int(np.clip(_ROWS // len(groups), *_ROWS_OF_A_GROUP))
+        return [each.members[: size if at else _ROWS_OF_A_GROUP[1]] for at, each in enumerate(groups)]
+
+    @cached_property
+    def _members(self) -> np.ndarray:
+        return np.unique(np.concatenate(self._samples))
+
+    @cached_property
+    def _block(self) -> Block:
+        return self.expression.rows.gather(self.check.study.probe_index[self._members])
+
+    def _values(self, genes: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(dense(self._block[:, genes]).astype(np.float32), posinf=0, neginf=0)
+
+    @cached_property
+    def variable(self) -> np.ndarray:
+        """The genes that vary most, ascending."""
+        sums, squares = block_moments(self._block, np.zeros(self._block.shape[1]))
+        variance = np.nan_to_num(squares - sums**2 / len(self._members))
+        most = np.argsort(-variance, kind="stable")[:_GENES]
+        return np.sort(most[variance[most] > 0])
+
+    @cached_property
+    def _scaled(self) -> np.ndarray:
+        values = self._values(self.variable)
+        values -= values.mean(axis=0)
+        values /= np.maximum(values.std(axis=0), 1e-30)
+        return values.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=values)
+
+    def _components(self, fold: int) -> np.ndarray:
+        """Of the genes of the other folds, by a few rounds of power iteration on a sample of the cells."""
+        rng = generator(self.check.study.seed, Stream.GENE_COMPONENTS, fold)
+        fitted = self._scaled[np.sort(rng.permutation(len(self._scaled))[:_FITTED_ROWS])]
+        fitted = fitted[:, is_used := self.variable % _FOLDS != fold]
+        if not is_used.any():
+            return np.zeros((len(self._scaled), 1))
+        axes = rng.normal(size=(fitted.shape[1], _COMPONENTS + 10)).astype(np.float32)
+        for _ in range(_PASSES):
+            axes = np.linalg.qr(fitted.T @ (fitted @ axes))[0]
+        scores = fitted @ axes
+        padded = np.zeros((len(is_used), min(_COMPONENTS, axes.shape[1])), np.float32)
+        padded[is_used] = axes @ np.linalg.eigh(scores.T @ scores)[1][:, ::-1][:, :_COMPONENTS]
+        return (self._scaled @ padded).astype(float)
+
+    @serial_blas()
+    def tables(self, genes: Sequence[int], pages: Sequence[Page]) -> list[pd.DataFrame]:
+        """One for each page, with a row for each gene and group, and the columns of `MEASURED` too."""
+        asked, _ = np.array(genes, np.int64), self._scaled
+        values, folds = self._values(asked), np.unique(asked % _FOLDS).tolist()
+        components = dict(zip(folds, in_threads(self._components, folds), strict=True))
+        names = np.array(self.expression.names, object)[asked]
+
+        def of_group(at: int) -> list[pd.DataFrame]:
+            group, members = self.check.groups[at], self._samples[at]
+            own = np.searchsorted(self._members, members)
+            targets = upper_half(values[own]) if len(own) else values[own] > 0
+            is_flat = (targets == targets[:1]).all(axis=0) & (len(own) >= rules.FEWEST_JOINED)
+            reasons = np.where(is_flat, "one value", shortfalls(targets))
+
+            def aucs(rows: np.ndarray, which: np.ndarray) -> np.ndarray:
+                found = np.full(len(asked), np.nan)
+                if (which := which & (reasons == "")).any():
+                    found[which] = Learners(rows).aucs(targets[:, which])
+                return found
+
+            in_data = np.fmax.reduce(
+                [aucs(rows[own], asked % _FOLDS == fold) for fold, rows in components.items()]
+            )
+            in_layouts = [aucs(page.probe[members], np.ones(len(asked), bool)) for page in pages]
+            # The gene may have shaped the plot through the data as given, which is no invention of the plot's.
+            in_given = aucs(self.check.data[members], np.fmax.reduce(in_layouts) - in_data >= rules.OTHER_AUC)
+            shared = (len(members), targets.sum(axis=0))
+            return [
+                pd.DataFrame(
+                    dict(
+                        zip(
+                            MEASURED,
+                            (
+                                names,
+                                group.name,
+                                UPPER_HALF,
+                                len(group.index),
+                                each,
+                                in_data,
+                                reasons,
+                                -1,
+                                *shared,
+                            ),
+                            strict=True,
+                        )
+                    )
+                )
+                .astype(MEASURED)
+                .assign(in_given=in_given, order=np.arange(len(asked)))
+                for each in in_layouts
+            ]
+
+        by_group = list(in_threads(of_group, range(len(self._samples))))
+        return [
+            with_verdicts(pd.concat(each).sort_values("order", kind="stable", ignore_index=True))
+            for each in zip(*by_group, strict=True)
+        ]
+
+
+def most_hidden(table: pd.DataFrame) -> pd.DataFrame:
+    """From a table of many genes, allowing for them all: a few for each group, by how much the plot hides."""
+    tests = max(1, int(table["in_data"].notna().sum()))
+    is_sure = is_beyond_chance(table["in_data"].to_numpy(), chance_error(table), tests)
+    hidden = table[is_sure & (table["verdict"] == "hidden")]
+    place = pd.Index(table["group"].unique()).get_indexer(hidden["group"])
+    hidden = hidden.iloc[np.lexsort((hidden["in_layout"] - hidden["in_data"], place))]
+    most = np.where(hidden["group"] == ALL, _LISTED[ALL], _LISTED[""])
+    return hidden.loc[hidden.groupby("group").cumcount() < most, list(COVARIATES)].reset_index(drop=True)

@@ -1,0 +1,111 @@
+"""Where an object holds the data before and after a correction: what it removed, and what it merged."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common import rules
+from hexlift.diagnose.covariates.columns import ColumnCheck, Question, answers
+from hexlift.diagnose.page import Page
+from hexlift.diagnose.pairs import separate_pairs
+from hexlift.diagnose.separation import separate
+from hexlift.inputs.choosing.corrections import Correction
+from hexlift.record.covariates import INTEGRATION, MERGED, Integration
+from hexlift.record.tables import table_of
+
+_MOST_CANDIDATES, _MOST_TESTED_PAIRS = 8, 300
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """The data's side of the check."""
+
+    correction: Correction
+    batch: str
+    questions: list[Question]
+    before: list[np.ndarray]
+    after: list[np.ndarray]
+    merged: pd.DataFrame
+
+    def of(self, page: Page) -> Integration:
+        aucs = self.before, self.after, answers(page.probe, self.questions)
+        records = [
+            (each.group.name, each.rows, *(_mean(each, own) for own in found))
+            for each, *found in zip(self.questions, *aucs, strict=True)
+        ]
+        return Integration(
+            self.batch,
+            self.correction.before,
+            self.correction.after,
+            table_of(records, INTEGRATION),
+            self.merged,
+        )
+
+
+def _mean(question: Question, aucs: np.ndarray) -> float:
+    """Over the batches, each against the rest."""
+    return float(np.average(aucs, weights=question.targets.sum(axis=0))) if len(aucs) else np.nan
+
+
+def find_stages(check: ColumnCheck) -> Stages | None:
+    """Nothing records which column was corrected for. It is the one that the correction mixed most."""
+    study, dataset = check.study, check.study.space.dataset
+    if (correction := dataset.correction) is None or not correction.batches:
+        return None
+    other = correction.other.take(study.probe_index).astype(float)
+    if not np.isfinite(other).all():
+        return None
+    before, after = (other, check.data) if dataset.matrix == correction.after else (check.data, other)
+    names = list(correction.batches)[:_MOST_CANDIDATES]
+    if len(names) > 1 or not correction.is_named:
+        overall = [check.questions(name, correction.batches[name])[0] for name in names]
+        found = zip(overall, answers(before, overall), answers(after, overall), strict=True)
+        drops = np.nan_to_num([_mean(each, was) - _mean(each, now) for each, was, now in found], nan=-1)
+        if not correction.is_named and drops.max() < rules.OTHER_AUC:
+            return None
+        names = [names[drops.argmax()]]
+    column = correction.batches[names[0]]
+    asked = check.questions(names[0], column)
+    return Stages(
+        correction,
+        names[0],
+        asked,
+        answers(before, asked),
+        answers(after, asked),
+        _merged(check, column, before, after),
+    )
+
+
+def _merged(check: ColumnCheck, batch: pd.Series, before: np.ndarray, after: np.ndarray) -> pd.DataFrame:
+    """The types that are apart before the correction, and continuous after it."""
+    if (types := check.types) is None:
+        return table_of([], MERGED)
+    study, names = check.study, types.labels.categories
+    codes, batches = types.labels.codes[study.probe_index], batch.array.codes[study.probe_index]
+    groups = [np.flatnonzero(codes == each) for each in range(len(names))]
+    if after is check.data and study.labels is not None and study.labels.equals(types.labels):
+        pairs = study.label_pairs
+    else:
+        rows = [after[each] for each in groups]
+        pairs = separate_pairs(
+            rows,
+            lambda a, b: separate(rows[a], rows[b], study.seed),
+            has_grain=False,
+            most=_MOST_TESTED_PAIRS,
+        )
+    records = []
+    for a, b in np.transpose(np.triu_indices(len(names), 1))[pairs["separation"].to_numpy() == "continuous"]:
+        if (was := separate(before[groups[a]], before[groups[b]], study.seed)) and was.verdict == "apart":
+            records.append((names[a], names[b], _are_confounded([batches[groups[a]], batches[groups[b]]])))
+    return table_of(records, MERGED)
+
+
+def _are_confounded(batches: Sequence[np.ndarray]) -> bool:
+    """Whether two types share next to no batch."""
+    count = max(each.max() for each in batches) + 2
+    shares = [np.bincount(each + 1, minlength=count) / len(each) for each in batches]
+    return bool(np.minimum(*shares).sum() < rules.EMPTY)

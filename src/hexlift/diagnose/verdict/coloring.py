@@ -1,0 +1,77 @@
+"""The checks of colours that a comparison makes, on the layouts of one study."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from hexlift.diagnose.covariates.checking import check_genes, joined
+from hexlift.diagnose.covariates.columns import ColumnCheck
+from hexlift.diagnose.covariates.groups import types_of
+from hexlift.diagnose.covariates.integration import find_stages
+from hexlift.diagnose.verdict.judging import Judged
+from hexlift.engine.threads import serial_blas
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.record.covariates import Covariates
+
+HiddenGenes = tuple[pd.DataFrame, pd.DataFrame | None]  # As `check_genes` gives them.
+
+
+@serial_blas()
+def check_colors(judged: list[Judged], *, with_integration: bool) -> None:
+    """The colour, the columns of the study's design, and whatever the user asked for."""
+    study = judged[0].page.study
+    dataset = study.space.dataset
+    types = types_of(study)
+    stages = find_stages(ColumnCheck(study, types, {})) if with_integration else None
+    columns = {} if stages is None else {stages.batch: stages.correction.batches[stages.batch]}
+    columns |= dataset.covariates | dataset.design
+    columns |= {} if dataset.color is None else {dataset.color: dataset.colors[dataset.color]}
+    check, genes = ColumnCheck(study, types, columns), [*filter(None, [dataset.gene]), *dataset.tested_genes]
+    for each, (of_genes, _) in zip(
+        judged, check_genes(check, genes, [each.page for each in judged]), strict=True
+    ):
+        each.covariates = covariates_of(check, each, [of_genes])
+        each.integration = stages.of(each.page) if stages else None
+
+
+def covariates_of(check: ColumnCheck, judged: Judged, of_genes: Sequence[pd.DataFrame]) -> Covariates:
+    genes = joined(*of_genes).drop_duplicates(["column", "group"])
+    genes = genes[~genes["column"].isin(check.columns)]
+    table = joined(check.table(judged.page, judged.faults.islands if judged.faults else None), genes)
+    return Covariates(
+        table,
+        check.types.column if check.types else None,
+        _pairs(check.columns),
+        tuple(genes["column"].unique()),
+    )
+
+
+def _pairs(columns: Mapping[str, pd.Series]) -> dict[str, tuple[str, ...]]:
+    levels = {name: tuple(getattr(each.array, "categories", ())) for name, each in columns.items()}
+    return {name: each for name, each in levels.items() if len(each) == 2}
+
+
+def find_hidden_genes(judged: list[Judged]) -> dict[str, HiddenGenes]:
+    if not (tested := [each for each in judged if each.faults or each.covariates]):
+        return {}
+    study = tested[0].page.study
+    found = check_genes(
+        ColumnCheck(study, types_of(study), {}), (), [each.page for each in tested], with_hidden=True
+    )
+    return {each.name: own for each, own in zip(tested, found, strict=True)}
+
+
+def check_every_color(
+    judged: list[Judged], dataset: Dataset, genes: Sequence[str], hidden: Mapping[str, HiddenGenes]
+) -> dict[str, Covariates]:
+    """For the report, where any can be chosen. A column that the result has tested gets the same rows again."""
+    if not judged:
+        return {}
+    study = judged[0].page.study
+    check = ColumnCheck(study, types_of(study), {str(name): each for name, each in dataset.colors.items()})
+    found = zip(judged, check_genes(check, genes, [each.page for each in judged]), strict=True)
+    return {
+        each.name: covariates_of(check, each, [asked, hidden[each.name][0]]) for each, (asked, _) in found
+    }

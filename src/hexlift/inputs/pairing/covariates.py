@@ -1,0 +1,65 @@
+"""The columns and genes that a plot is to be checked for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hexlift.common.errors import InputError
+from hexlift.inputs.choosing.genes import GeneSource, find_name, gene_named
+from hexlift.inputs.choosing.sources import Sources
+from hexlift.inputs.columns.table import Table
+from hexlift.inputs.pairing.labels import RowKeys, as_series
+from hexlift.inputs.pairing.offered import Aligned, unknown_name
+
+
+def asked_covariates(
+    asked: Any,
+    option: str,
+    columns: Mapping[str, Aligned],
+    table: Table,
+    keys: RowKeys,
+    sources: Sources,
+    genes: GeneSource | None,
+) -> tuple[dict[str, Aligned], list[str]]:
+    """From names, a table or one column of values: the columns, and the genes."""
+    if asked is None:
+        return {}, []
+    if isinstance(asked, str) and (asked in columns or not Path(asked).is_file()):
+        asked = [asked]
+    if isinstance(asked, list | tuple | pd.Index) and len(asked) != table.n:
+        return _by_name(list(map(str, asked)), option, columns, table, genes)
+    if not isinstance(asked, str | os.PathLike | Mapping) and np.ndim(asked) == 1:
+        values = as_series(asked, option)
+        return {
+            "covariate" if values.name is None else str(values.name): (
+                values,
+                keys.find_series(values, option),
+            )
+        }, []
+    extra = sources.table(pd.DataFrame(asked) if isinstance(asked, Mapping) else asked, "the metadata")
+    pairing = keys.find(extra)
+    naming = {ids.column for ids in extra.ids} if extra.from_file or pairing is not None else set()
+    return {name: (extra.column(name), pairing) for name in extra.names if name not in naming}, []
+
+
+def _by_name(
+    names: list[str], option: str, columns: Mapping[str, Aligned], table: Table, genes: GeneSource | None
+) -> tuple[dict[str, Aligned], list[str]]:
+    found: dict[str, Aligned] = {}
+    known, of_genes = list(dict.fromkeys([*columns, *(() if genes else table.names)])), []
+    for name in names:
+        if gene := gene_named(name, columns, genes):
+            of_genes.append(gene)
+        elif (at := find_name(name, known)) is not None:
+            found[known[at]] = columns.get(known[at]) or (table.column(known[at]), None)
+            if known[at] in table.columns:  # Or it would predict itself.
+                table.roles.setdefault(known[at], "colour")
+        else:
+            raise InputError(unknown_name(option, name, known, genes))
+    return found, list(dict.fromkeys(of_genes))

@@ -1,0 +1,46 @@
+"""What a plot shows of a column or a gene, beside what the data holds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+ALL, UPPER_HALF = "all", "upper half"
+# Within an island, `island` is its number and `group` is empty.
+COVARIATES = {
+    **dict.fromkeys(("column", "group", "level"), object),
+    "rows": int,
+    **dict.fromkeys(("in_layout", "in_data"), float),
+    **dict.fromkeys(("verdict", "reason"), object),
+    "island": int,
+}
+INTEGRATION = {"group": object, "rows": int, **dict.fromkeys(("before", "after", "in_layout"), float)}
+MERGED = {"name_a": object, "name_b": object, "confounded": bool}
+
+
+def group_name(label: str, column: str) -> str:
+    """A label that is itself called "all" stays apart from all the rows."""
+    return f"{column} {label}" if label == ALL else label
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    table: pd.DataFrame
+    by: str | None  # The column of types.
+    pairs: dict[str, tuple[str, ...]]  # The levels of each column that has two.
+    genes: tuple[str, ...] = ()  # The columns that are.
+
+    def without(self, column: str) -> Covariates:
+        return replace(self, table=self.table[self.table["column"] != column])
+
+
+@dataclass(frozen=True, eq=False)
+class Integration:
+    """The batch's AUC in two matrices of one object, and in a plot."""
+
+    batch: str
+    before: str
+    after: str
+    table: pd.DataFrame
+    merged: pd.DataFrame

@@ -1,0 +1,43 @@
+// Lines between the labels that are joined in the data, against which a lineage in the plot can be checked.
+
+import { toggle } from "../drawing/dom.js";
+import { knownVerdict } from "../state/measuring.js";
+import { chosenLabels } from "../state/words.js";
+
+/** @param {import("../state/types.js").Context} context */
+export function lineageToggle(context) {
+  const { store } = context;
+  const element = toggle(
+    store,
+    "lineage",
+    true,
+    "Joined labels",
+    "Draw a line between labels that are joined in the data",
+  );
+  store.watch(["color"], () => (element.hidden = !chosenLabels(context)?.pairs));
+  return element;
+}
+
+/** @param {import("../drawing/sheet.js").Sheet} sheet @param {import("../state/types.js").Labels} column
+ * @param {{code: number, row: number}[]} anchors @param {Float32Array} places */
+export function drawLineage(sheet, column, anchors, places) {
+  const { pen, colors } = sheet;
+  const pairs = anchors.flatMap((a, at) => anchors.slice(0, at).map((b) => [a, b]));
+  const styles = { continuous: [], bridged: [4, 4] };
+  for (const [verdict, dashes] of Object.entries(styles)) {
+    const joined = pairs.filter(
+      (pair) => knownVerdict(pair.map(({ code }) => ({ column, code })))?.verdict === verdict,
+    );
+    pen.setLineDash(dashes);
+    sheet.stroke(colors.ink, dashes.length ? 1.2 : 2.2, () => {
+      for (const [a, b] of joined) {
+        pen.moveTo(places[2 * a.row], places[2 * a.row + 1]);
+        pen.lineTo(places[2 * b.row], places[2 * b.row + 1]);
+      }
+    });
+  }
+  pen.setLineDash([]);
+  for (const { row } of anchors)
+    sheet.stroke(colors.ink, 4, () => pen.arc(places[2 * row], places[2 * row + 1], 2, 0, 7));
+  sheet.text("Solid: a continuum in the data. Dashed: a few in between.", 6, sheet.height - 9, "left");
+}

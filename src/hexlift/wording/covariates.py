@@ -1,0 +1,241 @@
+"""What a plot hides or overstates, what a correction did, and stray labels, in words."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from hexlift.common.words import counted, listed, percent, shortened
+from hexlift.record.covariates import ALL, UPPER_HALF, Covariates
+from hexlift.record.findings import NOT_TESTED, Names
+from hexlift.record.result import LayoutResult, Result
+from hexlift.wording.names import Voice, amount, letter, some_of, titles
+
+FAULTS = ("hidden", "overstated")
+_REASONS = {
+    "one value": "It has only one value here.",
+    "too many levels": "It has too many levels, with too few {unit} in each.",
+    "missing values": "Its values are missing here.",
+    "too few": "There are too few {unit}.",
+    "too few to rule out": "There are too few {unit} either to show a difference or to rule one out.",
+}
+
+
+def covariates_table(table: pd.DataFrame, unit: str) -> pd.DataFrame:
+    """As users get it."""
+    groups = [
+        group or f"island {letter(at)}" for group, at in zip(table["group"], table["island"], strict=True)
+    ]
+    reasons = [_REASONS.get(each, "").format(unit=unit) for each in table["reason"]]
+    return table.assign(
+        group=pd.Series(groups, table.index, object), reason=pd.Series(reasons, table.index, object)
+    )
+
+
+def group_title(row: Any, by: str | None, unit: str) -> str:
+    if row.island >= 0:
+        return f"island {letter(row.island)}"
+    return f"all {unit}" if row.group == ALL else Voice(Names(by, (), (), ()), unit).label(row.group)
+
+
+def _where(row: Any, by: str | None, unit: str) -> str:
+    return f"{'over' if row.group == ALL else 'within'} {group_title(row, by, unit)}"
+
+
+def _sides(row: Any, rows: pd.DataFrame, found: Covariates, unit: str) -> str:
+    label = Voice(Names(row.column, (), (), ()), unit).label
+    levels = (
+        found.pairs.get(row.column)
+        or rows["level"][(rows["group"] == row.group) & (rows["island"] == row.island)]
+    )
+    if len(levels) == 2:
+        return " and ".join(map(label, levels))
+    return "its high and low values" if row.level == UPPER_HALF else f"{label(row.level)} and the rest"
+
+
+def example(row: Any, rows: pd.DataFrame, found: Covariates, unit: str) -> str:
+    if row.verdict == NOT_TESTED:
+        return _REASONS[row.reason].format(unit=unit)
+    plot, data = f"(AUC {row.in_layout:.2f})", f"(AUC {row.in_data:.2f})"
+    where, sides = _where(row, found.by, unit), _sides(row, rows, found, unit)
+    source = "by the other genes" if row.column in found.genes else "in the data"
+    said = {
+        "hidden": f"look mixed in the plot {plot}, but are separable {source} {data}"
+        if round(row.in_layout, 1) <= 0.6
+        else f"are less separable in the plot {plot} than {source} {data}",
+        "overstated": f"look more separate in the plot {plot} than they are in the data {data}",
+        "shown": f"are about as separable in the plot {plot} as {source} {data}",
+        "absent": f"are mixed both in the plot {plot} and in the data {data}",
+    }[row.verdict]
+    return f"{where[0].upper()}{where[1:]}, {sides} {said}."
+
+
+def worst_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of one column, a row for each group: a fault if it has one, and the level with the widest difference."""
+    rank = rows["verdict"].map({"hidden": 0, "overstated": 0, "shown": 1, "absent": 2, NOT_TESTED: 3})
+    ordered = rows.assign(rank=rank, size=-(rows["in_data"] - rows["in_layout"]).abs())
+    return (
+        ordered.sort_values(["rank", "size"], kind="stable").drop_duplicates(["group", "island"]).sort_index()
+    )
+
+
+def _extent(rows: pd.DataFrame, verdict: str, by: str | None, unit: str) -> str:
+    own = rows[rows["verdict"] == verdict].drop_duplicates(["group", "island"])
+    parts = [f"over all {unit}"] * bool((own["group"] == ALL).any())
+    if names := [group_title(each, by, unit) for each in own[own["group"] != ALL].itertuples()]:
+        noun = "island" if own["island"].max() >= 0 else "type"
+        total = len(rows[rows["group"] != ALL].drop_duplicates(["group", "island"]))
+        every = f"all {total:,}" if len(names) == total else f"{len(names):,} of the {total:,}"
+        many = counted(len(names), noun) if noun == "island" else f"{every} types"
+        parts.append(f"within {listed(names) if len(names) < 4 else many}")
+    return ", and ".join(parts)
+
+
+def verdict_of(rows: pd.DataFrame) -> str:
+    """Of one column: the verdict that a reader most needs."""
+    return next(each for each in (*FAULTS, "shown", "absent", NOT_TESTED) if (rows["verdict"] == each).any())
+
+
+def sentence(rows: pd.DataFrame, found: Covariates, unit: str) -> str:
+    """Of one column."""
+    name, verdict = shortened(rows["column"].iloc[0]), verdict_of(rows)
+    if verdict == NOT_TESTED:
+        return f"{name} was not tested. {_REASONS[rows['reason'].iloc[0]].format(unit=unit)}"
+    if verdict in FAULTS:
+        said = []
+        for fault in (each for each in FAULTS if (rows["verdict"] == each).any()):
+            own = rows[rows["verdict"] == fault]
+            worst = next(own.loc[[(own["in_data"] - own["in_layout"]).abs().idxmax()]].itertuples())
+            what = f"differences in {name}" if fault == "hidden" else name
+            how = "hides" if fault == "hidden" else "overstates"
+            said += [
+                f"The plot {how} {what} {_extent(rows, fault, found.by, unit)}.",
+                example(worst, rows, found, unit),
+            ]
+        return " ".join(said)
+    own, groups = rows[rows["verdict"] == verdict], worst_rows(rows)
+    overall = own[own["group"] == ALL]
+    largest = next((overall if len(overall) else own).nlargest(1, "rows").itertuples())
+    lead = f"The plot is true to {name}" if verdict == "shown" else f"No difference in {name} was found"
+    if left := int((groups["verdict"] == NOT_TESTED).sum()):
+        return (
+            f"{lead}, where it could be tested; {counted(left, 'group')} could not be. "
+            f"{example(largest, rows, found, unit)}"
+        )
+    return f"{lead}. {example(largest, rows, found, unit)}"
+
+
+def by_column(found: Covariates | None) -> dict[str, pd.DataFrame]:
+    return {} if found is None else dict(iter(found.table.groupby("column", sort=False)))
+
+
+def first_lines(result: Result, layout: LayoutResult) -> list[str]:
+    """What has to be said of a layout's colours before anything else."""
+    found, unit = layout.covariates, result.data.unit
+    lines = [
+        sentence(rows, found, unit)
+        for name, rows in by_column(found).items()
+        if found and (verdict_of(rows) in FAULTS or name in found.genes)
+    ]
+    return [*_merged(layout, unit), *lines]
+
+
+def other_lines(layout: LayoutResult) -> list[str]:
+    """Of the colours that need no first line."""
+    found = layout.covariates
+    verdicts = [
+        verdict_of(rows) for name, rows in by_column(found).items() if found and name not in found.genes
+    ]
+    count = sum(each in ("shown", "absent") for each in verdicts)
+    which = counted(count, "other column" if set(verdicts) & set(FAULTS) else "column")
+    return [
+        f"Of the metadata, {which} could be tested and {'is' if count == 1 else 'are'} neither hidden nor overstated."
+    ] * bool(count)
+
+
+def in_caption(result: Result, layout: LayoutResult) -> list[str]:
+    found, unit = layout.covariates, result.data.unit
+    return [
+        f"The plot {how} differences in {shortened(name)} {_extent(rows, fault, found.by, unit)}."
+        for name, rows in by_column(found).items()
+        for fault, how in zip(FAULTS, ("understates", "overstates"), strict=True)
+        if found and (rows["verdict"] == fault).any()
+    ]
+
+
+def in_methods(result: Result, layout: LayoutResult) -> list[str]:
+    if not (found := layout.covariates) or not (
+        names := list(by_column(replace(found, table=found.table.dropna(subset="in_data"))))
+    ):
+        return []
+    within = f" and within each label of {found.by}" if found.by and names != [found.by] else ""
+    genes = ["Each gene was predicted from principal components of the other genes."] * bool(found.genes)
+    return [
+        f"We compared how well {listed(names, len(names))} can be predicted from the plot and from the "
+        "data (leave-one-out "
+        f"AUC), over all {result.data.unit}{within}.",
+        *genes,
+        *in_caption(result, layout),
+    ]
+
+
+def _merged(layout: LayoutResult, unit: str) -> list[str]:
+    if (check := layout.integration) is None or check.merged.empty:
+        return []
+    label = Voice(Names(layout.covariates.by if layout.covariates else None, (), (), ()), unit).label
+    pairs = [f"{label(each.name_a)} and {label(each.name_b)}" for each in check.merged.itertuples()]
+    which = "; ".join(pairs) if len(pairs) < 4 else some_of(pairs, "pairs of types")
+    said = (
+        f"The correction merged {which}: they are distinct in {check.before}, and one group in {check.after}."
+    )
+    if not (confounded := [pair for pair, own in zip(pairs, check.merged["confounded"], strict=True) if own]):
+        return [said]
+    who = "Each comes" if len(pairs) == 1 else f"Of {confounded[0]}, each comes"
+    return [
+        f"{said} {who} from its own {check.batch}, so the data cannot tell a real type from a batch effect."
+    ]
+
+
+def integration(result: Result, layout: LayoutResult) -> list[str]:
+    if (check := layout.integration) is None:
+        return []
+    overall, types, title = check.table.iloc[0], check.table.iloc[1:].dropna(), titles(result)[layout.name]
+    if pd.isna(overall["before"]):
+        return [
+            f"The integration was not tested, as {check.batch} has too few {result.data.unit} in each batch."
+        ]
+    said = [
+        f"Integration: {check.batch} is separable with an AUC of {overall['before']:.2f} before "
+        f"correction ({check.before}), "
+        f"{overall['after']:.2f} after it ({check.after}) and {overall['in_layout']:.2f} in {title}, "
+        "where 0.5 is fully mixed."
+    ]
+    if len(types):
+        before, after, plot = (types[each].median() for each in ("before", "after", "in_layout"))
+        said.append(f"Within types, the medians are {before:.2f}, {after:.2f} and {plot:.2f}.")
+    rows, is_corrected = (
+        by_column(layout.covariates).get(check.batch),
+        result.data_of(layout).matrix == check.after,
+    )
+    if rows is not None and is_corrected and (rows["verdict"] == "hidden").any():
+        said.append(f"So {title} looks better mixed than the corrected data is.")
+    return [" ".join(said)]
+
+
+def strays(result: Result) -> str:
+    if not (count := (data := result.data).strays):
+        return ""
+    sample = result.samples.get("links")
+    some = (
+        f"About {percent(count / sample)} of the {data.unit} carry"
+        if sample
+        else f"{amount(count, data.unit)} {'carries' if count == 1 else 'carry'}"
+    )
+    some = some.replace("About under", "Under")
+    return (
+        f"In {data.types}, {some[0].lower()}{some[1:]} another label than most of their neighbours in "
+        "the data. That comes "
+        "from the labels, and not from the plot. The per-row results mark them as stray_label."
+    )
