@@ -36,14 +36,17 @@ class Relations:
 def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
     """Pieces that nearly touch, and meet along a whole edge in the data, are one island.
 
-    So are continuous pieces with no white space between them.
+    So are continuous pieces with no white space between them, unless a chain of them would hide a tear.
     """
     while True:
         (pairs, white), torn = pieces.facing, _torn(pieces, tears)
         touching = [each for each in _pairs(pairs[white < rules.WHITE]) if each not in torn]
         verdicts = _verdicts(pieces, near := [each for each in _near(pieces, tears) if each not in torn])
         joined = [each for each in touching if verdicts[each] != NOT_TESTED and _meet(pieces, each)]
-        joined += [each for each in near if verdicts[each] == "continuous"]
+        continuous = [each for each in near if verdicts[each] == "continuous"]
+        chain = connected(np.array(continuous).reshape(-1, 2), len(pieces.sizes))
+        hiding = {chain[a] for a, b in torn if chain[a] == chain[b]}
+        joined += [each for each in continuous if chain[each[0]] not in hiding]
         # A piece that is too small to test goes to one of those that it touches, or it would join them to each other.
         joined += {
             b: (a, b) for a, b in touching[::-1] if verdicts[a, b] == NOT_TESTED and not joined
