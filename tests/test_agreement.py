@@ -76,6 +76,14 @@ def listed_counts(findings):
     return counts
 
 
+def rated(methods, reading):
+    """The verdict that the methods paragraph gives a reading."""
+    feature = {"islands": "gaps between islands", "mixing": "lie together"}.get(reading, reading)
+    clauses = re.search(r"hexlift rated ([^.]*)", methods)[1].split("; ")
+    (verdict,) = (each.rpartition(" as ")[2] for each in clauses if feature in each)
+    return {"safe to interpret": "safe", "not testable": "not tested"}.get(verdict, verdict)
+
+
 @pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
 @pytest.mark.parametrize("seed", range(24))
 def test_every_count_agrees_wherever_it_is_shown(seed, tmp_path):
@@ -145,7 +153,7 @@ def test_every_count_agrees_wherever_it_is_shown(seed, tmp_path):
         == (listed["methods"], listed["caption"])
     )
     for name, verdict in readings["verdict"].items():
-        assert f"{name} ({verdict})" in methods and f"{name.capitalize()}: {verdict}." in result.summary()
+        assert rated(methods, name) == verdict and f"{name.capitalize()}: {verdict}." in result.summary()
     for at, each in enumerate(findings.itertuples()):
         if each.reading and min(map(len, result.sides("it", at))) >= 0.1 * len(rows):
             assert readings["verdict"][each.reading] != "safe"
@@ -167,6 +175,17 @@ def test_pieces_that_nearly_touch_and_are_one_in_the_data_are_one_island():
     )
     assert (len(nudged), nudged["group"].nunique()) == (5, 5)
     assert (len(far), far["group"].nunique()) == (6, 5)
+
+
+def test_a_chain_of_near_pieces_does_not_hide_a_tear():
+    rng = np.random.default_rng(2)
+    sheet = rng.uniform(0, 3, (2000, 2))
+    data = np.c_[sheet, rng.normal(0, 0.8, (2000, 8))] @ np.linalg.qr(rng.normal(size=(10, 10)))[0]
+    tile = sheet.astype(int)
+    dealt = rng.permutation(9)[tile @ [3, 1]]
+    layout = 0.85 * (sheet - tile) + np.c_[dealt // 3, dealt % 3]
+    result = hexlift.compare(data, {"it": layout})
+    assert result.readings["it"]["verdict"]["islands"] == "unsafe"
 
 
 def test_a_neighbour_in_the_data_is_tested_on_the_far_side_of_the_plot():
@@ -271,7 +290,7 @@ def test_a_layout_that_we_made_earlier_is_declared(adata, how, here):
     for source in (adata, "cells.h5ad"):
         result = hexlift.compare(source)
         assert (
-            "hexlift both made and judged it" in result.summary()
+            f"hexlift both made and judged {result.best}" in result.summary()
             and "made by hexlift too" in result.methods()
         )
 
@@ -320,3 +339,17 @@ def test_the_papers_exaggerated_gaps_are_not_safe(shared):
         folder / "data.csv", folder / "layouts" / "umap_30_0.3.csv"
     ).readings.values()
     assert readings["verdict"]["distances"] != "safe" and "too wide" in readings["sentence"]["distances"]
+
+
+def test_the_rows_are_called_what_the_user_says():
+    data, layout = clusters()
+    result = hexlift.compare(data, layout, unit="nuclei")
+    said = " ".join([result.summary(), result.caption(), result.methods()])
+    assert (
+        "300 nuclei" in result.caption()
+        and "Nuclei that are plotted together" in said
+        and " rows" not in said
+    )
+    assert "100 nuclei" in hexlift.separation(data, "a", "b", unit="nuclei").summary()
+    with pytest.raises(hexlift.InputError, match="unit must say"):
+        hexlift.compare(data, layout, unit=3)

@@ -81,6 +81,15 @@ def test_the_code_on_each_page_runs(page, users_files):
         assert (program, done.returncode) == ("hexlift", 0), done.stderr
 
 
+def test_the_readmes_sample_is_what_its_command_prints(here):
+    import scanpy
+
+    scanpy.datasets.pbmc68k_reduced().write_h5ad("cells.h5ad")
+    page = ROOT / "README.md"
+    done = command(*shlex.split(blocks(page, "console")[0])[1:])
+    assert " ".join(done.stdout.split()).startswith(" ".join(blocks(page, "text")[0].split()))
+
+
 def run_example(name, *arguments):
     script = ROOT / "examples" / name
     done = subprocess.run(

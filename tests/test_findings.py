@@ -143,7 +143,7 @@ def test_copies_count_once_and_their_island_is_named():
         np.random.default_rng(0).normal([20, 20], 0.5, (1100, 2)),
     )
     layout[:900] = LAYOUT
-    result = compared(data, {"umap": layout}, "200 of the 1,100 rows are identical.*one island in umap")
+    result = compared(data, {"umap": layout}, "200 of the 1,100 points are identical.*one island in umap")
     assert result.findings["umap"].empty
     with pytest.raises(hexlift.InputError, match="fewer than 5 distinct rows"):
         hexlift.separation(data, np.arange(300), np.arange(900, 1100))
@@ -205,8 +205,8 @@ def test_a_layout_of_components_blames_neither_row_order_nor_cosine():
     ("case", "files", "warning"),
     [
         ("one_outlier_row", ["data", "tsne", "umap", "pca"], "row 137 holds 91%.*PC_5 is 999"),
-        ("duplicate_island", ["pca", "umap"], "100 of the 600 rows are identical.*one island"),
-        ("few_distinct_rows", ["data", "same", "jittered"], "400 rows have only 34 distinct"),
+        ("duplicate_island", ["pca", "umap"], "100 of the 600 points are identical.*one island"),
+        ("few_distinct_rows", ["data", "same", "jittered"], "400 points have only 34 distinct"),
         ("sphere_angles", ["data", "angles", "tsne"], "looks like angles"),
     ],
 )

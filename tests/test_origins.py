@@ -50,7 +50,7 @@ def test_a_pca_is_found_under_any_converters_name(key):
     adata = cells(
         X=RNG.poisson(2, (400, 60)), **{key: DATA, "UMAP": LAYOUT, "X_pca_harmony": DATA[:, ::-1] * 1.0}
     )
-    assert f"obsm[{key!r}]" in ranked(adata).summary()
+    assert f"principal components ({key})" in ranked(adata).summary()
 
 
 @pytest.mark.parametrize("stored", [False, True])
@@ -199,7 +199,7 @@ def test_a_warning_is_in_every_output(here):
     result.to_html("report.html")
     warning = result.warnings[0]
     assert warning in result.summary()
-    assert "compared with 8 columns of obsm['X_pca'], by Euclidean distance" in result.summary()
+    assert "compared with 8 principal components (X_pca), by Euclidean distance" in result.summary()
     assert warning in anndata.read_h5ad("cells.h5ad").uns["hexlift"]["warnings"]
     assert html.escape(warning) in (here / "report.html").read_text()
     assert warning in command_json("compare", "cells.h5ad", "--no-diagnose")["warnings"]

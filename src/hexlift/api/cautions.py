@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from hexlift.common.errors import warn
+from hexlift.common.errors import Doubt, warn
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
@@ -25,12 +25,12 @@ def warn_if_unrelated(
     if found and found.cause == "outliers":
         warn_of_outliers(page.study)
     elif found and not (found.cause == "components" and name in explained):
-        warn(cautions.unrelated(name, found))
+        warn(Doubt(cautions.unrelated(name, found), name))
 
 
 def warn_of_oddities(study: Study, pages: dict[str, Page], islands: dict[str, Islands]) -> list[str]:
     """Returns notes on those that would not have changed the verdict."""
     found, dataset = find_oddities(study, pages, islands), study.space.dataset
-    for each in cautions.odd_warnings(found):
+    for each in cautions.odd_warnings(found, dataset.unit):
         warn(each)
     return cautions.odd_notes(found, dataset.color, dataset.unit)

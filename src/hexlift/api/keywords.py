@@ -29,6 +29,7 @@ class ReadOptions(TypedDict, total=False):
     n_pcs: int | None
     encoding: str | None
     transpose: bool
+    unit: str | None
 
 
 class DataOptions(ReadOptions, total=False):

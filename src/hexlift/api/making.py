@@ -73,7 +73,7 @@ class Maker:
             if own not in ("euclidean", judged_by) and (own, judged_by) != ("cosine", "correlation"):
                 judged_by = judged_by.replace("precomputed", "the given distances")
                 warn(
-                    f"{name} was made under {own} distance, and is judged by {judged_by}. {advice_to_match(own)}"
+                    f"{name} was made under {own} distance, and is compared by {judged_by}. {advice_to_match(own)}"
                 )
             note = (
                 f"{recipes[name].method_name} needs dense data, so it was given {SPARSE_COMPONENTS} "
@@ -87,7 +87,7 @@ class Maker:
         search, yardstick = Search(starts, self.study.data.n, self.study.seed), Yardstick(self.study)
         if not search.adaptive:
             self.notes.append(
-                "Settings were drawn at random. With optuna installed, the search learns from its trials."
+                "Settings were chosen at random. With optuna installed, the search learns from its trials."
             )
         deadline = None if seconds is None else time.monotonic() + seconds
         records: list[dict[str, Any]] = []

@@ -103,7 +103,7 @@ class Model(Viewable):
         self, fitted: Fit, name: str, warnings: Iterable[str] = (), *, _kept: FromFile | None = None
     ) -> None:
         self._fit, self._name, self._kept = fitted, name, _kept
-        self.warnings = list(warnings)
+        self.warnings = list(map(str, warnings))
         """What deserved a look when it was fitted."""
 
     @cached_property

@@ -22,7 +22,7 @@ from hexlift.model.preprocess import Distance, Space, make_space
 _CHECKED_ROWS = 300
 _AGREEMENT = 0.9  # Between distances in the given components and in a PCA of the genes.
 _DIFFERS = (
-    " That null shuffles the components, as {}. scDEED shuffles genes and repeats the PCA, which calls far more rows "
+    " That null shuffles the components, as {}. scDEED shuffles genes and repeats the PCA, which calls far more cells "
     "trustworthy."
 )
 

@@ -21,7 +21,7 @@ from hexlift.api.parts import FromData
 from hexlift.api.studies import Studies, read_studies, same_rows
 from hexlift.api.warming import compiling_aside
 from hexlift.common.call import current, public
-from hexlift.common.errors import InputError, check_number, check_whole, warn
+from hexlift.common.errors import Doubt, InputError, check_number, check_whole, warn
 from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted, distinct, listed
@@ -239,7 +239,7 @@ def judge_made(
                 [*(note for each in every for note in each.space.dataset.notes), *maker.notes, *notes]
             )
         ),
-        warnings=tuple(current().warnings),
+        warnings=tuple(map(str, current().warnings)),
         made=tuple(maker.layouts),
         trials=trials,
     )
@@ -292,11 +292,13 @@ def _add_nulls(
 
 
 def _with_origins(result: Result, studies: Studies) -> Result:
+    doubts = [each for each in current().warnings if isinstance(each, Doubt)]
+    entries = origins.entries if (origins := studies.each[0].space.dataset.origins) else {}
     layouts = {
         name: dataclasses.replace(
             each,
             instead_of=studies.switched[name].own_source if name in studies.switched else None,
-            is_provisional=name in studies.doubted,
+            doubts=tuple(str(own) for own in doubts if own.layout in (name, entries.get(name))),
         )
         for name, each in result.layouts.items()
     }

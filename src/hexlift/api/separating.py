@@ -47,6 +47,7 @@ class Separation:
     scores: pd.DataFrame
     notes: list[str]
     warnings: list[str]
+    unit: str = "points"
 
     @property
     def told_apart(self) -> float:
@@ -54,7 +55,8 @@ class Separation:
 
     def summary(self) -> str:
         return (
-            f"The groups, of {self.rows_a:,} and {self.rows_b:,} rows, are {self.verdict}: {_MEANINGS[self.verdict]}. "
+            f"The groups, of {self.rows_a:,} and {self.rows_b:,} {self.unit}, are {self.verdict}: "
+            f"{_MEANINGS[self.verdict]}. "
             f"They are separable with an AUC of {self.told_apart:.2f}. "
             f"They differ most in {listed(list(self.variables.index[:5]))}."
         )
@@ -113,7 +115,9 @@ def separation(
         )
     sizes, notes = [len(each) for each in divide.scores], list(dataset.notes)
     if sum(sizes) < len(first) + len(second):
-        notes.append(f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the rows; the variables use all.")
+        notes.append(
+            f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the {dataset.unit}; the variables use all."
+        )
     scores = pd.DataFrame({"group": np.repeat(["a", "b"], sizes), "score": np.concatenate(divide.scores)})
     variables = marker_table(*comparable_variables(study.space), first, second)
     return Separation(
@@ -126,4 +130,5 @@ def separation(
         scores,
         notes,
         current().warnings,
+        unit=dataset.unit,
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from hexlift.api.keywords import read, study_of
 from hexlift.common.call import withheld
-from hexlift.common.errors import InputError, warn
+from hexlift.common.errors import Doubt, InputError, warn
 from hexlift.common.words import listed
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.origins import find_mismatches
@@ -122,7 +122,9 @@ def read_studies(
         matrices |= {name: each.source for name, each in switched.items()}
         doubted = mismatches(reads := reader.grouped(matrices, (*chosen, *switched)))
     said = [*map(cautions.switched, switched.values()), *(each for own in reads for each in own.warnings)]
-    for message in dict.fromkeys([*said, *map(cautions.mismatch, doubted if with_doubts else ())]):
+    for message in dict.fromkeys(
+        [*said, *(Doubt(cautions.mismatch(each), each.layout) for each in doubted if with_doubts)]
+    ):
         warn(message)
     return Studies(
         same_rows([each.study for each in reads]), switched, {each.layout: each for each in doubted}

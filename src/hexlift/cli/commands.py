@@ -61,7 +61,7 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Tell whether a t-SNE, UMAP, PHATE, TriMap or PaCMAP picture of your data can be trusted."""
+    """Tell whether a t-SNE, UMAP, PHATE, TriMap or PaCMAP plot of your data can be trusted."""
 
 
 @app.command()

@@ -39,6 +39,9 @@ READING: Group = {
     "n_pcs": _option(int | None, "Use this many of that matrix's first columns.", "N"),
     "encoding": _option(str | None, "The code page of text files that are not Unicode.", "NAME"),
     "transpose": _flag("--transpose", "DATA has a column per point, such as genes by cells."),
+    "unit": _option(
+        str | None, "What the rows are called, in the plural.  [default: by the kind of file]", "WORD"
+    ),
     "scheduler": _option(str | None, "Do the work on this Dask scheduler.", "ADDRESS"),
 }
 MODEL: Group = {
@@ -104,7 +107,7 @@ COMPARING: Group = {
         str | None, "Write the method and settings of the best layout made, as JSON.", "FILE"
     ),
     "save_h5ad": _option(str | None, "Write a copy of the AnnData input with the results in it.", "FILE"),
-    "null": _flag("--null", "Judge each row against scDEED's null. This makes every layout twice."),
+    "null": _flag("--null", "Test each point against scDEED's null. This makes every layout twice."),
     "null_method": _option(list[str] | None, "The method behind a given layout, for its null.", "NAME=SPEC"),
     "no_diagnose": _flag("--no-diagnose", "Rank the layouts, and look for no faults."),
     "k": _option(
@@ -154,7 +157,7 @@ _SECTIONS = {
     "Which data, and which distance": "columns exclude metric standardize normalize no_normalize arcsinh pca",
     "Reading files": "id_column pair drop_missing transpose encoding",
     "Diagnosis": "no_diagnose k queries min_island null null_method seeds",
-    "The report": "max_points images",
+    "The report": "unit max_points images",
     "Hexagons and mesh": "bins buffer origin no_keep_aspect center min_count min_share min_percentile "
     "max_edge max_lifted_edge",
     "Running": "seed jobs scheduler no_cache quiet help",

@@ -30,6 +30,17 @@ class HexliftWarning(UserWarning):
     __module__ = "hexlift"
 
 
+class Doubt(str):
+    """A warning that makes one layout's verdict provisional. Its first sentence says why."""
+
+    layout: str  # Its name, or its key in obsm.
+
+    def __new__(cls, message: str, layout: str = "") -> Doubt:
+        doubt = super().__new__(cls, message)
+        doubt.layout = layout
+        return doubt
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the first line outside hexlift. The result keeps the message too."""
     if message not in (known := current().warnings):
@@ -40,7 +51,7 @@ def warn(message: str) -> None:
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "hexlift":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, HexliftWarning, stacklevel=level)
+    warnings.warn(str(message), HexliftWarning, stacklevel=level)
 
 
 def missing_extra(purpose: str, extra: str, package: str) -> MissingExtraError:

@@ -25,8 +25,8 @@ def metric_name(given: Any) -> str:
 
 def advice_to_match(metric: str) -> str:
     if metric in METRICS:
-        return f"To judge by that, pass metric={metric!r} (--metric {metric})."
+        return f"To compare by that, pass metric={metric!r} (--metric {metric})."
     nearest = (
         "cosine is the nearest that it has" if metric in ("jaccard", "dice") else "it has no such metric"
     )
-    return f"To judge by that, give hexlift the square matrix of those distances as the data: {nearest}."
+    return f"To compare by that, give hexlift the square matrix of those distances as the data: {nearest}."

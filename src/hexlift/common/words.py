@@ -12,7 +12,12 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
     names = [shortened(str(item)) for item in items[:most]]
     if len(items) > most:
         return f"{', '.join(names)} and {len(items) - most:,} more"
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+    return joined(names)
+
+
+def joined(phrases: Sequence[str]) -> str:
+    """All of them, in full."""
+    return f"{', '.join(phrases[:-1])} and {phrases[-1]}" if len(phrases) > 1 else "".join(phrases)
 
 
 def counted(count: int, noun: str) -> str:

@@ -73,7 +73,7 @@ class LayoutResult:
     integration: Integration | None = None
     data: Data | None = None  # Where it is not that of the best layout.
     instead_of: str | None = None  # The recorded or usual matrix, if its own fits it clearly better.
-    is_provisional: bool = False  # It seems to be made from something else than it was compared with.
+    doubts: tuple[str, ...] = ()  # The warnings that make its verdict provisional.
 
 
 @dataclass(frozen=True, eq=False)

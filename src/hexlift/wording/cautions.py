@@ -51,8 +51,8 @@ def outliers(found: Outliers) -> str:
     )
 
 
-def _copies(found: Copies) -> str:
-    among = f"the {found.among:,} {'sampled ' * found.is_sample}rows"
+def _copies(found: Copies, unit: str) -> str:
+    among = f"the {found.among:,} {'sampled ' * found.is_sample}{unit}"
     once = "Fidelity and the findings count each value once."
     if found.commonest is None:
         return f"{among.capitalize()} have only {found.distinct:,} distinct values. {once}"
@@ -62,10 +62,10 @@ def _copies(found: Copies) -> str:
     )
 
 
-def odd_warnings(found: Oddities) -> list[str]:
+def odd_warnings(found: Oddities, unit: str) -> list[str]:
     """Of what would have changed the verdict."""
     warnings = [outliers(found.outliers)] if found.outliers else []
-    warnings += [_copies(found.copies)] if found.copies and found.copies.is_notable else []
+    warnings += [_copies(found.copies, unit)] if found.copies and found.copies.is_notable else []
     for name, rows in found.flung.items():
         warnings.append(
             f"{name} has {amount(rows.count, 'outliers')} far outside the rest of the plot "
@@ -92,11 +92,11 @@ def odd_notes(found: Oddities, column: str | None, unit: str) -> list[str]:
             f"In {column}, these are not taken for groups, as they mark no type of {unit}: {listed(found.not_types)}."
         )
     if found.copies and not found.copies.is_notable:
-        notes.append(_copies(found.copies))
+        notes.append(_copies(found.copies, unit))
     if found.whole_numbers:
         notes.append(
             f"There are only whole numbers in {listed(found.whole_numbers, 3)}. The steps between them "
-            "do not count as borders."
+            "do not count as gaps."
         )
     return notes
 
@@ -164,8 +164,8 @@ def quality_notes(quality: Quality) -> list[str]:
     samples = dict(quality._samples)
     pool = f"a sample of {samples['pool']:,}" if "pool" in samples else "all"
     notes = {
-        "neighbours": "Trustworthiness, continuity and recall rank all rows for a sample of {:,}.",
-        "orders": f"R_NX and reliability rank {pool} rows for a sample of {{:,}}.",
+        "neighbours": "Trustworthiness, continuity and recall rank all points for a sample of {:,}.",
+        "orders": f"R_NX and reliability rank {pool} points for a sample of {{:,}}.",
         "pairs": "Distance correlation and stress use {:,} random pairs.",
     }
     return [*quality.notes, *(note.format(samples[what]) for what, note in notes.items() if what in samples)]

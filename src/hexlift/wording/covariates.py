@@ -170,7 +170,7 @@ def in_methods(result: Result, layout: LayoutResult) -> list[str]:
         names := list(by_column(replace(found, table=found.table.dropna(subset="in_data"))))
     ):
         return []
-    within = f" and within each label of {found.by}" if found.by and names != [found.by] else ""
+    within = f" and within each group in the column {found.by}" if found.by and names != [found.by] else ""
     genes = ["Each gene was predicted from principal components of the other genes."] * bool(found.genes)
     return [
         f"We compared how well {listed(names, len(names))} can be predicted from the plot and from the "

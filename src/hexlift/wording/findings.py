@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from hexlift.common.words import counted, listed, percent, times
-from hexlift.record.findings import NOT_TESTED, Divide, Explanation, Finding
+from hexlift.record.findings import NOT_TESTED, Divide, Explanation, Finding, Side
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.names import Voice, amount, opening, some_of
 
@@ -16,7 +18,7 @@ _NOUNS = {"split label": "split within a label", "reversal": "reversed distance"
 def relation(divide: Divide | None, unit: str) -> str:
     """What is said of two groups. Those that form a continuum can still differ."""
     if divide is None or divide.verdict == NOT_TESTED:
-        return f"have too few {unit} to test for a border"
+        return f"have too few {unit} to test whether they are distinct"
     auc = f"(AUC {divide.told_apart:.2f})"
     if divide.verdict == "continuous":
         return f"form a continuum in the data{', though they differ along it' * divide.is_separable} {auc}"
@@ -34,6 +36,23 @@ def side_names(finding: Finding, voice: Voice) -> list[str]:
     if finding.example in ("tear", "overlap"):
         return list(map(voice.side, getattr(voice.names, _TABLES[finding.example])[finding.at]))
     return [voice.group(side.groups[0]) for side in finding.sides if finding.sides[1:]]
+
+
+def shown_sides(layout: LayoutResult, finding: Finding, voice: Voice) -> list[tuple[Side, str]]:
+    """All that its sentence names, each with what the report calls it."""
+    if finding.example in ("tear", "overlap"):
+        first, second = side_names(finding, voice)
+        alike = [f"One {re.sub('^(part of )?', 'part of ', first)}", "The other"]
+        return list(zip(finding.sides, alike if first == second else (first, second), strict=True))
+    third = [Side(labels=(_row(layout, finding)["drawn_nearer"],))] if finding.example == "reversal" else []
+    return [
+        (
+            side,
+            some_of([voice.selected(each) for each in side.groups], "groups")
+            or f"The misplaced {voice.unit}",
+        )
+        for side in (*finding.sides, *third)
+    ]
 
 
 def clause(result: Result, layout: LayoutResult, finding: Finding, voice: Voice) -> str:
@@ -58,7 +77,7 @@ def clause(result: Result, layout: LayoutResult, finding: Finding, voice: Voice)
         first, second = (each.removeprefix("part of ") for each in (first, second))
         return f"a tear runs {f'through {first}' if first == second else f'between {first} and {second}'}"
     if kind == "overlap" and row["label"] is not None:
-        inner = voice.label(row["label"]) if voice.names.column == result.data.types else second
+        inner = voice.own_label(row["label"])
         host = second if first.removeprefix("part of ") == inner else first
         return f"the plot puts {inner} inside {host.removeprefix('part of ')}, though they are distinct in the data"
     if kind == "overlap":
@@ -69,14 +88,14 @@ def clause(result: Result, layout: LayoutResult, finding: Finding, voice: Voice)
         )
         return f"the plot puts {who} {'side by side, with no gap' if row['kind'] == 'seam' else 'on top of each other'}"
     if kind == "reversal":
-        further = voice.label(row["drawn_nearer"])
+        further = voice.own_label(row["drawn_nearer"])
         return (
             f"the plot puts {first} nearer to {further}, though in the data it is "
             f"{times(row['times_actual'])} nearer to {second}"
         )
     pair = voice.islands([side.islands[0] for side in finding.sides])
     if kind == "split label":
-        return f"the plot splits {voice.label(row['label'])} between {pair}"
+        return f"the plot splits {voice.own_label(row['label'])} between {pair}"
     how = {"false": "false", "exaggerated": "{} too wide", "understated": "{} too narrow"}[row["verdict"]]
     return f"the gap between {pair} is {how.format(times(row['times']))}"
 

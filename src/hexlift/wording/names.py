@@ -33,6 +33,8 @@ def titles(result: Result) -> dict[str, str]:
     def title(name: str) -> str:
         method, *settings = name.split(":")
         known = _METHODS.get(method.casefold().removeprefix("x_").replace("-", ""))
+        if known is None and (parts := re.fullmatch(r"X_([a-z]+)[_.-](\w+)", name)) and parts[1] in _METHODS:
+            return f"{_METHODS[parts[1]]} ({parts[2].replace('_', ' ')})"
         if known is None or not all("=" in each for each in settings):
             return name
         return f"{known} ({', '.join(each.replace('=', ' ') for each in settings)})" if settings else known
@@ -50,6 +52,19 @@ def subject(data: Data) -> str:
         if all(re.fullmatch(rf"{stem}[_ .-]?\d+", each, re.I) for each in some)
     )
     return f"{len(data.variables):,} {next(kinds, 'variables' if data.variables[1:] else 'variable')}{data.steps}"
+
+
+def described(data: Data) -> str:
+    """The same for its owner, who knows the matrix or the file."""
+    if data.matrix is None:
+        return data.description
+    return f"{subject(data).removesuffix(data.steps)} ({data.matrix}){data.steps}"
+
+
+def axis_titles(result: Result, name: str) -> list[str]:
+    method = titles(result)[name].partition(" (")[0]
+    stem = method if method in _METHODS.values() and " " not in method else "Dimension"
+    return [f"{stem.replace('PCA', 'PC')} {axis}" for axis in (1, 2)]
 
 
 def amount(count: int, unit: str) -> str:
@@ -72,6 +87,13 @@ class Voice:
 
     names: Names
     unit: str
+    types: str | None = None  # The column of the labels that findings compare, if it is another.
+
+    def own_label(self, label: str) -> str:
+        """One of those, which a reader who colours by another column will not find in the key."""
+        if self.types in (None, self.names.column):
+            return self.label(label)
+        return f"{shortened(label)} (a label of {self.types})"
 
     def label(self, label: str) -> str:
         """A bare number would read as a count."""
@@ -104,7 +126,12 @@ class Voice:
 
     def group(self, key: int | str) -> str:
         """An island, by its number, or a label."""
-        return self.label(key) if isinstance(key, str) else self.island(key)
+        return self.own_label(key) if isinstance(key, str) else self.island(key)
+
+    def selected(self, key: int | str) -> str:
+        """An island may hold a few rows that are not of the label that it goes by."""
+        is_label = isinstance(key, str) or self.names.islands[key].extent != "whole"
+        return self.group(key) if is_label else f"island {letter(int(key))} ({self.group(key)})"
 
     def side(self, name: Name) -> str:
         about = self._about(name)

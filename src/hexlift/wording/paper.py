@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from hexlift.common.words import counted, listed
+from hexlift.common.words import counted, joined, listed
 from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.covariates import in_caption, in_methods
@@ -17,19 +17,20 @@ CITATION = (
     "Gamage, J. P., Cook, D., Harrison, P., Lydeamore, M. and Talagala, T. S. (2025). Choosing Better NLDR Layouts by "
     "Evaluating the Model in the High-dimensional Data Space. arXiv:2506.22051."
 )
-_NOT_TO_READ = {
-    "islands": "gaps between islands",
+_FEATURES = {
+    "islands": "the gaps between islands (separate clumps of points)",
     "mixing": "which {unit} lie together",
     "distances": "distances between groups",
-    "sizes": "their sizes",
+    "sizes": "the sizes of groups",
     "position": "position within an island",
 }
+_LETTERED = 26
 _COUNTED = {
-    "tears": "tear",
-    "overlaps": "overlap",
-    "split_labels": "split label",
-    "reversals": "reversed distance",
-    "flattened": "flattened group",
+    "tears": ("tear", "similar {unit} plotted apart"),
+    "overlaps": ("overlap", "distinct groups plotted together"),
+    "split_labels": ("split label", "one label on several islands"),
+    "reversals": ("reversed distance", "a label plotted nearer to the less similar of two others"),
+    "flattened": ("flattened group", "one that varies in more directions than are shown"),
 }
 
 
@@ -40,17 +41,13 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
     coloured = f", coloured by {color}" if color else ""
     sentences = [
         f"{opening(titles(result)[layout.name])} of {amount(data.n, data.unit)}{coloured}.",
+        _key(layout),
         lead(layout),
     ]
     for said in (claim(result, layout, each, voice) for each in layout.readings if each.verdict == "safe"):
         sentences.append(f"{said[0].upper()}{said[1:]}.")
     if barred := [each.name for each in layout.readings if each.verdict in ("doubtful", "unsafe")]:
-        parts = [_NOT_TO_READ[each].format(unit=data.unit) for each in barred]
-        said = (
-            listed(parts)
-            if "distances" in barred
-            else listed(parts).replace("their sizes", "the sizes of groups")
-        )
+        said = listed([_FEATURES[each].format(unit=data.unit).partition(" (")[0] for each in barred])
         sentences.append(f"{said[0].upper()}{said[1:]} should not be interpreted.")
     for each in sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark):
         sentences.append(f"({each.mark}) {opening(clause(result, layout, each, voice))}.")
@@ -68,8 +65,30 @@ def origin(result: Result, layout: LayoutResult) -> list[str]:
     chosen = (
         f"That data ({matrix}) was chosen because the plot fits it clearly better than {layout.instead_of}."
     )
-    doubt = "The verdict is provisional, as the plot seems to have been made from other data or settings."
-    return [*[chosen] * bool(layout.instead_of), *[doubt] * layout.is_provisional]
+    reasons = [f"{each.partition('. ')[0].rstrip('.')}." for each in layout.doubts]
+    return [*[chosen] * bool(layout.instead_of), *["This verdict is provisional."] * bool(reasons), *reasons]
+
+
+def lettered(layout: LayoutResult, names: Names | None = None) -> list[int]:
+    """The islands that get their letter on the plot: all that a sentence may name, and then the largest."""
+    names, count = names or layout.names, len(layout.tables.get("islands", ()))
+    named = [at for each in layout.findings for side in each.sides for at in side.islands[:3]]
+    for each in layout.readings:
+        named += [
+            *each.close,
+            *(at for own in each.exceptions[:1] for at in own[:3] if not isinstance(at, str)),
+        ]
+    for found in layout.findings if names else ():
+        sides = getattr(names, f"{found.example}s")[found.at] if found.example in ("tear", "overlap") else ()
+        named += [side.island for side in sides if side.island >= 0]
+    return [int(at) for at in dict.fromkeys([*named, *range(min(count, _LETTERED) * (count > 1))])]
+
+
+def _key(layout: LayoutResult) -> str:
+    """What the marks on the plot are."""
+    marks = ["letters mark islands (separate clumps of points)"] * bool(lettered(layout))
+    marks += ["numbers mark where the plot misleads"] * any(each.mark for each in layout.findings)
+    return f"{', and '.join(marks).capitalize()}." * bool(marks)
 
 
 def methods(result: Result, layout: LayoutResult) -> str:
@@ -78,7 +97,7 @@ def methods(result: Result, layout: LayoutResult) -> str:
     which = (
         f"{len(peers)} embeddings ({listed([title[each.name] for each in peers], len(peers))})"
         if peers[1:]
-        else own
+        else f"an embedding ({own})"
     )
     sentences = [
         f"We compared {which} of {amount(data.n, data.unit)} with the underlying data ({subject(data)}), using hexlift "
@@ -103,10 +122,26 @@ def methods(result: Result, layout: LayoutResult) -> str:
             "part of fidelity."
         )
     if layout.tables:
-        verdicts = listed([f"{each.name} ({each.verdict})" for each in layout.readings])
-        sentences.append(f"We tested whether five features of the plot can be interpreted: {verdicts}.")
+        sentences += _interpretable(layout, data.unit)
         sentences += _found(layout, row, data.unit)
     return " ".join([*sentences, *scope(result, layout), *in_methods(result, layout)])
+
+
+def _interpretable(layout: LayoutResult, unit: str) -> list[str]:
+    ends = {
+        "safe": "safe to interpret",
+        "doubtful": "doubtful",
+        "unsafe": "unsafe",
+        NOT_TESTED: "not testable",
+    }
+    found = {
+        verdict: listed(
+            [_FEATURES[each.name].format(unit=unit) for each in layout.readings if each.verdict == verdict]
+        )
+        for verdict in ends
+    }
+    said = [f"{features} as {ends[verdict]}" for verdict, features in found.items() if features]
+    return [f"Of five features of the plot, hexlift rated {'; '.join(said)}."]
 
 
 def _place(result: Result, layout: LayoutResult) -> str:
@@ -127,7 +162,9 @@ def _place(result: Result, layout: LayoutResult) -> str:
 
 def _found(layout: LayoutResult, row: pd.Series, unit: str) -> list[str]:
     found = [
-        counted(int(row[key]), noun) for key, noun in _COUNTED.items() if pd.notna(row.get(key)) and row[key]
+        f"{counted(int(row[key]), noun)} ({meaning.format(unit=unit)})"
+        for key, (noun, meaning) in _COUNTED.items()
+        if pd.notna(row.get(key)) and row[key]
     ]
     for each in layout.findings:
         if each.example == "misplaced":
@@ -137,7 +174,7 @@ def _found(layout: LayoutResult, row: pd.Series, unit: str) -> list[str]:
             found.append(
                 f"{counted(count, 'island')} that {'varies' if count == 1 else 'vary'} in more than two directions"
             )
-    return [f"We found {listed(found, len(found))}."] * bool(found)
+    return [f"We found {joined(found)}."] * bool(found)
 
 
 def scope(result: Result, layout: LayoutResult) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hexlift.common.words import counted, listed, percent, times
-from hexlift.record.findings import NOT_TESTED, Reading
+from hexlift.record.findings import NOT_TESTED, Finding, Reading
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.findings import clause
 from hexlift.wording.names import Voice, amount, opening
@@ -81,20 +81,24 @@ def _shortfall(layout: LayoutResult, reading: Reading, voice: Voice) -> str:
     return f"{_statement(reading, voice.unit)} in {percent(reading.holds)} of comparisons"
 
 
-def _example(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
-    """The worst place where it fails, as a clause."""
+def example_of(layout: LayoutResult, reading: Reading) -> Finding | tuple:
+    """The worst place where it fails: a finding, some groups, or none."""
     found = [each for each in layout.findings if each.reading == reading.name and not each.is_minor]
     worst: tuple = reading.exceptions[0] if reading.exceptions else ()
     if reading.name == "islands":
-        if not worst or len(worst) == len(layout.tables["islands"]):
-            return ""
-        return f"{(which := voice.islands(worst))}{',' * (', such as ' in which)} are one group"
-    if found and (
-        reading.reason == "finding" or reading.verdict == "safe" or not worst or reading.name == "position"
-    ):
-        return clause(result, layout, max(found, key=lambda each: each.is_large), voice)
-    if not worst:
+        return worst
+    is_first = reading.reason == "finding" or reading.verdict == "safe" or reading.name == "position"
+    return max(found, key=lambda each: each.is_large) if found and (is_first or not worst) else worst
+
+
+def _example(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    """As a clause."""
+    if isinstance(worst := example_of(layout, reading), Finding):
+        return clause(result, layout, worst, voice)
+    if not worst or (reading.name == "islands" and len(worst) == len(layout.tables["islands"])):
         return ""
+    if reading.name == "islands":
+        return f"{(which := voice.islands(worst))}{',' * (', such as ' in which)} are one group"
     if reading.name == "position":
         return f"it means little within {voice.islands(worst)}" * (len(worst) < len(layout.tables["islands"]))
     (drawn, actual), names = reading.ratios, [voice.group(each) for each in worst]
@@ -129,7 +133,7 @@ def _remarks(layout: LayoutResult, reading: Reading, voice: Voice) -> list[str]:
     if reading.left_out:
         remarks.append(f"This leaves out {counted(reading.left_out, reading.groups)} as too small.")
     if reading.name == "mixing" and "overlaps" in layout.tables:
-        buried = [voice.label(each) for each in layout.tables["overlaps"]["label"].dropna()]
+        buried = [voice.own_label(each) for each in layout.tables["overlaps"]["label"].dropna()]
         if (
             buried
             and sum(each.is_large for each in layout.findings if each.reading == "mixing") + len(buried) > 2
@@ -155,33 +159,35 @@ def _remarks(layout: LayoutResult, reading: Reading, voice: Voice) -> list[str]:
     return remarks
 
 
-def sentence(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+def _parts(
+    result: Result, layout: LayoutResult, reading: Reading, voice: Voice
+) -> tuple[list[str], list[str]]:
+    """One sentence with at most one example, and the details."""
     if reading.reason == "few islands":
         count = len(layout.tables["islands"])
         large = f"Of the {count:,} islands, at most one is large enough to test."
-        parts = [large if count > 1 else f"The {voice.unit} form {'one' if count else 'no'} island."]
-    elif reading.verdict == NOT_TESTED:
-        parts = [_UNTESTED[reading.reason].format(unit=voice.unit)]
-    elif reading.verdict == "safe":
-        parts = [
-            f"{_capital(claim(result, layout, reading, voice))}.",
-            *_remarks(layout, reading, voice),
-        ]
-    elif reading.reason == "finding" and reading.name != "islands":
-        otherwise = f"Otherwise, {_statement(reading, voice.unit)}."
-        parts = [
-            f"{opening(_example(result, layout, reading, voice))}.",
-            *[otherwise] * (not reading.is_even),
-        ]
-        parts += _remarks(layout, reading, voice)
-    else:
-        example = _example(result, layout, reading, voice)
-        parts = [
-            f"{_capital(_shortfall(layout, reading, voice))}.",
-            *[f"For example, {example}."] * bool(example),
-        ]
-        parts += _remarks(layout, reading, voice)
-    return " ".join([f"{reading.name.capitalize()}: {reading.verdict}.", *parts])
+        return [large if count > 1 else f"The {voice.unit} form {'one' if count else 'no'} island."], []
+    if reading.verdict == NOT_TESTED:
+        return [_UNTESTED[reading.reason].format(unit=voice.unit)], []
+    example, remarks = _example(result, layout, reading, voice), _remarks(layout, reading, voice)
+    if reading.verdict == "safe":
+        return [f"{_capital(claim(result, layout, reading, voice))}."], remarks
+    if reading.reason == "finding" and reading.name != "islands":
+        otherwise = [f"Otherwise, {_statement(reading, voice.unit)}."] * (not reading.is_even)
+        return [f"{opening(example)}."], [*otherwise, *remarks]
+    said = [f"{_capital(_shortfall(layout, reading, voice))}.", *[f"For example, {example}."] * bool(example)]
+    # With no example, only the first remark says why it is doubtful.
+    needed = int(reading.reason in ("interval", "bridge") and not example)
+    return [*said, *remarks[:needed]], remarks[needed:]
+
+
+def in_short(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    return " ".join(_parts(result, layout, reading, voice)[0])
+
+
+def sentence(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
+    said, details = _parts(result, layout, reading, voice)
+    return " ".join([f"{reading.name.capitalize()}: {reading.verdict}.", *said, *details])
 
 
 def how_to_read(result: Result, reading: Reading) -> str:
@@ -191,7 +197,7 @@ def how_to_read(result: Result, reading: Reading) -> str:
     unit, fails = result.data.unit, reading.evidence.rows is not None
     sample = f", in a sample of {amount(result.samples['links'], unit)}" if "links" in result.samples else ""
     return {
-        "islands": "The islands in colour are one group with another, and lines join their neighbours in the data."
+        "islands": "The islands in colour are one group. Lines join neighbours in the data across every false gap."
         if fails
         else "Each island has its letter. No two that were tested are joined in the data.",
         "mixing": f"{f'The {unit} in colour' if fails else f'No {unit}'} are plotted among dissimilar ones{sample}.",

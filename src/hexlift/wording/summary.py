@@ -7,7 +7,7 @@ import pandas as pd
 from hexlift.common.words import counted, listed
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording import covariates, findings, readings
-from hexlift.wording.names import amount, opening, some_of, titles
+from hexlift.wording.names import amount, described, opening, some_of, titles
 from hexlift.wording.paper import scope
 from hexlift.wording.tables import voice_of
 
@@ -59,7 +59,7 @@ def in_brief(result: Result) -> list[str]:
 
 def _reference(result: Result) -> list[str]:
     which = "The layouts were" if len(result.layouts) > 1 else "It was"
-    lines = [f"{which} compared with {result.data.description}."] * (not own_data(result))
+    lines = [f"{which} compared with {described(result.data)}."] * (not own_data(result))
     return [*lines, *(f"Warning: {each}" for each in result.warnings)]
 
 
@@ -70,7 +70,7 @@ def own_data(result: Result) -> str:
         return ""
     said = [
         f"{opening(listed([title[each.name] for each in own], len(own)))} {'were' if own[1:] else 'was'} compared with "
-        f"{result.data_of(own[0]).description}."
+        f"{described(result.data_of(own[0]))}."
         for own in groups
     ]
     apart = "The layouts were made from different data, so only those that share theirs are ranked together."
@@ -98,7 +98,8 @@ def own_interest(result: Result) -> str:
     """hexlift both makes and judges layouts, which a reader should know when its own is among the first."""
     ours = [name for name in (result.best.name, *result.ranking.tied) if result.layouts[name].is_ours]
     return (
-        f"{ours[0]} is hexlift's own layout, so hexlift both made and judged it. Its method optimises something close "
+        f"hexlift both made and judged {'its own layout' if ours[0] == 'hexlift' else ours[0]}. Its "
+        "method optimises something close "
         "to the distance part of fidelity, so look at the readings as well."
         if ours
         else ""

@@ -37,7 +37,11 @@ _HEADLINES = {
 
 
 def voice_of(result: Result, layout: LayoutResult, names: Names | None = None) -> Voice:
-    return Voice(names or layout.names or Names(None, (), (), ()), result.data.unit)
+    return Voice(
+        names or layout.names or Names(None, (), (), ()),
+        result.data.unit,
+        result.data.color if names else None,
+    )
 
 
 def named_table(key: str, table: pd.DataFrame, voice: Voice) -> pd.DataFrame:

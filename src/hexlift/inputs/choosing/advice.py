@@ -42,7 +42,7 @@ def advise(
         return
     if reason := _sign_of_genes(table, variables):
         warn(
-            f"The rows of {name} look like genes: {reason}. To judge the cells, pass transpose=True (--transpose)."
+            f"The rows of {name} look like genes: {reason}. To compare the cells, pass transpose=True (--transpose)."
         )
     scatter = [each for each in variables[:500] if SCATTER_NAME.fullmatch(each)]
     if not picked and 0 < len(scatter) < len(variables):
@@ -55,7 +55,8 @@ def advise(
         _warn_of_strangers(sample, variables, name, data.n)
     if not metric_chosen and data.p >= _FEWEST_BITS and ((sample == 0) | (sample == 1)).all():
         warn(
-            f"{name} is binary, and is judged by Euclidean distance. Layouts of such data are often made under Jaccard "
+            f"{name} is binary, and is compared by Euclidean distance. Layouts of such data are often "
+            "made under Jaccard "
             "distance, to which cosine is nearer: pass metric='cosine' (--metric cosine)."
         )
     if not rescaled:

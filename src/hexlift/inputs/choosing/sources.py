@@ -41,6 +41,13 @@ class InputOptions:
     n_pcs: int | None = None
     encoding: str | None = None
     transpose: bool = False
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.unit is not None and not (isinstance(self.unit, str) and self.unit.strip()):
+            raise InputError(
+                f'unit must say what the rows are, in the plural, such as "cells", not {self.unit!r}.'
+            )
 
 
 @dataclass(frozen=True)

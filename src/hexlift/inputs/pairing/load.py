@@ -168,13 +168,7 @@ def load(
         colors=frame,
         color=color_name,
         text=as_documents(documents[0], aligned(*documents[1], keep)) if documents else None,
-        unit="cells"
-        if sources.annotated
-        else "events"
-        if table.cytometry
-        else "documents"
-        if documents
-        else "points",
+        has_text=documents is not None,
         ours=_own_layouts(found, sources),
         gene=gene,
         covariates=checked,
@@ -230,7 +224,14 @@ def load_new(data: Any, variables: list[str], named: bool, options: InputOptions
 
 
 def _dataset(
-    table: Table, rows: Rows, variables: list[str], keep: np.ndarray | None, sources: Sources, **rest: Any
+    table: Table,
+    rows: Rows,
+    variables: list[str],
+    keep: np.ndarray | None,
+    sources: Sources,
+    *,
+    has_text: bool = False,
+    **rest: Any,
 ) -> Dataset:
     held, choice = sources.annotated, sources.choice
     ids = table.real_ids or next((ids for ids in table.ids if not ids.saved_index), None)
@@ -243,6 +244,8 @@ def _dataset(
         positions=keep,
         ids=names if names is None or keep is None else names[keep],
         notes=sources.notes,
+        unit=sources.options.unit
+        or ("cells" if held else "events" if table.cytometry else "documents" if has_text else "points"),
         files=tuple(sources.files),
         source=_source(table, variables, sources),
         matrix=choice.key if choice else None,
