@@ -61,9 +61,11 @@ def test_figures_show_the_results(compared):
         mesh.get_segments(), (model.centers - DATA.mean(axis=0))[:, [3, 0]][model.edges], atol=1e-12
     )
     for draw in (plot.gaps, plot.findings):
-        ax = draw(compared, "stretched", ax=plt.subplots()[1])
-        assert f"1. {compared.findings['stretched']['sentence'][0]}" in " ".join(ax.get_xlabel().split())
-        assert [each.get_text() for each in ax.texts] == ["1", "1"]
+        ax = draw(
+            compared, "stretched", ax=plt.subplots()[1], **({"text": True} if draw is plot.findings else {})
+        )
+        assert f"(1) {compared.findings['stretched']['sentence'][0]}" in " ".join(ax.get_xlabel().split())
+        assert sorted(each.get_text() for each in ax.texts) == ["1", "1", "A", "B", "C"]
     np.testing.assert_array_equal(
         plot.curves(compared, against="m").axes[0].lines[0].get_xydata(),
         compared.curves["honest"][["m", "rmse"]],
@@ -90,3 +92,54 @@ def test_the_gifs_tour_is_orthonormal_and_smooth(d):
     np.testing.assert_allclose(frames.transpose(0, 2, 1) @ frames, np.tile(np.eye(2), (400, 1, 1)), atol=1e-9)
     steps = np.linalg.norm(np.diff(frames, axis=0), axis=(1, 2))
     assert 0.01 < steps.min() <= steps.max() < 0.06
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    """Six long names that differ only at their ends, on one island."""
+    part = np.digitize(LAYOUT[:, 1], np.quantile(LAYOUT[FRAME["kind"] == "a", 1], np.arange(1, 6) / 6))
+    names = np.where(
+        FRAME["kind"] == "a", np.char.add("CD4+/CD45RA+/CD25- T cell ", part.astype(str)), FRAME["kind"]
+    )
+    return hexlift.compare(
+        DATA, {"X_umap": LAYOUT + (FRAME["kind"] == "c").to_numpy()[:, None] * [0, 25]}, color=names
+    )
+
+
+@pytest.mark.parametrize(("columns", "text"), [(1, False), (2, False), (1, True), (2, True)])
+@pytest.mark.parametrize("dpi", [72, 130, 150, 300])
+def test_the_figure_is_never_clipped_and_nothing_covers_anything(crowded, columns, text, dpi):
+    ax = plot.findings(crowded, columns=columns, text=text)
+    figure = ax.figure
+    figure.set_dpi(dpi)
+    figure.canvas.draw()
+    assert 25.4 * figure.get_figwidth() == pytest.approx([89, 180][columns - 1])
+    texts = [*(each for axes in figure.axes for each in axes.texts), ax.xaxis.label, ax.yaxis.label]
+    assert all(
+        figure.bbox.contains(*corner) for each in texts for corner in each.get_window_extent().corners()
+    )
+    assert any("Islands:" in each.get_text() for each in texts) == text
+    assert {"A", "B", "C", "1", "UMAP 1", "UMAP 2", "label", "CD4+/CD45RA+/CD25- T cell 5"} <= {
+        each.get_text() for each in texts
+    }
+    boxes, points = (
+        [each.get_window_extent().padded(-dpi / 72) for each in ax.texts],
+        ax.transData.transform(ax.collections[0].get_offsets()),
+    )
+    assert all(box.count_overlaps(boxes) == 1 and not box.count_contains(points) for box in boxes)
+
+
+def test_vector_files_have_text_and_rasterised_points(crowded, here):
+    figure = plot.findings(crowded).figure
+    for kind in ("svg", "pdf"):
+        figure.savefig(f"figure.{kind}")
+    drawing, pdf = (here / "figure.svg").read_text(), (here / "figure.pdf").read_bytes()
+    assert ">UMAP 1</text>" in drawing and drawing.count("<image") == 1
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf and b"/Subtype /Image" in pdf
+
+
+def test_a_numeric_key_has_a_title_and_ticks():
+    figure = plot.findings(hexlift.compare(DATA, LAYOUT, color=FRAME["PC_1"].rename("depth"))).figure
+    figure.canvas.draw()
+    assert "depth" in [each.get_text() for each in figure.axes[0].texts]
+    assert sum(bool(each.get_text()) for each in figure.axes[-1].get_xticklabels()) >= 3

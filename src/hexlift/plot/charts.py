@@ -32,8 +32,8 @@ from hexlift.record.quality import Quality
 
 _AXES = {"a1": "bin width (a1)", "m": "number of non-empty bins"}
 _CUTS = {
-    "min_share": "least share of rows in a bin",
-    "min_count": "least rows in a bin",
+    "min_share": "least share of points in a bin",
+    "min_count": "least points in a bin",
     "min_percentile": "percentile of counts cut",
 }
 

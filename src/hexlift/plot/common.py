@@ -139,17 +139,25 @@ def scatter(
     labels = list(values.cat.categories)
     colors = to_rgba_array([*palette.label_colors(len(labels)), palette.MISSING])
     if legend:
-        _legend(ax, labels, colors, np.bincount(values.cat.codes + 1, minlength=len(labels) + 1)[1:])
+        _legend(
+            ax,
+            str(values.name),
+            labels,
+            colors,
+            np.bincount(values.cat.codes + 1, minlength=len(labels) + 1)[1:],
+        )
     return ax.scatter(points[:, 0], points[:, 1], c=colors[values.cat.codes], **style)
 
 
-def _legend(ax: Axes, labels: list[str], colors: np.ndarray, counts: np.ndarray) -> None:
+def _legend(ax: Axes, title: str, labels: list[str], colors: np.ndarray, counts: np.ndarray) -> None:
     """In as many columns as it takes. A figure of our own grows to hold it."""
     shown = np.sort(np.argsort(-counts, kind="stable")[:MOST_KEYS])
     key = ax.legend(
         [Line2D([], [], marker="o", markersize=5, linestyle="", color=colors[at]) for at in shown],
         [literal(textwrap.fill(labels[at], 36)) for at in shown],
-        title=f"the {len(shown)} largest of {len(labels):,}" if len(shown) < len(labels) else None,
+        title=literal(title + f" (the {len(shown)} largest of {len(labels):,})" * (len(shown) < len(labels))),
+        title_fontsize="small",
+        alignment="left",
         ncols=-(-len(shown) // _KEYS_IN_A_COLUMN),
         loc="center left",
         bbox_to_anchor=(1, 0.5),

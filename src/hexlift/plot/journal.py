@@ -6,127 +6,168 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 
 from hexlift.common import palette
 from hexlift.plot.common import INK, MOST_KEYS, literal, scatter
 from hexlift.plot.marks import Annotations, text_width
-from hexlift.record.findings import Finding, Reading
 from hexlift.record.result import LayoutResult, Result
 from hexlift.record.view import Plotted
 from hexlift.wording import findings, readings
+from hexlift.wording.names import axis_titles, letter, opening, titles
+from hexlift.wording.paper import lettered
 from hexlift.wording.tables import voice_of
 
+MILLIMETRES = {1: 89, 2: 180}  # By the journal's columns.
 # In points, from the top left.
-_WIDTH = 180 / 25.4 * 72
-_MARGIN, _TOP, _MAP, _LINE, _INDENT = 4, 16, 320, 9.5, 9
+_HEIGHTS = {1: 220, 2: 330}
+_MARGIN, _TOP, _AXIS, _LINE, _INDENT, _BAR = 4, 16, 13, 9.5, 9, 110
 _TITLE, _TEXT = 9, 7
 _FURTHEST = 12  # A stray beyond this is left out of view. Radii of the layout.
 
 
+class JournalFigure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """At 300 dpi by default, and in PDF and SVG with text that can be edited."""
+        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}):
+            super().savefig(*arguments, **{"dpi": 300, **options})
+
+
 @dataclass
-class _Legend:
-    """What stands below the map. It is set first, as the figure's height follows from it."""
+class _Below:
+    """What stands below the plot. It is set first, as the figure's height follows from it."""
 
-    y: float = _TOP + _MAP + _LINE
-    texts: list[tuple[float, float, str]] = field(default_factory=list)
-    shapes: list[Any] = field(default_factory=list)
+    width: float
+    y: float
+    texts: list[tuple[float, float, str, str]] = field(default_factory=list)
+    dots: list[Circle] = field(default_factory=list)
 
-    def key(self, labels: pd.Categorical) -> None:
-        count, x = len(labels.categories), float(_MARGIN)
-        shown = np.sort(
-            np.argsort(-np.bincount(labels.codes + 1, minlength=count + 1)[1:], kind="stable")[:MOST_KEYS]
-        )
-        colors = palette.label_colors(count)
-        keys = [(str(labels.categories[each]), colors[each]) for each in shown]
-        for label, color in keys + [(f"and {count - MOST_KEYS} smaller", "white")] * (count > MOST_KEYS):
-            width = _INDENT + text_width(label, _TEXT)
-            if x > _MARGIN and x + width > _WIDTH - _MARGIN:
-                x, self.y = _MARGIN, self.y + _LINE
-            self.shapes.append(Circle((x + 3, self.y), 2.5, facecolor=color))
-            self.texts.append((x + _INDENT, self.y, label))
-            x += width + _INDENT
-
-    def write(self, text: str, left: float) -> None:
-        lines = [""]
-        for word in text.split():
-            longer = f"{lines[-1]} {word}".strip()
-            if longer == word or text_width(longer, _TEXT) <= _WIDTH - _MARGIN - left:
-                lines[-1] = longer
-            else:
-                lines.append(word)
+    def write(self, text: str, left: float = _MARGIN, weight: str = "normal") -> None:
+        lines, room = [""], (self.width - _MARGIN - left) / (1.15 if weight == "bold" else 1)
+        for piece in (
+            word[at : at + 30] + " " * (at + 30 >= len(word))
+            for word in text.split()
+            for at in range(0, len(word), 30)
+        ):
+            if lines[-1] and text_width((lines[-1] + piece).strip(), _TEXT) > room:
+                lines.append("")
+            lines[-1] += piece
         for line in filter(None, lines):
             self.y += _LINE
-            self.texts.append((left, self.y, line))
+            self.texts.append((left, self.y, line.strip(), weight))
 
-    def readings(self, result: Result, layout: LayoutResult) -> None:
-        self.y += _LINE / 2
-        for text, about in legend_lines(result, layout):
-            if isinstance(about, Reading):
-                corner = _MARGIN + 0.5, self.y + _LINE - 2.5
-                self.shapes.append(Rectangle(corner, 5, 5, facecolor=palette.VERDICTS[about.verdict]))
-            self.write(
-                text, _MARGIN + _INDENT * (0 if about is None else 1 if isinstance(about, Reading) else 2)
-            )
+    def key(self, labels: pd.Categorical) -> None:
+        count, x = len(labels.categories), np.inf
+        sizes = np.bincount(labels.codes + 1, minlength=count + 1)
+        colors = palette.label_colors(count)
+        keys = [
+            (str(labels.categories[at]), colors[at])
+            for at in np.sort(np.argsort(-sizes[1:], kind="stable")[:MOST_KEYS])
+        ]
+        keys += [(f"{count - MOST_KEYS} smaller labels are not listed", "white")] * (count > MOST_KEYS)
+        for label, color in keys + [("no label", palette.MISSING)] * bool(sizes[0]):
+            width = _INDENT + text_width(label, _TEXT)
+            if x + width > self.width - _MARGIN:
+                x = _MARGIN
+            else:
+                self.y -= _LINE
+            self.dots.append(Circle((x + 3, self.y + _LINE), 2.5, facecolor=color))
+            self.write(label if label.strip() else '""', x + _INDENT)
+            x += width + _MARGIN
 
 
-def legend_lines(result: Result, layout: LayoutResult) -> Iterator[tuple[str, Reading | Finding | None]]:
-    """Each reading and then its numbered findings, with what each line is about."""
+def legend_lines(result: Result, layout: LayoutResult) -> Iterator[str]:
+    """Each reading, and then its numbered findings."""
     voice = voice_of(result, layout)
-    if lead := readings.lead(layout):
-        yield lead, None
+    yield from filter(None, [readings.lead(layout)])
     for reading in layout.readings:
-        yield readings.sentence(result, layout, reading, voice), reading
+        yield readings.sentence(result, layout, reading, voice)
         for each in (each for each in layout.findings if each.mark and each.reading == reading.name):
-            yield f"{each.mark}. {findings.sentence(result, layout, each, voice)}", each
+            yield f"({each.mark}) {findings.sentence(result, layout, each, voice)}"
 
 
-def journal_figure(result: Result, layout: LayoutResult, plotted: Plotted) -> Axes:
-    """The axes of its map."""
+def annotate(
+    ax: Axes, layout: LayoutResult, plotted: Plotted, marks: list[Any], *, with_names: bool = True
+) -> None:
+    annotations, islands, values = Annotations(ax, plotted.points), layout.tables["islands"], plotted.color
+    annotations.mark(marks)
+    annotations.letter((letter(at), islands.loc[at, ["x", "y"]].to_numpy(float)) for at in lettered(layout))
+    if with_names and values is not None and isinstance(values.dtype, pd.CategoricalDtype):
+        annotations.name(values.array)
+
+
+def journal_figure(
+    result: Result, layout: LayoutResult, plotted: Plotted, columns: int, *, text: bool
+) -> Axes:
+    """The axes of its plot."""
     import matplotlib.pyplot as plt
 
-    points, values, legend = plotted.points, plotted.color, _Legend()
-    labels = values.array if values is not None and isinstance(values.dtype, pd.CategoricalDtype) else None
-    if labels is not None:
-        legend.key(labels)
-    legend.readings(result, layout)
-    height = legend.y + _LINE
-    figure = plt.figure(figsize=(_WIDTH / 72, height / 72), layout="none")
-    sheet = figure.add_axes((0, 0, 1, 1), xlim=(0, _WIDTH), ylim=(height, 0))
-    ax = figure.add_axes((0, 1 - (_TOP + _MAP) / height, 1, _MAP / height))
-    for each in (sheet, ax):
-        each.set_axis_off()
-
-    size = (2 * np.clip(65 / np.sqrt(len(points)), 0.3, 2)) ** 2
-    dots = scatter(ax, points, values, legend=False, size=size)
-    _fit_in(ax, points, layout)
-    if values is not None and labels is None:
-        lead = f"{values.name}:  {dots.norm.vmin:.3g}"
-        x, y = _MARGIN + text_width(lead, _TEXT) + 4, _TOP + _MAP + _LINE
-        legend.texts += [(_MARGIN, y, lead), (x + 104, y, f"{dots.norm.vmax:.3g}")]
-        legend.shapes += [
-            Rectangle((x + at, y - 3), 1.2, 6, facecolor=dots.cmap(at / 99)) for at in range(100)
-        ]
-    annotations = Annotations(ax)
-    annotations.mark(sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark))
-    if labels is not None:
-        annotations.name(labels, points)
-    sheet.text(
-        _MARGIN, _TOP / 2, literal(layout.name), fontsize=_TITLE, weight="bold", va="center", color=INK
+    points, values, width = plotted.points, plotted.color, MILLIMETRES[columns] / 25.4 * 72
+    size = np.array([width - _AXIS - _MARGIN, _HEIGHTS[columns]])
+    below, has_labels = (
+        _Below(width, _TOP + size[1] + _AXIS),
+        isinstance(getattr(values, "array", None), pd.Categorical),
     )
-    for x, y, text in legend.texts:
-        sheet.text(x, y + 0.35 * _TEXT, literal(text), fontsize=_TEXT, color=INK)
-    for shape in legend.shapes:
-        sheet.add_patch(shape)
+    if values is not None:
+        below.write(str(values.name), weight="bold")
+        bar, below.y = below.y + _LINE / 2 + 1, below.y + 2 * _LINE * (not has_labels)
+    if values is not None and has_labels:
+        below.key(values.array)
+    for line in legend_lines(result, layout) if text else ():
+        below.write(line)
+    height = below.y + _LINE
+    figure = plt.figure(figsize=(width / 72, height / 72), layout="none", FigureClass=JournalFigure)
+
+    def axes(left: float, top: float, across: float, down: float) -> Axes:
+        return figure.add_axes((left / width, 1 - (top + down) / height, across / width, down / height))
+
+    sheet, ax = axes(0, 0, width, height), axes(_AXIS, _TOP, *size)
+    sheet.set(xlim=(0, width), ylim=(height, 0))
+    sheet.set_axis_off()
+    radius = np.clip(0.2 * size[1] / np.sqrt(len(points)), 0.3, 2)
+    dots = scatter(ax, points, values, legend=False, size=(2 * radius) ** 2)
+    dots.set_rasterized(True)
+    _fit_in(ax, points, layout, size)
+    title_axes(ax, result, layout)
+    if values is not None and not has_labels:
+        key = figure.colorbar(dots, cax=axes(_AXIS, bar, _BAR, 6), orientation="horizontal")
+        key.ax.locator_params(nbins=4)
+        key.ax.tick_params(labelsize=_TEXT, length=2, pad=1, width=0.5)
+        key.ax.spines[:].set_visible(False)
+    annotate(
+        ax,
+        layout,
+        plotted,
+        sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark),
+    )
+    title = opening(titles(result)[layout.name])
+    fitting = min(_TITLE, _TITLE * (width - 2 * _MARGIN) / (1.15 * text_width(title, _TITLE) or 1))
+    sheet.text(_MARGIN, _TOP / 2, literal(title), fontsize=fitting, weight="bold", va="center", color=INK)
+    for x, y, line, weight in below.texts:
+        sheet.text(x, y + 0.35 * _TEXT, literal(line), fontsize=_TEXT, color=INK, weight=weight)
+    for dot in below.dots:
+        sheet.add_patch(dot)
     return ax
 
 
-def _fit_in(ax: Axes, points: np.ndarray, frame: LayoutResult) -> None:
+def title_axes(ax: Axes, result: Result, layout: LayoutResult) -> None:
+    """With no ticks, as a layout's coordinates mean nothing."""
+    ax.set(xticks=[], yticks=[])
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[:].set(color=INK, linewidth=0.5)
+    across, up = axis_titles(result, layout.name)
+    ax.set_xlabel(across, fontsize=_TEXT, color=INK, labelpad=2)
+    ax.set_ylabel(up, fontsize=_TEXT, color=INK, labelpad=2)
+
+
+def _fit_in(ax: Axes, points: np.ndarray, frame: LayoutResult, size: np.ndarray) -> None:
     reach = _FURTHEST * frame.radius
     low, high = np.clip([points.min(axis=0), points.max(axis=0)], frame.center - reach, frame.center + reach)
-    half = np.array([_WIDTH, _MAP]) / 2 * np.max((high - low) / (0.86 * np.array([_WIDTH, _MAP / 0.9])))
+    half = size / 2 * np.max((high - low) / (0.86 * size))
     (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
     ax.set(xlim=(left, right), ylim=(bottom, top))

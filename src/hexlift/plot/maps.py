@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from hexlift.common.errors import InputError
+from hexlift.common.errors import InputError, check_whole
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.model.surface import Surface
 from hexlift.plot.common import (
@@ -27,12 +27,12 @@ from hexlift.plot.common import (
     surface_of,
     titled,
 )
-from hexlift.plot.journal import journal_figure, legend_lines
-from hexlift.plot.marks import Annotations
+from hexlift.plot.journal import MILLIMETRES, annotate, journal_figure, legend_lines, title_axes
 from hexlift.record.findings import Finding
 from hexlift.record.result import LayoutResult, Result
 from hexlift.record.view import Plotted
 from hexlift.wording.findings import sentence
+from hexlift.wording.names import opening, titles
 from hexlift.wording.tables import voice_of
 
 _MOST_FINDINGS = 6
@@ -102,7 +102,7 @@ def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None
     hexagons = _hexagons(
         ax, surface, array=surface.counts, cmap="viridis_r", edgecolors="white", linewidths=0.4
     )
-    ax.figure.colorbar(hexagons, ax=ax, label="rows in the bin", shrink=0.7)
+    ax.figure.colorbar(hexagons, ax=ax, label="points in the bin", shrink=0.7)
     return titled(ax, result, layout, "bins")
 
 
@@ -125,16 +125,20 @@ def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None)
     return titled(ax, result, layout, "residuals")
 
 
-def findings(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The figure for a paper: the layout with its worst findings numbered, and its readings below.
+def findings(
+    result: Any, layout: str | None = None, *, ax: Axes | None = None, columns: int = 2, text: bool = False
+) -> Axes:
+    """The figure for a paper, to go with `caption`: islands have their letters, and findings their numbers.
 
-    Without `ax` it is the report's figure, 180 mm wide.
+    Without `ax` it is 89 or 180 mm wide, for one or two `columns`. Its `savefig` writes 300 dpi, and in PDF or SVG
+    keeps the text editable and rasterises the points. `text` adds the readings and findings below.
     """
+    check_whole("columns", columns, 1, len(MILLIMETRES))
     (record, own), plotted = _tested(result, layout), plotted_of(result, layout)
     if ax is None:
-        return journal_figure(record, own, plotted)
+        return journal_figure(record, own, plotted, columns, text=text)
     marks = sorted((each for each in own.findings if each.mark), key=lambda each: each.mark)
-    return _with_marks(own.name, plotted, marks, ax, [text for text, _ in legend_lines(record, own)])
+    return _with_marks(record, own, plotted, marks, ax, list(legend_lines(record, own)) * text)
 
 
 def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -142,10 +146,10 @@ def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> A
     record, own = _tested(result, layout)
     marks = [each for each in own.findings if any(kind.endswith(("gap", "overlap")) for kind in each.counts)]
     marks, voice = marks[:_MOST_FINDINGS], voice_of(record, own)
-    sentences = [f"{at}. {sentence(record, own, each, voice)}" for at, each in enumerate(marks, 1)]
+    sentences = [f"({at}) {sentence(record, own, each, voice)}" for at, each in enumerate(marks, 1)]
     ax = ax or new_figure(7, 5 + 0.3 * len(marks)).add_subplot()
     return _with_marks(
-        own.name, plotted_of(result, layout), marks, ax, sentences or ["No gap that was tested misleads."]
+        record, own, plotted_of(result, layout), marks, ax, sentences or ["No gap that was tested misleads."]
     )
 
 
@@ -156,10 +160,19 @@ def _tested(result: Any, layout: str | None) -> tuple[Result, LayoutResult]:
     return record, own
 
 
-def _with_marks(name: str, plotted: Plotted, marks: list[Finding], ax: Axes, sentences: list[str]) -> Axes:
+def _with_marks(
+    result: Result,
+    layout: LayoutResult,
+    plotted: Plotted,
+    marks: list[Finding],
+    ax: Axes,
+    sentences: list[str],
+) -> Axes:
     draw_layout(picture(ax), plotted, legend=True)
-    ax.set_title(literal(name), loc="left")
-    caption(ax, sentences)
+    ax.set_title(literal(opening(titles(result)[layout.name])), loc="left")
+    title_axes(ax, result, layout)
+    if sentences:
+        caption(ax, sentences)
     ax.figure.canvas.figure.draw_without_rendering()
-    Annotations(ax).mark(marks)
+    annotate(ax, layout, plotted, marks, with_names=False)
     return ax
