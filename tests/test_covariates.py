@@ -307,8 +307,8 @@ def test_in_the_report_each_layout_has_its_own_data_and_its_own_joined_labels(vi
     unjoined = page.picture("layout").tobytes()
     page.press("Joined labels")
     assert page.picture("layout").tobytes() != unjoined
-    assert "2 of the 4 in cell_type have no border" in page.panel("inspector").inner_text()
+    assert "2 of the 4 labels in cell_type form a continuum" in page.panel("inspector").inner_text()
     assert page.get("scene.tour.names[0]") == "X_pca_harmony_1"
     page.page.keyboard.press("]")
     assert page.get("scene.tour.names[0]") == "X_pca_1"
-    assert "every pair has a border" in page.panel("inspector").inner_text()
+    assert "every pair is distinct" in page.panel("inspector").inner_text()

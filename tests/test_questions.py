@@ -147,7 +147,7 @@ def test_real_neighbours(page, cells):
     own = rows_of(cells, NK)
     outside = page.positions[page.get("[...store.state.near.outside]")]
     assert set(outside) == set(expected[own].ravel()) - set(own)
-    assert f"{len(outside) / (15 * len(own)):.0%} of its rows" in page.panel("inspector").inner_text()
+    assert f"{len(outside) / (15 * len(own)):.0%} of their 15 nearest" in page.panel("inspector").inner_text()
 
 
 def test_which_genes_set_a_group_apart(page, cells):

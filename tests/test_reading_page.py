@@ -47,7 +47,8 @@ def test_the_first_screen_has_the_readings_and_folds_the_rest_away(page, result)
     lines = page.root.locator(".hx-reading")
     for line, reading in zip(lines.all(), result.readings["faulty"].itertuples(), strict=True):
         assert line.locator(".hx-pill").inner_text() == reading.verdict
-        assert reading.sentence.endswith(line.locator("span").last.inner_text())
+        shown = line.locator("span").last.inner_text()
+        assert shown and reading.sentence.partition(". ")[2].startswith(shown)
     box = page.panel("tour").bounding_box()
     assert box["y"] + box["height"] <= 768
     assert not page.root.get_by_role("button", name="Lasso").is_visible()
@@ -88,9 +89,9 @@ def test_is_it_batch_or_depth(page):
 
 def test_are_my_clusters_real(page):
     answer = ask(page, "Are my clusters real?")
-    assert "every pair has a border" in answer.inner_text()
+    assert "every pair is distinct" in answer.inner_text()
     page.root.get_by_label("Colour by").select_option(label="leiden")
-    assert answer.locator("h3").all_inner_texts() == ["A chain of 3"]
+    assert answer.locator("h3").all_inner_texts() == ["A continuum of 3 labels"]
     answer.get_by_role("button", name="10").click()
     assert page.selected() == np.flatnonzero((KIND == "e") & (Y[:, 0] < 38)).tolist()
     assert page.root.locator(".hx-divide b").inner_text() == "Continuous"
@@ -129,7 +130,7 @@ def test_text_is_shown_searched_and_listed(view, monkeypatch):
     monkeypatch.setattr("hexlift.viewer.data_scene.TEXT_BYTES", 60_000)
     page = view(result, reduced_motion="reduce")
     assert 59_000 < sum(len(each.encode()) for each in page.get("scene.text.documents")) <= 60_003
-    assert "1 of the documents" in page.root.inner_text()
+    assert "1 of the documents" in ask(page, "What was used").inner_text()
 
 
 def test_the_report_and_plot_draw_one_figure(page, result):
@@ -143,5 +144,5 @@ def test_the_report_and_plot_draw_one_figure(page, result):
     assert np.corrcoef(small)[0, 1] > 0.9
     numbers = sorted({int(each.get_text()) for each in ax.texts if each.get_text().isdigit()})
     assert numbers == list(range(1, len(numbers) + 1)) and numbers
-    assert not ax.lines and len(ax.collections) == 1
+    assert len(ax.collections) == 1
     mpl.pyplot.close(ax.figure)

@@ -215,7 +215,8 @@ def test_curves_and_png(still):
     with still.page.expect_download() as download:
         still.press("PNG", "tour")
     with Image.open(download.value.path()) as saved:
-        assert saved.size == tuple(still.get("[panels.tour.sheet.width, panels.tour.sheet.height]"))
+        width, height = still.get("[panels.tour.sheet.width, panels.tour.sheet.height]")
+        assert saved.width == width and saved.height > height  # For the title and the key.
         assert len(saved.getcolors(1 << 20)) > 100
 
 
@@ -280,7 +281,7 @@ def test_a_sample_keeps_sparse_regions_and_the_worst_rows(view):
     viewer = view(hexlift.fit(data, layout), options={"max_points": 1000})
     assert len(set(viewer.positions)) == 1000
     assert set(range(15)) <= set(viewer.positions)
-    assert "sample of 1,000 of 20,000 rows" in viewer.root.inner_text()
+    assert "sample of 1,000 of 20,000 points" in viewer.root.inner_text()
     assert sum(viewer.get("scene.layouts[0].histogram.counts")) == 20_000
 
 

@@ -118,5 +118,23 @@ def test_two_widgets_in_jupyterlab(lab, chromium, tmp_path):
         found.verdict,
         found.told_apart,
     ]
+    first.press("Lasso")
+    places, groups = first.places("layout")[1::3], []
+    (left, top), (right, bottom), middle = (
+        places.min(axis=0) - 4,
+        places.max(axis=0) + 4,
+        np.median(places[:, 0]),
+    )
+    for start, stop in (
+        (left, middle),
+        (middle, right),
+    ):  # One cluster's halves, which the report has no verdict on.
+        first.drag("layout", *np.array([[start, top], [stop, top], [stop, bottom], [start, bottom]]))
+        groups.append(np.setdiff1d(first.selected(), groups[:1]))
+        page.keyboard.down("Shift")
+    page.keyboard.up("Shift")
+    first.until("store.state.divide.toldApart")
+    assert hexlift.separation(FRAME, *groups).verdict == "continuous"
+    assert "Continuous: they form a continuum" in first.panel("inspector").inner_text()
     page.screenshot(path=tmp_path / "lab.png")
     assert (errors, elsewhere) == ([], [])

@@ -21,7 +21,7 @@ FEW, FINELY_DRAWN = 20_000, 200_000  # Rows. The more there are, the fewer digit
 _STEPS = {1_000_000: (8192, 100), 5_000_000: (120, 40), np.inf: (64, 4)}
 TEXT_BYTES = 20_000_000  # Before they are compressed.
 _IMAGE_BYTES, _IMAGE_SIDE = 40e6, 64
-_VERDICTS = ["apart", "bridged", "continuous", NOT_TESTED]  # As in js/state/measuring.js.
+_VERDICTS = ["apart", "bridged", "continuous", NOT_TESTED]  # As in js/state/lookup.js.
 
 
 def space_scene(view: View) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from hexlift.viewer.check_scene import checks_scene
 from hexlift.viewer.data_scene import FEW, FINELY_DRAWN, color_scene, relations_scene
 from hexlift.viewer.packing import ascending_pairs, rounded, stepped
 from hexlift.viewer.reading_scene import OnPage, reading_scene
+from hexlift.wording.names import axis_titles, opening, titles
 from hexlift.wording.paper import methods, scope
 from hexlift.wording.tables import voice_of
 
@@ -34,6 +35,8 @@ def layout_scene(result: Result, layout: LayoutResult, view: View) -> dict[str, 
         placed[:, 1] = generator(0, Stream.JITTER).uniform(-0.25, 0.25, len(placed))
     return {
         "name": layout.name,
+        "title": opening(titles(result)[layout.name]),
+        "axes": axis_titles(result, layout.name),
         "dimensions": layout.dimensions,
         "rank": int(row["rank"]),
         "tied": bool(row["tied_with_best"] and row["rank"] > 1),

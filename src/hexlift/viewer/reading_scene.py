@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.record.findings import Divide, Names, Reading, Side
+from hexlift.record.findings import Divide, Finding, Names, Reading, Side
 from hexlift.record.result import LayoutResult, Result
+from hexlift.record.tables import ENDS
 from hexlift.record.view import View
 from hexlift.wording import findings, readings
-from hexlift.wording.names import letter
-from hexlift.wording.paper import caption
+from hexlift.wording.names import Voice, letter
+from hexlift.wording.paper import caption, lettered
 from hexlift.wording.tables import voice_of
 
 OnPage = Callable[[np.ndarray], np.ndarray]
@@ -26,10 +27,10 @@ def divide_scene(divide: Divide) -> dict[str, Any]:
 
 
 def reading_scene(result: Result, layout: LayoutResult, view: View, on_page: OnPage) -> dict[str, Any]:
-    own, empty = view.layouts[layout.name], pd.DataFrame({"column": []})
+    own, empty, voice = view.layouts[layout.name], pd.DataFrame({"column": []}), voice_of(result, layout)
 
-    def skips(side: Side | None) -> np.ndarray:
-        return np.diff(np.flatnonzero(side.among(own.rows)), prepend=0) if side else np.empty(0, int)
+    def skips(side: Side) -> np.ndarray:
+        return np.diff(np.flatnonzero(side.among(own.rows)), prepend=0)
 
     follows, islands = (layout.tables.get(key, empty) for key in ("follows", "islands"))
     return {
@@ -42,7 +43,8 @@ def reading_scene(result: Result, layout: LayoutResult, view: View, on_page: OnP
                 "holds": each.holds,
                 "limits": each.limits,
                 "how": readings.how_to_read(result, each),
-                "rows": skips(each.evidence.rows),
+                "sides": [skips(side) for side, _ in _evidence(result, layout, each, voice)],
+                "lines": on_page(_lines(layout, each)),
                 "strands": on_page(each.evidence.strands),
                 "places": on_page(each.evidence.places),
                 "radii": each.evidence.radii / layout.radius,
@@ -57,7 +59,7 @@ def reading_scene(result: Result, layout: LayoutResult, view: View, on_page: OnP
                 "mark": each.mark,
                 "places": on_page(each.ends),
                 "strands": on_page(each.strands),
-                "sides": list(map(skips, each.sides)),
+                "sides": [skips(side) for side, _ in findings.shown_sides(layout, each, voice)],
                 "divide": each.divide and divide_scene(each.divide),
             }
             for each in layout.findings
@@ -67,14 +69,47 @@ def reading_scene(result: Result, layout: LayoutResult, view: View, on_page: OnP
             _words(result, layout, own.names[each.name]) if each.name in own.names else None
             for each in view.colors
         ],
-        "follows": follows[follows["column"] != result.data.types].to_dict("records"),
+        "follows": [
+            each | {"lines": on_page(_explained(layout, [each["column"]]))}
+            for each in follows[follows["column"] != result.data.types].to_dict("records")
+        ],
+        "islandPlaces": on_page(islands.reindex(columns=["x", "y"]).to_numpy(float)),
         "runs": {"total": layout.runs, "islands": islands["runs"].tolist()} if "runs" in islands else None,
     }
 
 
+def _evidence(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> list[tuple[Side, str]]:
+    """What its example names, or else the rows for which it fails."""
+    example, failing = readings.example_of(layout, reading), reading.evidence.rows
+    if reading.name in ("mixing", "position") or not example:
+        return [(failing, f"Where {reading.name} fails")] if failing else []
+    if isinstance(example, Finding):
+        return findings.shown_sides(layout, example, voice)
+    if reading.name == "islands":
+        return [(Side(islands=example), voice.islands(example))]
+    return [
+        (Side(labels=(each,)) if isinstance(each, str) else Side(islands=(each,)), voice.selected(each))
+        for each in example
+    ]
+
+
+def _explained(layout: LayoutResult, columns: list[str]) -> np.ndarray:
+    gaps = layout.tables["gaps"]
+    return gaps.loc[gaps["explained_by"].isin(columns), list(ENDS)].to_numpy()
+
+
+def _lines(layout: LayoutResult, reading: Reading) -> np.ndarray:
+    """The gaps that its sentence counts."""
+    if isinstance(example := readings.example_of(layout, reading), Finding) and reading.name == "distances":
+        return example.strands
+    if reading.name != "islands" or not layout.tables:
+        return np.empty((0, 2))
+    return _explained(layout, layout.tables["follows"].query("notable")["column"].tolist())
+
+
 def _notes(reading: Reading) -> list[str]:
-    values = reading.evidence.values.tolist()
-    return [letter(each) if reading.name == "islands" else f"{each:.0%}" for each in values]
+    """Islands have their letters anyway."""
+    return [] if reading.name == "islands" else [f"{each:.0%}" for each in reading.evidence.values.tolist()]
 
 
 def _words(result: Result, layout: LayoutResult, names: Names | None) -> dict[str, Any]:
@@ -82,6 +117,13 @@ def _words(result: Result, layout: LayoutResult, names: Names | None) -> dict[st
     return {
         "readings": [readings.sentence(result, layout, each, voice) for each in layout.readings],
         "findings": [findings.sentence(result, layout, each, voice) for each in layout.findings],
-        "sides": [findings.side_names(each, voice) for each in layout.findings],
+        "sides": [
+            [name for _, name in findings.shown_sides(layout, each, voice)] for each in layout.findings
+        ],
+        "short": [readings.in_short(result, layout, each, voice) for each in layout.readings],
+        "evidence": [
+            [name for _, name in _evidence(result, layout, each, voice)] for each in layout.readings
+        ],
+        "letters": [[at, letter(at)] for at in lettered(layout, names)],
         "caption": caption(result, layout, names),
     }

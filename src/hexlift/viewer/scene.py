@@ -23,6 +23,7 @@ from hexlift.wording.covariates import strays
 from hexlift.wording.paper import CITATION
 from hexlift.wording.summary import better_read, own_data, own_interest, seeds, summarize
 from hexlift.wording.tables import measures_table
+from hexlift.wording.terms import TERMS
 
 
 def build_scene(
@@ -55,7 +56,6 @@ def build_scene(
                 max([len(layouts), 2, *(len(each.get("labels", ())) for each in columns)])
             ),
             "missing": palette.MISSING,
-            "verdicts": palette.VERDICTS,
         },
         "positions": view.positions,
         "ids": None if data.ids is None else data.ids[data.in_use(view.positions)].tolist(),
@@ -66,6 +66,7 @@ def build_scene(
         "labels": labels,
         "gene": view.gene,
         "citation": CITATION,
+        "terms": {term: meaning.format(unit=data.unit) for term, meaning in TERMS.items()},
         "color": view.color,
         "genes": view.genes and genes_scene(view.genes),
         "layouts": layouts,

@@ -4,12 +4,13 @@ import { colorRows, usualColor } from "./state/colors.js";
 import { checkPanel } from "./panels/checks.js";
 import { splitPanel } from "./map/split.js";
 import { curves } from "./panels/curves.js";
-import { gallery, selectionBar, tooltip } from "./panels/details.js";
+import { definitions, gallery, selectionBar, tooltip } from "./panels/details.js";
 import { button, count, fill, make, toggle } from "./drawing/dom.js";
 import { appendix } from "./panels/appendix.js";
 import { DistancePanel } from "./panels/distances.js";
 import { inspector } from "./panels/inspector.js";
 import { measureSelections } from "./state/measuring.js";
+import { renameSides } from "./map/marks.js";
 import { morphBar } from "./map/morph.js";
 import { paper } from "./panels/paper.js";
 import { searchBox } from "./panels/search.js";
@@ -33,6 +34,10 @@ function firstState(scene) {
     split: -1,
     lineage: false,
     check: null,
+    paired: true,
+    lines: null,
+    steps: 0,
+    hoverIn: 0,
     color: scene.gene && gene >= 0 ? `gene:${gene}` : usualColor(scene),
     selection: null,
     sides: null,
@@ -69,13 +74,9 @@ function shortcut(context, event) {
   const { scene, store } = context;
   const { layout, playing } = store.state;
   const target = /** @type {HTMLElement} */ (event.target);
-  if (
-    event.ctrlKey ||
-    event.metaKey ||
-    target.matches("select") ||
-    (event.key === " " && target.matches("button"))
-  )
-    return;
+  const isUndo = event.key.toLowerCase() === "z" && !event.shiftKey && (event.ctrlKey || event.metaKey);
+  const isPress = event.key === " " && target.matches("button, summary");
+  if (((event.ctrlKey || event.metaKey) && !isUndo) || target.matches("select") || isPress) return;
   const layouts = scene.layouts.length;
   const action = {
     " ": () => store.set({ playing: !playing }),
@@ -83,6 +84,7 @@ function shortcut(context, event) {
     "[": () => showLayout(context, (layout + layouts - 1) % layouts),
     "]": () => showLayout(context, (layout + 1) % layouts),
     "/": () => /** @type {HTMLElement} */ (context.root.querySelector("[type=search]")).focus(),
+    z: isUndo ? () => store.undo() : undefined,
     r: () => store.set({ tool: "rectangle" }),
     l: () => store.set({ tool: "lasso" }),
     m: () => store.set({ tool: "pan" }),
@@ -109,6 +111,7 @@ export function mount(parent, scene, signal) {
   );
   const context = { scene, store, root, signal, coloring: () => coloring };
   measureSelections(context);
+  renameSides(context);
   const panels = {
     layout: new LayoutPanel(context, "layout"),
     beside: new LayoutPanel(context, "beside"),
@@ -119,9 +122,9 @@ export function mount(parent, scene, signal) {
   const tools = [
     toggle(store, "tool", "rectangle", "Rectangle", "Drag selects a rectangle (R)"),
     toggle(store, "tool", "lasso", "Lasso", "Drag selects any shape (L)"),
-    toggle(store, "tool", "pan", "Move", "Drag moves the picture (M)"),
+    toggle(store, "tool", "pan", "Move", "Drag moves the plot (M)"),
   ];
-  const sample = `Drawing a sample of ${count(scene.positions.length)} of ${count(scene.rows)} rows that keeps sparse regions and the worst residuals. Statistics use every row.`;
+  const sample = `This is a sample of ${count(scene.positions.length)} of ${count(scene.rows)} ${scene.unit}, which keeps sparse regions and the worst residuals. The verdicts do not depend on it.`;
   const forPaper = paper(context);
   fill(
     root,
@@ -145,13 +148,14 @@ export function mount(parent, scene, signal) {
           "neighbours",
           true,
           "Neighbours",
-          "Ring the real neighbours of what is hovered or selected",
+          "Ring the neighbours, in the data, of what is hovered or selected",
         ),
       ),
       morphBar(context, usualColor(scene)),
-      button("For your paper ↓", "Go to the caption, the methods paragraph and the figure", () =>
-        forPaper.scrollIntoView({ block: "nearest" }),
-      ),
+      button("For your paper ↓", "Go to the caption, the methods paragraph and the figure", () => {
+        forPaper.scrollIntoView({ block: "nearest" });
+        forPaper.focus({ preventScroll: true });
+      }),
       scene.positions.length < scene.rows && make("span", { class: "help" }, sample),
       selectionBar(context),
     ),
@@ -171,6 +175,7 @@ export function mount(parent, scene, signal) {
     forPaper,
     appendix(context),
     tooltip(context),
+    definitions(context),
   );
   store.watch(["dark", "beside", "controls"], () => {
     const { dark, beside, controls } = store.state;
@@ -189,6 +194,16 @@ export function mount(parent, scene, signal) {
     if (isGone && (control.matches(":focus") || !root.matches(":focus-within")))
       root.focus({ preventScroll: true });
   });
+  // So would one that is replaced, as the key's are when the layout changes.
+  /** @type {Node | null} */
+  let focused = null;
+  root.addEventListener("focusin", ({ target }) => (focused = /** @type {Node} */ (target)));
+  const observer = new MutationObserver(() => {
+    if (focused?.isConnected === false && document.activeElement === document.body)
+      root.focus({ preventScroll: true });
+  });
+  observer.observe(root, { childList: true, subtree: true });
+  signal.addEventListener("abort", () => observer.disconnect());
   parent.append(root);
   // Tests and the browser's console reach the viewer through its element.
   return Object.assign(root, { viewer: { scene, store, panels } });

@@ -10,7 +10,7 @@ export class Brush {
   /**
    * @param {import("../state/types.js").Context} context
    * @param {import("./sheet.js").Sheet} sheet
-   * @param {{places: Float32Array, click?: (x: number, y: number, base: Uint8Array | null) => boolean,
+   * @param {{places: Float32Array, isFirst?: boolean, click?: (x: number, y: number, base: Uint8Array | null) => boolean,
    *   grab?: (x: number, y: number) => ((x: number, y: number) => void) | null}} panel
    *   `click` says whether it used the click, and `grab` may take over a drag
    */
@@ -32,7 +32,12 @@ export class Brush {
     canvas.addEventListener("pointerup", (event) => this.release(event));
     canvas.addEventListener("pointercancel", () => this.finish());
     canvas.addEventListener("pointerleave", () => store.set({ hover: -1 }));
-    canvas.addEventListener("dblclick", () => this.reset());
+    let steps = 0;
+    canvas.addEventListener("mousedown", ({ detail }) => detail === 1 && (steps = store.history.length));
+    canvas.addEventListener("dblclick", () => {
+      while (store.history.length > steps) store.undo(); // Its two clicks were no selection.
+      this.reset();
+    });
     canvas.addEventListener("keydown", (event) => this.key(event));
     canvas.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     store.watch(["tool"], () => (canvas.style.cursor = store.state.tool === "pan" ? "grab" : "crosshair"));
@@ -129,7 +134,9 @@ export class Brush {
   move(event) {
     const [x, y] = this.sheet.place(event);
     const { drag } = this;
-    if (!drag) return this.store.set({ hover: nearest(this.panel.places, x, y, HOVER_PIXELS) });
+    const { layout, beside } = this.store.state;
+    const hoverIn = this.panel.isFirst === false ? beside : layout;
+    if (!drag) return this.store.set({ hover: nearest(this.panel.places, x, y, HOVER_PIXELS), hoverIn });
     drag.moved ||= Math.hypot(x - drag.start[0], y - drag.start[1]) > CLICK_PIXELS;
     if (!drag.moved) return;
     this.store.set({ hover: -1, busy: true });
@@ -146,7 +153,6 @@ export class Brush {
     if (panel.click?.(x, y, drag.base)) return;
     const row = nearest(panel.places, x, y, HOVER_PIXELS);
     if (row >= 0) store.select(panel.places.length / 2, (each) => each === row, drag.base);
-    else if (store.state.tool !== "pan") store.set({ selection: drag.base });
   }
 
   finish() {

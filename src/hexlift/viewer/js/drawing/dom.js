@@ -35,6 +35,11 @@ export function toggle(store, key, value, text, title) {
   return element;
 }
 
+/** A word whose meaning shows on hover and on focus. @param {string} word @param {string} meaning */
+export function term(word, meaning) {
+  return make("dfn", { tabindex: 0, "data-definition": meaning, "aria-description": meaning }, word);
+}
+
 /** @param {string} value @param {string} text */
 export function option(value, text) {
   return make("option", { value }, text);
@@ -71,6 +76,14 @@ export function percent(share) {
 /** @param {string} text @param {number} most characters */
 export function clipped(text, most) {
   return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+}
+
+/** A name with its middle left out, unless that is where it differs from another.
+ * @param {string} name @param {string[]} all @param {number} most characters */
+export function abridged(name, all, most) {
+  const cut = (/** @type {string} */ text) =>
+    text.length > most ? `${text.slice(0, most >> 1)}…${text.slice(1 - (most >> 1))}` : text;
+  return all.some((other) => other !== name && cut(other) === cut(name)) ? name : cut(name);
 }
 
 /** @param {string} color */

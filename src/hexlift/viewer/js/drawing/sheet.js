@@ -2,9 +2,12 @@
 
 import { pixel, theme, visible } from "../state/colors.js";
 import { button, download, make } from "./dom.js";
+import { drawKey, writeLines } from "./key.js";
+import { Sketch } from "./sketch.js";
 import { dotStyle, drawPoints } from "./raster.js";
 
 const FONT = "12px system-ui, -apple-system, 'Segoe UI', sans-serif";
+const TYPE_SCALE = 1.6; // Pixels to a point, for the type of a saved panel.
 
 export class Sheet {
   /** @param {import("../state/types.js").Context} context @param {string} label @param {(sheet: Sheet) => void} paint */
@@ -60,8 +63,9 @@ export class Sheet {
   }
 
   /** Replaces the picture with points. A selection is drawn over the rest, which fade.
-   * @param {Float32Array} places @param {Uint32Array} colors @param {Uint8Array | null} selection */
-  points(places, colors, selection, zoom = 1) {
+   * @param {Float32Array} places @param {Uint32Array} colors @param {Uint8Array | null} selection
+   * @param {Uint8Array | null} top rows to draw over the others, which keep their colours */
+  points(places, colors, selection, zoom = 1, top = null) {
     const { width, height } = this.canvas;
     if (this.image?.width !== width || this.image.height !== height)
       this.image = new ImageData(width, height);
@@ -75,6 +79,8 @@ export class Sheet {
     for (let row = 0; selection && row < selection.length; row++) chosen += selection[row];
     const radius = selection ? Math.max(style.radius, chosen < 200 ? 2.5 : 1) : style.radius;
     drawPoints(this.image, places, colors, { ...style, radius, only: selection });
+    const only = top && selection ? top.map((each, row) => each & selection[row]) : top;
+    if (only) drawPoints(this.image, places, colors, { ...style, radius, only });
     this.pen.putImageData(this.image, 0, 0);
   }
 
@@ -119,9 +125,17 @@ export class Sheet {
     return [event.clientX - box.left, event.clientY - box.top];
   }
 
-  /** @param {() => string} name */
-  saveButton(name) {
-    const save = () => this.canvas.toBlob((blob) => blob && download(blob, `${name()}.png`));
+  /** Saves the picture between its title and its key.
+   * @param {() => {title: string, key: import("./key.js").Key}} about */
+  saveButton(about) {
+    const save = async () => {
+      const [{ title, key }, { canvas, width, height, ratio, colors }] = [about(), this];
+      const sketch = new Sketch(width / TYPE_SCALE, colors);
+      const top = writeLines(sketch, title, 4, 0, { size: 8, bold: true }) + 8;
+      sketch.image(canvas, 0, top, sketch.width, height / TYPE_SCALE);
+      const bottom = drawKey(sketch, key, top + height / TYPE_SCALE) + 9;
+      download(await sketch.png(bottom, ratio * TYPE_SCALE), `${title}.png`);
+    };
     return make("span", { class: "lesser" }, button("PNG", "Save this panel as a picture", save));
   }
 }

@@ -1,202 +1,100 @@
 // The figure for a journal. plot/journal.py draws the same one, so keep their measures in step. They are in points.
 
-import { colorRows } from "../state/colors.js";
-import { short } from "../drawing/dom.js";
+import { colorRows, keyOf } from "../state/colors.js";
+import { drawKey } from "../drawing/key.js";
 import { drawPoints } from "../drawing/raster.js";
+import { Room } from "../drawing/room.js";
+import { INK, Sketch } from "../drawing/sketch.js";
 import { project } from "../tour/geometry.js";
 import { fitted } from "./layout-panel.js";
 import { FLAT } from "./marks.js";
-import { anchorsOf } from "./names.js";
+import { anchorsOf, letterAnchors } from "./names.js";
 import { wordsOf } from "../state/words.js";
 
-/** @typedef {import("../state/types.js").Context} Context */
-/** @typedef {CanvasRenderingContext2D} Pen */
-
-export const MILLIMETRES = 180;
+/** By the journal's columns: the width in millimetres, and the plot's height.
+ * @type {Record<string, number[]>} */
+export const SIZES = { 2: [180, 330], 1: [89, 220] };
 export const DOTS_PER_INCH = 300;
-const WIDTH = (MILLIMETRES / 25.4) * 72;
-const [MARGIN, TOP, MAP, LINE, INDENT] = [4, 16, 320, 9.5, 9];
-const [TITLE, TEXT, NAME, MARK] = [9, 7, 6, 5];
-const MOST_KEYS = 120;
-const INK = "#1d242c";
+const [MARGIN, TOP, AXIS, LINE] = [4, 16, 13, 9.5];
+const [TITLE, NAME, LETTER, MARK, REACH] = [9, 6, 8, 5, 45];
+const FINER = 2; // A room's cells are made for pixels, which are smaller than points.
 
-/** @param {Pen} pen @param {number} size */
-function setType(pen, size, weight = "") {
-  const font = `${weight} ${size}px "DejaVu Sans", Helvetica, Arial, sans-serif`;
-  Object.assign(pen, { font, fillStyle: INK, textAlign: "left", textBaseline: "middle" });
-}
-
-/** @param {Pen} pen @param {number} x @param {number} y @param {number} radius @param {string} color */
-function disc(pen, x, y, radius, color) {
-  pen.fillStyle = color;
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 7);
-  pen.fill();
-  pen.fillStyle = INK;
-}
-
-/** Lines that fit a width. @param {Pen} pen @param {string} text @param {number} width */
-function wrapped(pen, text, width) {
-  const lines = [""];
-  for (const word of text.split(" ")) {
-    const longer = `${lines[lines.length - 1]} ${word}`.trim();
-    if (pen.measureText(longer).width <= width || longer === word) lines[lines.length - 1] = longer;
-    else lines.push(word);
-  }
-  return lines;
-}
-
-/** A finding's number stands at both its ends, and a label's name on its points, so that no line crosses the map.
- * @param {Pen} pen @param {{mark: number, ends: Float32Array}[]} marks @param {{text: string, x: number, y: number}[]} names */
-function annotate(pen, marks, names) {
-  /** @type {number[][]} */
-  const taken = [];
-  /** @param {number} x @param {number} y @param {number} width @param {number} height */
-  const claim = (x, y, width, height) => {
-    x = Math.max(width / 2, Math.min(WIDTH - width / 2, x));
-    const step = [0, 1, -1].find((step) =>
-      taken.every(
-        ([u, v, w, h]) =>
-          2 * Math.abs(x - u) >= width + w || 2 * Math.abs(y + step * height - v) >= height + h - 0.01,
-      ),
-    );
-    if (step !== undefined) taken.push([x, y + step * height, width, height]);
-    return step === undefined ? null : [x, y + step * height];
-  };
-  setType(pen, NAME, "bold");
-  pen.textAlign = "center";
-  for (const {
-    mark,
-    ends: [xa, ya, xb, yb],
-  } of marks) {
-    const isOne = Math.hypot(xa - xb, ya - yb) < 3 * MARK;
-    for (const [u, v] of isOne
-      ? [[(xa + xb) / 2, (ya + yb) / 2]]
-      : [
-          [xa, ya],
-          [xb, yb],
-        ]) {
-      const [x, y] = claim(u, v, 2 * MARK, 2 * MARK) ?? [u, v];
-      disc(pen, x, y, MARK, "#ffffff");
-      disc(pen, x, y, MARK - 0.6, INK);
-      pen.fillStyle = "#ffffff";
-      pen.fillText(String(mark), x, y + 0.3);
-    }
-  }
-  setType(pen, NAME);
-  Object.assign(pen, { textAlign: "center", strokeStyle: "#ffffff", lineWidth: 1.6, lineJoin: "round" });
-  for (const { text, x, y } of names) {
-    const place = claim(x, y, pen.measureText(text).width + 2, NAME + 3);
-    if (!place) continue;
-    pen.strokeText(text, place[0], place[1]);
-    pen.fillText(text, place[0], place[1]);
-  }
-}
-
-/** Returns where it ends. @param {Pen} pen @param {import("../state/colors.js").Coloring} coloring @param {string[]} palette */
-function drawKey(pen, { column, low, high, ramp }, palette) {
-  let [x, y] = [MARGIN, TOP + MAP + LINE];
-  setType(pen, TEXT);
-  if (!("codes" in column)) {
-    const lead = `${column.name}:  ${short(low, high - low)}`;
-    pen.fillText(lead, x, y);
-    x += pen.measureText(lead).width + 4;
-    pen.fillText(short(high, high - low), x + 104, y);
-    const shades = pen.createLinearGradient(x, 0, x + 100, 0);
-    ramp.forEach((color, at) => shades.addColorStop(at / (ramp.length - 1), color));
-    pen.fillStyle = shades;
-    pen.fillRect(x, y - 3, 100, 6);
-    return y;
-  }
-  const codes = [...column.labels.keys()].sort((a, b) => column.counts[b] - column.counts[a]);
-  const keys = codes
-    .slice(0, MOST_KEYS)
-    .sort((a, b) => a - b)
-    .map((code) => [column.labels[code], palette[code]]);
-  if (codes.length > MOST_KEYS) keys.push([`and ${codes.length - MOST_KEYS} smaller`, "#ffffff"]);
-  for (const [label, color] of keys) {
-    const width = INDENT + pen.measureText(label).width;
-    if (x > MARGIN && x + width > WIDTH - MARGIN) [x, y] = [MARGIN, y + LINE];
-    disc(pen, x + 3, y, 2.5, color);
-    pen.fillText(label, x + INDENT, y, WIDTH - 2 * MARGIN - INDENT);
-    x += width + INDENT;
-  }
-  return y;
-}
-
-/** Returns where they end. @param {Pen} pen @param {Context} context @param {number} y */
-function drawReadings(pen, { scene, store: { state } }, y) {
-  const layout = scene.layouts[state.layout];
-  const words = wordsOf(layout, state);
-  /** @param {string} text @param {number} left */
-  const write = (text, left) => {
-    for (const line of wrapped(pen, text, WIDTH - MARGIN - left)) pen.fillText(line, left, (y += LINE));
-  };
-  setType(pen, TEXT);
-  y += LINE / 2;
-  if (layout.lead) write(layout.lead, MARGIN);
-  layout.readings.forEach(({ name, verdict }, at) => {
-    pen.fillStyle = scene.palette.verdicts[verdict];
-    pen.fillRect(MARGIN + 0.5, y + LINE - 2.5, 5, 5);
-    pen.fillStyle = INK;
-    write(words.readings[at], MARGIN + INDENT);
-    layout.findings.forEach(({ reading, mark }, index) => {
-      if (reading === name && mark && state.marks)
-        write(`${mark}. ${words.findings[index]}`, MARGIN + 2 * INDENT);
-    });
+/** @param {import("../state/colors.js").Coloring} coloring @param {Float32Array} places @param {number[]} size */
+function rasterised({ pixels, top }, places, [width, height]) {
+  const ratio = DOTS_PER_INCH / 72;
+  const image = new ImageData(Math.round(width * ratio), Math.round(height * ratio));
+  image.data.fill(255);
+  const radius = Math.max(0.3, Math.min(2, (0.2 * height) / Math.sqrt(places.length / 2)));
+  const style = { radius, opacity: 0.8, ratio };
+  if (top) drawPoints(image, places, pixels, style);
+  drawPoints(image, places, pixels, { ...style, only: top });
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: image.width,
+    height: image.height,
   });
-  return y;
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+  return canvas;
 }
 
-/** The chosen layout in the chosen colour, always on white. @param {Context} context */
-export function figure(context) {
-  const { scene } = context;
-  const state = { ...context.store.state, dark: false };
+/** Puts text in the nearest room, with a line to its place. What the caption names is put even where there is none.
+ * @param {Sketch} sketch @param {Float32Array} places @param {number[]} size */
+function annotator(sketch, places, [width, height]) {
+  const room = new Room(
+    FINER * width,
+    FINER * height,
+    places.map((each) => FINER * each),
+  );
+  /** @param {string} text @param {ArrayLike<number>} at @param {"mark" | "letter" | "name"} kind */
+  return (text, at, kind) => {
+    const type = { size: kind === "letter" ? LETTER : NAME, bold: kind !== "name" };
+    const [w, h] =
+      kind === "mark" ? [2 * MARK - 2, 2 * MARK - 2] : [sketch.measure(text, type), type.size + 1];
+    const reach = kind === "name" ? REACH + w / 2 : Infinity;
+    const free = room.claim(FINER * at[0], FINER * at[1], FINER * (w + 2), FINER * (h + 2), FINER * reach);
+    if (!free && kind === "name") return;
+    const [u, v] = [AXIS + at[0], TOP + at[1]];
+    const [x, y] = free ? [AXIS + free.x / FINER, TOP + free.y / FINER] : [u, v];
+    const end = [Math.max(x - w / 2, Math.min(x + w / 2, u)), Math.max(y - h / 2, Math.min(y + h / 2, v))];
+    sketch.shape(`M${u} ${v}L${end.join(" ")}`, { stroke: INK, width: 0.4 });
+    sketch.items.splice(1, 0, ...sketch.items.splice(-1)); // Over the points, and behind all the names.
+    if (kind === "name") sketch.shape(`M${x - w / 2} ${y - h / 2}h${w}v${h}h${-w}z`, { fill: "#ffffff" });
+    if (kind === "mark") sketch.disc(x, y, MARK - 0.6, INK);
+    sketch.text(text, x, y, { ...type, align: "middle", color: kind === "mark" ? "#ffffff" : INK });
+  };
+}
+
+/** The chosen layout in the chosen colour, always on white and with no selection.
+ * @param {import("../state/types.js").Context} context @param {string} columns */
+export function figure({ scene, store }, columns) {
+  const state = { ...store.state, dark: false, selection: null, sides: null };
   const layout = scene.layouts[state.layout];
   const coloring = colorRows(scene, layout, state);
-  const canvas = document.createElement("canvas");
-  const pen = /** @type {Pen} */ (canvas.getContext("2d"));
-  const below = () => drawReadings(pen, context, drawKey(pen, coloring, scene.palette.labels));
-  const ratio = DOTS_PER_INCH / 72;
-  // The first time only finds the height.
-  Object.assign(canvas, { width: Math.round(WIDTH * ratio), height: Math.round((below() + LINE) * ratio) });
-
-  const { x, y, scale } = fitted(layout, WIDTH, MAP / 0.9);
-  const view = { x: x + WIDTH / 2, y: y + TOP + MAP / 2, scale };
+  const sketch = new Sketch((SIZES[columns][0] / 25.4) * 72);
+  const size = [sketch.width - AXIS - MARGIN, SIZES[columns][1]];
+  const { x, y, scale } = fitted(layout, size[0], size[1]);
+  const view = { x: x + size[0] / 2, y: y + size[1] / 2, scale };
   const places = project(layout.points, FLAT, view);
-  const image = new ImageData(canvas.width, canvas.height);
-  image.data.fill(255);
-  const style = {
-    radius: Math.max(0.3, Math.min(2, 65 / Math.sqrt(places.length / 2))),
-    opacity: 0.8,
-    ratio,
-  };
-  const inView = Uint8Array.from(coloring.pixels, (_, row) =>
-    Number(Math.abs(places[2 * row + 1] - TOP - MAP / 2) < MAP / 2),
-  );
-  if (coloring.top) drawPoints(image, places, 0xe4ded9, { ...style, only: inView });
-  drawPoints(image, places, coloring.pixels, {
-    ...style,
-    only: inView.map((seen, row) => seen & (coloring.top?.[row] ?? 1)),
-  });
-  pen.putImageData(image, 0, 0);
-  pen.scale(ratio, ratio);
+  sketch.image(rasterised(coloring, places, size), AXIS, TOP, size[0], size[1]);
+  sketch.shape(`M${AXIS} ${TOP}v${size[1]}h${size[0]}`, { stroke: INK });
+  sketch.text(layout.axes[0], AXIS + size[0] / 2, TOP + size[1] + 6, { align: "middle" });
+  sketch.text(layout.axes[1], AXIS - 6, TOP + size[1] / 2, { align: "middle", upright: true });
+  const fitting = (sketch.width - 2 * MARGIN) / sketch.measure(layout.title, { size: 1, bold: true });
+  sketch.text(layout.title, MARGIN, TOP / 2, { size: Math.min(TITLE, fitting), bold: true });
 
+  const put = annotator(sketch, places, size);
+  const placeOf = (/** @type {number} */ row) => places.subarray(2 * row, 2 * row + 2);
+  // A finding's number stands at both its ends, so that no line crosses the plot.
+  for (const { mark, places } of layout.findings.filter(({ mark }) => mark).sort((a, b) => a.mark - b.mark)) {
+    const [xa, ya, xb, yb] = project(places, FLAT, view);
+    const isOne = Math.hypot(xa - xb, ya - yb) < 3 * MARK;
+    if (!isOne) put(String(mark), [xa, ya], "mark");
+    put(String(mark), isOne ? [(xa + xb) / 2, (ya + yb) / 2] : [xb, yb], "mark");
+  }
+  for (const { text, row } of letterAnchors(layout, wordsOf(layout, state)))
+    put(text, placeOf(row), "letter");
   const { column } = coloring;
-  const marks = layout.findings
-    .filter(({ mark }) => mark && state.marks)
-    .sort((a, b) => a.mark - b.mark)
-    .map(({ mark, places }) => ({ mark, ends: project(places, FLAT, view) }));
-  const names = (state.named && "codes" in column ? anchorsOf(column, layout.points) : []).map(
-    ({ code, row }) => ({
-      text: "codes" in column ? column.labels[code] : "",
-      x: places[2 * row],
-      y: places[2 * row + 1],
-    }),
-  );
-  annotate(pen, marks, names);
-  setType(pen, TITLE, "bold");
-  pen.fillText(layout.name, MARGIN, TOP / 2, WIDTH - 2 * MARGIN);
-  below();
-  return canvas;
+  if (state.named && "codes" in column && scene.colors.includes(column))
+    for (const { code, row } of anchorsOf(column, layout.points))
+      put(column.labels[code], placeOf(row), "name");
+  return { sketch, height: drawKey(sketch, keyOf(scene, coloring, state), TOP + size[1] + AXIS) + LINE };
 }

@@ -1,15 +1,15 @@
 // A layout: its points, hexagons and wireframe, and the marks where it misleads.
 
 import { Brush } from "../drawing/brush.js";
-import { colorRows, withSides } from "../state/colors.js";
+import { colorRows, keyOf, withSides } from "../state/colors.js";
 import { button, count, make, toggle } from "../drawing/dom.js";
 import { bounds, inside, project } from "../tour/geometry.js";
-import { FLAT, MARK_RADIUS, chooseFinding, drawEvidence, drawMarks } from "./marks.js";
+import { FLAT, chooseFinding, drawEvidence, drawLines, drawMarks } from "./marks.js";
 import { drawLineage } from "./lineage.js";
 import { aligned } from "./morph.js";
-import { anchorsOf, drawNames } from "./names.js";
+import { anchorsOf, drawNames, letterAnchors, nameAnchors } from "./names.js";
 import { Room } from "../drawing/room.js";
-import { islandsOf } from "../state/words.js";
+import { islandsOf, wordsOf } from "../state/words.js";
 import { Sheet } from "../drawing/sheet.js";
 
 /** @typedef {import("../state/types.js").Layout} Layout */
@@ -49,6 +49,9 @@ export class LayoutPanel {
     this.anchors = [];
     /** @type {ReturnType<typeof drawNames>} */
     this.names = [];
+    /** @type {ReturnType<typeof drawNames>} */
+    this.letters = [];
+    this.isFirst = which === "layout";
     this.places = new Float32Array(this.layout.points.length);
     this.view = { x: 0, y: 0, scale: 1 };
     /** @type {ReturnType<typeof drawMarks>} */
@@ -79,7 +82,10 @@ export class LayoutPanel {
         {},
         title,
         make("span", { class: "group lesser" }, ...zooms),
-        this.sheet.saveButton(() => this.layout.name),
+        this.sheet.saveButton(() => ({
+          title: this.layout.title,
+          key: keyOf(scene, this.coloring, store.state),
+        })),
       ),
       help,
       this.sheet.element,
@@ -130,7 +136,7 @@ export class LayoutPanel {
         which === "layout" && beside >= 0 ? aligned(scene.layouts[beside].points, this.layout.points) : null;
     });
     store.watch(
-      ["layout", "beside", "color", "dark", "sides"],
+      ["layout", "beside", "color", "dark", "sides", "paired"],
       () => (this.pixels = withSides(this.coloring.pixels, store.state)),
     );
     store.watch(
@@ -154,6 +160,9 @@ export class LayoutPanel {
         "marks",
         "named",
         "lineage",
+        "lines",
+        "paired",
+        "finding",
         "neighbours",
         "detail",
       ],
@@ -187,8 +196,9 @@ export class LayoutPanel {
       sheet.points(
         this.places,
         this.pixels,
-        state.selection ?? this.coloring.top,
+        state.selection,
         Math.max(1, this.brush.zoom),
+        state.sides && state.paired ? null : this.coloring.top,
       );
     if (!moved && state.hexagons && mesh.hexagons) this.paintHexagons(mesh.hexagons, mesh.counts);
     const reading =
@@ -203,10 +213,13 @@ export class LayoutPanel {
       state.marks && !moved && !reading && !state.lineage
         ? drawMarks(sheet, layout.findings, view, room)
         : [];
-    this.names =
-      state.named && labels && moved % 1 === 0
-        ? drawNames(sheet, labels, this.anchors, this.places, room)
-        : [];
+    if (!moved && this.isFirst) drawLines(sheet, reading?.lines ?? state.lines, view);
+    // Beside the first layout, colours by island are those of the first, and its own letters would contradict them.
+    const isLettered = state.named && !moved && (this.isFirst || state.color !== "measure:island");
+    const letters = isLettered ? letterAnchors(layout, wordsOf(layout, state)) : [];
+    this.letters = drawNames(sheet, letters, this.places, room, true);
+    const names = state.named && labels && moved % 1 === 0 ? nameAnchors(labels, this.anchors) : [];
+    this.names = drawNames(sheet, names, this.places, room);
     if (moved)
       sheet.text(
         `${Math.round(100 * moved)}% of the way to ${scene.layouts[state.beside].name}, aligned`,
@@ -256,15 +269,21 @@ export class LayoutPanel {
 
   /** @param {number} x @param {number} y @param {Uint8Array | null} base */
   click(x, y, base) {
-    const mark = this.marks.find((each) => Math.hypot(each.x - x, each.y - y) <= MARK_RADIUS + 2);
+    const apart = (/** @type {{x: number, y: number}} */ each) => Math.hypot(each.x - x, each.y - y);
+    const reach = matchMedia("(pointer: coarse)").matches ? 22 : 12;
+    const [mark] = this.marks.filter((each) => apart(each) <= reach).sort((a, b) => apart(a) - apart(b));
     if (mark) chooseFinding(this.context, this.layout, mark.finding);
     const { store } = this.context;
     const name = this.names.find(
       (each) => Math.abs(each.x - x) <= each.width / 2 && Math.abs(each.y - y) <= 6,
     );
     if (!mark && name && this.labels) store.selectLabel(this.labels, name.code, base);
+    const islands = islandsOf(this.layout);
+    const letter = mark || name ? undefined : this.letters.find((each) => apart(each) <= 8);
+    if (letter && islands) store.selectLabel(islands, letter.code, base);
     const { hexagons } = meshOf(this.layout, store.state.detail);
-    if (mark || name || !store.state.hexagons || !hexagons || store.state.morph) return Boolean(mark || name);
+    if (mark || name || letter) return true;
+    if (!store.state.hexagons || !hexagons || store.state.morph) return false;
     const { view, layout } = this;
     const [u, v] = [(x - view.x) / view.scale, (view.y - y) / view.scale];
     const { centroids, corners } = hexagons;

@@ -1,7 +1,7 @@
 // Lines between the labels that are joined in the data, against which a lineage in the plot can be checked.
 
 import { toggle } from "../drawing/dom.js";
-import { knownVerdict } from "../state/measuring.js";
+import { knownVerdict } from "../state/lookup.js";
 import { chosenLabels } from "../state/words.js";
 
 /** @param {import("../state/types.js").Context} context */

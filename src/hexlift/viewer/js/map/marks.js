@@ -8,7 +8,7 @@ import { wordsOf } from "../state/words.js";
 /** @typedef {import("../drawing/sheet.js").Sheet} Sheet */
 
 export const FLAT = [1, 0, 0, 1];
-export const MARK_RADIUS = 9;
+const MARK_RADIUS = 9;
 const RING_RADIUS = 14;
 
 /** @param {number} n @param {Int32Array[]} lists of rows, each as its distance from the one before */
@@ -20,25 +20,54 @@ function sidesOf(n, lists) {
   return sides;
 }
 
-/** @param {Context} context @param {import("../state/types.js").Layout} layout @param {Finding} finding */
-export function chooseFinding({ scene, store }, layout, finding) {
-  const sides = sidesOf(scene.positions.length, finding.sides);
-  const [a, b] = wordsOf(layout, store.state).sides[layout.findings.indexOf(finding)];
-  const isPair = Boolean(finding.divide) && finding.sides.slice(0, 2).every((skips) => skips.length);
-  store.set({
+/** @param {number} n @param {Int32Array[]} lists @param {string[]} names */
+function selectionOf(n, lists, names) {
+  const sides = sidesOf(n, lists);
+  const isPair = lists.length > 1 && lists.slice(0, 2).every((skips) => skips.length);
+  return {
     selection: sides.some(Boolean) ? sides.map((side) => Math.min(1, side)) : null,
     sides: isPair ? sides : null,
-    names: !isPair ? [] : a === b ? [`One ${a.replace(/^(part of )?/, "part of ")}`, "The other"] : [a, b],
+    names: isPair || lists.length === 1 ? names : [],
+  };
+}
+
+/** @param {Context} context @param {import("../state/types.js").Layout} layout @param {Finding} finding */
+export function chooseFinding({ scene, store }, layout, finding) {
+  const names = wordsOf(layout, store.state).sides[layout.findings.indexOf(finding)];
+  store.set({
+    ...selectionOf(scene.positions.length, finding.sides, names),
     finding,
     playing: false,
     destination: null,
   });
 }
 
-/** Lights the rows for which it fails. @param {Context} context @param {number} reading */
+/** Lights what its example names, or else the rows for which it fails. @param {Context} context @param {number} reading */
 export function chooseReading({ scene, store }, reading) {
-  const { rows } = scene.layouts[store.state.layout].readings[reading];
-  store.set({ selection: rows.length ? sidesOf(scene.positions.length, [rows]) : null, reading });
+  const layout = scene.layouts[store.state.layout];
+  const names = wordsOf(layout, store.state).evidence[reading];
+  store.set({ ...selectionOf(scene.positions.length, layout.readings[reading].sides, names), reading });
+}
+
+/** Names the selected groups again when other labels come on screen. @param {Context} context */
+export function renameSides({ scene, store }) {
+  store.watch(["color"], () => {
+    const { finding, reading, layout, names } = store.state;
+    const owner =
+      scene.layouts.find(({ findings }) => finding && findings.includes(finding)) ?? scene.layouts[layout];
+    const words = wordsOf(owner, store.state);
+    const own = finding ? words.sides[owner.findings.indexOf(finding)] : words.evidence[reading];
+    if (own && names.length) store.set({ names: own });
+  });
+}
+
+/** Dashed lines across the gaps that a sentence counts.
+ * @param {Sheet} sheet @param {Float32Array | null} lines @param {{x: number, y: number, scale: number}} view */
+export function drawLines(sheet, lines, view) {
+  if (!lines?.length) return;
+  sheet.pen.setLineDash([4, 3]);
+  sheet.stroke(sheet.colors.overlay, 2.2, () => traceStrands(sheet.pen, project(lines, FLAT, view)));
+  sheet.pen.setLineDash([]);
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {Float32Array} ends */
@@ -76,10 +105,17 @@ function trace(sheet, finding, view) {
   const isWhole = finding.kind === "tear" || finding === sheet.store.state.finding;
   const strands = isWhole ? project(finding.strands, FLAT, view) : at;
   const [x, y] = [(at[0] + at[2]) / 2, (at[1] + at[3]) / 2];
-  const [isBundle, isRing] = [isWhole && finding.kind.endsWith("tear"), finding.kind === "overlap"];
+  const [isBundle, isRing] = [
+    isWhole && finding.kind.endsWith("tear") && strands.length > 40,
+    finding.kind.endsWith("overlap"),
+  ];
   const draw = () => {
     traceStrands(pen, strands);
-    if (isRing) pen.arc(x, y, RING_RADIUS, 0, 7);
+    for (let i = 0; isRing && i < strands.length; i += 4) {
+      const [u, v] = [(strands[i] + strands[i + 2]) / 2, (strands[i + 1] + strands[i + 3]) / 2];
+      pen.moveTo(u + RING_RADIUS, v);
+      pen.arc(u, v, RING_RADIUS, 0, 7);
+    }
   };
   pen.setLineDash(isBundle || isRing ? [] : [4, 3]);
   sheet.stroke(colors.ink, isBundle ? 0.8 : 1.3, draw, isBundle ? 0.35 : 0.9);

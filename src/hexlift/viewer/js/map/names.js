@@ -1,6 +1,7 @@
 // The labels' names on a map, beside their points and never over them.
 
-import { clipped } from "../drawing/dom.js";
+import { abridged } from "../drawing/dom.js";
+import { nearest } from "../tour/geometry.js";
 
 /** @typedef {import("../state/types.js").Labels} Labels */
 
@@ -28,19 +29,43 @@ export function anchorsOf({ labels, codes, counts }, points) {
   });
 }
 
-/** Returns where the names are, for clicking.
- * @param {import("../drawing/sheet.js").Sheet} sheet @param {Labels} labels @param {ReturnType<typeof anchorsOf>} anchors
+/** @type {WeakMap<import("../state/types.js").Words, {text: string, code: number, row: number}[]>} */
+const lettered = new WeakMap();
+
+/** For each island that has its letter shown, the row nearest to its middle: a ring has none there.
+ * @param {import("../state/types.js").Layout} layout @param {import("../state/types.js").Words} words */
+export function letterAnchors({ points, islandPlaces }, words) {
+  const found =
+    lettered.get(words) ??
+    words.letters.map(([code, text]) => ({
+      text,
+      code,
+      row: nearest(points, islandPlaces[2 * code], islandPlaces[2 * code + 1], 1e9),
+    }));
+  lettered.set(words, found);
+  return found;
+}
+
+/** @param {Labels} labels @param {ReturnType<typeof anchorsOf>} anchors */
+export function nameAnchors({ labels }, anchors) {
+  // Islands have their letters anyway.
+  const names = labels.map((name) => name.replace(/^island [A-Z]+(?: \((.*)\))?$/, "$1"));
+  return anchors.flatMap((each) =>
+    names[each.code] ? { ...each, text: abridged(names[each.code], names, 26) } : [],
+  );
+}
+
+/** Returns where they are, for clicking. Letters are bold, and go however far they have to.
+ * @param {import("../drawing/sheet.js").Sheet} sheet @param {ReturnType<typeof nameAnchors>} anchors
  * @param {Float32Array} places @param {import("../drawing/room.js").Room} room */
-export function drawNames(sheet, labels, anchors, places, room) {
+export function drawNames(sheet, anchors, places, room, areLetters = false) {
   const { pen, colors } = sheet;
   const usual = pen.font;
-  pen.font = usual.replace("12px", "11px");
-  const names = anchors.flatMap(({ code, row }) => {
-    const name = labels.labels[code].replace(/^island ([A-Z]+) \((“.*”)\)$/, "$1 $2");
-    const [x, y, text] = [places[2 * row], places[2 * row + 1], clipped(name, 22)];
-    const width = pen.measureText(text).width;
+  pen.font = areLetters ? `bold ${usual}` : usual.replace("12px", "11px");
+  const names = anchors.flatMap(({ text, code, row }) => {
+    const [x, y, width] = [places[2 * row], places[2 * row + 1], pen.measureText(text).width];
     const inView = x > 0 && y > 0 && x < sheet.width && y < sheet.height;
-    const place = inView && room.claim(x, y, width, 10, REACH + width / 2);
+    const place = inView && room.claim(x, y, width, 10, areLetters ? Infinity : REACH + width / 2);
     if (!place) return [];
     const pointer = () => {
       pen.moveTo(x, y);

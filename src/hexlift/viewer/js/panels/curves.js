@@ -79,7 +79,10 @@ export function curves(context) {
       {},
       make("h2", {}, "Error curves"),
       make("span", { class: "group" }, ...switches),
-      sheet.saveButton(() => "curves"),
+      sheet.saveButton(() => ({
+        title: "Error curves",
+        key: { title: "Layout", entries: scene.layouts.map(({ name }, i) => [name, color(i)]) },
+      })),
     ),
     make(
       "p",

@@ -1,6 +1,6 @@
 // What is under the mouse and what is selected: the tooltip, the images, and the ids to download.
 
-import { numberAt } from "../state/colors.js";
+import { columnOf, numberAt } from "../state/colors.js";
 import { button, clipped, count, download, fill, make, short } from "../drawing/dom.js";
 
 /** @typedef {import("../state/types.js").Context} Context */
@@ -42,11 +42,14 @@ export function tooltip({ scene, store, root, coloring }) {
     element.style.left = `${x + element.offsetWidth + 20 > box.width ? Math.max(0, x - element.offsetWidth - 14) : x + 14}px`;
     element.style.top = `${event.clientY - box.top + 14}px`;
   });
-  store.watch(["hover"], () => {
-    const { hover: row, layout } = store.state;
+  store.watch(["hover", "hoverIn"], () => {
+    const { hover: row, hoverIn, layout, color } = store.state;
     element.hidden = row < 0;
     if (row < 0) return;
-    const columns = new Set([...(label ? [label] : []), coloring().column, scene.layouts[layout].residuals]);
+    const own = scene.layouts[hoverIn] ?? scene.layouts[layout];
+    const isOwn = color === "residual" || (color.startsWith("measure:") && color !== "measure:island");
+    const colored = isOwn ? columnOf(scene, own, store.state) : coloring().column;
+    const columns = new Set([...(label ? [label] : []), colored, own.residuals]);
     const name = scene.ids?.[row] ?? `row ${scene.positions[row]} (from 0)`;
     const text = scene.text?.documents[row];
     fill(
@@ -94,11 +97,12 @@ export function selectionBar({ scene, store }) {
   const status = make("span", { role: "status" });
   const save = button("Download ids", "Save the selected ids as a CSV file", () => {
     const rows = store.selected().sort((a, b) => positions[a] - positions[b]);
-    const { sides } = store.state;
+    const { sides, names } = store.state;
+    const groupOf = (/** @type {number} */ row) => names[sides ? sides[row] - 1 : 0];
     const text = [
-      (ids ? "id" : "row") + (sides ? ",group" : ""),
+      (ids ? "id" : "row") + (names[0] ? ",group" : ""),
       ...rows.map(
-        (row) => (ids ? csvCell(ids[row]) : positions[row]) + (sides ? `,${"ab"[sides[row] - 1]}` : ""),
+        (row) => (ids ? csvCell(ids[row]) : positions[row]) + (names[0] ? `,${csvCell(groupOf(row))}` : ""),
       ),
       "",
     ].join("\n");
@@ -108,13 +112,33 @@ export function selectionBar({ scene, store }) {
     );
   });
   const clear = button("Clear", "Clear the selection (Esc)", () => store.set({ selection: null }));
+  const undo = button("Undo", "Bring back the last selection (Ctrl-Z)", () => store.undo());
+  store.watch(["steps"], () => (undo.hidden = !store.state.steps));
   const sampled = positions.length < scene.rows;
   store.watch(["selection"], () => {
     const size = store.state.selection?.reduce((sum, chosen) => sum + chosen, 0) ?? 0;
     status.textContent = size
-      ? `${count(size)} of ${count(positions.length)}${sampled ? " drawn" : ""} selected`
+      ? `${count(size)} of ${count(positions.length)}${sampled ? " plotted" : ""} selected`
       : "";
     save.hidden = clear.hidden = !size;
   });
-  return make("span", { class: "selection" }, status, clear, save);
+  return make("span", { class: "selection" }, status, undo, clear, save);
+}
+
+/** Shows the definition of whichever term has the mouse or the focus. @param {Context} context */
+export function definitions({ root }) {
+  const element = make("div", { class: "tooltip definition", role: "tooltip", hidden: "" });
+  const show = (/** @type {Event} */ { type, target }) => {
+    const term = /** @type {HTMLElement} */ (target).closest("[data-definition]");
+    element.hidden = !term || type === "focusout";
+    if (!term) return;
+    element.textContent = term.getAttribute("data-definition");
+    const [box, own] = [root.getBoundingClientRect(), term.getBoundingClientRect()];
+    element.style.left = `${Math.max(0, Math.min(own.left - box.left, box.width - element.offsetWidth))}px`;
+    element.style.top = `${own.bottom - box.top + 4}px`;
+  };
+  for (const type of ["pointerover", "focusin", "focusout"]) root.addEventListener(type, show);
+  root.addEventListener("pointerleave", () => (element.hidden = true));
+  root.addEventListener("keydown", ({ key }) => key === "Escape" && (element.hidden = true));
+  return element;
 }

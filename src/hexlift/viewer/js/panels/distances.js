@@ -1,7 +1,7 @@
 // Drawn against real distance, for every pair of labels.
 
 import { ticks } from "../drawing/axes.js";
-import { clipped, fill, make, option, short } from "../drawing/dom.js";
+import { abridged, fill, make, option, short } from "../drawing/dom.js";
 import { nearest } from "../tour/geometry.js";
 import { Sheet } from "../drawing/sheet.js";
 
@@ -12,7 +12,7 @@ export class DistancePanel {
   constructor(context) {
     const { scene, store } = context;
     this.context = context;
-    this.sheet = new Sheet(context, "Drawn against real distance, for each pair of labels", () =>
+    this.sheet = new Sheet(context, "Distance in the plot and in the data, for each pair of labels", () =>
       this.paint(),
     );
     this.places = new Float32Array(0);
@@ -26,16 +26,25 @@ export class DistancePanel {
     );
     this.order = make("div", { class: "order" });
     const help =
-      "Each dot is a pair of labels; 1 is a typical pair. Above the line, they are drawn too far apart. Click a dot to see the pair.";
+      "Each dot is a pair of labels; 1 is a typical pair. Above the line, they are plotted too far apart. Click a dot to see the pair.";
     this.element = make(
       "section",
       { class: "panel distances", "data-panel": "distances" },
       make(
         "header",
         {},
-        make("h2", {}, "Drawn against real distance"),
+        make("h2", {}, "Distances"),
         make("label", {}, "From", this.menu),
-        this.sheet.saveButton(() => "distances"),
+        this.sheet.saveButton(() => ({
+          title: `Distances between labels in ${scene.layouts[store.state.layout].title} and in the data`,
+          key: {
+            title: `From ${names[Number(this.menu.value)]} to`,
+            entries: [
+              ...this.own.map(({ name }) => [name, this.colorOf(name)]),
+              ["other pairs", this.sheet.colors.faint],
+            ],
+          },
+        })),
       ),
       make("p", { class: "help" }, help),
       this.sheet.element,
@@ -76,6 +85,12 @@ export class DistancePanel {
     });
   }
 
+  /** @param {string} name */
+  colorOf(name) {
+    const { scene } = this.context;
+    return this.sheet.shade(scene.palette.labels[scene.labels?.labels.indexOf(name) ?? 0]);
+  }
+
   get groups() {
     return this.context.scene.layouts[this.context.store.state.layout].groups;
   }
@@ -96,7 +111,7 @@ export class DistancePanel {
       const text = first.map(({ name, pair }) => `${name} (${apart[pair].toFixed(2)})`).join(", ");
       return make("p", {}, make("b", {}, `Nearest ${where}: `), text);
     };
-    fill(this.order, line("in the data", groups.actual), line("on the page", groups.drawn));
+    fill(this.order, line("in the data", groups.actual), line("in the plot", groups.drawn));
   }
 
   paint() {
@@ -115,7 +130,7 @@ export class DistancePanel {
     for (const x of ticks(0, right, 6)) sheet.text(short(x), across(x), floor + 11);
     for (const y of ticks(0, top, 5)) sheet.text(short(y), MARGIN.left - 6, up(y), "right");
     sheet.text("distance in the data", (width + MARGIN.left) / 2, floor + 27);
-    sheet.text("distance on the page", 8, 9, "left");
+    sheet.text("distance in the plot", 8, 9, "left");
     sheet.stroke(
       colors.soft,
       0.8,
@@ -139,17 +154,15 @@ export class DistancePanel {
       pen.fill();
     };
     this.pairs.forEach((_, pair) => dot(pair, this.pairs.length > 300 ? 1.5 : 2.5, colors.faint));
-    const { scene } = this.context;
     const own = this.own.sort((a, b) => actual[a.pair] - actual[b.pair]);
-    for (const { pair, name } of own)
-      dot(pair, 4, sheet.shade(scene.palette.labels[scene.labels?.labels.indexOf(name) ?? 0]));
+    for (const { pair, name } of own) dot(pair, 4, this.colorOf(name));
     const hovered =
       this.hover < 0
         ? []
         : [{ pair: this.hover, name: this.pairs[this.hover].map((at) => names[at]).join(" – ") }];
     const taken = own.map(({ pair }) => [places[2 * pair], places[2 * pair + 1], 2]);
     for (const { pair, name } of [...hovered, ...own]) {
-      const text = clipped(name, pair === this.hover ? 60 : 22);
+      const text = pair === this.hover ? name : abridged(name, names, 22);
       const [half, y] = [pen.measureText(text).width / 2, places[2 * pair + 1]];
       const free = (/** @type {number} */ x) =>
         x > half + MARGIN.left &&

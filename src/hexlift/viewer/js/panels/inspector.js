@@ -5,6 +5,7 @@ import { button, clipped, count, fill, make, percent, swatch, toggle } from "../
 import { markers } from "../state/genes.js";
 import { findingList, help, questions } from "./questions.js";
 import { chosenLabels, islandsOf, wordsOf } from "../state/words.js";
+import { verdictWithin } from "../state/lookup.js";
 import { Sheet } from "../drawing/sheet.js";
 import { NEIGHBOURS, spaceCaveat } from "../state/space.js";
 import { FEWEST_ROWS } from "../state/store.js";
@@ -13,12 +14,12 @@ import { FEWEST_ROWS } from "../state/store.js";
 
 /** @type {Record<string, string[]>} */
 const VERDICTS = {
-  apart: ["Apart", "two groups, with next to nothing between them in the data."],
-  bridged: ["Bridged", "two groups, with some rows between them in the data."],
-  continuous: ["Continuous", "one runs into the other in the data, with no border."],
+  apart: ["Apart", "they are distinct in the data, with next to nothing between them."],
+  bridged: ["Bridged", "they are distinct in the data, with a few intermediates between them."],
+  continuous: ["Continuous", "they form a continuum in the data."],
   unknown: ["No verdict here", "save the two groups with Download ids, and give them to hexlift.separation."],
   asking: ["Testing", "the verdict is on its way from Python."],
-  "not tested": ["Not tested", "one side has too few rows."],
+  "not tested": ["Not tested", "one of them is too small."],
 };
 const BARS = 36;
 const MARKERS = 8;
@@ -69,7 +70,7 @@ function makeUp(context, rows) {
 function markerButtons({ store }, ranked) {
   const entries = ranked.slice(0, MARKERS).map(({ key, name, effect }) => {
     const title = `Colour by ${name}. It differs by ${Math.abs(effect).toFixed(1)} standard deviations.`;
-    const onclick = () => store.set({ color: key, selection: null });
+    const onclick = () => store.set({ color: key, paired: false });
     return make(
       "button",
       { type: "button", title, onclick },
@@ -90,11 +91,18 @@ function markerNote({ scene: { genes } }) {
   );
 }
 
+/** @param {{verdict: string, toldApart?: number}} divide */
+function verdictOf({ verdict, toldApart }) {
+  const [word, meaning] = VERDICTS[verdict];
+  const auc = toldApart !== undefined && ` They are separable with an AUC of ${toldApart.toFixed(2)}.`;
+  return make("p", { class: "divide" }, make("b", {}, word), `: ${meaning}`, auc);
+}
+
 /** @param {Context} context @param {Uint8Array} sides @param {Sheet} histogram */
 function twoGroups(context, sides, histogram) {
   const { scene, store } = context;
   const { divide, names, finding, check } = store.state;
-  const [word, meaning] = VERDICTS[divide?.verdict ?? "not tested"];
+  const [word] = VERDICTS[divide?.verdict ?? "not tested"];
   const enough = Boolean(divide?.scores.length);
   const ranked = enough ? markers(scene, sides) : [];
   histogram.canvas.setAttribute(
@@ -115,17 +123,12 @@ function twoGroups(context, sides, histogram) {
     ];
   });
   return [
-    !check &&
-      make(
-        "p",
-        { class: "divide" },
-        make("b", {}, word),
-        `: ${meaning}`,
-        divide?.toldApart !== undefined && ` Told apart with an AUC of ${divide.toldApart.toFixed(2)}.`,
-      ),
+    !check && verdictOf(divide ?? { verdict: "not tested" }),
     enough && histogram.element,
     help(divide?.verdict === "unknown" ? spaceCaveat(scene) : ""),
+    help(divide?.about ?? ""),
     ...parts,
+    names[2] && make("h3", {}, swatch(SIDE_COLORS[2]), names[2]),
     enough && hasMarkers(scene) && markerNote(context),
     !finding &&
       make(
@@ -146,6 +149,7 @@ function oneGroup(context, selection, [neighbours, second]) {
   const code = islands && rows.length === 1 ? islands.codes[rows[0]] : -1;
   const enough = rows.length >= FEWEST_ROWS && selection.length - rows.length >= FEWEST_ROWS;
   const marked = enough && hasMarkers(scene);
+  const two = store.state.finding ? null : verdictWithin(context, rows);
   const ranked = marked
     ? markers(
         scene,
@@ -159,6 +163,8 @@ function oneGroup(context, selection, [neighbours, second]) {
   return [
     make("h3", {}, name),
     help(makeUp(context, rows)),
+    two && verdictOf(two),
+    two && help(two.about),
     marked && make("h3", {}, "Higher here than in the rest"),
     marked &&
       markerButtons(
@@ -183,7 +189,7 @@ function oneGroup(context, selection, [neighbours, second]) {
 function neighbourNote(context) {
   const { scene, store } = context;
   const element = make("div", { class: "near" });
-  store.watch(["near"], () => {
+  store.watch(["near", "color"], () => {
     const { near } = store.state;
     if (!near) return fill(element);
     const { outside, asked } = near;
@@ -191,14 +197,15 @@ function neighbourNote(context) {
     const share = outside.length / (asked * Math.min(NEIGHBOURS, scene.positions.length - 1));
     const lead =
       asked === 1 && near.done
-        ? `Its ${outside.length} nearest rows in the data are ringed`
+        ? `Its ${outside.length} nearest ${scene.unit} in the data are ringed`
         : outside.length
-          ? `${percent(share)} of its rows’ ${NEIGHBOURS} nearest lie outside it, and are ringed`
-          : `Its rows’ ${NEIGHBOURS} nearest all lie within it`;
-    const sample = asked < store.selected().length ? ` From ${count(asked)} of its rows.` : "";
+          ? `${percent(share)} of their ${NEIGHBOURS} nearest neighbours in the data lie outside the selection, and are ringed`
+          : `Their ${NEIGHBOURS} nearest neighbours in the data all lie within the selection`;
+    const sample =
+      asked < store.selected().length ? ` This is from a sample of ${count(asked)} ${scene.unit}.` : "";
     fill(
       element,
-      make("h3", {}, "Real neighbours"),
+      make("h3", {}, "Neighbours in the data"),
       make("p", {}, `${lead}${labels && `: ${labels}`}.`),
       help(spaceCaveat(scene) + sample),
     );
@@ -259,34 +266,37 @@ export function inspector(context) {
     ),
   ];
   const open = questions(context);
-  store.watch(["layout", "selection", "sides", "divide", "busy", "reading", "color"], () => {
-    const { selection, sides, divide, finding, busy, layout, reading } = store.state;
-    if (busy || (sides && !divide)) return;
-    const isIdle = !selection && reading < 0;
-    if (isIdle && open.parentNode) return;
-    const focused = element.matches(":focus-within");
-    const owner = scene.layouts.find(({ findings }) => finding && findings.includes(finding));
-    const sentence =
-      store.state.check ??
-      (owner && finding && wordsOf(owner, store.state).findings[owner.findings.indexOf(finding)]);
-    back.hidden = isIdle;
-    title.textContent = isIdle
-      ? "Ask"
-      : (scene.layouts[layout].readings[reading]?.question ?? (sides ? "Two groups" : "One group"));
-    fill(
-      body,
-      sentence && make("p", { class: "sentence" }, sentence),
-      ...(reading >= 0
-        ? evidence(context)
-        : !selection
-          ? [open]
-          : sides
-            ? twoGroups(context, sides, histogram)
-            : oneGroup(context, selection, lasting)),
-    );
-    body.scrollTop = 0;
-    // The button that was clicked is gone, and the shortcuts need the focus to stay within the viewer.
-    if (focused) body.focus({ preventScroll: true });
-  });
+  store.watch(
+    ["layout", "selection", "sides", "divide", "busy", "reading", "color", "finding", "names"],
+    () => {
+      const { selection, sides, divide, finding, busy, layout, reading } = store.state;
+      if (busy || (sides && !divide && reading < 0)) return;
+      const isIdle = !selection && reading < 0;
+      if (isIdle && open.parentNode) return;
+      const focused = element.matches(":focus-within");
+      const owner = scene.layouts.find(({ findings }) => finding && findings.includes(finding));
+      const sentence =
+        store.state.check ??
+        (owner && finding && wordsOf(owner, store.state).findings[owner.findings.indexOf(finding)]);
+      back.hidden = isIdle;
+      title.textContent = isIdle
+        ? "Ask"
+        : (scene.layouts[layout].readings[reading]?.question ?? (sides ? "Two groups" : "One group"));
+      fill(
+        body,
+        sentence && make("p", { class: "sentence" }, sentence),
+        ...(reading >= 0
+          ? evidence(context)
+          : !selection
+            ? [open]
+            : sides
+              ? twoGroups(context, sides, histogram)
+              : oneGroup(context, selection, lasting)),
+      );
+      body.scrollTop = 0;
+      // The button that was clicked is gone, and the shortcuts need the focus to stay within the viewer.
+      if (focused) body.focus({ preventScroll: true });
+    },
+  );
   return element;
 }

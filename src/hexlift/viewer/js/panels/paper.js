@@ -1,7 +1,7 @@
 // What goes in a paper: a caption, a methods paragraph, and the figure.
 
-import { button, download, make } from "../drawing/dom.js";
-import { DOTS_PER_INCH, MILLIMETRES, figure } from "../map/figure.js";
+import { button, download, make, option } from "../drawing/dom.js";
+import { DOTS_PER_INCH, SIZES, figure } from "../map/figure.js";
 import { wordsOf } from "../state/words.js";
 
 /** @typedef {import("../state/types.js").Context} Context */
@@ -36,21 +36,26 @@ export function paper(context) {
       status.textContent = document.execCommand("copy") ? "Copied." : "Selected. Press Ctrl-C to copy.";
     }
   };
-  const save = () =>
-    figure(context).toBlob(
-      async (png) =>
-        png && download(await withResolution(png), `${scene.layouts[store.state.layout].name}-figure.png`),
-    );
+  const widths = Object.entries(SIZES).map(([columns, [width]]) => option(columns, `${width} mm wide`));
+  const columns = make("select", { "aria-label": "Width of the figure" }, ...widths);
+  columns.value = "2";
+  const save = async (/** @type {"png" | "svg"} */ kind) => {
+    const { sketch, height } = figure(context, columns.value);
+    const file =
+      kind === "svg"
+        ? sketch.svg(height)
+        : await withResolution(await sketch.png(height, DOTS_PER_INCH / 72));
+    download(file, `${scene.layouts[store.state.layout].name}-figure.${kind}`);
+  };
   store.watch(["layout", "color"], () => {
     const layout = scene.layouts[store.state.layout];
     caption.textContent = wordsOf(layout, store.state).caption;
     methods.textContent = layout.methods;
     status.textContent = "";
   });
-  const size = `The chosen layout and colour, with its readings and marks: ${MILLIMETRES} mm wide at ${DOTS_PER_INCH} dpi.`;
   return make(
     "section",
-    { class: "panel appendix", "data-panel": "paper" },
+    { class: "panel appendix", "data-panel": "paper", tabindex: -1 },
     make(
       "header",
       {},
@@ -58,7 +63,11 @@ export function paper(context) {
       status,
       button("Copy caption", "It claims only what is safe", () => copy(caption)),
       button("Copy methods", "Copy the paragraph", () => copy(methods)),
-      button("Save figure", size, save),
+      columns,
+      button("Save figure", `The chosen layout and colour, as a PNG at ${DOTS_PER_INCH} dpi`, () =>
+        save("png"),
+      ),
+      button("Save SVG", "The same, with text that can be edited", () => save("svg")),
     ),
     make(
       "div",

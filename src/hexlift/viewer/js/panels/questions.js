@@ -50,9 +50,9 @@ function faults(context) {
   const some = findings.filter(({ reading }) => reading).length;
   return {
     answer: some
-      ? `${counted(some, "finding")}, by the reading that each spoils.`
+      ? `There ${some === 1 ? "is" : "are"} ${counted(some, "finding")}.`
       : findings.length
-        ? "Nothing spoils a reading."
+        ? "Nothing that was found affects the five readings."
         : "Nothing was found.",
     body: [...lists, help(scope.join(" "))],
   };
@@ -66,9 +66,9 @@ function metadata({ scene, store }) {
   const notable = follows.filter((each) => each.notable);
   const entries = follows
     .filter((each, at) => each.notable || at < MOST_COLUMNS)
-    .map(({ column, follows, gaps }) =>
+    .map(({ column, follows, gaps, lines }) =>
       entry(column, `${percent(follows)}${gaps ? `, ${counted(gaps, "gap")}` : ""}`, () =>
-        store.set({ color: `color:${scene.colors.findIndex(({ name }) => name === column)}` }),
+        store.set({ color: `color:${scene.colors.findIndex(({ name }) => name === column)}`, lines }),
       ),
     );
   const names = notable.slice(0, 3).map(({ column, follows }) => `${column} (${percent(follows)})`);
@@ -79,7 +79,7 @@ function metadata({ scene, store }) {
     body: [
       make("div", { class: "entries" }, ...entries),
       help(
-        "How much more alike points that are drawn together are than any two, and the gaps that the column alone accounts for. Click to colour by it. Clusterings are left out.",
+        "How much more alike points that are plotted together are than any two, and the gaps that the column alone accounts for. Click to colour by it, and to mark those gaps. Clusterings are left out.",
       ),
     ],
   };
@@ -94,7 +94,7 @@ function clusters(context) {
   const members = chains.map((pairs) => new Set(pairs.flatMap(([a, b]) => [a, b])));
   const joined = members.reduce((sum, { size }) => sum + size, 0);
   const lists = chains.flatMap((pairs, at) => [
-    make("h3", {}, `A chain of ${members[at].size}`),
+    make("h3", {}, `A continuum of ${members[at].size} labels`),
     make(
       "div",
       { class: "entries" },
@@ -109,13 +109,13 @@ function clusters(context) {
   const rest = untested ? ` ${counted(untested, "pair")} could not be tested.` : "";
   return {
     answer: joined
-      ? `${joined} of the ${labels.length} in ${column.name} have no border with a neighbour.`
-      : `In ${column.name}, ${untested ? "every pair that was tested" : "every pair"} has a border.`,
+      ? `${joined} of the ${labels.length} labels in ${column.name} form a continuum with a neighbour.`
+      : `In ${column.name}, ${untested ? "every pair that was tested" : "every pair"} is distinct.`,
     body: [
       ...lists,
       help(column.name === context.scene.labels?.name && !store.state.data ? context.scene.strays : ""),
       help(
-        `Numbers say how well a pair is told apart (AUC). Halves of one cloud are told apart well too, so only a border speaks for a cluster.${rest}`,
+        `Numbers say how separable a pair is (AUC). The halves of one cloud are separable too, so only a gap in the data speaks for a cluster.${rest}`,
       ),
     ],
   };

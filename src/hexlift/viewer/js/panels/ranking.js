@@ -1,7 +1,7 @@
 // Which layout is safe for what: a small table with a card for each, best first.
 
 import { colorRows } from "../state/colors.js";
-import { button, fill, make } from "../drawing/dom.js";
+import { button, fill, make, term } from "../drawing/dom.js";
 import { project } from "../tour/geometry.js";
 import { fitted } from "../map/layout-panel.js";
 import { FLAT } from "../map/marks.js";
@@ -17,7 +17,7 @@ const SIGNS = { safe: "✓", doubtful: "?", unsafe: "✕", "not tested": "–" }
 /** @param {Context} context @param {() => import("../state/types.js").Layout} shown */
 function thumbnail(context, shown) {
   const { scene, store } = context;
-  const sheet = new Sheet(context, `A small picture of ${shown().name}`, ({ width, height }) => {
+  const sheet = new Sheet(context, `A small plot of ${shown().name}`, ({ width, height }) => {
     const layout = shown();
     const { x, y, scale } = fitted(layout, width, height);
     const main = context.coloring();
@@ -105,9 +105,7 @@ export function showLayout({ scene, store }, layout) {
   const { data } = scene.layouts[layout];
   store.set({
     layout,
-    // What was said of one layout, or measured in one matrix, does not hold for another.
-    ...(layout !== state.layout && { check: null }),
-    ...(data !== state.data && { data, finding: null, divide: null, near: null, destination: null }),
+    data,
     ...(state.beside === layout && { beside: state.layout, overlay: String(state.layout) }),
   });
 }
@@ -129,7 +127,7 @@ export function ranking(context) {
       {},
       `${layouts.length} layouts, ${context.scene.datas.length > 1 ? "by their data" : "best first"}`,
     ),
-    ...layouts[0].readings.map(({ name, question }) => make("th", { title: question }, capitalized(name))),
+    ...layouts[0].readings.map(({ name, question }) => make("th", {}, term(capitalized(name), question))),
     make("td"),
   );
   const cards = [...settings.values()].map((runs) => card(context, runs));

@@ -1,6 +1,6 @@
 // The top of the page: what may be read from the chosen layout.
 
-import { button, count, fill, make } from "../drawing/dom.js";
+import { button, count, fill, make, term } from "../drawing/dom.js";
 import { chooseFinding, chooseReading } from "../map/marks.js";
 import { wordsOf } from "../state/words.js";
 
@@ -38,11 +38,20 @@ export function heading({ scene, store }) {
   return make("header", { class: "verdict" }, title, about, dark);
 }
 
+/** On a phone the evidence is far below the reading. @param {Context} context */
+function showMap({ root }) {
+  const map = /** @type {HTMLElement} */ (root.querySelector('[data-panel="layout"]'));
+  if (map.getBoundingClientRect().top > 0.7 * innerHeight) map.scrollIntoView({ block: "nearest" });
+}
+
 /** @param {Context} context @param {number} index */
 function line(context, index) {
   const { scene, store } = context;
-  const onclick = () =>
-    store.state.reading === index ? store.set({ selection: null }) : chooseReading(context, index);
+  const onclick = () => {
+    if (store.state.reading === index) return store.set({ selection: null });
+    chooseReading(context, index);
+    showMap(context);
+  };
   const [main, marks] = [
     make("button", { type: "button", class: "reading", onclick }),
     make("span", { class: "marks" }),
@@ -50,18 +59,20 @@ function line(context, index) {
   store.watch(["layout", "color"], () => {
     const layout = scene.layouts[store.state.layout];
     const { name, verdict, question } = layout.readings[index];
-    const rest = wordsOf(layout, store.state).readings[index].slice(`${name}: ${verdict}`.length);
-    main.title = `${question} Click for the evidence.`;
+    main.dataset.definition = `${question} Click for the details and the evidence.`;
     fill(
       main,
       make("b", {}, capitalized(name)),
       make("span", { class: "pill", "data-verdict": verdict }, verdict),
-      make("span", {}, rest.replace(/^\. /, "")),
+      make("span", {}, wordsOf(layout, store.state).short[index]),
     );
     const own = layout.findings.filter(({ reading, mark }) => reading === name && mark);
     const numbers = own.map((finding) => {
       const about = { "aria-label": `Finding ${finding.mark}: ${finding.kind}`, title: finding.kind };
-      const onclick = () => chooseFinding(context, layout, finding);
+      const onclick = () => {
+        chooseFinding(context, layout, finding);
+        showMap(context);
+      };
       return make(
         "button",
         { type: "button", class: "number marked", onclick, ...about },
@@ -91,5 +102,11 @@ export function readings(context) {
     lead,
     first,
     make("ul", {}, ...lines),
+    make(
+      "p",
+      { class: "help terms" },
+      "Terms: ",
+      ...Object.entries(scene.terms).map((each) => term(...each)),
+    ),
   );
 }

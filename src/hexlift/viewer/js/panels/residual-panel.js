@@ -26,7 +26,7 @@ export class ResidualPanel {
         "header",
         {},
         make("h2", {}, "Residuals"),
-        this.sheet.saveButton(() => "residuals"),
+        this.sheet.saveButton(() => ({ title: `Residuals of ${this.layout.title}`, key: this.key })),
       ),
       make(
         "p",
@@ -43,6 +43,18 @@ export class ResidualPanel {
     });
     store.watch(["layout", "selection"], () => this.sheet.redraw());
     this.listen();
+  }
+
+  get key() {
+    const { scene, store } = this.context;
+    const { selection, sides, names } = store.state;
+    const { soft, faint, accent } = this.sheet.colors;
+    const chosen = sides
+      ? names.slice(0, 2).map((name, at) => [name, SIDE_COLORS[at]])
+      : selection
+        ? [["selected", accent]]
+        : [];
+    return { title: "", entries: [[`all ${scene.unit}`, selection ? faint : soft], ...chosen] };
   }
 
   get layout() {
@@ -139,7 +151,7 @@ export class ResidualPanel {
     sheet.text(`near → far${histogram.open ? " (last: the rest)" : ""}`, sheet.width / 2, floor + 26);
     const [peak, typical] = [`peak: ${count(most)}`, `typical: ${short(rmse)}`];
     const fits = (/** @type {string} */ text) => pen.measureText(`${text}  ${typical}`).width <= width;
-    sheet.text([`${peak} rows`, peak].find(fits) ?? "", MARGIN.side, 10, "left");
+    sheet.text([`${peak} ${this.context.scene.unit}`, peak].find(fits) ?? "", MARGIN.side, 10, "left");
     sheet.text(typical, sheet.width - MARGIN.side, 10, "right");
   }
 }

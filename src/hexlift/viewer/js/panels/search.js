@@ -3,22 +3,22 @@
 import { colorChoices } from "../state/colors.js";
 import { count, fill, make } from "../drawing/dom.js";
 
-/** @typedef {{kind: string, names: string[], choose: ((at: number) => void) | null}} Shelf */
+/** @typedef {{kind: string, names: string[], choose: ((at: number, event: MouseEvent) => void) | null}} Shelf */
 
 const MOST_RESULTS = 10;
 
 /** @param {import("../state/types.js").Context} context @returns {Shelf[]} */
 function shelves({ scene, store }) {
   const { genes, ids, positions } = scene;
-  const colorBy = (/** @type {string} */ color) => store.set({ color, selection: null });
+  const colorBy = (/** @type {string} */ color) => store.set({ color, paired: false });
   const others = colorChoices(scene).flatMap(([, choices]) =>
     choices.filter(([key]) => !key.startsWith("gene:")),
   );
   const labels = scene.colors.flatMap((column, j) => {
     if (!("codes" in column)) return [];
-    const choose = (/** @type {number} */ code) => {
+    const choose = (/** @type {number} */ code, /** @type {MouseEvent} */ event) => {
       store.set({ color: `color:${j}` });
-      store.selectLabel(column, code, store.base());
+      store.selectLabel(column, code, store.base(event));
     };
     return [{ kind: column.name, names: column.labels, choose }];
   });
@@ -29,21 +29,31 @@ function shelves({ scene, store }) {
     {
       kind: ids ? "id" : "row",
       names: ids ?? Array.from(positions, String),
-      choose: (at) => store.select(positions.length, (row) => row === at),
+      choose: (at, event) => store.select(positions.length, (row) => row === at, store.base(event)),
     },
     { kind: "not in this report: add it with genes= or --genes", names: genes?.absent ?? [], choose: null },
   ];
 }
 
-/** Whole names first, then beginnings, then any part. @param {Shelf[]} all @param {string} text */
+/** Finds text where no letter or digit adjoins it. @param {string} text */
+function asWord(text) {
+  return new RegExp(
+    `(?<![\\p{L}\\p{N}])${text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")}(?![\\p{L}\\p{N}])`,
+    "u",
+  );
+}
+
+/** Whole names first, then whole words, then beginnings, then any part. @param {Shelf[]} all @param {string} text */
 function matches(all, text) {
   /** @type {{shelf: Shelf, at: number}[][]} */
-  const found = [[], [], []];
+  const found = [[], [], [], []];
+  const word = asWord(text);
   for (const shelf of all) {
     shelf.names.forEach((name, at) => {
       const place = name.toLowerCase().indexOf(text);
-      const list = found[name.length === text.length ? 0 : place ? 2 : 1];
-      if (place >= 0 && list.length < MOST_RESULTS) list.push({ shelf, at });
+      if (place < 0) return;
+      const list = found[name.length === text.length ? 0 : word.test(name.toLowerCase()) ? 1 : place ? 3 : 2];
+      if (list.length < MOST_RESULTS) list.push({ shelf, at });
     });
   }
   return found.flat().slice(0, MOST_RESULTS);
@@ -52,21 +62,30 @@ function matches(all, text) {
 /** @type {WeakMap<string[], string[]>} */
 const folded = new WeakMap();
 
-/** A shelf with one entry, which selects every document that holds the text.
+/** An entry that selects every document with the text as a word, and one for those that have it anywhere.
  * @param {import("../state/types.js").Context} context @param {string} text @returns {{shelf: Shelf, at: number}[]} */
 function inDocuments({ scene, store }, text) {
   if (!scene.text) return [];
   const { documents, name, cut } = scene.text;
   const lower = folded.get(documents) ?? documents.map((each) => each.toLowerCase());
   folded.set(documents, lower);
-  const holds = lower.map((each) => each.includes(text));
-  const found = holds.filter(Boolean).length;
-  const choose = () => {
-    store.select(holds.length, (row) => holds[row], store.base());
-    if (!store.state.sides) store.set({ names: [`“${text}”`] });
-  };
-  const kind = cut ? `in ${name}, of which ${count(cut)} are cut short` : `in ${name}`;
-  return found ? [{ shelf: { kind, names: [`${count(found)} with “${text}”`], choose }, at: 0 }] : [];
+  const [word, kind] = [
+    asWord(text),
+    cut ? `in ${name}, of which ${count(cut)} are cut short` : `in ${name}`,
+  ];
+  const anywhere = lower.map((each) => each.includes(text));
+  const whole = lower.map((each, row) => anywhere[row] && word.test(each));
+  const sizes = [whole, anywhere].map((holds) => holds.filter(Boolean).length);
+  return [whole, anywhere].flatMap((holds, at) => {
+    if (sizes[at] === (at && sizes[0])) return [];
+    const named = `“${text}”${at ? ", also within words" : ""}`;
+    const choose = (/** @type {number} */ _, /** @type {MouseEvent} */ event) => {
+      store.select(holds.length, (row) => holds[row], store.base(event));
+      const { sides, names, groups } = store.state;
+      if (sides || groups.length === 1) store.set({ names: sides ? [names[0], named] : [named] });
+    };
+    return { shelf: { kind, names: [`${count(sizes[at])} with ${named}`], choose }, at: 0 };
+  });
 }
 
 /** @param {import("../state/types.js").Context} context */
@@ -95,9 +114,9 @@ export function searchBox(context) {
     const entries = (
       text ? [...inDocuments(context, text), ...matches((all ??= shelves(context)), text)] : []
     ).map(({ shelf, at }) => {
-      const onclick = () => {
+      const onclick = (/** @type {MouseEvent} */ event) => {
         close();
-        shelf.choose?.(at);
+        shelf.choose?.(at, event);
       };
       const attributes = { type: "button", onclick, ...(shelf.choose ? {} : { disabled: "" }) };
       return make(
@@ -107,7 +126,7 @@ export function searchBox(context) {
         make("small", {}, shelf.kind),
       );
     });
-    const sampled = scene.positions.length < scene.rows ? " Only the drawn rows are here." : "";
+    const sampled = scene.positions.length < scene.rows ? " Only the sample that is plotted is here." : "";
     fill(
       results,
       ...entries,
@@ -115,7 +134,10 @@ export function searchBox(context) {
     );
   };
   input.addEventListener("input", list);
-  input.addEventListener("focus", list);
+  input.addEventListener("focus", () => {
+    input.select(); // What is typed next replaces the last query.
+    list();
+  });
   // Safari gives a clicked button no focus, which would close the list before the click.
   results.addEventListener("mousedown", (event) => event.preventDefault());
   element.addEventListener("focusout", ({ relatedTarget }) => {
@@ -126,7 +148,8 @@ export function searchBox(context) {
     const stops = [input, ...results.querySelectorAll("button")];
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) stops[stops.indexOf(/** @type {any} */ (event.target)) + step]?.focus();
-    else if (event.key === "Enter" && event.target === input) stops[1]?.click();
+    else if (event.key === "Enter" && event.target === input)
+      stops[1]?.dispatchEvent(new MouseEvent("click", { shiftKey: event.shiftKey }));
     else if (event.key === "Escape") close();
     else return;
     event.preventDefault();

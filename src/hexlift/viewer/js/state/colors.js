@@ -12,6 +12,8 @@ import { neighbourChange } from "../map/morph.js";
 
 // Stops along viridis, short of the ends that vanish on a white or a dark page.
 const RAMP = ["#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#e8d91b"];
+const NONE = "#b9c0c9"; // A gene that is not expressed.
+const MOST_KEYS = 120;
 const SORTED_SAMPLE = 20000;
 const LISTED_GENES = 200; // The search box has them all.
 // Two groups, and the third of a reversal.
@@ -32,9 +34,9 @@ export function visible(hex, dark) {
 }
 
 /** The colours to draw: the two groups' where there are two. @param {Uint32Array} pixels @param {State} state */
-export function withSides(pixels, { sides }) {
+export function withSides(pixels, { sides, paired }) {
   const shades = [0, ...SIDE_COLORS.map(pixel)];
-  return sides ? pixels.map((_, row) => shades[sides[row]]) : pixels;
+  return sides && paired ? pixels.map((_, row) => shades[sides[row]]) : pixels;
 }
 
 /** The colour that the page opens with, or that it has without a gene. @param {Scene} scene */
@@ -98,7 +100,7 @@ function changeBetween(first, second) {
 }
 
 /** @param {Scene} scene @param {Layout} layout @param {State} state @returns {Column} */
-function columnOf(scene, layout, state) {
+export function columnOf(scene, layout, state) {
   const [kind, which] = state.color.split(":");
   const [j, n] = [Number(which), scene.positions.length];
   if (kind === "color") return scene.colors[j];
@@ -136,6 +138,8 @@ function span({ base, unit, values }) {
  * @param {Coloring} [like] shares its scale, so that two layouts side by side can be compared
  * @returns {Coloring} */
 export function colorRows(scene, layout, state, like) {
+  // Each layout has islands of its own, and one key cannot serve both.
+  if (like && state.color === "measure:island") return like;
   const column = columnOf(scene, layout, state);
   const ramp = RAMP.map((color) => visible(color, state.dark));
   const missing = pixel(scene.palette.missing);
@@ -163,9 +167,36 @@ export function colorRows(scene, layout, state, like) {
   });
   const pixels = new Uint32Array(column.values.length).map((_, row) => {
     const share = (numberAt(column, row) - low) / (high - low || 1);
+    if (top && !top[row]) return pixel(NONE);
     return Number.isNaN(share) ? missing : shades[Math.max(0, Math.min(255, Math.floor(share * 256)))];
   });
   return { column, pixels, low, high, ramp, top };
+}
+
+/** What the colours on the map mean just now. The key on the page and that of every saved picture come from here.
+ * @param {Scene} scene @param {Coloring} coloring @param {State} state @returns {import("../drawing/key.js").Key} */
+export function keyOf(scene, { column, low, high, ramp, top }, { sides, paired, names, selection, dark }) {
+  const { labels, missing } = scene.palette;
+  const rest = selection ? [["not selected", theme(dark).faint]] : [];
+  if (sides && paired)
+    return { title: "", entries: [...names.map((name, at) => [name, SIDE_COLORS[at]]), ...rest] };
+  if (!("codes" in column)) {
+    const none = top ? [[column.base ? "its least value" : "none", NONE]] : [];
+    const unknown = column.values.some(Number.isNaN) ? [["no value, or not in the sample", missing]] : [];
+    return { title: column.name, scale: { low, high, ramp }, entries: [...none, ...unknown, ...rest] };
+  }
+  const largest = [...column.labels.keys()]
+    .sort((a, b) => column.counts[b] - column.counts[a])
+    .slice(0, MOST_KEYS);
+  const entries = largest
+    .sort((a, b) => a - b)
+    .map((code) => [column.labels[code], visible(labels[code], dark)]);
+  const left = column.labels.length - entries.length;
+  if (left) entries.push([`${left} smaller labels are not listed`, theme(dark).paper]);
+  return {
+    title: column.name,
+    entries: [...entries, ...(column.codes.includes(-1) ? [["no label", missing]] : []), ...rest],
+  };
 }
 
 /** The canvases' own colours. The page's are in style.css. @param {boolean} dark */

@@ -1,37 +1,28 @@
 // What the page works out when a selection has settled: two groups' histogram, or one group's neighbours.
 
+import { knownVerdict, verdictBetween } from "./lookup.js";
 import { scoresOf, separatingView } from "./separation.js";
 import { NEIGHBOURS, nearestRows } from "./space.js";
 import { FEWEST_ROWS } from "./store.js";
 
 const MOST_QUERIES = 1000;
 const SLICE_MILLISECONDS = 15;
-const VERDICTS = ["apart", "bridged", "continuous", "not tested"];
-
-/** Python's verdict, if the two groups are labels of one column and it has one.
- * @param {(import("./types.js").Named | undefined)[]} groups */
-export function knownVerdict([first, second]) {
-  const pairs = first?.column === second?.column && first?.column.pairs;
-  if (!pairs || !first || !second || Math.max(first.code, second.code) >= pairs.count) return null;
-  const [a, b] = [Math.min(first.code, second.code), Math.max(first.code, second.code)];
-  const before = a * pairs.count - (a * (a + 1)) / 2; // The pairs of lower labels.
-  const at = before + b - a - 1;
-  return pairs.verdicts[at] < 0
-    ? null
-    : { verdict: VERDICTS[pairs.verdicts[at]], toldApart: pairs.toldApart[at] / 100 };
-}
 
 /** @param {import("./types.js").Context} context */
-export function measureSelections({ scene, store, signal }) {
+export function measureSelections(context) {
+  const { scene, store, signal } = context;
   store.watch(["sides", "busy", "data"], () => {
     const { values, dimensions } = scene.space;
-    const { sides, busy, finding, divide, groups } = store.state;
-    if (!sides || busy || divide) return;
+    const { sides, busy, finding, divide, groups, reading } = store.state;
+    if (!sides || busy || divide || reading >= 0) return;
     const rows = [1, 2].map((side) => store.selected().filter((row) => sides[row] === side));
     const enough = rows.every(({ length }) => length >= FEWEST_ROWS);
     store.set({
       divide: finding?.divide ?? {
-        ...(knownVerdict(groups) ?? { verdict: enough ? "unknown" : "not tested" }),
+        ...(knownVerdict(groups) ??
+          (scene.asks ? null : verdictBetween(context, rows)) ?? {
+            verdict: enough ? "unknown" : "not tested",
+          }),
         scores: enough ? scoresOf(values, dimensions, rows) : [],
       },
       destination: separatingView(scene.tour.points, scene.tour.names.length, rows),

@@ -34,7 +34,7 @@ export function spaceCaveat({ space: { dimensions, held }, positions, rows }) {
   const part =
     held < 0.995 &&
     `in ${dimensions} principal components, which hold ${Math.round(100 * held)}% of the variance`;
-  const limits = [part, positions.length < rows && "among the drawn rows"].filter(Boolean);
+  const limits = [part, positions.length < rows && "in the sample that is plotted"].filter(Boolean);
   return limits.length ? `Measured ${limits.join(", ")}.` : "";
 }
 

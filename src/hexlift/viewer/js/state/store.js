@@ -6,15 +6,28 @@
 export const FEWEST_ROWS = 5;
 // What is known of a selection, which goes when it does.
 const FRESH = {
-  sides: null,
-  names: [],
-  groups: [],
-  finding: null,
-  reading: -1,
-  check: null,
-  divide: null,
-  near: null,
+  ...{ sides: null, paired: true, names: [], groups: [], finding: null, reading: -1, check: null },
+  ...{ divide: null, near: null },
 };
+const REMEMBERED_BYTES = 4e7;
+
+/** What was said of one layout or one colour does not hold for another. The rows stay selected.
+ * @param {State} state @param {Partial<State>} changes @returns {Partial<State>} */
+function outdated(state, changes) {
+  const differs = (/** @type {keyof State} */ key) => key in changes && changes[key] !== state[key];
+  const isMoved = differs("layout") || differs("beside");
+  const isOfLayout = state.finding || state.groups.some((each) => each?.column.name === "island");
+  const names = state.sides
+    ? ["First group", "Second group", "Third group"].slice(0, state.names.length)
+    : [];
+  return {
+    ...(isMoved && isOfLayout && { finding: null, groups: [], names }),
+    ...(differs("layout") && { check: null, lines: null }),
+    // The reader has asked to see another colour than those of the two groups.
+    ...(differs("color") && { paired: false, lines: null }),
+    ...(differs("data") && { divide: null, near: null, destination: null }),
+  };
+}
 
 export class Store {
   /** @param {State} state */
@@ -24,15 +37,44 @@ export class Store {
     this.watchers = [];
     /** @type {WeakMap<Uint8Array, Named | undefined>} */
     this.labelOf = new WeakMap();
+    /** @type {State[]} As it was before each selection. */
+    this.history = [];
+    this.isDragged = false;
   }
 
   /** @param {Partial<State>} changes */
-  set(changes) {
+  set(changes, isRemembered = true) {
     const before = this.state;
-    const after = (this.state = { ...before, ...("selection" in changes && FRESH), ...changes });
+    const isNew = "selection" in changes && (changes.selection || before.selection || before.reading >= 0);
+    // A drag selects on every frame, and is one step.
+    if (isNew && isRemembered && !this.isDragged) this.history.push(before);
+    this.isDragged = before.busy && changes.busy !== false && (this.isDragged || Boolean(isNew));
+    const rows = before.selection?.length ?? 0;
+    if (this.history.length > 10 && 2 * rows * this.history.length > REMEMBERED_BYTES) this.history.shift();
+    const stale = "selection" in changes ? FRESH : {};
+    const after = (this.state = {
+      ...before,
+      ...outdated(before, changes),
+      ...stale,
+      ...changes,
+      steps: this.history.length,
+    });
     for (const { keys, listener } of this.watchers) {
       if (keys.some((key) => before[key] !== after[key])) listener();
     }
+  }
+
+  /** Brings back the last selection. */
+  undo() {
+    const last = this.history.pop();
+    if (!last) return;
+    const { layout, beside, data } = this.state;
+    const { selection, sides, names, groups, finding, reading, check } = {
+      ...last,
+      ...outdated(last, { layout, beside, data }),
+    };
+    const known = { sides, names, groups, finding, check, reading: last.layout === layout ? reading : -1 };
+    this.set({ selection, ...known, destination: null }, false);
   }
 
   /** Calls the listener now, and whenever one of the keys changes.

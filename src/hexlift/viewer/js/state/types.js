@@ -16,11 +16,12 @@
  * `mark` is its number on the map, or 0.
  * @typedef {{kind: string, reading: string | null, mark: number, places: Float32Array, strands: Float32Array,
  *   sides: Int32Array[], divide: Divide | null}} Finding */
-/** Its evidence is `rows` (like a side), `strands`, and a ring or a note at each of `places`. `how` explains them.
+/** Its evidence is `sides` (as a finding has), `strands`, dashed `lines`, and a ring or a note at each of `places`. `how` explains them.
  * @typedef {{name: string, question: string, verdict: string, holds: number | null, limits: number[], how: string,
- *   rows: Int32Array, strands: Float32Array, places: Float32Array, radii: Float32Array, notes: string[]}} Reading */
+ *   sides: Int32Array[], lines: Float32Array, strands: Float32Array, places: Float32Array, radii: Float32Array, notes: string[]}} Reading */
 /** The sentences of a layout's readings and findings, and the names of the findings' sides.
- * @typedef {{readings: string[], findings: string[], sides: string[][], caption: string}} Words */
+ * @typedef {{readings: string[], short: string[], evidence: string[][], findings: string[], sides: string[][],
+ *   letters: [number, string][], caption: string}} Words */
 /** A gene's entries run from its start to the next. Each is a row, as its distance from the one before, and a level.
  * @typedef {{word: string, source: string, names: string[], absent: string[], least: number[], units: number[],
  *   starts: Int32Array, skips: Int32Array, levels: Uint8Array}} Genes */
@@ -28,11 +29,14 @@
  * @typedef {{title: string, label: string | null, island: number, level: string, inLayout: number | null,
  *   inData: number | null, before: number | null, verdict: string, sentence: string}} CheckRow */
 /** @typedef {{column: string, isGene: boolean, verdict: string, sentence: string, rows: CheckRow[]}} Check */
-/** @typedef {{verdict: string, toldApart?: number, scores: number[][]}} Divide */
+/** @typedef {{verdict: string, toldApart?: number, about?: string, scores: number[][]}} Divide */
 
 /**
  * @typedef {object} Layout
  * @property {string} name
+ * @property {string} title its name in prose
+ * @property {string[]} axes
+ * @property {Float32Array} islandPlaces
  * @property {number} data which of the scene's `datas` it was compared with
  * @property {string[]} firstLines what it hides or overstates
  * @property {Check[]} checks
@@ -61,7 +65,7 @@
  * @property {Reading[]} readings
  * @property {Words} words
  * @property {(Words | null)[]} wordsByColor for those of the scene's colours that name groups otherwise
- * @property {{column: string, follows: number, gaps: number, notable: boolean}[]} follows
+ * @property {{column: string, follows: number, gaps: number, notable: boolean, lines: Float32Array}[]} follows
  * @property {{total: number, islands: number[]} | null} runs
  * @property {{names: string[], places: Float32Array, drawn: Float32Array, actual: Float32Array} | null} groups
  * @property {string} methods
@@ -84,7 +88,8 @@
  * @property {string} interest said where hexlift's own layout wins
  * @property {boolean} good
  * @property {{headings: string[], cells: string[][]}} table
- * @property {{labels: string[], missing: string, verdicts: Record<string, string>}} palette
+ * @property {{labels: string[], missing: string}} palette
+ * @property {Record<string, string>} terms with their definitions
  * @property {Int32Array} positions of the drawn rows in the user's data
  * @property {string[] | null} ids
  * @property {{points: Float32Array, names: string[], variables: number, held: number | null,
@@ -108,13 +113,17 @@
  * @typedef {object} State
  * @property {number} layout
  * @property {number} data that of the layout
+ * @property {boolean} paired whether two groups have colours of their own
+ * @property {Float32Array | null} lines across the gaps that the colour accounts for
+ * @property {number} steps that can be undone
+ * @property {number} hoverIn the layout that the mouse is on
  * @property {number} split the colour that has a small plot for each level, or -1
  * @property {boolean} lineage whether labels that are joined in the data have a line
  * @property {string | null} check what was found of the two selected groups, if a colour's check selected them
  * @property {number} beside the second layout, or -1
  * @property {string} color a key of `colorChoices`
  * @property {Uint8Array | null} selection 1 for each selected row
- * @property {Uint8Array | null} sides 1 or 2 for each row of two selected groups
+ * @property {Uint8Array | null} sides 1 or 2 for each row of two selected groups, and 3 for a third that is only shown
  * @property {string[]} names of the selected groups
  * @property {(Named | undefined)[]} groups the label that each of them is, if any
  * @property {Finding | null} finding the one that made the selection

@@ -1,6 +1,6 @@
 // The axis dial: how much of each variable is in the view, and in which direction.
 
-import { clipped } from "../drawing/dom.js";
+import { abridged } from "../drawing/dom.js";
 import { nearest, project } from "./geometry.js";
 
 const MOST_LABELS = 7;
@@ -41,7 +41,7 @@ export class Dial {
     /** @type {number[][]} */
     const taken = [];
     for (const j of longest.filter((each) => length(each) > 0.15)) {
-      const name = clipped(names[j], 14);
+      const name = abridged(names[j], names, 14);
       const half = pen.measureText(name).width / 2;
       const angle = Math.atan2(-frame[2 * j + 1], frame[2 * j]);
       const across = Math.max(half + 2, tips[2 * j] + (half + 5) * Math.cos(angle));

@@ -1,7 +1,7 @@
 // The data seen from a moving angle, with the layout's lifted wireframe over it.
 
 import { Brush } from "../drawing/brush.js";
-import { withSides } from "../state/colors.js";
+import { keyOf, withSides } from "../state/colors.js";
 import { Dial } from "./dial.js";
 import { button, count, fill, make, option } from "../drawing/dom.js";
 import { bounds, project, withAxisAt } from "./geometry.js";
@@ -36,6 +36,8 @@ export class TourPanel {
     /** @type {number[][] | null} The zoom and shift at either end of a jump. */
     this.zooms = null;
     this.closeUp = false;
+    /** @type {{frame: Float32Array, purpose: string} | null} The last view that a button asked for. */
+    this.wanted = null;
 
     const help = make("p", { class: "help" });
     store.watch(["data"], () => {
@@ -61,7 +63,10 @@ export class TourPanel {
         make("h2", {}, "The data, turning"),
         this.playButton(),
         this.overlayMenu(),
-        this.sheet.saveButton(() => "tour"),
+        this.sheet.saveButton(() => ({
+          title: `The data, with the mesh of ${scene.layouts[store.state.layout].title}`,
+          key: keyOf(scene, context.coloring(), store.state),
+        })),
       ),
       help,
       this.sheet.element,
@@ -82,13 +87,13 @@ export class TourPanel {
       if (destination && matchMedia("(prefers-reduced-motion: reduce)").matches) this.advance(Infinity);
     });
     store.watch(["playing", "selection", "busy"], () => {
-      const { playing, busy, sides } = store.state;
-      if (!this.closeUp || busy || (sides && !playing)) return;
+      const { playing, busy, sides, destination } = store.state;
+      if (!this.closeUp || busy || ((sides || destination === this.wanted?.frame) && !playing)) return;
       [this.closeUp, this.zooms] = [false, null];
       this.brush.reset();
     });
     store.watch(
-      ["layout", "beside", "color", "dark", "sides"],
+      ["layout", "beside", "color", "dark", "sides", "paired"],
       () => (this.pixels = withSides(context.coloring().pixels, store.state)),
     );
     store.watch(["playing", "destination"], () => this.animate());
@@ -99,6 +104,7 @@ export class TourPanel {
         "beside",
         "selection",
         "sides",
+        "paired",
         "hover",
         "near",
         "neighbours",
@@ -117,20 +123,20 @@ export class TourPanel {
     });
   }
 
-  /** Sets the zoom at which a jump ends, so that two groups fill the panel clear of the dial. */
+  /** Sets the zoom at which a jump ends, so that what it is to show fills the panel, clear of the dial. */
   aim() {
-    const {
-      brush,
-      sheet,
-      path: { leg },
-    } = this;
+    const { brush, sheet, wanted } = this;
+    const { leg } = this.path;
     const { scene, store } = this.context;
-    const { sides } = store.state;
+    const { sides, destination } = store.state;
     this.zooms = null;
-    if (!leg?.jump || !sides) return;
+    const purpose = wanted?.frame === destination ? wanted.purpose : "sides";
+    if (!leg?.jump || (purpose === "sides" && !sides)) return;
     const scale = 0.5 * Math.min(sheet.width, sheet.height);
     const places = project(scene.tour.points, leg.at(1), { x: 0, y: 0, scale });
-    const { left, right, low, high } = bounds(places.filter((_, at) => sides[at >> 1]));
+    const { left, right, low, high } = bounds(
+      purpose === "sides" ? places.filter((_, at) => sides?.[at >> 1]) : places,
+    );
     const dial = 2 * this.dial.view.scale;
     const zoom = Math.min(
       1e4,
@@ -138,9 +144,11 @@ export class TourPanel {
     );
     this.zooms = [
       [brush.zoom, ...brush.shift],
-      [zoom, (-zoom * (left + right)) / 2, (-zoom * (low + high) - dial) / 2],
+      purpose === "widest"
+        ? [1, 0, 0]
+        : [zoom, (-zoom * (left + right)) / 2, (-zoom * (low + high) - dial) / 2],
     ];
-    this.closeUp = true;
+    this.closeUp = purpose !== "widest";
   }
 
   /** @param {number} seconds */
@@ -174,8 +182,11 @@ export class TourPanel {
       "aria-label": "Speed",
     });
     speed.addEventListener("input", () => store.set({ speed: 2 ** speed.valueAsNumber }));
-    const turnTo = (/** @type {Float32Array} */ frame) =>
-      store.set({ playing: false, destination: frame.slice() });
+    /** @param {Float32Array} view @param {string} purpose */
+    const turnTo = (view, purpose) => {
+      this.wanted = { frame: view.slice(), purpose };
+      store.set({ playing: false, destination: this.wanted.frame });
+    };
     return make(
       "div",
       { class: "controls lesser" },
@@ -184,10 +195,10 @@ export class TourPanel {
         "span",
         { class: "group" },
         button("Widest view", "Turn to the first two principal components", () =>
-          turnTo(scene.tour.principal),
+          turnTo(scene.tour.principal, "widest"),
         ),
         button("Worst fit", "Turn to where the largest residuals show", () =>
-          turnTo(scene.layouts[store.state.layout].residualView),
+          turnTo(scene.layouts[store.state.layout].residualView, "worst"),
         ),
       ),
     );
@@ -243,8 +254,9 @@ export class TourPanel {
     sheet.points(
       places,
       this.pixels,
-      state.selection ?? context.coloring().top,
+      state.selection,
       Math.max(1, this.brush.zoom),
+      state.sides && state.paired ? null : context.coloring().top,
     );
 
     const of = (/** @type {number} */ i) => ({
@@ -268,7 +280,12 @@ export class TourPanel {
     );
     shown.forEach(({ name }, i) => sheet.text(`— ${name}`, sheet.width - 8, 12 + 16 * i, "right", colors[i]));
     if (n < scene.positions.length)
-      sheet.text(`${count(n)} of the rows while it moves`, sheet.width - 8, sheet.height - 9, "right");
+      sheet.text(
+        `${count(n)} of the ${scene.unit} while it moves`,
+        sheet.width - 8,
+        sheet.height - 9,
+        "right",
+      );
     this.dial.paint(sheet, path.frame, scene.tour.names);
     this.brush.paint();
   }
