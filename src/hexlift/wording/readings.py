@@ -65,7 +65,7 @@ def _islands(layout: LayoutResult, voice: Voice) -> str:
     if groups < count:
         return f"the {count:,} islands form {'at most ' * bool(small)}{counted(groups, 'group')} in the data"
     if small:
-        return f"{len(table.query('tested')):,} of the {count:,} islands are distinct groups in the data"
+        return f"of the {count:,} islands, those that could be tested are distinct groups in the data"
     return f"the {count:,} islands are distinct groups in the data"
 
 
