@@ -139,7 +139,8 @@ def _labels(y: Any, dataset: Dataset) -> pd.Categorical | None:
     """A pipeline passes on whatever target it has, which need not be labels."""
     if y is None or isinstance(y, str):
         return dataset.labels
-    if np.shape(y) != (dataset.data.n,):
+    y = y if hasattr(y, "shape") else np.asarray(y)
+    if y.shape != (dataset.data.n,):
         return None
     labels = as_color("label", as_series(y)).array
     return labels if isinstance(labels, pd.Categorical) and len(labels.categories) else None
