@@ -50,7 +50,7 @@ def test_a_pca_is_found_under_any_converters_name(key):
     adata = cells(
         X=RNG.poisson(2, (400, 60)), **{key: DATA, "UMAP": LAYOUT, "X_pca_harmony": DATA[:, ::-1] * 1.0}
     )
-    assert f"principal components ({key})" in ranked(adata).summary()
+    assert f"({key}), by Euclidean distance" in ranked(adata).summary()
 
 
 @pytest.mark.parametrize("stored", [False, True])

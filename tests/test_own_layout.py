@@ -208,7 +208,7 @@ def test_a_win_of_our_own_is_declared():
         "hexlift",
         f"hexlift {hexlift.__version__}",
     )
-    assert "hexlift's own layout" in result.summary()
+    assert "made and judged its own layout" in result.summary()
     np.testing.assert_array_equal(result.coordinates(), hexlift.embed(DATA, "hexlift"))
 
 
