@@ -59,6 +59,9 @@ def test_json_and_the_report_repeat_exactly(files):
         ("compare data.csv good.csv -o a.html --save-rows a.html", "same name"),
         ("compare data.csv good.csv -o nowhere/a.html", "does not exist"),
         ("fit data.csv good.csv -o data.csv", "would overwrite the input"),
+        ("compare data.csv -o good.csv", "good.csv exists and is not an HTML report"),
+        ("compare data.csv --save-result good.csv", "good.csv exists and is not a file that"),
+        ("fit data.csv -o good.csv", "good.csv exists and is not a file that"),
         ("predict data.csv data.csv", "not a hexlift model"),
         ("tour data.csv good.csv --frames 0", "frames must be"),
     ],
@@ -69,6 +72,23 @@ def test_bad_input_is_one_line_and_exit_2(files, arguments, message):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
+    assert {path: path.read_bytes() for path in files.iterdir()} == before
+
+
+def test_an_output_replaces_only_its_own_kind_whatever_the_name(files):
+    result = hexlift.compare(FRAME, LAYOUT, diagnose=False)
+    writers = {"page": result.to_html, "saved": result.save, "table": result.save_rows}
+    np.savez("mine.npz", data=LAYOUT)
+    for name, write in writers.items():
+        write(name)
+        write(name)
+    before = {path: path.read_bytes() for path in files.iterdir()}
+    for name, write in writers.items():
+        for other in {*writers, "mine.npz"} - {name}:
+            with pytest.raises(hexlift.InputError, match=r"exists and is not|in that format"):
+                write(other)
+    with pytest.raises(hexlift.InputError, match="exists and is not"):
+        hexlift.fit(FRAME, LAYOUT).save("mine.npz")
     assert {path: path.read_bytes() for path in files.iterdir()} == before
 
 

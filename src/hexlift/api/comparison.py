@@ -20,7 +20,7 @@ from hexlift.api.released import judged_again
 from hexlift.api.viewing import Viewable, gene_names
 from hexlift.api.writeback import per_cell, write_back
 from hexlift.common.errors import InputError, check_whole
-from hexlift.common.files import PathLike, check_output, whole_file
+from hexlift.common.files import SAVED, PathLike, check_output, whole_file
 from hexlift.model.archive import from_archive
 from hexlift.model.surface import axis_names
 from hexlift.record.quality import Quality
@@ -109,9 +109,9 @@ class Comparison(Viewable):
         `max_points` and `genes` are as in `to_html`. It holds those rows' data, so share it as you would the report.
         """
         files = self._parts.dataset.files
-        check_output(path, files)
+        check_output(path, files, SAVED)
         saved = self._parts.saved(check_whole("max_points", max_points, 100), gene_names(genes))
-        with whole_file(path, files) as scratch, scratch.open("wb") as file:
+        with whole_file(path, files, SAVED) as scratch, scratch.open("wb") as file:
             write_result(saved, file)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.common.files import PathLike, check_suffix, whole_file
+from hexlift.common.files import TABLE, PathLike, check_suffix, whole_file
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".gz")
 _FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]"
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 
@@ -22,9 +21,9 @@ def write_table(
     table: pd.DataFrame, path: PathLike, inputs: Iterable[PathLike], *, for_r: bool = False
 ) -> None:
     """CSV, or TSV or Parquet by the suffix, with the index as the first column."""
-    check_suffix(path, *TABLE_SUFFIXES)
+    check_suffix(path, *TABLE.suffixes)
     flat = table.reset_index(allow_duplicates=True)
-    with whole_file(path, inputs) as scratch:
+    with whole_file(path, inputs, TABLE) as scratch:
         if Path(path).suffix.lower() == ".parquet":
             flat.to_parquet(scratch, index=False)
             return

@@ -6,7 +6,7 @@ from typing import Any
 
 from hexlift.api.parts import MAX_POINTS, Parts
 from hexlift.common.errors import check_whole, require
-from hexlift.common.files import PathLike, check_output
+from hexlift.common.files import REPORT, PathLike, check_output
 from hexlift.model.wireframe import known_wireframe
 
 
@@ -39,7 +39,7 @@ class Viewable:
         from hexlift.viewer.page import write_report
 
         parts, color = self._to_view(color)
-        check_output(path, parts.dataset.files)
+        check_output(path, parts.dataset.files, REPORT)
         write_report(_scene(parts, color, images, truth, max_points, title, genes), path, parts.dataset.files)
 
     def show(

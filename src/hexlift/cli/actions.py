@@ -10,11 +10,21 @@ from pathlib import Path
 from typing import Any
 
 import hexlift
-from hexlift.api.exports import TABLE_SUFFIXES, as_json, write_table
+from hexlift.api.exports import as_json, write_table
 from hexlift.api.redrawing import REDRAWN, before_and_after
 from hexlift.cli.terminal import print_table, print_text, printable, say
 from hexlift.common.errors import InputError, check_whole, require, warn
-from hexlift.common.files import check_output, check_suffix, whole_file
+from hexlift.common.files import (
+    ANIMATION,
+    ANNDATA,
+    REPORT,
+    SAVED,
+    SETTINGS,
+    TABLE,
+    check_output,
+    check_suffix,
+    whole_file,
+)
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted, shortened
 from hexlift.inputs.choosing.naming import Named
@@ -23,14 +33,21 @@ from hexlift.wording.cautions import quality_notes
 from hexlift.wording.summary import in_brief, summarize
 from hexlift.wording.tables import measures_table, verdicts_table
 
-_OUTPUTS = ("output", "save_rows", "save_layout", "save_settings", "save_h5ad", "save_result")
+_OUTPUTS = {
+    "output": REPORT,
+    "save_result": SAVED,
+    "save_rows": TABLE,
+    "save_layout": TABLE,
+    "save_settings": SETTINGS,
+    "save_h5ad": ANNDATA,
+}
 
 
 def demo(output: str) -> None:
     import pandas as pd
     from sklearn.datasets import load_digits
 
-    check_output(output)
+    check_output(output, kind=REPORT)
     digits = load_digits()
     say(
         [
@@ -60,10 +77,10 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         images,
         *(each.source if isinstance(each, Named) else each for each in given),
     )
-    if len({check_output(path, inputs) for path in outputs.values()}) < len(outputs):
+    if len({check_output(path, inputs, _OUTPUTS[name]) for name, path in outputs.items()}) < len(outputs):
         raise InputError("Two of the outputs have the same name.")
     for name in {"save_rows", "save_layout"} & set(outputs):
-        check_suffix(outputs[name], *TABLE_SUFFIXES)
+        check_suffix(outputs[name], *TABLE.suffixes)
     if "save_h5ad" in outputs and split_part(data)[0].suffix.lower() not in (".h5ad", ".zarr"):
         raise InputError(
             "--save-h5ad needs AnnData as the input. For others, use --save-rows and --save-layout."
@@ -99,7 +116,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
 
 def report(path: str, output: str, options: dict[str, Any]) -> None:
     images = options.pop("images", None)
-    check_output(output, _files(path, images))
+    check_output(output, _files(path, images), REPORT)
     if not isinstance(result := hexlift.load(path), hexlift.Comparison):
         raise InputError(
             f"{path} is a saved {type(result).__name__.lower()}, not a result. Write one with --save-result."
@@ -190,7 +207,7 @@ def _save_h5ad(result: Any, data: str, output: str) -> None:
 
 
 def fit(data: str, layout: str | None, output: str, options: dict[str, Any]) -> None:
-    check_output(output, _files(data, layout))
+    check_output(output, _files(data, layout), SAVED)
     with _cluster(options):
         model = hexlift.fit(data, layout, **options)
         model.save(output)
@@ -200,7 +217,7 @@ def fit(data: str, layout: str | None, output: str, options: dict[str, Any]) -> 
 
 def predict(model: str, data: str, output: str, method: str, options: dict[str, Any]) -> None:
     inputs = _files(model, data)
-    check_output(output, inputs)
+    check_output(output, inputs, TABLE)
     with _cluster(options):
         saved = hexlift.load(model)
         if isinstance(saved, hexlift.Comparison):  # Its best layout.
@@ -226,7 +243,7 @@ def predict(model: str, data: str, output: str, method: str, options: dict[str, 
 
 
 def tour(data: str, layout: str | None, output: str, frames: int, size: int, options: dict[str, Any]) -> None:
-    check_output(output, _files(data, layout))
+    check_output(output, _files(data, layout), ANIMATION)
     with _cluster(options), Progress(True).step("Drawing the tour"):
         model = hexlift.fit(data, layout, **options)
         hexlift.plot.tour(model, output, frames=frames, size=size, seed=options.get("seed", 0))

@@ -1,20 +1,53 @@
-"""Write a file whole or not at all, and never over an input."""
+"""Write a file whole or not at all, and never over an input or a file of another kind."""
 
 from __future__ import annotations
 
 import os
 import secrets
 import shutil
+import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from hexlift.common.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 
-def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
+class Kind(NamedTuple):
+    """What an output is."""
+
+    name: str
+    suffixes: tuple[str, ...]
+
+
+REPORT = Kind("an HTML report", (".html", ".htm"))
+SAVED = Kind("a file that hexlift.load opens", (".npz", ".hexlift"))
+TABLE = Kind("a table", (".csv", ".tsv", ".txt", ".parquet", ".gz"))
+SETTINGS = Kind("a JSON file of settings", (".json",))
+ANNDATA = Kind("an AnnData file", (".h5ad",))
+ANIMATION = Kind("an animation", (".gif",))
+_OPENINGS = {b"<!doctype html": REPORT, b"\x89hdf": ANNDATA, b"gif8": ANIMATION, b'{\n  "name"': SETTINGS}
+
+
+def _is_of(kind: Kind, file: Path) -> bool:
+    """By its content where that tells, as an .npz may be a model or the user's data, and else by its name."""
+    if zipfile.is_zipfile(file):
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(file) as archive:
+            return kind is SAVED and "header.npy" in archive.namelist()
+    with file.open("rb") as stream:
+        start = stream.read(16).lower()
+    found = next((each for opening, each in _OPENINGS.items() if start.startswith(opening)), None)
+    if found is ANNDATA:  # Other formats are HDF5 too.
+        return kind is ANNDATA and file.suffix.lower() in ("", *kind.suffixes)
+    if found:
+        return found is kind
+    return not start or file.suffix.lower() in kind.suffixes or (kind is TABLE and not file.suffix)
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike] = (), kind: Kind | None = None) -> Path:
     """Refuse an output path that cannot or must not be written. Call it before long work."""
     target = Path(path).expanduser().resolve()
     for source in (Path(each).expanduser().resolve() for each in inputs):
@@ -25,6 +58,11 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
         raise InputError(f"{path} is a folder. Give the output a file name.")
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not an ordinary file. Give the output a file name.")
+    if kind and target.exists() and not (os.access(target, os.R_OK) and _is_of(kind, target)):
+        raise InputError(
+            f"{path} exists and is not {kind.name}, so it will not be replaced by one. If it is an input, give the "
+            f"output a name of its own, such as output{kind.suffixes[0]}."
+        )
     if not target.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {Path(path).parent} does not exist.")
     if not os.access(target.parent, os.W_OK):
@@ -39,9 +77,9 @@ def check_suffix(path: PathLike, *suffixes: str) -> None:
 
 
 @contextmanager
-def whole_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
+def whole_file(path: PathLike, inputs: Iterable[PathLike] = (), kind: Kind | None = None) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` once the block succeeds."""
-    target = check_output(path, inputs)
+    target = check_output(path, inputs, kind)
     scratch = target.with_name(f".hexlift-{secrets.token_hex(6)}{target.suffix}")
     try:
         yield scratch

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common.errors import InputError
-from hexlift.common.files import PathLike, whole_file
+from hexlift.common.files import SAVED, PathLike, whole_file
 from hexlift.common.limits import check_memory
 from hexlift.common.words import shortened
 from hexlift.inputs.pairing.basis import Basis
@@ -98,7 +98,7 @@ def write_archive(
     path: PathLike, header: dict[str, Any], arrays: dict[str, Any], inputs: Iterable[Path]
 ) -> None:
     arrays = arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
-    with whole_file(path, inputs) as scratch, scratch.open("wb") as file:
+    with whole_file(path, inputs, SAVED) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
 

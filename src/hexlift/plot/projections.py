@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from hexlift.common.errors import InputError, check_choice, check_seed, check_whole
-from hexlift.common.files import PathLike, check_output, check_suffix, whole_file
+from hexlift.common.files import ANIMATION, PathLike, check_output, check_suffix, whole_file
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.wireframe import known_wireframe, residual_view, widest_view
 from hexlift.plot.common import (
@@ -161,7 +161,7 @@ def tour(
     frames = check_whole("frames", frames, 2, 2000)
     size = check_whole("size", size, 100, 2000)
     files = model_of(result, layout)._dataset("A tour").files
-    check_output(path, files)
+    check_output(path, files, ANIMATION)
     check_suffix(path, ".gif")
     figure = Figure(figsize=(9, 4.5), dpi=size / 4.5 + 1e-9, facecolor="white")
     canvas = FigureCanvasAgg(figure)
@@ -185,7 +185,7 @@ def tour(
         # One palette for all frames, or still parts would flicker.
         palette = images[0] if images else image.quantize(255, Image.Quantize.MAXCOVERAGE)
         images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
-    with whole_file(path, files) as scratch:
+    with whole_file(path, files, ANIMATION) as scratch:
         images[0].save(
             scratch, "GIF", save_all=True, append_images=images[1:], duration=_FRAME_MILLISECONDS, loop=0
         )

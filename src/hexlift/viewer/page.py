@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-from hexlift.common.files import PathLike, whole_file
+from hexlift.common.files import REPORT, PathLike, whole_file
 from hexlift.viewer.assets import script, style
 from hexlift.viewer.packing import pack
 
@@ -35,5 +35,5 @@ def write_report(scene: dict[str, Any], path: PathLike, inputs: Iterable[PathLik
 </body>
 </html>
 """
-    with whole_file(path, inputs) as scratch:
+    with whole_file(path, inputs, REPORT) as scratch:
         scratch.write_bytes(page.encode("utf-8", "replace"))
