@@ -92,6 +92,30 @@ def test_an_output_replaces_only_its_own_kind_whatever_the_name(files):
     assert {path: path.read_bytes() for path in files.iterdir()} == before
 
 
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_that_a_finaliser_swallows_still_stops_the_writing(files, name):
+    (files / "rows.csv").write_text("old")
+    script = f"""
+import signal, pandas
+from hexlift.cli.commands import main
+
+class Handle:
+    def __del__(self):
+        signal.raise_signal(signal.{name})
+
+write = pandas.DataFrame.to_csv
+pandas.DataFrame.to_csv = lambda *args, **options: bool(Handle()) and write(*args, **options)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main()
+"""
+    arguments = ["compare", "data.csv", "good.csv", "--no-diagnose", "--save-rows", "rows.csv"]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=False
+    )
+    assert "Exception ignored" in done.stderr
+    assert (done.returncode, (files / "rows.csv").read_text()) == (130, "old")
+
+
 def test_an_output_is_whole_or_absent_and_never_an_input(files):
     def interrupted():
         with whole_file("good.csv") as scratch:

@@ -20,6 +20,7 @@ from hexlift.cli.flags import (
 )
 from hexlift.cli.terminal import printable
 from hexlift.common.errors import HexliftWarning, InputError
+from hexlift.common.files import interrupted
 
 app = typer.Typer(
     add_completion=False,
@@ -197,13 +198,20 @@ def tour(
     actions.tour(data, layout, output, frames, size, keywords(options))
 
 
+def _interrupt(*_: object) -> None:
+    interrupted.set()
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         label = "Warning" if issubclass(category, HexliftWarning) else category.__name__
         print(f"{label}: {printable(str(message))}", file=sys.stderr)
 
     warnings.showwarning = show
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    signal.signal(signal.SIGTERM, _interrupt)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # A shell shields its background jobs so.
+        signal.signal(signal.SIGINT, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -219,3 +227,6 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        if interrupted.is_set():
+            sys.exit(130)

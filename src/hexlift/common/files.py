@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import threading
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,8 @@ from typing import NamedTuple
 from hexlift.common.errors import InputError
 
 PathLike = str | os.PathLike[str]
+# The command sets it at a signal, whose KeyboardInterrupt is lost if it is raised in a finaliser, as in h5py's.
+interrupted = threading.Event()
 
 
 class Kind(NamedTuple):
@@ -83,6 +86,8 @@ def whole_file(path: PathLike, inputs: Iterable[PathLike] = (), kind: Kind | Non
     scratch = target.with_name(f".hexlift-{secrets.token_hex(6)}{target.suffix}")
     try:
         yield scratch
+        if interrupted.is_set():
+            raise KeyboardInterrupt
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
