@@ -240,3 +240,18 @@ def test_ctrl_c_stops_a_long_run_and_leaves_nothing(here):
     running.send_signal(signal.SIGINT)
     assert "Traceback" not in running.communicate(timeout=60)[1]
     assert (running.returncode, [each.name for each in here.iterdir()]) == (130, ["data.npy"])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rows: hexlift.draw(anndata.AnnData(rows)),
+        hexlift.Layout().fit,
+        lambda rows: hexlift.embed(rows, "hexlift"),
+    ],
+)
+def test_values_whose_squares_overflow_are_refused(make):
+    rows = np.random.default_rng(0).normal(size=(200, 5))
+    for spoiled in (rows * 1e155, np.nan_to_num(np.where(rows > 2.5, np.inf, rows))):
+        with pytest.raises(hexlift.InputError, match="squares overflow"):
+            make(spoiled)

@@ -19,6 +19,7 @@ from hexlift.layouts.own.links import links_of_graph, links_of_neighbors
 from hexlift.layouts.own.placing import place_among
 from hexlift.layouts.own.regions import cut_into_regions
 from hexlift.layouts.own.start import classical_scaling, make_atlas, starting_points
+from hexlift.model.fit import check_finite_total
 from hexlift.model.odd import Bulk, distinct_rows
 
 Advance = Callable[[float], None]
@@ -56,6 +57,9 @@ class Hexlift:
             )
         if self.perplexity is not None:
             check_number("perplexity", self.perplexity, 2, (len(rows) - 1) // 3)
+        # The kernels index by distances, unchecked. No squared distance is over four times this sum.
+        with np.errstate(over="ignore"):
+            check_finite_total(4 * np.einsum("ij,ij->", rows, rows, dtype=np.float64))
         rows, given = np.ascontiguousarray(rows), None if given is None else _without_strays(given)
         with serial_blas(), progress.fraction("Drawing the layout") as advance:
             if graph is None:
