@@ -8,6 +8,7 @@ import anndata
 import numpy as np
 import pandas as pd
 import planted
+import polars as pl
 import pytest
 import realistic
 import scipy.sparse as sp
@@ -255,3 +256,14 @@ def test_values_whose_squares_overflow_are_refused(make):
     for spoiled in (rows * 1e155, np.nan_to_num(np.where(rows > 2.5, np.inf, rows))):
         with pytest.raises(hexlift.InputError, match="squares overflow"):
             make(spoiled)
+
+
+def test_an_estimator_uses_every_column_of_numbers():
+    rows = np.c_[np.arange(100), np.random.default_rng(0).normal(0, 30, (100, 3))]
+    named = pd.DataFrame(rows, columns=["index", "a", "b", "c"]).astype({"index": int})
+    expected = hexlift.Layout(random_state=0).fit_transform(rows)
+    for frame in (pd.DataFrame(rows), named.astype({"b": object}), pl.DataFrame(named.to_dict("list"))):
+        layout = hexlift.Layout(random_state=0).fit(frame)
+        assert np.allclose(layout.embedding_, expected)
+        assert np.allclose(layout.transform(frame), layout.transform(rows))
+        assert hexlift.HexLift().fit(frame, expected).n_features_in_ == 4

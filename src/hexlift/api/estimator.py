@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,29 @@ from hexlift.common.errors import InputError, warn
 def checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
     """Bare arrays get scikit-learn's checks and messages. Frames, AnnData, files and stores get ours."""
     is_bare = isinstance(values, np.ndarray | list | tuple) or sp.issparse(values)
+    if isinstance(values, pd.DataFrame):
+        return values.infer_objects()
     if not is_bare and (hasattr(values, "shape") or not hasattr(values, "__array__")):
         return values
     try:
         return check_array(values, accept_sparse="csr", ensure_2d=ensure_2d, ensure_min_samples=fewest)
     except ValueError as error:
         raise InputError(str(error)) from None
+
+
+def _is_unnamed(frame: pd.DataFrame) -> bool:
+    return all(isinstance(name, numbers.Integral) for name in frame.columns)
+
+
+def every_number(values: Any) -> dict[str, Any]:
+    """The option that makes every numeric column of a frame a variable, as elsewhere in scikit-learn."""
+    if isinstance(values, pd.DataFrame):
+        if _is_unnamed(values):  # They are read as x1, x2, ...
+            values = values.set_axis([f"x{at + 1}" for at in range(values.shape[1])], axis=1)
+        return {"columns": [str(name) for name in values.select_dtypes(["number", "bool"])]}
+    if type(values).__module__.startswith("polars") and hasattr(values, "columns"):
+        return {"columns": [name for name, kind in values.collect_schema().items() if kind.is_numeric()]}
+    return {}
 
 
 def _is_reordered(index: pd.Index, other: Any) -> bool:
@@ -42,6 +60,8 @@ class Placer(TransformerMixin, BaseEstimator):
     def _new(self, X: Any) -> Any:
         check_is_fitted(self)
         X = checked(X, 1)
+        if isinstance(X, pd.DataFrame) and _is_unnamed(X) and X.shape[1] == self.n_features_in_:
+            X = checked(X.to_numpy(), 1)
         if (isinstance(X, np.ndarray) or sp.issparse(X)) and X.shape[1] != self.n_features_in_:
             raise InputError(
                 f"X has {X.shape[1]} features, but {type(self).__name__} is expecting {self.n_features_in_} features "
@@ -121,13 +141,16 @@ class HexLift(Placer):
             )
         options = {name: value for name, value in self.get_params().items() if name != "method"}
         X, layout = checked(X, 3), y if layout is None else layout
-        if isinstance(X, pd.DataFrame):
-            options["columns"] = [str(name) for name in X.select_dtypes(["number", "bool"])]
-            if self.pair == "position" and _is_reordered(X.index, getattr(layout, "index", None)):
-                warn(
-                    "X and the layout have the same index in different orders, and were paired by "
-                    "position. Pass pair='id' to use the index."
-                )
+        options |= every_number(X)
+        if (
+            isinstance(X, pd.DataFrame)
+            and self.pair == "position"
+            and _is_reordered(X.index, getattr(layout, "index", None))
+        ):
+            warn(
+                "X and the layout have the same index in different orders, and were paired by "
+                "position. Pass pair='id' to use the index."
+            )
         self.model_ = fit(X, checked(layout, 3, ensure_2d=False), **options)
         self._learn_names(self.model_.variables, self.model_._fit.surface.named)
         return self

@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from hexlift.api.estimator import Placer, checked
+from hexlift.api.estimator import Placer, checked, every_number
 from hexlift.api.keywords import ReadOptions, read, study_of
 from hexlift.api.model import new_rows
 from hexlift.api.placing import familiarity
@@ -63,10 +63,7 @@ class Layout(Placer):
             seed = check_random_state(seed).randint(2**31 - 1)
         X = checked(X, FEWEST_ROWS)
         options: dict[str, Any] = {"metric": self.metric, "standardize": self.standardize, "pca": self.pca}
-        if isinstance(X, pd.DataFrame):  # As elsewhere in scikit-learn, every numeric column is a variable.
-            options["columns"] = [str(name) for name in X.select_dtypes(["number", "bool"])]
-        elif isinstance(X, np.ndarray):
-            options["columns"] = "*"
+        options |= {"columns": "*"} if isinstance(X, np.ndarray) else every_number(X)
         dataset = read(X, None, options, find_layouts=False, color=y if isinstance(y, str) else None)
         space = study_of(dataset, options, seed).space
         steps, rows = space.preprocess, whole_data(space.rows)
