@@ -8,12 +8,18 @@ from typing import Any
 
 from hexlift.common.errors import InputError
 from hexlift.common.files import PathLike
-from hexlift.common.words import shortened
 from hexlift.inputs.reading import annotated, formats
 from hexlift.inputs.reading.fcs import read_fcs
 from hexlift.inputs.reading.folders import read_folder
 from hexlift.inputs.reading.r import read_r
-from hexlift.inputs.reading.signatures import SUFFIXES, check_label, kind_of_bytes, kind_of_file, named_kind
+from hexlift.inputs.reading.signatures import (
+    SUFFIXES,
+    check_label,
+    kind_of_bytes,
+    kind_of_file,
+    named_kind,
+    unreadable,
+)
 from hexlift.inputs.reading.text import as_utf8, read_text
 from hexlift.inputs.reading.unpacking import unpacked, unpacked_head
 
@@ -74,17 +80,8 @@ def read_file(path: Path, part: str | None, encoding: str | None) -> Any:
         return read_text(name, content, spaces_part_words=not {".tsv", ".csv"} & set(path.suffixes))
     except InputError:
         raise
-    except MemoryError:
-        raise InputError(
-            f"{name} does not fit in memory. Save it as .npy or Zarr, which are read in blocks."
-        ) from None
-    except PermissionError:
-        raise InputError(f"{name} cannot be read: permission denied.") from None
-    except Exception as error:  # Each library has its own errors for a broken file.
-        reason = shortened(" ".join(str(error).split()), 120) or type(error).__name__
-        raise InputError(
-            f"{name} is damaged or cut short, and cannot be read as a {kind} file ({reason})."
-        ) from error
+    except Exception as error:
+        raise unreadable(name, kind, error) from error
 
 
 def _head(path: Path) -> bytes:

@@ -7,6 +7,7 @@ import zipfile
 from pathlib import Path
 
 from hexlift.common.errors import InputError
+from hexlift.common.words import shortened
 
 SUFFIXES = {
     "text": (".csv", ".tsv", ".txt", ".tab", ".dat", ".eigenvec"),
@@ -84,3 +85,20 @@ def check_label(path: Path, name: str, kind: str) -> None:
             f"{name} is named as a {expected} file but does not hold one: it looks like {kind}. "
             f"Rename it to end in {SUFFIXES[kind][0]}, or save it again."
         )
+
+
+def unreadable(name: str, kind: str, error: Exception) -> InputError:
+    """Each library has its own errors for a broken file."""
+    if isinstance(error, InputError):
+        return error
+    if isinstance(error, MemoryError):
+        return InputError(
+            f"{name} does not fit in memory. Save it as .npy or Zarr, which are read in blocks."
+        )
+    if isinstance(error, PermissionError):
+        return InputError(f"{name} cannot be read: permission denied.")
+    reason = shortened(" ".join(str(error).split()), 120) or type(error).__name__
+    article = "an" if kind in ("R", "FCS", "HDF5") else "a"
+    return InputError(
+        f"{name} is damaged or cut short, and cannot be read as {article} {kind} file ({reason})."
+    )

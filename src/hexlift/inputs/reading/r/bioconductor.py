@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from hexlift.common.errors import InputError
+from hexlift.common.words import listed
 from hexlift.inputs.reading.annotated import Annotated, Terms, gene_symbols
 from hexlift.inputs.reading.r.converting import as_frame, entries, is_frame, is_matrix, names_of, shape_of
 from hexlift.inputs.reading.r.expression import Expression, Piece, embedding, note_on_genes
@@ -18,23 +21,45 @@ def is_experiment(node: Node) -> bool:
     return "assays" in node.attributes and is_frame(node["colData"])
 
 
-def from_experiment(node: Node, name: str) -> Annotated:
+def from_experiment(node: Node, name: str, part: str | None) -> Annotated:
+    """`part` may name one of its altExps. One is also taken if it alone has layouts."""
     obs = as_frame(node["colData"], with_tables=False)
     if not len(obs):
         raise InputError(f"{name} holds an experiment with no cells.")
-    # Before Bioconductor 3.10 they had a slot of their own.
+    others = entries(entries(node["int_colData"]).get("altExps", Node()))
+    others = {key: each["se"] for key, each in others.items() if is_experiment(each["se"])}
+    drawn, notes = [key for key, each in others.items() if _has_layouts(each)], []
+    if part not in others and len(drawn) == 1 and not _has_layouts(node):
+        part = drawn[0]
+        notes = [f"Only the altExp {part} has layouts, so it stands for the experiment."]
+    elif part not in others and drawn:
+        notes = [f"There are layouts in altExps too: {listed(drawn)}. Choose one as in {name}:{drawn[0]}."]
+    whole = _annotated(others.get(part or "", node), obs, name)
+    return replace(whole, parts=tuple(others), notes=[*notes, *whole.notes])
+
+
+def _reductions(node: Node) -> dict[str, Node]:
+    """Before Bioconductor 3.10 they had a slot of their own."""
     held = entries(entries(node["int_colData"]).get("reducedDims", node["reducedDims"]))
+    return {key: each.attributes.get("sampleFactors", each) for key, each in held.items()}
+
+
+def _has_layouts(node: Node) -> bool:
+    tables = [each for each in _reductions(node).values() if is_matrix(each) or is_frame(each)]
+    return any((shape_of(each)[1] if is_matrix(each) else len(entries(each))) in (2, 3) for each in tables)
+
+
+def _annotated(node: Node, obs: pd.DataFrame, name: str) -> Annotated:
     # Bioconductor goes by position, and leaves their row names as they were when the cells are renamed.
-    reductions = {
-        key: embedding(each.attributes.get("sampleFactors", each), obs.index, by_name=False)
-        for key, each in held.items()
-    }
+    reductions = {key: embedding(each, obs.index, by_name=False) for key, each in _reductions(node).items()}
     assays = _assays(node["assays"])
     usable = {key: each for key, each in assays.items() if is_matrix(each) and shape_of(each)[1] == len(obs)}
     key = next((each for each in (*_ASSAYS, *usable) if each in usable), next(iter(assays), ""))
     genes, about = _features(node, usable.get(key))
     layers = {
-        title: Expression([Piece(each, np.arange(len(genes)), np.arange(len(obs)))], (len(obs), len(genes)))
+        title: Expression(
+            [Piece(each, np.arange(len(genes)), np.arange(len(obs)))], (len(obs), len(genes)), name
+        )
         for title, each in usable.items()
         if len(genes)
     }

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
+from scipy.spatial.distance import squareform
 
+from hexlift.common.limits import check_memory
 from hexlift.engine.matrix import dense
 from hexlift.inputs.reading.r.parsing import Node
 from hexlift.inputs.reading.r.stream import NA_INTEGER
 from hexlift.inputs.reading.sheet import Matrix
 
 _NUMBERS = ("logical", "integer", "double")
+_PLAIN = (*_NUMBERS, "strings")
 _TIMES = {"Date": "D", "POSIXct": "s"}
 
 
@@ -49,16 +52,40 @@ def as_frame(node: Node, *, with_tables: bool = True) -> pd.DataFrame:
             width = inner.shape[1]
             names = [title] if width == 1 else [f"{title}.{j + 1}" for j in range(width * with_tables)]
             columns += [pd.Series(inner.iloc[:, j].array, name=name) for j, name in enumerate(names)]
+        elif each.kind in _PLAIN and "dim" not in each.attributes and len(each.value) != len(index):
+            raise ValueError(f"its column {title} has {len(each.value):,} values for {len(index):,} rows")
         elif (column := as_column(each)) is not None:
             columns.append(column.rename(title))
     columns = [each for each in columns if len(each) == len(index)]
     return pd.concat(columns, axis=1).set_axis(index) if columns else pd.DataFrame(index=index)
 
 
+def ids_of(vector: Node) -> pd.Index | None:
+    """Its names, if they tell its values apart."""
+    names = vector["names"].strings()
+    return pd.Index(names, dtype=object) if len(set(names)) == len(names) == len(vector.value) else None
+
+
+def as_labels(vector: Node) -> pd.DataFrame:
+    frame, ids = pd.DataFrame({"label": as_column(vector)}), ids_of(vector)
+    return frame if ids is None else frame.set_axis(ids)
+
+
+def as_distances(node: Node, name: str) -> Matrix:
+    """A `dist` object, which holds one triangle, as the whole square."""
+    check_memory(name, 24.0 * len(node.value))
+    labels = pd.Index(node["Labels"].strings(), dtype=object) if node["Labels"].strings() else None
+    square = squareform(node.numbers().astype(float), checks=False)
+    if labels is not None and len(labels) != len(square):
+        raise ValueError(f"it has {len(labels):,} names for {len(square):,} rows")
+    return Matrix(square, labels, labels)
+
+
 def as_column(node: Node) -> pd.Series | None:
     if "Rle" in node.classes:
-        values = as_column(node["values"])
-        return None if values is None else values.repeat(node["lengths"].numbers()).reset_index(drop=True)
+        values, lengths = as_column(node["values"]), node["lengths"].numbers()
+        check_memory("A column of runs", 8.0 * lengths.sum(dtype=float))
+        return None if values is None else values.repeat(lengths).reset_index(drop=True)
     if node.kind == "strings":
         return pd.Series(node.value, dtype=object)
     if node.kind == "list" and all(each.kind == "double" for each in node.value):
@@ -96,7 +123,7 @@ def is_matrix(node: Node) -> bool:
 
 
 def shape_of(node: Node) -> tuple[int, int]:
-    rows, columns = map(int, node["Dim" if node.kind == "s4" else "dim"].value)
+    rows, columns = map(int, node["Dim" if node.kind == "s4" else "dim"].stored_numbers())
     return rows, columns
 
 
@@ -104,6 +131,8 @@ def names_of(node: Node) -> list[pd.Index | None]:
     """Of a matrix's rows and columns."""
     names = node.attributes.get("Dimnames", node["dimnames"])
     both = names.value if names.kind == "list" else [Node()] * 2
+    if any(len(each.strings()) not in (0, size) for each, size in zip(both, shape_of(node), strict=True)):
+        raise ValueError("a matrix has more or fewer names than rows or columns")
     return [pd.Index(each.value, dtype=object) if each.strings() else None for each in both]
 
 
@@ -126,6 +155,7 @@ def assembled(node: Node, vectors: dict[str, np.ndarray]) -> Any:
         return vectors["x"].reshape(shape, order="F")
     values = vectors["x"] if "x" in vectors else np.ones(len(vectors[form[0]]), np.float32)
     if form == "ij":
+        check_memory("A sparse matrix", 64.0 * shape[1])
         return sp.csc_array((values, (vectors["i"], vectors["j"])), shape=shape)
     matrix = (sp.csc_array if form == "ip" else sp.csr_array)(
         (values, vectors[form[0]], vectors["p"]), shape=shape

@@ -22,6 +22,7 @@ from hexlift.inputs.reading.r.converting import (
     vectors_of,
 )
 from hexlift.inputs.reading.r.parsing import Node, Passed
+from hexlift.inputs.reading.signatures import unreadable
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Expression(Unread):
 
     pieces: list[Piece]
     shape: tuple[int, int]
+    name: str  # Of the file.
 
     @property
     def _passed(self) -> list[Passed]:
@@ -55,6 +57,12 @@ class Expression(Unread):
         return any(each.source.has_changed for each in self._passed)
 
     def read(self) -> Any:
+        try:
+            return self._joined()
+        except Exception as error:
+            raise unreadable(self.name, "R", error) from error
+
+    def _joined(self) -> Any:
         fetched = {}
         if passed := self._passed:
             source = passed[0].source

@@ -7,6 +7,7 @@ vectors. Here, the large vectors of assays and graphs are passed over, and fetch
 from __future__ import annotations
 
 import codecs
+from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,7 +19,7 @@ _SYMBOL, _ENVIRONMENT, _CHARACTERS, _STRINGS, _BYTECODE, _POINTER, _WEAK, _S4 = 
 _ALTREP, _REPEATED, _DEFINED, _REFERENCE = 238, 243, 244, 255
 _PAIRS, _PRIMITIVES, _LISTS = {2, 3, 5, 6, 17}, {7, 8}, {19, 20}
 _CODE, _CODE_WITH_ATTRIBUTES = {2, 6}, {239, 240}
-_NAMED_ELSEWHERE, _NOTHING = {247, 248, 249}, {0, 241, 242, 250, 251, 252, 253, 254}
+_NAMED_ELSEWHERE, _NOTHING = {247, 248, 249}, {241, 242, 250, 251, 252, 253, 254}
 # Per type: its kind, how a value is stored, and how many of those an element takes.
 _VECTORS = {
     10: ("logical", "i4", 1),
@@ -32,6 +33,7 @@ _BULKY_SLOTS = {"assays", "graphs", "neighbors", "images", "misc", "tools", "met
 _NEEDED_SLOTS = {"cells", "features"}  # Within those.
 LARGE = 1 << 16  # Values.
 _NODE_BYTES, _STRING_BYTES = 300, 70
+_ZEROS = "it runs into zeros, as an unfinished download does"
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,25 @@ class Passed:
         return stream.numbers(self.stored, self.count, wanted)
 
 
+@dataclass(frozen=True)
+class Counting:
+    """A vector such as 1:n, of which R stores only the ends. It takes no memory until it is needed."""
+
+    source: Source
+    kind: str
+    count: int
+    start: float
+    step: float
+
+    def __len__(self) -> int:
+        return self.count
+
+    def expanded(self) -> np.ndarray:
+        self.source.check_count(self.count)
+        values = self.start + self.step * np.arange(self.count)
+        return values.astype(np.int32) if self.kind == "integer" else values
+
+
 @dataclass(eq=False)
 class Node:
     kind: str = "null"
@@ -68,6 +89,8 @@ class Node:
         return self.value if self.kind == "strings" else []
 
     def stored_numbers(self) -> np.ndarray:
+        if isinstance(self.value, Counting):
+            return self.value.expanded()
         if not isinstance(self.value, Passed):
             return np.asarray(self.value if self.kind in ("logical", "integer", "double") else [])
         with self.value.source.opened(f"Reading {self.value.source.name}") as stream:
@@ -88,9 +111,24 @@ class Node:
         return found
 
 
+# A part of the reading. It yields the parts within it and is sent their results, as R's lists may nest far more
+# deeply than Python's calls.
+Step = Generator["Step", Any, Any]
+
+
 def parse(source: Source) -> Node:
     with source.opened(f"Reading {source.name}") as stream:
-        return _Parser(source, stream).item(False)
+        steps, result = [_Parser(source, stream).item(False)], None
+        while steps:
+            try:
+                steps.append(steps[-1].send(result))
+                result = None
+            except StopIteration as done:
+                result = done.value
+                steps.pop()
+        stream.finish()
+    assert result is not None
+    return result
 
 
 class _Parser:
@@ -101,37 +139,45 @@ class _Parser:
             raise ValueError(f"its version, {version}, is not 2 or 3")
         self.native = _codec(stream.string(stream.integer()).decode("latin-1") if version == 3 else "")
 
-    def item(self, is_bulky: bool, flags: int | None = None) -> Node:
+    def item(self, is_bulky: bool, flags: int | None = None) -> Step:
         flags = self.stream.integer() if flags is None else flags
         kind = flags & 255
         if kind == _REFERENCE:
-            return self.references[(flags >> 8 or self.stream.integer()) - 1]
+            if not 0 < (number := flags >> 8 or self.stream.integer()) <= len(self.references):
+                raise ValueError("it refers to an object that it does not hold")
+            return self.references[number - 1]
         self.stream.keep(_NODE_BYTES)
         if kind in _NOTHING:
             return Node()
         if kind in _PAIRS:
-            return self._pairs(is_bulky, flags)
+            return (yield self._pairs(is_bulky, flags))
         if kind == _SYMBOL:
             return self._remembered(Node("symbol", self._characters(self.stream.integer())))
         if kind in _NAMED_ELSEWHERE:
             self.stream.integer()
             return self._remembered(Node("namespace", self._strings()))
         if kind == _ENVIRONMENT:
-            return self._environment(is_bulky)
+            return (yield self._environment(is_bulky))
         if kind == _ALTREP:
-            about, state, attributes = (self.item(is_bulky) for _ in range(3))
+            about, state, attributes = yield self._items(is_bulky, 3)
             node = self._expanded(about.value[0][1].value, state)
             return Node(node.kind, node.value, attributes.named())
-        node = self._body(is_bulky, flags)
+        node = yield from self._body(is_bulky, flags)
         if flags & _HAS_ATTRIBUTES:
-            node.attributes = self.item(is_bulky).named()
+            node.attributes = (yield self.item(is_bulky)).named()
         return node
+
+    def _items(self, is_bulky: bool, count: int) -> Step:
+        found = []
+        for _ in range(count):
+            found.append((yield self.item(is_bulky)))
+        return found
 
     def _remembered(self, node: Node) -> Node:
         self.references.append(node)
         return node
 
-    def _body(self, is_bulky: bool, flags: int) -> Node:
+    def _body(self, is_bulky: bool, flags: int) -> Step:
         kind, stream = flags & 255, self.stream
         if kind in _VECTORS:
             name, stored, width = _VECTORS[kind]
@@ -144,7 +190,7 @@ class _Parser:
         if kind == _STRINGS:
             return Node("strings", self._strings())
         if kind in _LISTS:
-            return Node("list", [self.item(is_bulky) for _ in range(self._length())])
+            return Node("list", (yield self._items(is_bulky, self._length())))
         if kind == _S4:
             return Node("s4")
         node = Node("code")
@@ -154,13 +200,12 @@ class _Parser:
             self._characters(flags)
         elif kind == _BYTECODE:
             stream.integer()
-            self._pass_bytecode()
+            yield self._pass_bytecode()
         elif kind in (_POINTER, _WEAK):
             self._remembered(node)
-            for _ in range(2 * (kind == _POINTER)):
-                self.item(True)
+            yield self._items(True, 2 * (kind == _POINTER))
         else:
-            raise ValueError(f"R has no type {kind}")
+            raise ValueError(f"R has no type {kind}" if flags else _ZEROS)
         return node
 
     def _length(self) -> int:
@@ -177,6 +222,8 @@ class _Parser:
         return [self._characters(self.stream.integer()) for _ in range(count)]
 
     def _characters(self, flags: int) -> str | None:
+        if flags & 255 != _CHARACTERS:
+            raise ValueError("a string is not marked as one" if flags else _ZEROS)
         if (length := self.stream.integer()) < 0:
             return None
         text = self.stream.string(length)
@@ -189,25 +236,24 @@ class _Parser:
         except UnicodeDecodeError:
             return text.decode("latin-1")
 
-    def _pairs(self, is_bulky: bool, flags: int) -> Node:
+    def _pairs(self, is_bulky: bool, flags: int) -> Step:
         node = Node("pairs" if flags & 255 == 2 else "code", [])
         while flags & 255 in _PAIRS:
             if flags & _HAS_ATTRIBUTES:
-                node.attributes |= self.item(is_bulky).named()
-            tag = self.item(is_bulky) if flags & _HAS_TAG else Node()
+                node.attributes |= (yield self.item(is_bulky)).named()
+            tag = (yield self.item(is_bulky)) if flags & _HAS_TAG else Node()
             name = tag.value if tag.kind == "symbol" else None
-            node.value.append(
-                (name, self.item(name in _BULKY_SLOTS or (is_bulky and name not in _NEEDED_SLOTS)))
-            )
+            value = yield self.item(name in _BULKY_SLOTS or (is_bulky and name not in _NEEDED_SLOTS))
+            node.value.append((name, value))
             flags = self.stream.integer()
-        if (last := self.item(is_bulky, flags)).kind != "null":
+        if (last := (yield self.item(is_bulky, flags))).kind != "null":
             node.value.append((None, last))
         return node
 
-    def _environment(self, is_bulky: bool) -> Node:
+    def _environment(self, is_bulky: bool) -> Step:
         self.stream.integer()
         node = self._remembered(Node("environment", []))
-        _, frame, table, attributes = (self.item(is_bulky) for _ in range(4))
+        _, frame, table, attributes = yield self._items(is_bulky, 4)
         chains = [frame, *(table.value if table.kind == "list" else ())]
         node.value = [pair for chain in chains if chain.kind == "pairs" for pair in chain.value]
         node.attributes = attributes.named()
@@ -217,13 +263,8 @@ class _Parser:
         """A vector that R stored in a compact form."""
         if name in ("compact_intseq", "compact_realseq"):
             count, start, step = state.numbers()
-            self.stream.keep(8 * int(count))
-            values = start + step * np.arange(int(count))
-            return (
-                Node("integer", values.astype(np.int32))
-                if name == "compact_intseq"
-                else Node("double", values)
-            )
+            kind = "integer" if name == "compact_intseq" else "double"
+            return Node(kind, Counting(self.source, kind, int(count), start, step))
         if name.startswith("wrap_"):
             return state.value[0][1] if state.kind == "pairs" else state.value[0]
         if name == "deferred_string":
@@ -232,27 +273,23 @@ class _Parser:
             return Node("strings", [None if each != each else f"{each:.15g}" for each in numbers.tolist()])
         return Node("vector of a package")
 
-    def _pass_bytecode(self) -> None:
-        self.item(True)
+    def _pass_bytecode(self) -> Step:
+        yield self.item(True)
         for _ in range(self.stream.integer()):
             kind = self.stream.integer()
-            if kind == _BYTECODE:
-                self._pass_bytecode()
-            else:
-                self._pass_constant(kind)
+            yield self._pass_bytecode() if kind == _BYTECODE else self._pass_constant(kind)
 
-    def _pass_constant(self, kind: int) -> None:
+    def _pass_constant(self, kind: int) -> Step:
         while kind == _DEFINED or kind in _CODE | _CODE_WITH_ATTRIBUTES:
             if kind == _DEFINED:
                 _, kind = self.stream.integer(), self.stream.integer()
-            for _ in range(1 + (kind in _CODE_WITH_ATTRIBUTES)):  # Its attributes, and its tag.
-                self.item(True)
-            self._pass_constant(self.stream.integer())
+            yield self._items(True, 1 + (kind in _CODE_WITH_ATTRIBUTES))  # Its attributes, and its tag.
+            yield self._pass_constant(self.stream.integer())
             kind = self.stream.integer()
         if kind == _REPEATED:
             self.stream.integer()
         else:
-            self.item(True)
+            yield self.item(True)
 
 
 def _codec(name: str) -> str:

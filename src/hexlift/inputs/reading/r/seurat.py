@@ -37,7 +37,7 @@ def from_seurat(node: Node, name: str) -> Annotated:
         key: embedding(each["cell.embeddings"], cells, by_name=True)
         for key, each in node["reductions"].named().items()
     }
-    assay, layer, genes, found = _genes(node, cells)
+    assay, layer, genes, found = _genes(node, cells, name)
     expression, notes = note_on_genes(found, f"the assay {assay}", bool(assay))
     return Annotated(
         obs,
@@ -71,7 +71,7 @@ def _with_identities(obs: pd.DataFrame, identities: Node) -> tuple[pd.DataFrame,
     return (obs if same else obs.assign(**{key: values.array})), key
 
 
-def _genes(node: Node, cells: pd.Index) -> tuple[str, str, pd.Index, Expression | None]:
+def _genes(node: Node, cells: pd.Index, name: str) -> tuple[str, str, pd.Index, Expression | None]:
     """From the active assay's normalised data, or else its counts. An integrated assay has few genes, and altered."""
     assays, active = node["assays"].named(), node["active.assay"].strings()[:1]
     order = [*(["RNA", "SCT"] if active == ["integrated"] else []), *active, "RNA", *assays]
@@ -81,7 +81,7 @@ def _genes(node: Node, cells: pd.Index) -> tuple[str, str, pd.Index, Expression 
             genes, pieces = _pieces(assays[key], layer, cells)
             covered = np.unique(np.concatenate([[], *(piece.cells for piece in pieces)]))
             if len(genes) and np.array_equal(covered, np.arange(len(cells))):
-                return key, layer, genes, Expression(pieces, (len(cells), len(genes)))
+                return key, layer, genes, Expression(pieces, (len(cells), len(genes)), name)
         # Another assay measures something else, so it stands in only for a sketch of some of the cells.
         if key != "integrated" and _cell_count(assays[key]) in (0, len(cells)):
             break

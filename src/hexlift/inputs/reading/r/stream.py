@@ -25,6 +25,7 @@ EXPORT = (
 )
 NA_INTEGER = -(1 << 31)
 _PIECE = 1 << 22  # Bytes.
+_MOST_ROWS_PER_BYTE = 10
 _ESCAPES = dict(zip(b"ntvbrfa", b"\n\t\v\b\r\f\a", strict=True))
 
 
@@ -49,6 +50,12 @@ class Source:
     @property
     def has_changed(self) -> bool:
         return isinstance(self.origin, Path) and stamp_of(self.origin) != self.stamp
+
+    def check_count(self, count: float) -> None:
+        """A few bytes can claim any number of rows, but real ones take room, however well they are compressed."""
+        size = len(self.origin) if isinstance(self.origin, bytes) else (self.stamp or (0,))[0]
+        if not 0 <= count <= max(_PIECE, _MOST_ROWS_PER_BYTE * size):
+            raise ValueError(f"it claims {count:,.0f} values in {size:,} bytes")
 
     @contextmanager
     def opened(self, description: str) -> Iterator[Stream]:
@@ -109,6 +116,11 @@ class Stream:
                 f"{machine_memory() / 1e9:,.1f} GB of memory. {EXPORT}"
             )
 
+    def finish(self) -> None:
+        """A compressed file's checksum is tested only at its end."""
+        while self._file.read(_PIECE):
+            pass
+
     def skip(self, count: int) -> None:
         while count > len(self._buffer) - self._at:
             count, self._at = count - (len(self._buffer) - self._at), len(self._buffer)
@@ -121,6 +133,8 @@ class Stream:
         return int.from_bytes(self._bytes(4), "little" if self._order == "<" else "big", signed=True)
 
     def string(self, length: int) -> bytes:
+        if length < 0:
+            raise ValueError("a length is negative")
         if length > _PIECE:
             self.keep(length)
         return re.sub(rb"\\([0-7]{1,3}|.)", _unescaped, self._line()) if self.is_text else self._bytes(length)
