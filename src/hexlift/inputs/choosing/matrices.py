@@ -254,7 +254,7 @@ def warn_of_records(
         if record is None:
             if graph and graph.balanced_over and "umap" in layout.casefold():
                 _warn_of_batches(graph, layout, choice)
-            elif held.unrecorded and "umap" in layout.casefold() and not rep_given:
+            elif held.unrecorded and re.search("umap|sne", layout, re.IGNORECASE) and not rep_given:
                 _doubt(
                     layout,
                     f"What {layout} was made from is unknown, and it is compared with {choice.where}. "

@@ -13,11 +13,13 @@ from hexlift.inputs.reading.r.parsing import Node
 from hexlift.inputs.reading.records import Record
 
 _LAYOUT_COMMANDS = {"RunUMAP": "umap", "RunTSNE": "tsne"}  # With the name that each gives its result.
+# Under do.call, an entry takes its caller's name. Each of these settings belongs to one command.
+_MARKS = {"umap.method": "RunUMAP", "tsne.method": "RunTSNE", "k.param": "FindNeighbors"}
 
 
 def logged_records(commands: Node, assay: str, genes: pd.Index) -> list[Record]:
     """The latest first, as a later command replaces the result of an earlier one."""
-    logged = list(commands.named().items())[::-1]
+    logged = [(_true_key(key, command), command) for key, command in commands.named().items()][::-1]
     logged.sort(key=lambda pair: -float(np.nan_to_num(pair[1]["time.stamp"].numbers()).sum()))
     graphs: dict[str, tuple[int, Record]] = {}  # Each with its place in that order.
     made: dict[str, int] = {}
@@ -55,6 +57,23 @@ def logged_records(commands: Node, assay: str, genes: pd.Index) -> list[Record]:
     ]
 
 
+def _true_key(key: str, command: Node) -> str:
+    name = next((_MARKS[each] for each in command["params"].named() if each in _MARKS), None)
+    return key if name is None or key.startswith(name) else f"{name}.{key}"
+
+
+def projected_records(records: list[Record], reductions: dict[str, np.ndarray]) -> list[Record]:
+    """ProjectData logs nothing. It makes `full.umap` with the model of a sketch's `umap`, from all cells' components."""
+    whole = [key for key, each in reductions.items() if each.shape[1] > 3 and not np.isnan(each).any()]
+    found = []
+    for record in records:
+        sources = [key for key in whole if str(record.use_rep) in key and key != record.use_rep]
+        if (layout := f"full.{record.layout}") in reductions and len(sources) == 1:
+            by = f"Seurat's ProjectData of {layout}"
+            found.append(replace(record, key="ProjectData", layout=layout, use_rep=sources[0], by=by))
+    return found
+
+
 def _settings(command: Node) -> dict[str, list[Any]]:
     found = {
         key: each.strings() or each.numbers()[:10_000].tolist()
@@ -73,10 +92,10 @@ def _record(
 ) -> Record:
     source, dims = settings.get("reduction", ["pca"])[0], settings.get("dims", [])
     columns = [int(each) - 1 for each in dims if not isinstance(each, str) and each >= 1]
-    # RunTSNE logs its default dims even when it does not use them.
+    # RunTSNE logs settings that it does not use: its dims beside distances, and features beside dims.
     if "distance.matrix" in settings:
         source, columns = "a matrix of distances", []
-    elif features := settings.get("features") if not (columns and layout is None) else None:
+    elif features := settings.get("features") if not columns else None:
         at = genes.get_indexer(features) if genes.is_unique else np.array([-1])
         is_held = (
             settings["assay"] == [assay] and settings.get("slot", ["data"]) == ["data"] and at.min() >= 0

@@ -7,14 +7,14 @@ import pandas as pd
 
 from hexlift.common.errors import InputError
 from hexlift.inputs.reading.annotated import Annotated, Terms
-from hexlift.inputs.reading.r.commands import logged_records
+from hexlift.inputs.reading.r.commands import logged_records, projected_records
 from hexlift.inputs.reading.r.converting import as_column, as_frame, is_frame, is_matrix, names_of, shape_of
 from hexlift.inputs.reading.r.expression import Expression, Piece, embedding, note_on_genes
 from hexlift.inputs.reading.r.parsing import Node
 
 _UNRECORDED = (
-    "Seurat's log has no entry for it, and keeps only the last RunUMAP of each reduction. RunUMAP measures cosine "
-    "distance by default."
+    "Seurat's log has no entry for it, and keeps only the last RunTSNE, and the last RunUMAP of each reduction. By "
+    "default RunUMAP measures cosine distance, and RunTSNE uses five components."
 )
 
 
@@ -28,18 +28,20 @@ def from_seurat(node: Node, name: str) -> Annotated:
     if not len(cells):
         raise InputError(f"{name} holds a Seurat object with no cells.")
     obs, labels = _with_identities(obs.set_axis(cells), node["active.ident"])
-    reductions = {
+    read = {
         key: embedding(each["cell.embeddings"], cells, by_name=True)
         for key, each in node["reductions"].named().items()
     }
+    reductions = {key: each for key, each in read.items() if each is not None}
     assay, layer, genes, found = _genes(node, cells, name)
+    records = logged_records(node["commands"], assay if layer == "data" else "", genes)
     expression, notes = note_on_genes(found, f"the assay {assay}", bool(assay))
     return Annotated(
         obs,
         genes,
         expression,
-        {key: each for key, each in reductions.items() if each is not None},
-        records=logged_records(node["commands"], assay if layer == "data" else "", genes),
+        reductions,
+        records=[*projected_records(records, reductions), *records],
         labels=labels,
         unrecorded=_UNRECORDED,
         notes=notes,
