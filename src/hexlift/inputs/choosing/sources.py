@@ -16,7 +16,8 @@ from hexlift.common.errors import InputError, warn
 from hexlift.common.limits import MOST_LAYOUT_DIMENSIONS
 from hexlift.common.words import distinct, listed
 from hexlift.engine.matrix import Rows, as_rows
-from hexlift.inputs.choosing.matrices import Choice, choose_data, holds_counts, layout_entries, pca_key
+from hexlift.inputs.choosing.entries import layout_entries
+from hexlift.inputs.choosing.matrices import Choice, choose_data, holds_counts, pca_key
 from hexlift.inputs.choosing.naming import Named, is_column_list, named_sources
 from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.columns.roles import make_ids
