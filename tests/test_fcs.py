@@ -53,7 +53,8 @@ SOUND = {
     "free text": fcs(
         b"%d, " * 120 % tuple(VALUES.flat), {"$DATATYPE": "A", "$P1B": "*", "$P2B": "*", "$P3B": "*"}
     ),
-    "gain": fcs((VALUES * [1, 4, 1]).astype("<f4").tobytes(), {"$P2G": 4}),
+    "a gain": fcs(changes={"$P2G": 4}),
+    "a logarithmic scale on floats": fcs(changes={"$P1E": "4,1"}),
     "the header ends late": fcs(header_end=1),
     "both end late": fcs(changes={"$ENDDATA": 1480}, header_end=1),
     "padding": fcs(FLOATS + bytes(100)),
@@ -102,7 +103,7 @@ def test_a_second_data_set(tmp_path):
         ("TOT", {"$TOT": 30}),
         ("TOT", {"$TOT": 50}),
         ("BEGINDATA", {"$BEGINDATA": 996, "$ENDDATA": 1475}),
-        ("P1E", {"$P1E": "4,1", "$P1R": 100}),
+        ("P1R", INTEGERS | {"$P1E": "4,1", "$P1R": 0, "$TOT": 80}),
         ("P2G", {"$P2G": "high"}),
     ],
 )
@@ -114,3 +115,18 @@ def test_what_cannot_be_honoured_is_refused_by_its_name(keyword, changes, tmp_pa
 def test_a_file_that_is_cut_short(tmp_path):
     with pytest.raises(hexlift.InputError, match="cut short"):
         read(fcs()[:-9], tmp_path)
+
+
+def test_a_gain_is_noted(tmp_path):
+    assert "gain ($PnG) for FL2" in read(SOUND["a gain"], tmp_path).notes[0]
+
+
+def test_a_channel_goes_by_either_name(tmp_path):
+    read(fcs(changes={"$P1S": "CD3", "$P2S": "CD4", "$P3N": "Time", "$P3S": "Time (51 s)"}), tmp_path)
+    for exclude, left in ((None, ["CD3", "CD4"]), ("FL1", ["CD4"]), ("CD4,Time", ["CD3"])):
+        assert hexlift.fit(tmp_path / "tube.fcs", VALUES[:, :1], exclude=exclude).variables == left
+
+
+def test_a_file_that_ends_in_zeros(tmp_path):
+    with pytest.warns(hexlift.HexliftWarning, match="ends in 3 events with every channel at zero.*cut short"):
+        read(fcs()[:-40] + bytes(40), tmp_path)

@@ -12,7 +12,7 @@ from hexlift.common.words import listed
 from hexlift.engine.matrix import Rows, dense
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.columns.table import Table
-from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME, SCATTER_NAME
+from hexlift.inputs.reading.names import COMPONENT_NAME, LABEL_NAME
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_VALUES = 1 << 20
@@ -44,7 +44,7 @@ def advise(
         warn(
             f"The rows of {name} look like genes: {reason}. To compare the cells, pass transpose=True (--transpose)."
         )
-    scatter = [each for each in variables[:500] if SCATTER_NAME.fullmatch(each)]
+    scatter = table.scatter(variables)
     if not picked and 0 < len(scatter) < len(variables):
         warn(
             f"The scatter channels {listed(scatter)} count as variables of {name}, though most layouts are made "

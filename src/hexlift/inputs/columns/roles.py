@@ -37,6 +37,7 @@ def table_of_sheet(sheet: Sheet, name: str, from_file: bool, id_column: str | No
         from_file,
         blank_rows=sheet.blank_rows,
         cytometry=sheet.cytometry,
+        channels=dict(zip(names, sheet.channels, strict=False)),
     )
     table.ids.extend(index_ids(frame.index))
     if all(isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "fiub" for kind in frame.dtypes):

@@ -13,7 +13,7 @@ from hexlift.common.errors import InputError
 from hexlift.common.words import listed, shortened
 from hexlift.engine.matrix import Rows, as_rows, float_type
 from hexlift.inputs.reading import spelling
-from hexlift.inputs.reading.names import matching
+from hexlift.inputs.reading.names import SCATTER_NAME, matching
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,7 @@ class Table:
     ids: list[Ids] = field(default_factory=list)  # Best first.
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
     cytometry: bool = False
+    channels: dict[str, str] = field(default_factory=dict)  # By column: the detector behind its marker.
 
     @property
     def real_ids(self) -> Ids | None:
@@ -56,7 +57,24 @@ class Table:
         return [name for name in self.names if name not in self.roles] if self.roles else self.names
 
     def matching(self, pattern: str) -> list[str]:
-        return self.vectors.get(pattern) or matching(pattern, self.names)
+        if not self.channels or pattern in self.names:
+            return self.vectors.get(pattern) or matching(pattern, self.names)
+        channels, found = [self.channels[name] for name in self.names], []
+        for part in [pattern] if pattern in channels else pattern.split(","):
+            hits = set(matching(part, channels))
+            own = matching(part, self.names) + [name for name in self.names if self.channels[name] in hits]
+            if not own:
+                return []
+            found += own
+        return list(dict.fromkeys(found))
+
+    def scatter(self, names: list[str]) -> list[str]:
+        """Those of them that are a cytometer's scatter channels."""
+        return [
+            name
+            for name in names[:500]
+            if SCATTER_NAME.fullmatch(name) or SCATTER_NAME.fullmatch(self.channels.get(name, ""))
+        ]
 
     def pick(self, patterns: Any, option: str) -> list[str]:
         """The columns that names or patterns pick."""

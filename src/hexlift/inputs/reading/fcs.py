@@ -15,7 +15,8 @@ import pandas as pd
 
 from hexlift.common.errors import InputError, warn
 from hexlift.common.limits import check_memory, check_shape
-from hexlift.common.words import distinct
+from hexlift.common.words import counted, distinct, listed
+from hexlift.inputs.reading.names import bookkeeping
 from hexlift.inputs.reading.sheet import Sheet
 
 _HEADER = 58  # Bytes.
@@ -69,25 +70,30 @@ def read_fcs(path: Path, name: str, part: str | None) -> Sheet:
         data.refuse("$MODE", "so it holds histograms and not events")
     check_shape(name, data.whole("$TOT", 1), data.whole("$PAR"))
     channels = range(1, data.whole("$PAR") + 1)
-    values = [_scaled(data, at, each) for at, each in zip(channels, _events(data, channels), strict=True)]
+    stored = _events(data, channels)
+    values = [_scaled(data, at, each) for at, each in zip(channels, stored, strict=True)]
+    detectors = [data.keywords.get(f"$P{at}N") or f"P{at}" for at in channels]
     markers = [data.keywords.get(f"$P{at}S", "") for at in channels]
     names = distinct(
         [
-            marker if marker and markers.count(marker) == 1 else data.keywords.get(f"$P{at}N") or f"P{at}"
-            for at, marker in zip(channels, markers, strict=True)
+            marker if marker and markers.count(marker) == 1 else detector
+            for marker, detector in zip(markers, detectors, strict=True)
         ]
     )
     _warn_of_spillover(data)
+    _warn_of_zeros(name, stored)
     note = f"{name} holds {len(sets)} data sets, and number {number} was read. Name another as in {name}:2."
+    counters = bookkeeping(detectors, cytometry=True)
     return Sheet(
         pd.DataFrame(dict(zip(names, values, strict=True))),
         cytometry=True,
         bookkeeping=tuple(
             each
             for at, each in enumerate(names, 1)
-            if data.keywords.get(f"$P{at}TYPE", "").upper() in _NOT_MEASURED
+            if data.keywords.get(f"$P{at}TYPE", "").upper() in _NOT_MEASURED or detectors[at - 1] in counters
         ),
-        notes=[note] * (len(sets) > 1 and part is None),
+        channels=tuple(detectors),
+        notes=[note] * (len(sets) > 1 and part is None) + _note_on_gains(data, names),
     )
 
 
@@ -216,12 +222,34 @@ def _scaled(data: _DataSet, channel: int, values: np.ndarray) -> np.ndarray:
     if data.keywords.get(f"$P{channel}N", "").lower() == "time":
         return values * (data.numbers("$TIMESTEP", [1])[0] or 1)
     decades, at_zero = data.numbers(f"$P{channel}E", [0, 0])
-    if not decades:
-        return values / (data.numbers(f"$P{channel}G", [1])[0] or 1)
-    top = data.numbers(f"$P{channel}R")[0]
-    if not top or (_type(data, channel) in "FD" and np.nanmax(values) > top):
-        data.refuse(f"$P{channel}E", f"a logarithmic scale, but the values go beyond $P{channel}R")
-    return (at_zero or 1) * 10 ** (decades * values / top)
+    if not decades or _type(data, channel) in "FD":  # Floating-point values are linear, whatever $PnE says.
+        return values
+    if not (top := data.numbers(f"$P{channel}R")[0]):
+        data.refuse(f"$P{channel}R", "so its logarithmic scale has no range")
+    with np.errstate(over="ignore"):
+        return (at_zero or 1) * 10 ** (decades * values / top)
+
+
+def _note_on_gains(data: _DataSet, names: list[str]) -> list[str]:
+    """The standard divides a gain out. flowCore and FlowJo, where most layouts are made, by default do not."""
+    gained = [
+        each
+        for at, each in enumerate(names, 1)
+        if each.lower() != "time" and data.numbers(f"$P{at}G", [1])[0] not in (0, 1)
+    ]
+    note = (
+        f"{data.name} gives a gain ($PnG) for {listed(gained)}. As in flowCore and FlowJo, it is not divided out. If "
+        "the layout's maker did that, as FlowKit does, export the values that it used."
+    )
+    return [note] * bool(gained)
+
+
+def _warn_of_zeros(name: str, stored: list[np.ndarray]) -> None:
+    if count := min(len(each) - len(np.trim_zeros(each, "b")) if each[-1] == 0 else 0 for each in stored):
+        warn(
+            f"{name} ends in {counted(count, 'event')} with every channel at zero, so it may be cut short, as by an "
+            "unfinished download. Fetch or export it again."
+        )
 
 
 def _warn_of_spillover(data: _DataSet) -> None:

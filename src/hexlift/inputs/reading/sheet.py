@@ -28,6 +28,7 @@ class Sheet:
     blank_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # Positions before removal.
     cytometry: bool = False
     bookkeeping: tuple[str, ...] = ()  # Columns that the file itself says are no measurements.
+    channels: tuple[str, ...] = ()  # Each column's detector, where it may be named after its marker.
     notes: list[str] = field(default_factory=list)
 
 
@@ -101,8 +102,9 @@ def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[l
             raise InputError(f"{name} is empty.")
         return list(rows[start]), start + 1
     above = _header_above(rows[:first], width, len(numeric))
-    if above is not None and first > 1 and 2 * sum(map(bool, map(_UNIT.fullmatch, above))) > len(above):
-        above = _header_above(rows[: first - 1], width, len(numeric)) or above
+    last = max((at for at in range(first) if any(rows[at])), default=0)
+    if last and 2 * sum(map(bool, map(_UNIT.fullmatch, rows[last]))) > len(rows[last]):
+        above = _header_above(rows[:last], width, len(numeric)) or above
     if above is None and _is_numeric_header(rows[first], rows[first + 1 : first + 20], numeric):
         above, first = list(rows[first]), first + 1
     if above is None:
