@@ -18,7 +18,7 @@ from hexlift.common.progress import Progress
 from hexlift.common.words import listed
 from hexlift.inputs.choosing.matrices import recorded_source
 from hexlift.inputs.reading.annotated import Annotated, from_object, is_annotated
-from hexlift.inputs.reading.records import Record
+from hexlift.inputs.reading.records import ON_SLIDE, Record, anchors_of
 from hexlift.layouts.own.method import Hexlift
 from hexlift.layouts.run import dense_data, whole_data
 
@@ -63,7 +63,7 @@ def draw(
             f"distances come from {dataset.matrix}, averaged along the graph."
         )
     points = method.draw(dense_data(whole_data(study.data)), seed, Progress(progress), graph=graph)
-    adata.obsm[key_added] = dataset.spread(points)
+    adata.obsm[key_added] = points = dataset.spread(points)
     if record and why:  # A copy, as the graph may be made again.
         used = copy.deepcopy(dict(adata.uns[record.key]["params"])) | {"graph": record.key}
     else:
@@ -73,13 +73,15 @@ def draw(
             "metric": study.space.preprocess.metric,
         }
     settings = {"method": "hexlift", "version": __version__, "distance_weight": distance_weight, "seed": seed}
-    adata.uns[key_added] = {"params": used | settings | {"made_from": made_from}}
+    settings |= {"made_from": made_from, **anchors_of(points, adata.obs_names)}
+    adata.uns[key_added] = {"params": used | settings}
 
 
 def _graph_record(held: Annotated, key: str | None) -> Record | None:
     graphs = {each.key: each for each in held.records if each.layout is None and not each.modality}
-    if key is None and (len(graphs) <= 1 or "neighbors" in graphs):
-        return next(iter(graphs.values()), None)
+    usual = [each for each in graphs.values() if each.use_rep != ON_SLIDE]
+    if key is None and (len(usual) <= 1 or usual[0].key == "neighbors"):
+        return next(iter(usual), None)
     if key not in graphs:
         problem = (
             "There are several neighbour graphs" if key is None else f"uns has no neighbour graph {key!r}"
@@ -93,6 +95,8 @@ def _graph_record(held: Annotated, key: str | None) -> Record | None:
 def _why_the_graph(held: Annotated, record: Record) -> str | None:
     if record.balanced_over:
         return "was balanced over batches by BBKNN"
+    if record.use_rep == ON_SLIDE:
+        return "links neighbours on the slide"
     if record.joint:
         return "joins several modalities"
     if recorded_source(held, record) is None:

@@ -15,11 +15,13 @@ def check_metric(metric: Any) -> str:
     return check_choice("metric", metric, METRICS)
 
 
-def metric_name(given: Any) -> str:
-    """Another library's name for a distance, as ours where there is one."""
+def metric_name(given: Any, power: Any = None) -> str:
+    """Another library's name for a distance, as ours where there is one. `power` is Minkowski's p."""
     if given is True:
         return "euclidean"
     name = given.lower() if isinstance(given, str) else getattr(given, "__name__", "custom")
+    if name == "minkowski" and power not in (None, 2):
+        return "manhattan" if power == 1 else f"minkowski (p={power})"
     return _SYNONYMS.get(name, name)
 
 

@@ -21,7 +21,7 @@ from hexlift.common.errors import InputError, require
 from hexlift.common.limits import check_shape, machine_memory
 from hexlift.common.words import listed
 from hexlift.engine.matrix import dask_client
-from hexlift.inputs.reading.records import Record, own_layouts, pca_layer, read_records
+from hexlift.inputs.reading.records import Record, own_layouts, pca_layer, read_records, without_overwritten
 
 _ACCESSION = re.compile(r"ENS[A-Z]*G\d+|FBgn\d+|WBGene\d+|\d+$")
 _SYMBOL_COLUMNS = (
@@ -102,21 +102,22 @@ def is_annotated(source: Any) -> bool:
 
 def from_object(adata: Any) -> Annotated:
     obs = adata.obs if isinstance(adata.obs, pd.DataFrame) else adata.obs.to_memory()
+    uns = without_overwritten(adata.uns, adata.obsm, obs.index)
     if hasattr(adata, "mod"):
         whole = Annotated(
             obs,
             pd.Index([]),
             None,
             adata.obsm,
-            records=read_records(adata.uns, 0),
-            ours=own_layouts(adata.uns),
+            records=read_records(uns, 0),
+            ours=own_layouts(uns),
         )
         return _with_modalities(whole, {name: from_object(each) for name, each in adata.mod.items()})
     try:
         matrix = adata.X
     except KeyError:  # A backed file with no X.
         matrix = None
-    records = read_records(adata.uns, 0 if matrix is None else adata.n_vars)
+    records = read_records(uns, 0 if matrix is None else adata.n_vars)
     layers = {key: each for key, each in adata.layers.items() if key is not None}  # From 0.13, None is X.
     flags = adata.var.get("highly_variable") if isinstance(adata.var, pd.DataFrame) else None
     whole = Annotated(
@@ -132,7 +133,7 @@ def from_object(adata: Any) -> Annotated:
     if raw is not None:
         raw = Annotated(obs, raw.var_names, raw.X, {}, symbols=symbols(raw))
     return dataclasses.replace(
-        whole, symbols=symbols(adata), raw=raw, pca_layer=pca_layer(adata.uns), ours=own_layouts(adata.uns)
+        whole, symbols=symbols(adata), raw=raw, pca_layer=pca_layer(uns), ours=own_layouts(uns)
     )
 
 
@@ -263,11 +264,13 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
         if hasattr(entry, "keys") and "params" in entry:
             with suppress(Exception):  # A setting that cannot be read is no reason to refuse the data.
                 settings[key] = dict.fromkeys(entry.keys()) | {"params": read_elem(entry["params"])}
+    obs, obsm = read_elem(store["obs"]), group("obsm")
+    settings = without_overwritten(settings, obsm, obs.index)
     whole = Annotated(
-        read_elem(store["obs"]),
+        obs,
         genes,
         values,
-        group("obsm"),
+        obsm,
         group("layers"),
         read_records(settings, 0 if values is None else len(genes)),
         store.get("varm/PCs"),

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hexlift.common.metrics import metric_name
 
 _FEW_VARIABLES = 50  # scanpy's settings.N_PCS: with no more than this, it takes X itself.
+_ANCHORS = 100
+ON_SLIDE = "the neighbours on a slide"  # What squidpy's graph is made from.
 
 
 @dataclass(frozen=True)
@@ -52,8 +56,33 @@ def read_records(uns: Mapping[str, Any], variables: int) -> list[Record]:
         elif is_tsne or key == "neighbors" or "connectivities_key" in entry:
             layout = ("X_tsne" if key == "tsne" else key) if is_tsne else None
             record = _record(key, layout, params, variables)
-            found.append(replace(record, counted=not is_tsne or "n_pcs" in params or record.use_rep == "X"))
+            is_silent = is_tsne and "n_pcs" not in params and record.use_rep != "X"
+            found.append(replace(record, counted=False) if is_silent else record)
     return sorted(found, key=lambda record: record.key != "neighbors")
+
+
+def anchors_of(points: np.ndarray, cells: pd.Index) -> dict[str, np.ndarray]:
+    """A few cells' positions, by which a record tells that its layout was overwritten, even in a subset."""
+    some = np.unique(np.linspace(0, len(points) - 1, _ANCHORS).astype(int))
+    return {"anchor_cells": cells[some].to_numpy(object), "anchor_points": points[some]}
+
+
+def without_overwritten(uns: Mapping[str, Any], obsm: Mapping[str, Any], cells: pd.Index) -> dict[str, Any]:
+    """`uns`, less what `draw` recorded of layouts that something else has since replaced."""
+    stale = [key for key in own_layouts(uns) if _is_overwritten(uns[key]["params"], obsm.get(key), cells)]
+    return {key: entry for key, entry in uns.items() if key not in stale}
+
+
+def _is_overwritten(params: Mapping[str, Any], points: Any, cells: pd.Index) -> bool:
+    if not hasattr(points, "dtype") or "made_by" in params:
+        return False
+    if "anchor_cells" not in params or not cells.is_unique:
+        return bool(points.dtype != np.float64)  # As ours is, and scanpy's are not.
+    at = cells.get_indexer(pd.Index(np.ravel(params["anchor_cells"]), dtype=object))
+    if points.shape[1:] != (2,) or (at < 0).all():
+        return bool(points.shape[1:] != (2,))
+    now, then = np.asarray(points[...])[at[at >= 0]], np.asarray(params["anchor_points"])[at >= 0]
+    return not np.allclose(now, then, rtol=1e-4, atol=1e-4, equal_nan=True)
 
 
 def own_layouts(uns: Mapping[str, Any]) -> tuple[str, ...]:
@@ -82,16 +111,23 @@ def _record(key: str, layout: str | None, params: Mapping[str, Any], variables: 
     batches = (
         None if bbknn is None else _single(bbknn.get("batch_key")) if isinstance(bbknn, Mapping) else None
     )
-    metric = _single(params.get("metric"))
+    if "coord_type" in params:
+        return Record(key, layout, ON_SLIDE, None, None, counted=False, by=f"squidpy's graph (uns[{key!r}])")
     return Record(
         key,
         layout,
         use_rep,
         None if use_rep == "X" or not n_pcs else tuple(range(n_pcs)),
-        metric_name(metric) if isinstance(metric, str) or callable(metric) else "euclidean",
+        _metric(params),
         None if bbknn is None else str(batches or "batch"),
         joint,
     )
+
+
+def _metric(params: Mapping[str, Any]) -> str:
+    metric, more = _single(params.get("metric")), params.get("metric_kwds")
+    power = _single(more.get("p")) if isinstance(more, Mapping) else None
+    return metric_name(metric, power) if isinstance(metric, str) or callable(metric) else "euclidean"
 
 
 def _source(params: Mapping[str, Any]) -> str | None:
@@ -135,7 +171,13 @@ def record_of(layout: str, records: list[Record]) -> Record | None:
         record: record.key.rpartition(":")[2].casefold().replace("neighbors", "").strip("_.-")
         for record in graphs
     }
-    if named := [record for record, stem in stems.items() if stem and stem in name.replace("x_", "", 1)]:
+    # A graph's name has to stand as a word, as in X_umap_harmony, harmonyUMAP or X_umap2.
+    words = re.sub("(umap|draw_graph)", r"_\1_", name.removeprefix("x_"))
+    if named := [record for record, stem in stems.items() if stem and _as_words(stem) in _as_words(words)]:
         return max(named, key=lambda record: len(stems[record]))
     is_plain = name in ("x_umap", "umap") or name.startswith("x_draw_graph")
     return graphs[0] if len(graphs) == 1 and is_plain else None
+
+
+def _as_words(name: str) -> str:
+    return " {} ".format(" ".join(re.findall(r"[^\W_]+", name)))
