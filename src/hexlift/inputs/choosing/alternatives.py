@@ -14,7 +14,7 @@ from hexlift.inputs.choosing.matrices import components, is_embedding
 from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.annotated import loaded
-from hexlift.inputs.reading.names import SCATTER_NAME, matching
+from hexlift.inputs.reading.names import matching
 
 _MOST, _MOST_COLUMNS, _FEW_GENES = 8, 4096, 100
 
@@ -32,9 +32,9 @@ def alternatives(
     table: Table, variables: list[str], sources: Sources, index: np.ndarray
 ) -> list[Alternative]:
     """`index` holds the sample's positions in the table."""
-    found = (
-        _entries(sources, len(variables), index) if sources.annotated else _blocks(table, variables, index)
-    )
+    found = _entries(sources, len(variables), index) if sources.annotated else []
+    if table.matrix is None or len(table.names) <= _FEW_GENES:  # A panel of markers, and not genes.
+        found += _blocks(table, variables, index)
     return [each for each in found if np.isfinite(each.rows).all()]
 
 
@@ -56,15 +56,11 @@ def _entries(sources: Sources, used: int, index: np.ndarray) -> list[Alternative
             )
             options = {"use_rep": key} | ({"n_pcs": width} if key == choice.key else {})
             description = f"all {width} columns of {key}" if key == choice.key else key
-            found.append(
-                Alternative(
-                    description,
-                    options,
-                    matrix_rows(matrix).take(index),
-                    names,
-                    key != choice.key and not is_embedding(key),
-                )
-            )
+            rows, is_sibling = matrix_rows(matrix).take(index), key != choice.key and not is_embedding(key)
+            found.append(Alternative(description, options, rows, names, is_sibling))
+            # Fewer columns flatter a layout, so a rival is also tried with as few as the chosen matrix has.
+            if is_sibling and key in held.obsm and choice.columns == tuple(range(used)) and width > used:
+                found.append(Alternative(key, options | {"n_pcs": used}, rows[:, :used], names[:used], True))
     return found
 
 
@@ -78,7 +74,7 @@ def matrix_rows(matrix: Any) -> Rows:
 
 def _blocks(table: Table, variables: list[str], index: np.ndarray) -> list[Alternative]:
     """Columns whose names start alike, such as PC_1 to PC_30 beside harmony_1 to harmony_30."""
-    if table.matrix is not None or not table.named:
+    if not table.named:
         return []
     patterns = list(table.vectors)
     if not table.vectors and len(table.names) <= _MOST_COLUMNS:
@@ -92,16 +88,18 @@ def _blocks(table: Table, variables: list[str], index: np.ndarray) -> list[Alter
         # Genes that merely start alike are no block.
         if len(picked) >= max(3, 0 if table.vectors else len(variables) / 10) and picked != variables:
             blocks.setdefault(tuple(picked), {"columns": pattern})
-    scatter = [name for name in variables[:500] if SCATTER_NAME.fullmatch(name)]
+    scatter = table.scatter(variables)
     if 0 < len(scatter) < len(variables) - 1:
         blocks.setdefault(
             tuple(name for name in variables if name not in scatter), {"exclude": ",".join(scatter)}
         )
     found = []
     for names, options in list(blocks.items())[:_MOST]:
-        rows = np.column_stack(
-            [table.columns[name].iloc[index].to_numpy(float, na_value=np.nan) for name in names]
-        )
+        if table.matrix is None:
+            parts = [table.columns[name].iloc[index].to_numpy(float, na_value=np.nan) for name in names]
+            rows = np.column_stack(parts)
+        else:
+            rows = table.matrix.take(index)[:, pd.Index(table.names).get_indexer(names)]
         description = (
             f"the columns {options['columns']}" if "columns" in options else "the channels without scatter"
         )

@@ -34,7 +34,7 @@ class Choice:
     columns: tuple[int, ...] | None  # From 0. None for all.
     metric: str | None  # As recorded.
     recorded: bool
-    note: str
+    amount: str  # How much of it is used, and why.
 
 
 def choose_data(
@@ -74,13 +74,16 @@ def choose_data(
     own, width = [each for each in records if recorded_source(held, each) == key], max(1, width_of(matrix))
     n_pcs = n_pcs if is_asked or n_pcs is None else min(check_whole("n_pcs", n_pcs, 1), width)
     columns, why = _columns(own, width, n_pcs, has_components=key in held.obsm)
-    note = (
-        f"The data is {where}: {described(columns, width)}{why}. To change that, use use_rep= (--use-rep) or "
-        "n_pcs= (--n-pcs)."
-    )
+    amount = f"{described(columns, width)}{why}"
     metric = own[0].metric if own and own[0].metric in METRICS[:3] else None
     return Choice(
-        str(key), matrix, where, None if columns == tuple(range(width)) else columns, metric, bool(own), note
+        str(key),
+        matrix,
+        where,
+        None if columns == tuple(range(width)) else columns,
+        metric,
+        bool(own),
+        amount,
     )
 
 

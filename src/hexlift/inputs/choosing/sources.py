@@ -159,11 +159,8 @@ class Sources:
         if share:
             use_rep, entries = share.matrix, entries if share.entries is None else list(share.entries)
         self.choice = choose_data(held, name, use_rep, n_pcs, entries, is_asked=share is None)
-        key, columns, note = self.choice.key, self.choice.columns, self.choice.note
-        self.notes += [
-            f"For {listed(share.layouts)}, t{note[1:]}" if share and share.layouts else note,
-            *held.notes,
-        ]
+        key, columns = self.choice.key, self.choice.columns
+        self.notes += [self._note_on_data(self.choice.amount), *held.notes]
         table = table_from(loaded(self.choice.matrix), name, from_file=from_file)
         if table.matrix is not None:
             are_genes = key not in held.obsm and len(held.var_names) == len(table.names) and ":" not in key
@@ -173,6 +170,20 @@ class Sources:
             names = [table.numeric[each] for each in columns if each < len(table.numeric)]
             table = dataclasses.replace(table, matrix=table.numbers(names), names=names, roles={})
         return dataclasses.replace(table, ids=[make_ids("", held.obs.index, saved_index=True)])
+
+    def _note_on_data(self, amount: str) -> str:
+        assert self.choice is not None
+        lead = f"For {listed(self.share.layouts)}, the" if self.share and self.share.layouts else "The"
+        return (
+            f"{lead} data is {self.choice.where}: {amount}. To change that, use use_rep= (--use-rep) or "
+            "n_pcs= (--n-pcs)."
+        )
+
+    def narrow(self, count: int) -> None:
+        """Only so many of the chosen matrix's columns are variables."""
+        assert self.choice is not None
+        amount = f"{count:,} of its {self.choice.matrix.shape[1]:,} columns"
+        self.notes[self.notes.index(self._note_on_data(self.choice.amount))] = self._note_on_data(amount)
 
     def genes(self, keep: np.ndarray | None) -> Genes | None:
         """What the PCA was made from, for the rows in use, where the data is an entry of obsm."""

@@ -8,7 +8,7 @@ from hexlift.common.errors import InputError, warn
 from hexlift.common.words import counted, listed
 from hexlift.inputs.choosing.sources import Layout, Sources
 from hexlift.inputs.columns.table import Table
-from hexlift.inputs.reading.names import COMPONENT_NAME, matching, method_groups
+from hexlift.inputs.reading.names import COMPONENT_NAME, matching, method_groups, slide_columns
 from hexlift.inputs.reading.spelling import is_whole
 
 
@@ -44,6 +44,8 @@ def choose_variables(
     reasons = dict(table.roles)
     if sources.annotated is None and table.named:
         reasons |= {name: "layout" for names in method_groups(table.numeric).values() for name in names}
+        if len(on_slide := slide_columns(table.numeric)) < len(set(table.names) - set(reasons)) - 1:
+            reasons = dict.fromkeys(on_slide, "place on the slide") | reasons
     if options.columns is not None:
         picked = table.pick(options.columns, "columns")
         spelled_out = {str(c) for c in options.columns} if not isinstance(options.columns, str) else set()
@@ -80,6 +82,8 @@ def choose_variables(
             f"{table.name} has no numeric columns to use as variables. Left out: {left_out}. "
             "Give the data first and the layout second."
         )
+    if sources.choice and reasons:
+        sources.narrow(len(variables))
     if sources.annotated is None or reasons:
         used = f"{counted(len(variables), 'variable')}: {listed(variables, 10)}."
         sources.notes.insert(0, f"Used {used} Left out: {left_out}." if reasons else f"Used {used}")

@@ -22,6 +22,13 @@ _CHANNEL = re.compile(r".+-[AHW]|[A-Z][a-z]?\d{2,3}Di|Comp-.+")
 _BOOKKEEPING = re.compile(
     r"(?:hdr-)?t(?:ime)?|event[ _]?(?:#|length|number)|sample ?id|file ?(?:id|number)", re.IGNORECASE
 )
+# As MCMICRO, QuPath, Xenium, MERSCOPE, CosMx, CellProfiler, scikit-image, inForm and Visium write them.
+_PLACE = r"(?:centroid|center|centre|position|spatial)"
+_ON_SLIDE = re.compile(
+    rf"(?:.*[_ .:-])?(?:[xyz][_ .-]?{_PLACE}|{_PLACE}[_ .-]?[xyz]|centroid-[012])(?:[_ .:-].*)?"
+    r"|pxl_(?:row|col)_in_\w+|array_(?:row|col)|image(?:row|col)",
+    re.IGNORECASE,
+)
 LABEL_NAME = re.compile(
     r"cell[_. ]?type|annotation|label|cluster|leiden|louvain|class|group|batch|target|digit|_res\.|ident",
     re.IGNORECASE,
@@ -90,6 +97,12 @@ def bookkeeping(names: list[str], *, cytometry: bool) -> list[str]:
     found = [name for name in names[:500] if _BOOKKEEPING.fullmatch(name)]
     channels = (name for name in names[:500] if _CHANNEL.fullmatch(name) or SCATTER_NAME.fullmatch(name))
     return found if found and (cytometry or len(list(channels)) >= 2) else []
+
+
+def slide_columns(names: list[str]) -> list[str]:
+    """Where each cell lies in its tissue, which takes two columns at least."""
+    found = [name for name in names[:500] + names[500:][-500:] if _ON_SLIDE.fullmatch(name)]
+    return found if len(found) > 1 else []
 
 
 def axis_groups(names: list[str]) -> dict[str, list[str]]:

@@ -63,7 +63,7 @@ def _true_key(key: str, command: Node) -> str:
 
 
 def projected_records(records: list[Record], reductions: dict[str, np.ndarray]) -> list[Record]:
-    """ProjectData logs nothing. It makes `full.umap` with the model of a sketch's `umap`, from all cells' components."""
+    """ProjectData logs nothing. It makes `full.umap` from all cells, with the model of a sketch's `umap`."""
     whole = [key for key, each in reductions.items() if each.shape[1] > 3 and not np.isnan(each).any()]
     found = []
     for record in records:
