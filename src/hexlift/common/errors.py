@@ -13,6 +13,8 @@ from typing import Any
 
 from hexlift.common.call import current
 
+SEEDS = 2**32  # As many as scikit-learn takes.
+
 
 class InputError(ValueError):
     """The data, a layout, a file or an option cannot be used. The message says why and where."""
@@ -90,7 +92,7 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 
 def check_seed(seed: Any) -> int:
-    return check_whole("seed", seed, 0, 2**31 - 1)
+    return check_whole("seed", seed, 0, SEEDS - 1)
 
 
 def _span(low: float, high: float) -> str:

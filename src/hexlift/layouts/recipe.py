@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from hexlift._version import __version__
-from hexlift.common.errors import InputError, check_seed
+from hexlift.common.errors import SEEDS, InputError, check_seed
 from hexlift.common.metrics import metric_name
 from hexlift.common.words import distinct
 from hexlift.layouts import adapters
@@ -138,7 +138,7 @@ def named_recipes(methods: Any, seed: int, seeds: int) -> dict[str, Recipe]:
                 f"seeds cannot vary {recipe.settings_name}, whose random_state is fixed. Leave it as None."
             )
     runs = [
-        dataclasses.replace(recipe, seed=check_seed(recipe.seed + step))
+        dataclasses.replace(recipe, seed=(recipe.seed + step) % SEEDS)
         for recipe in recipes
         for step in range(seeds)
     ]
