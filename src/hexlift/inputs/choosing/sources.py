@@ -105,6 +105,9 @@ class Sources:
         self.notes += held.notes if isinstance(held, Sheet) else []
         return held, str(path), True
 
+    def note_once(self, note: str) -> None:
+        self.notes += [note] * (note not in self.notes)
+
     def table(self, source: Any, role: str) -> Table:
         held, name, from_file = self.open(source, role)
         if isinstance(held, Annotated):

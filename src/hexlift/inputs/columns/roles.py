@@ -89,7 +89,8 @@ def _columns(sheet: Sheet, name: str, from_file: bool) -> tuple[list[pd.Series],
 
 
 def _column_name(column: Any) -> str:
-    return ("_".join(map(str, column)) if isinstance(column, tuple) else str(column)).strip(spelling.BLANKS)
+    name = "_".join(map(str, column)) if isinstance(column, tuple) else str(column)
+    return spelling.storable(name).strip(spelling.BLANKS)
 
 
 def _sparse_matrix(frame: pd.DataFrame, name: str) -> Any:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift.common.errors import InputError
-from hexlift.common.words import listed, natural_order
+from hexlift.common.errors import InputError, warn
+from hexlift.common.words import counted, listed, natural_order, shortened
 from hexlift.inputs.choosing.genes import gene_named
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.labels import aligned, as_series
@@ -20,24 +21,61 @@ _MOST_OFFERED_LABELS = 500
 _MOST_NUMBERED_GROUPS = 50
 
 
-def as_color(name: str, values: pd.Series) -> pd.Series:
+def as_color(name: str, values: pd.Series, note: Callable[[str], None] = warn) -> pd.Series:
     """Labels as a categorical of text in natural order, or measurements as floats."""
-    values = values.reset_index(drop=True)
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        used = values.cat.remove_unused_categories()
-        names = [str(name) for name in spelling.as_text(used.cat.categories).fillna("")]
-        if len(set(names)) == len(names):
-            return used.cat.rename_categories(pd.Index(names, dtype=object))
-    elif values.dtype.kind in "fiu":
+    values, has_order = values.reset_index(drop=True), isinstance(values.dtype, pd.CategoricalDtype)
+    most = _MOST_OFFERED_LABELS if LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
+    if values.dtype.kind in "fiu":
         numbers = values.to_numpy(float, na_value=np.nan)
-        most = _MOST_OFFERED_LABELS if LABEL_NAME.search(name) else _MOST_NUMBERED_GROUPS
         if not spelling.is_whole(numbers) or values.nunique() > most:
             return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan))
-    codes, found = pd.factorize(values.map(str) if values.dtype == object and _has_lists(values) else values)
-    text = spelling.as_text(found)
-    names = sorted(set(text.dropna()), key=natural_order)
-    recoded = np.append(pd.Index(names, dtype=object).get_indexer(text.astype(object)), -1)[codes]
-    return pd.Series(pd.Categorical.from_codes(recoded, pd.Index(names, dtype=object)))
+    codes, text = _distinct_labels(values)
+    is_lost, numbers = text.str.fullmatch(spelling.SPREADSHEET_ERROR).to_numpy(bool, na_value=False), None
+    if values.dtype.kind == "O" and (read := _as_measurements(text, is_lost, most, has_order)):
+        numbers, is_lost = read
+    if is_lost.any():
+        count, example = np.append(is_lost, False)[codes].sum(), shortened(text[is_lost.argmax()], 20)
+        note(
+            f"In {name}, {counted(int(count), 'value')} such as {example!r} could not be read, and counted as missing."
+        )
+    if numbers is not None:
+        return pd.Series(np.append(np.where(np.isfinite(numbers), numbers, np.nan), np.nan)[codes])
+    text = text.mask(is_lost)
+    names = list(dict.fromkeys(text.dropna()))
+    names = pd.Index(names if has_order else sorted(names, key=natural_order), dtype=object)
+    recoded = np.append(names.get_indexer(text.astype(object)), -1)[codes]
+    return pd.Series(pd.Categorical.from_codes(recoded, names))
+
+
+def _distinct_labels(values: pd.Series) -> tuple[np.ndarray, pd.Series]:
+    """Each row's place among the spellings that are used, or -1, and those spellings."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        codes = values.cat.codes.to_numpy()
+        is_used = np.bincount(codes.astype(np.intp) + 1, minlength=len(values.cat.categories) + 1)[1:] > 0
+        places = np.append(np.cumsum(is_used) - 1, -1).astype(codes.dtype)
+        return places[codes], spelling.as_label(values.cat.categories[is_used])
+    if values.dtype == object:  # pandas would end each string at its first NUL.
+        values = spelling.as_text(values.map(str) if _has_lists(values) else values)
+    codes, found = pd.factorize(values)
+    return codes, spelling.as_label(found)
+
+
+def _as_measurements(
+    text: pd.Series, is_error: np.ndarray, most: int, is_categorical: bool
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The numbers in the distinct values of a column of text, and which values are none. None if they are labels."""
+    sample = text[~is_error].dropna().iloc[:: 1 + len(text) // 50].tolist()
+    if 2 * sum(map(spelling.looks_numeric, sample)) <= len(sample):
+        return None
+    numbers, is_other = spelling.parse_formatted(text)
+    has_words, count = (is_other & ~is_error).any(), len(np.unique(numbers[~np.isnan(numbers)]))
+    written = text[~np.isnan(numbers)]
+    if written.str.fullmatch(r"-?\d+").all() and not is_error.any():  # As clusters and donors are numbered.
+        is_measured = has_words and count > most and not is_categorical
+    else:
+        is_formatted = is_error.any() or written.str.contains("[%$€£¥]").any()
+        is_measured = count > most or (is_formatted and not has_words and not spelling.is_whole(numbers))
+    return (numbers, is_other) if is_measured and count > is_other.sum() else None
 
 
 def _has_lists(values: pd.Series) -> bool:

@@ -43,7 +43,7 @@ def asked_covariates(
             )
         }, []
     extra = sources.table(pd.DataFrame(asked) if isinstance(asked, Mapping) else asked, "the metadata")
-    pairing = keys.find(extra)
+    pairing = keys.find(extra := keys.sorted_out(extra))
     naming = {ids.column for ids in extra.ids} if extra.from_file or pairing is not None else set()
     return {name: (extra.column(name), pairing) for name in extra.names if name not in naming}, []
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hexlift.common.errors import InputError, warn
 from hexlift.inputs.columns.objects import table_from
-from hexlift.inputs.columns.table import Table
+from hexlift.inputs.columns.table import Ids, Table
 from hexlift.inputs.pairing.ids import pair_rows
 
 
@@ -20,6 +20,17 @@ class RowKeys:
 
     table: Table
     pair: str
+
+    def sorted_out(self, labels: Table) -> Table:
+        """A column with repeats or blanks is a label, however nearly unique, unless it has the data's own ids."""
+        mine = [each for each in self.table.ids if not each.counts_rows]
+
+        def is_label(ids: Ids) -> bool:
+            if ids.column not in labels.columns or (ids.values.is_unique and not ids.values.hasnans):
+                return False
+            return not any(ids.column == each.column or ids.text.isin(each.text).any() for each in mine)
+
+        return dataclasses.replace(labels, ids=[ids for ids in labels.ids if not is_label(ids)])
 
     def find(self, labels: Table) -> np.ndarray | None:
         """For each row of the data, its row among the labels or -1; None if they go by position."""

@@ -128,11 +128,14 @@ def load(
         picked = options.columns is not None
         advise(rows, table, variables, rescaled=rescaled, picked=picked, metric_chosen="metric" in steps)
 
-    colors = {name: as_color(name, aligned(*column, keep)) for name, column in offered.items()}
+    note = sources.note_once
+    colors = {name: as_color(name, aligned(*column, keep), note) for name, column in offered.items()}
     frame = pd.DataFrame(
         {name: c for name, c in colors.items() if name == color_name or is_worth_offering(c)}
     )
-    checked = {name: as_color(name, aligned(*column, keep)) for name, column in (asked | batches).items()}
+    checked = {
+        name: as_color(name, aligned(*column, keep), note) for name, column in (asked | batches).items()
+    }
     for name in batches:
         if not isinstance(checked[name].dtype, pd.CategoricalDtype):
             raise InputError(f"batch: {name} holds measurements, and a batch has to be labels.")

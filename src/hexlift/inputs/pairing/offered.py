@@ -44,7 +44,7 @@ def side_columns(
                 (naming if is_naming else offered).setdefault(name, (source.column(name), pairing))
 
     if metadata is not None:
-        extra = _with_header_as_label(sources.table(metadata, "the metadata"), table.n)
+        extra = keys.sorted_out(_with_header_as_label(sources.table(metadata, "the metadata"), table.n))
         offer(extra, keys.find(extra), extra.names)
     if sources.annotated is not None:
         offered |= {str(name): (column, None) for name, column in sources.annotated.obs.items()}

@@ -12,9 +12,8 @@ import pandas as pd
 
 from hexlift.common.errors import InputError, warn
 from hexlift.inputs.reading.names import is_id_name
-from hexlift.inputs.reading.spelling import BLANKS, MISSING, looks_numeric
+from hexlift.inputs.reading.spelling import BLANKS, MISSING, SPREADSHEET_ERROR, looks_numeric
 
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}")
 _UNIT = re.compile(r"[(\[].*[)\]]|-?|units?|a\.?u\.?|[kmµun]?[gmlLs]|%|°C")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 
@@ -119,7 +118,7 @@ def find_header(name: str, rows: Sequence[Sequence[str]], width: int) -> tuple[l
 
 
 def _is_comment(cell: str) -> bool:
-    return cell.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cell)
+    return cell.startswith("#") and not re.fullmatch(SPREADSHEET_ERROR, cell)
 
 
 def _header_above(rows: Sequence[Sequence[str]], width: int, numeric: int) -> list[str] | None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,9 @@ MISSING = sorted(
 )
 BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
 
+SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|#N/A|#{3,}|Err:5\d\d"
+
+_SPACES, _UNSTORABLE = "[\u00a0\u202f\u2009]", re.compile("[\0\ud800-\udfff]")
 _PLAIN = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
 _GROUP_MARKS = " '\u2019\u00a0\u202f\u2009"
 _DECORATED = re.compile(r"[-+(]?[$€£¥]?\s?[-+]?\d[\d.,'\s]*\s?[%$€£¥]?[-)]?|[-+]?[\d.,]+[dDeE][-+]?\d+")
@@ -47,8 +52,23 @@ def as_text(values: Any) -> pd.Series:
         series = series.fillna(0).astype(np.int64)
     elif series.dtype == object and pd.api.types.infer_dtype(series) != "string":
         series = series.map(_cell_text)
-    text = series.astype("string[pyarrow]").str.strip(BLANKS)
+    try:
+        text = series.astype("string[pyarrow]")
+    except UnicodeEncodeError:
+        text = series.astype(object).map(storable).astype("string[pyarrow]")
+    text = text.str.strip(BLANKS)
     return text.mask(missing | (text == "").fillna(True).to_numpy(bool))
+
+
+def storable(value: Any) -> str:
+    """Without the halves of a character that a cut string leaves, or the NULs that end a string in HDF5."""
+    return _UNSTORABLE.sub("\ufffd", _cell_text(value))
+
+
+def as_label(values: Any) -> pd.Series:
+    """`as_text`, in which what looks the same is the same."""
+    text = as_text(values).str.replace("\0", "\ufffd", regex=False).str.replace(_SPACES, " ", regex=True)
+    return text.map(partial(unicodedata.normalize, "NFC"), na_action="ignore").astype(text.dtype)
 
 
 def _cell_text(value: Any) -> str:
@@ -68,6 +88,17 @@ def parse_numbers(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray
         if not swapped[1].any() and not text.str.contains(decimal, regex=False).any():
             return swapped
     return numbers, faulty
+
+
+def parse_formatted(text: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """`parse_numbers` for what a spreadsheet shows: 5,923 is in thousands, and a sign of percent or money is a unit."""
+    text = text.str.replace("^([-+\u2212]?)[$€£¥] ?", r"\1", regex=True)
+    text = text.str.replace("[ \u00a0\u202f]?[%$€£¥]$", "", regex=True)
+    is_grouped = text.str.fullmatch(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+").fillna(False)
+    decimal = decimal_mark([[each] for each in text.dropna()[:40]])
+    if decimal == ".":
+        text = text.mask(is_grouped, text.str.replace(",", "", regex=False))
+    return parse_numbers(text, decimal)
 
 
 def _parse_with(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray]:
