@@ -11,6 +11,7 @@ from hexlift.common.errors import InputError
 MOST_ROWS = 2_000_000_000
 MOST_VARIABLES = 5_000_000
 MOST_LAYOUT_DIMENSIONS = 64
+LARGEST_VALUE, LEAST_SPREAD = 1e150, 1e-150  # Beyond these, squares overflow or vanish.
 
 
 @cache

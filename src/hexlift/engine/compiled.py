@@ -24,7 +24,8 @@ def _compile(function: F, **options: Any) -> F:
         )
     # numba names a cache after the function, and checks it against that function's file alone. A kernel also holds
     # code from other files, and pip leaves caches behind, so the name carries the version and all the sources.
-    function.__qualname__ += f"_{_SOURCES}"
+    # Nor does it know that a cache was compiled without NUMBA_BOUNDSCHECK.
+    function.__qualname__ += f"_{_SOURCES}{'_checked' * bool(getattr(numba.config, 'BOUNDSCHECK', False))}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))

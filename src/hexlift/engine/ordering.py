@@ -32,7 +32,8 @@ def _z_codes(points: np.ndarray, low: np.ndarray, scale: np.ndarray) -> np.ndarr
     codes = np.zeros(len(points), np.int32)
     for i in range(len(points)):
         for axis in range(len(low)):
-            tile = min(max((points[i, axis] - low[axis]) * scale[axis], 0.0), _SIDE - 1.0)
+            tile = (points[i, axis] - low[axis]) * scale[axis]
+            tile = min(tile, _SIDE - 1.0) if tile > 0 else 0.0  # NaN too.
             codes[i] |= _SPREAD[int(tile)] << axis
     return codes
 

@@ -70,7 +70,7 @@ class Candidate:
         """Whether the columns are components, of which a layout may have used the first few."""
         if all(map(COMPONENT_NAME.fullmatch, self.names[:300])):
             return True
-        spread = self.values[:500].std(axis=0)
+        spread = self.values[:500].std(axis=0, dtype=np.float64)
         return bool(
             spread[0] > 1.5 * spread[-1] and (spread[1:] < 1.25 * np.minimum.accumulate(spread)[:-1]).all()
         )

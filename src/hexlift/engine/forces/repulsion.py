@@ -42,10 +42,17 @@ def _splines(t: np.float32) -> tuple[tuple[np.float32, ...], tuple[np.float32, .
 
 
 @kernel
+def _node(position: np.float32, last: np.float32) -> np.uint32:
+    """On the grid, even for NaN."""
+    return np.uint32(min(position, last) if position > 0 else np.float32(0))
+
+
+@kernel
 def _spread(points: np.ndarray, low: np.ndarray, scale: np.float32, grid: np.ndarray) -> None:
+    last = np.float32(len(grid) - 4)
     for i in range(len(points)):
         x, y = (points[i, 0] - low[0]) * scale, (points[i, 1] - low[1]) * scale
-        column, row = np.uint32(x), np.uint32(y)
+        column, row = _node(x, last), _node(y, last)
         across, up = _splines(x - np.float32(column))[0], _splines(y - np.float32(row))[0]
         for a in range(4):
             for b in range(4):
@@ -56,10 +63,10 @@ def _spread(points: np.ndarray, low: np.ndarray, scale: np.float32, grid: np.nda
 def _read(
     points: np.ndarray, low: np.ndarray, scale: np.float32, field: np.ndarray, out: np.ndarray
 ) -> float:
-    total = 0.0
+    total, last = 0.0, np.float32(len(field) - 4)
     for i in range(len(points)):
         x, y = (points[i, 0] - low[0]) * scale, (points[i, 1] - low[1]) * scale
-        column, row = np.uint32(x), np.uint32(y)
+        column, row = _node(x, last), _node(y, last)
         (across, across_slope) = _splines(x - np.float32(column))
         (up, up_slope) = _splines(y - np.float32(row))
         value = slope_x = slope_y = np.float32(0)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
+from hexlift.common.limits import LARGEST_VALUE
 from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.matrix.blocks import add, reduce_blocks
 from hexlift.engine.matrix.rows import Block, Rows, dense, frozen
@@ -16,25 +17,25 @@ _SORT_ALL_BELOW = 1 << 16
 _VALUES_AT_ONCE = 1 << 18
 
 
-@summing_kernel
-def _zero_if_finite(values: np.ndarray) -> float:
-    zero = values.dtype.type(0)
-    total = zero
+@kernel
+def _is_within(values: np.ndarray, limit: np.floating) -> bool:
+    count = 0
     for i in range(len(values)):
-        total += values[i] * zero
-    return total
+        count += abs(values[i]) <= limit
+    return count == len(values)
 
 
-def nonfinite_rows(rows: Rows) -> np.ndarray:
-    """Ascending positions of the rows that hold NaN or infinity."""
+def unusable_rows(rows: Rows) -> np.ndarray:
+    """Ascending positions of the rows that hold NaN, infinity or a value too large to be squared."""
 
     def find(start: int, block: Block) -> np.ndarray:
-        if _zero_if_finite(frozen(block.data) if sp.issparse(block) else block.ravel()) == 0:
+        limit = block.dtype.type(min(LARGEST_VALUE, float(np.finfo(block.dtype).max)))
+        if _is_within(frozen(block.data) if sp.issparse(block) else block.ravel(), limit):
             return np.empty(0, np.int64)
         if sp.issparse(block):
-            places = np.flatnonzero(~np.isfinite(block.data))
+            places = np.flatnonzero(~(np.abs(block.data) <= limit))
             return start + np.unique(np.searchsorted(block.indptr, places, side="right") - 1)
-        return start + np.flatnonzero(~np.isfinite(block).all(axis=1))
+        return start + np.flatnonzero(~(np.abs(block) <= limit).all(axis=1))
 
     return reduce_blocks(find, lambda a, b: np.concatenate([a, b]), rows)
 
@@ -65,10 +66,14 @@ def column_range(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     return reduce_blocks(find, lambda a, b: (np.minimum(a[0], b[0]), np.maximum(a[1], b[1])), rows)
 
 
-def is_constant(rows: Rows) -> bool:
-    """Whether every row is the same. The first few rows nearly always settle it."""
-    head = dense(rows.block(0, min(rows.n, 8)))
-    return not (head != head[0]).any() and np.array_equal(*column_range(rows))
+def is_constant(rows: Rows, within: float = 0.0) -> bool:
+    """Whether every row is the same, to `within` so much. The first few rows nearly always settle it."""
+    head = dense(rows.block(0, min(rows.n, 8))).astype(np.float64)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if not (np.abs(head - head[0]) <= within).all():
+            return False
+        low, high = column_range(rows)
+        return bool((high.astype(np.float64) - low <= within).all())
 
 
 @summing_kernel

@@ -13,7 +13,6 @@ import pandas as pd
 from hexlift.common.errors import InputError, check_choice
 from hexlift.common.words import counted, listed
 from hexlift.engine.matrix import Rows, as_rows, dense
-from hexlift.engine.matrix.scan import is_constant
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.inputs.choosing.advice import advise
 from hexlift.inputs.choosing.alternatives import Alternative, alternatives
@@ -34,7 +33,7 @@ from hexlift.inputs.pairing.documents import as_documents
 from hexlift.inputs.pairing.ids import check_same_order, pair_rows, restore_blank_rows
 from hexlift.inputs.pairing.labels import aligned, composed, row_keys
 from hexlift.inputs.pairing.offered import choose_color, choose_text, side_columns
-from hexlift.inputs.pairing.usable import absent_rows, usable_rows
+from hexlift.inputs.pairing.usable import absent_rows, check_spread, usable_rows
 
 _SAMPLED_ROWS = (1200, 5000)
 
@@ -117,8 +116,7 @@ def load(
         raise InputError(
             f"{table.name} has {counted(count, 'usable row')}, and at least {fewest_rows} are needed."
         )
-    if is_constant(rows):
-        raise InputError(f"{table.name} is constant: all its rows are the same, so there is nothing to fit.")
+    check_spread(rows, table.name, "is constant: all its rows are the same, so there is nothing to fit.")
     placed = {
         name: _aligned_layout(found[name], coordinates[name], pairings[name], keep)
         for name in (share and share.layouts) or found
@@ -330,6 +328,5 @@ def _coordinates(layout: Layout, *, local: bool) -> Rows:
 def _aligned_layout(layout: Layout, rows: Rows, pairing: np.ndarray | None, keep: np.ndarray | None) -> Rows:
     if (index := composed(pairing, keep)) is not None:
         rows = rows.select(index) if rows.lazy else as_rows(rows.take(index))
-    if is_constant(rows):
-        raise InputError(f"{layout.table.name} has no spread: every point is in the same place.")
+    check_spread(rows, layout.table.name, "has no spread: every point is in the same place.")
     return rows
