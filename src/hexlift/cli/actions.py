@@ -85,8 +85,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         raise InputError(
             "--save-h5ad needs AnnData as the input. For others, use --save-rows and --save-layout."
         )
-    if images is not None:
-        view["images"] = read_file(*split_part(images), None)
+    view["images"] = _images(images)
     if pairs := options.pop("null_method", None):
         options["null"] = dict(text.partition("=")[::2] for text in pairs)
     if "covariates" in options:
@@ -121,12 +120,15 @@ def report(path: str, output: str, options: dict[str, Any]) -> None:
         raise InputError(
             f"{path} is a saved {type(result).__name__.lower()}, not a result. Write one with --save-result."
         )
-    if images is not None:
-        options["images"] = read_file(*split_part(images), None)
+    options["images"] = _images(images)
     options["genes"] = _names(options.get("genes", []))
     result.to_html(output, title=Path(path).name, **options)
     _print(result, False)
     say([f"Wrote {output}."])
+
+
+def _images(location: str | None) -> Any:
+    return None if location is None else read_file(*split_part(location), None)
 
 
 def _names(texts: list[str]) -> list[str]:
@@ -179,7 +181,7 @@ def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any]
         if not result.settings:
             raise InputError("--save-settings needs a layout that hexlift made. Add --method.")
         name, settings = next(iter(result.settings.items()))
-        with whole_file(outputs["save_settings"]) as scratch:
+        with whole_file(outputs["save_settings"], kind=SETTINGS) as scratch:
             scratch.write_text(as_json({"name": name, **settings}) + "\n")
     if "save_h5ad" in outputs:
         _save_h5ad(result, str(split_part(data)[0]), outputs["save_h5ad"])
@@ -189,7 +191,7 @@ def _save_h5ad(result: Any, data: str, output: str) -> None:
     anndata = require("anndata", purpose="--save-h5ad", extra="anndata")
     # What the input holds is written back, though anndata asks for consent to its newer types of column.
     consent = anndata.settings.override(allow_write_nullable_strings=True)
-    with warnings.catch_warnings(), consent, whole_file(output) as scratch:
+    with warnings.catch_warnings(), consent, whole_file(output, kind=ANNDATA) as scratch:
         warnings.simplefilter(
             "ignore", FutureWarning
         )  # anndata reports each part of an old file that it moves.
