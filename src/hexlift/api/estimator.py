@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from sklearn.utils.validation import check_array, check_is_fitted
 
 from hexlift.api.model import fit
 from hexlift.common.errors import InputError, warn
+from hexlift.inputs.choosing.sources import EVERY_NUMBER
 
 
 def checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
@@ -26,21 +26,6 @@ def checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
         return check_array(values, accept_sparse="csr", ensure_2d=ensure_2d, ensure_min_samples=fewest)
     except ValueError as error:
         raise InputError(str(error)) from None
-
-
-def _is_unnamed(frame: pd.DataFrame) -> bool:
-    return all(isinstance(name, numbers.Integral) for name in frame.columns)
-
-
-def every_number(values: Any) -> dict[str, Any]:
-    """The option that makes every numeric column of a frame a variable, as elsewhere in scikit-learn."""
-    if isinstance(values, pd.DataFrame):
-        if _is_unnamed(values):  # They are read as x1, x2, ...
-            values = values.set_axis([f"x{at + 1}" for at in range(values.shape[1])], axis=1)
-        return {"columns": [str(name) for name in values.select_dtypes(["number", "bool"])]}
-    if type(values).__module__.startswith("polars") and hasattr(values, "columns"):
-        return {"columns": [name for name, kind in values.collect_schema().items() if kind.is_numeric()]}
-    return {}
 
 
 def _is_reordered(index: pd.Index, other: Any) -> bool:
@@ -60,8 +45,6 @@ class Placer(TransformerMixin, BaseEstimator):
     def _new(self, X: Any) -> Any:
         check_is_fitted(self)
         X = checked(X, 1)
-        if isinstance(X, pd.DataFrame) and _is_unnamed(X) and X.shape[1] == self.n_features_in_:
-            X = checked(X.to_numpy(), 1)
         if (isinstance(X, np.ndarray) or sp.issparse(X)) and X.shape[1] != self.n_features_in_:
             raise InputError(
                 f"X has {X.shape[1]} features, but {type(self).__name__} is expecting {self.n_features_in_} features "
@@ -141,7 +124,7 @@ class HexLift(Placer):
             )
         options = {name: value for name, value in self.get_params().items() if name != "method"}
         X, layout = checked(X, 3), y if layout is None else layout
-        options |= every_number(X)
+        options["columns"] = EVERY_NUMBER
         if (
             isinstance(X, pd.DataFrame)
             and self.pair == "position"
@@ -161,7 +144,7 @@ class HexLift(Placer):
 
     def transform(self, X: Any) -> np.ndarray:
         X = self._new(X)
-        return self.model_.predict(X, self.method)
+        return self.model_.predict(X, self.method, columns=EVERY_NUMBER)
 
     def inverse_transform(self, X: Any) -> np.ndarray:
         check_is_fitted(self)

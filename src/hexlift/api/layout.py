@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from hexlift.api.estimator import Placer, checked, every_number
+from hexlift.api.estimator import Placer, checked
 from hexlift.api.keywords import ReadOptions, read, study_of
 from hexlift.api.model import new_rows
 from hexlift.api.placing import familiarity
@@ -19,6 +19,7 @@ from hexlift.common.call import public
 from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress
 from hexlift.engine.matrix import Rows, dense, map_blocks
+from hexlift.inputs.choosing.sources import EVERY_NUMBER
 from hexlift.inputs.pairing.colors import as_color
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.labels import as_series
@@ -63,7 +64,7 @@ class Layout(Placer):
             seed = check_random_state(seed).randint(2**31 - 1)
         X = checked(X, FEWEST_ROWS)
         options: dict[str, Any] = {"metric": self.metric, "standardize": self.standardize, "pca": self.pca}
-        options |= {"columns": "*"} if isinstance(X, np.ndarray) else every_number(X)
+        options["columns"] = EVERY_NUMBER
         dataset = read(X, None, options, find_layouts=False, color=y if isinstance(y, str) else None)
         space = study_of(dataset, options, seed).space
         steps, rows = space.preprocess, whole_data(space.rows)
@@ -102,7 +103,7 @@ class Layout(Placer):
     def transform(self, X: Any) -> np.ndarray:
         """Positions for new rows. No fitted row moves, and each new one lands where it would alone."""
         X = self._new(X)
-        return self._located(new_rows(X, self._fitted, {})[1])[:, :2].copy()
+        return self._located(new_rows(X, self._fitted, {"columns": EVERY_NUMBER})[1])[:, :2].copy()
 
     @public
     def place(self, X: Any, **options: Unpack[ReadOptions]) -> pd.DataFrame:

@@ -28,6 +28,9 @@ from hexlift.inputs.reading.files import read_file, split_part, takes_part
 from hexlift.inputs.reading.names import axis_groups, is_id_name, matching, method_groups
 from hexlift.inputs.reading.sheet import Sheet
 
+# For `columns`. As in scikit-learn, every number in a frame or an array is then a variable, counters and ids too.
+EVERY_NUMBER: Any = object()
+
 
 @dataclass(frozen=True)
 class InputOptions:
@@ -119,7 +122,10 @@ class Sources:
         held, name, from_file = self.open(source, "the data")
         if from_file:
             self._use_part(held, *split_part(source))
-        options = self.options
+        wants_all = self.options.columns is EVERY_NUMBER
+        options = self.options = (
+            dataclasses.replace(self.options, columns=None) if wants_all else self.options
+        )
         if isinstance(held, Annotated):
             if options.transpose:
                 raise InputError(f"transpose is for tables, and {name} already has a row per cell.")
@@ -135,6 +141,9 @@ class Sources:
         is_known = any(ids.column == options.id_column for ids in table.ids)
         if options.id_column is not None and not options.transpose and not is_known:
             table.pick(options.id_column, "id_column")
+        if wants_all and not from_file:
+            others = {name for name in table.roles if table.columns[name].dtype.kind not in "fiub"}
+            self.options = dataclasses.replace(options, columns=[n for n in table.names if n not in others])
         return table
 
     def _use_part(self, held: Any, path: Path, part: str | None) -> None:
