@@ -66,7 +66,9 @@ def test_labels_that_look_like_numbers_stay_labels(labels):
 
 @pytest.mark.parametrize("dtype", [object, "category"])
 def test_labels_that_look_alike_are_one(dtype):
-    labels = pd.Series(np.resize(["Célula T", "Ce\u0301lula T", "Célula\u00a0T", "B"], 200)).astype(dtype)
+    labels = pd.Series(np.resize(["Célula T", "Ce\u0301lula T", "Célula\u00a0\uff34", "B"], 200)).astype(
+        dtype
+    )
     found = colors(labels.to_frame("type"))[0]["type"]
     assert found.value_counts().to_dict() == {"Célula T": 150, "B": 50}
     by_label = hexlift.separation(DATA, "Ce\u0301lula\u00a0T", "B", color=found.to_numpy())
@@ -76,13 +78,16 @@ def test_labels_that_look_alike_are_one(dtype):
     )
 
 
-@pytest.mark.parametrize("form", ["values", "json"])
+@pytest.mark.parametrize("form", ["values", "json", "csv"])
 def test_half_a_character_or_a_nul_stops_nothing(form, here):
     labels = [{"a": "T\ud83d", "b": "B\0x", "c": "B\0y"}[each] for each in FRAME["kind"]]
     given = {"color": pd.Series(labels, dtype=object, name="type")}
     if form == "json":
         (here / "meta.jsonl").write_text("\n".join(json.dumps({"type": each}) for each in labels))
         given = {"metadata": "meta.jsonl", "color": "type"}
+    if form == "csv":
+        (here / "meta.csv").write_text("\n".join(["type", *labels]).replace("\ud83d", "\0"))
+        given = {"metadata": "meta.csv", "color": "type"}
     result, adata = hexlift.compare(DATA, LAYOUT, **given), anndata.AnnData(DATA)
     assert set(result.rows()["label"]) == {"T\ufffd", "B\ufffdx", "B\ufffdy"}
     result.to_html("report.html")
@@ -112,3 +117,18 @@ def test_the_shared_files(name, shared):
         for each in ("clean", name)
     )
     pd.testing.assert_frame_equal(odd[1:], clean[1:])
+
+
+def test_points_beside_decimal_commas_mark_thousands(tmp_path):
+    counts = COUNTS + 1000
+    lines = [
+        f"{count:_};{share}".replace(".", ",").replace("_", ".")
+        for count, share in zip(counts, SHARES, strict=True)
+    ]
+    (tmp_path / "meta.csv").write_text("\n".join(["depth;share", *lines]))
+    np.testing.assert_array_equal(colors(tmp_path / "meta.csv")[0], np.column_stack([counts, SHARES]))
+
+
+def test_labels_that_differ_in_case_are_noted():
+    found, notes = colors(pd.DataFrame({"donor": np.resize(["Ben", "ben", "Ana"], 200)}))
+    assert found["donor"].nunique() == 3 and "'Ben' and 'ben' differ only in letter case" in notes

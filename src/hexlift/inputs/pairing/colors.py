@@ -43,6 +43,12 @@ def as_color(name: str, values: pd.Series, note: Callable[[str], None] = warn) -
     text = text.mask(is_lost)
     names = list(dict.fromkeys(text.dropna()))
     names = pd.Index(names if has_order else sorted(names, key=natural_order), dtype=object)
+    if (
+        1 < len(names) <= _MOST_OFFERED_LABELS
+        and (plain := names.str.casefold().str.rstrip(".")).has_duplicates
+    ):
+        alike = listed(list(map(repr, names[plain.duplicated(False)])), 6)
+        note(f"In {name}, the labels {alike} differ only in letter case or a full stop, and are kept apart.")
     recoded = np.append(names.get_indexer(text.astype(object)), -1)[codes]
     return pd.Series(pd.Categorical.from_codes(recoded, names))
 

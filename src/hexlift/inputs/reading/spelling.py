@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,10 @@ def decimal_mark(rows: list[list[str]], semicolons: bool = False) -> str:
         for cell in cells
         if _COMMA_NUMBER.fullmatch(cell) and (semicolons or not _THOUSANDS.fullmatch(cell))
     ]
-    return "," if len(commas) > sum(_POINT_NUMBER.fullmatch(cell) is not None for cell in cells) else "."
+    points = [cell for cell in cells if _POINT_NUMBER.fullmatch(cell)]
+    if semicolons and all(_THOUSANDS.fullmatch(cell.replace(".", ",")) for cell in points):
+        points = []  # Beside decimal commas, 1.234 is in thousands.
+    return "," if len(commas) > len(points) else "."
 
 
 def as_text(values: Any) -> pd.Series:
@@ -68,7 +71,13 @@ def storable(value: Any) -> str:
 def as_label(values: Any) -> pd.Series:
     """`as_text`, in which what looks the same is the same."""
     text = as_text(values).str.replace("\0", "\ufffd", regex=False).str.replace(_SPACES, " ", regex=True)
-    return text.map(partial(unicodedata.normalize, "NFC"), na_action="ignore").astype(text.dtype)
+    text = _normalized(text, "NFC")
+    # Full-width letters and the like take the first spelling, as NFKC's would flatten CD4⁺ and µm².
+    return text.groupby(_normalized(text, "NFKC")).transform("first") if text.count() else text
+
+
+def _normalized(text: pd.Series, form: Literal["NFC", "NFKC"]) -> pd.Series:
+    return text.map(partial(unicodedata.normalize, form), na_action="ignore").astype(text.dtype)
 
 
 def _cell_text(value: Any) -> str:
@@ -92,8 +101,8 @@ def parse_numbers(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray
 
 def parse_formatted(text: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """`parse_numbers` for what a spreadsheet shows: 5,923 is in thousands, and a sign of percent or money is a unit."""
-    text = text.str.replace("^([-+\u2212]?)[$€£¥] ?", r"\1", regex=True)
-    text = text.str.replace("[ \u00a0\u202f]?[%$€£¥]$", "", regex=True)
+    text = _normalized(text, "NFKC").str.replace("^([-+\u2212]?)[$€£¥] ?", r"\1", regex=True)
+    text = text.str.replace(" ?[%$€£¥]$", "", regex=True)
     is_grouped = text.str.fullmatch(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+").fillna(False)
     decimal = decimal_mark([[each] for each in text.dropna()[:40]])
     if decimal == ".":

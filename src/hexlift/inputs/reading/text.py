@@ -116,6 +116,7 @@ def as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
             )
             content = content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252).encode()
     _refuse_binary(name, content)
+    content = content.replace(b"\0", "\ufffd".encode())  # A stray one, as in a label from a database.
     if content.endswith(b"\x1a"):
         content = content[:-1]
     if not content[: 1 << 16].strip():
@@ -130,7 +131,7 @@ _WINDOWS_1252 = {
 
 
 def _refuse_binary(name: str, content: bytes) -> None:
-    if re.search(rb"[\x00-\x08\x0e-\x19]", content[:4096]) or b"\0" in content:
+    if re.search(rb"[\x01-\x08\x0e-\x19]|\0.\0", content[:4096]) or b"\0\0" in content:
         raise InputError(
             f"{name} is not a text table, nor any other kind of file that hexlift reads. Save it as "
             "CSV, Parquet or .npy."
