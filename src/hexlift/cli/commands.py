@@ -1,5 +1,6 @@
 """The commands and their arguments."""
 
+import gc
 import signal
 import sys
 import warnings
@@ -18,6 +19,7 @@ from hexlift.cli.flags import (
     keywords,
     with_options,
 )
+from hexlift.cli.startup import actions_for
 from hexlift.cli.terminal import printable
 from hexlift.common.errors import HexliftWarning, InputError
 from hexlift.common.files import interrupted
@@ -68,9 +70,7 @@ def _root(
 @app.command()
 def demo(output: Annotated[str, _output("Write the HTML report here.")] = "hexlift-demo.html") -> None:
     """Compare layouts of handwritten digits, and write the report."""
-    from hexlift.cli import actions
-
-    actions.demo(output)
+    actions_for().demo(output)
 
 
 @app.command(cls=SectionedCommand)
@@ -91,9 +91,7 @@ def compare(
     hexlift compare pca.csv umap.csv tsne.csv --metadata meta.csv -o report.html
     hexlift compare cells.h5ad umap --method hexlift --method tsne:perplexity=10,50
     """
-    from hexlift.cli import actions
-
-    actions.rank("compare", data, layouts, keywords(options) | {"seeds": seeds})
+    actions_for(data, options).rank("compare", data, layouts, keywords(options) | {"seeds": seeds})
 
 
 @app.command(cls=SectionedCommand)
@@ -109,9 +107,7 @@ def tune(
     **options: Any,
 ) -> None:
     """Search methods and settings for the layout with the highest fidelity."""
-    from hexlift.cli import actions
-
-    actions.rank(
+    actions_for(data, options).rank(
         "tune", data, layouts, keywords(options) | {"trials": trials, "seconds": seconds, "keep": keep}
     )
 
@@ -131,9 +127,7 @@ def redraw(
     \b
     hexlift redraw cells.h5ad umap --save-h5ad redrawn.h5ad -o report.html
     """
-    from hexlift.cli import actions
-
-    actions.rank(
+    actions_for(data, options).rank(
         "redraw", data, [layout] if layout else None, keywords(options) | {"distance_weight": distance_weight}
     )
 
@@ -146,9 +140,7 @@ def report(
     **options: Any,
 ) -> None:
     """Write the report of a saved result, without the data."""
-    from hexlift.cli import actions
-
-    actions.report(result, output, keywords(options))
+    actions_for().report(result, output, keywords(options))
 
 
 @app.command(cls=SectionedCommand)
@@ -160,9 +152,7 @@ def fit(
     **options: Any,
 ) -> None:
     """Fit one layout as a model in the data space, and save it."""
-    from hexlift.cli import actions
-
-    actions.fit(data, layout, output, keywords(options))
+    actions_for(data, options).fit(data, layout, output, keywords(options))
 
 
 @app.command(cls=SectionedCommand)
@@ -177,9 +167,7 @@ def predict(
     **options: Any,
 ) -> None:
     """Place new rows in a fitted layout."""
-    from hexlift.cli import actions
-
-    actions.predict(model, data, output, method, keywords(options))
+    actions_for(data, options).predict(model, data, output, method, keywords(options))
 
 
 @app.command(cls=SectionedCommand)
@@ -193,9 +181,7 @@ def tour(
     **options: Any,
 ) -> None:
     """Write an animation of the wireframe turning with the data."""
-    from hexlift.cli import actions
-
-    actions.tour(data, layout, output, frames, size, keywords(options))
+    actions_for(data, options).tour(data, layout, output, frames, size, keywords(options))
 
 
 def _interrupt(*_: object) -> None:
@@ -228,5 +214,6 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     finally:
+        gc.freeze()  # Or Python would search every object for cycles on its way out.
         if interrupted.is_set():
             sys.exit(130)
