@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from hexlift.engine.matrix.picking import Picker
 from hexlift.engine.threads import in_threads
 
 # A C-ordered float32 or float64 array, or a canonical CSR array of the same types.
@@ -88,9 +89,13 @@ class Rows:
         """The rows at `index`, in that order, as one block."""
         wanted, order = np.unique(index, return_inverse=True)
         runs = np.split(wanted, np.flatnonzero(np.diff(wanted // self.step)) + 1)
-        parts = list(in_threads(lambda run: self.block(run[0], run[-1] + 1)[run - run[0]], runs))
+        parts = list(in_threads(self._among, runs))
         stacked = sp.vstack(parts, format="csr") if self.sparse else np.concatenate(parts)
-        return as_block(stacked[order], self.dtype, self.sparse)
+        return as_block(stacked if np.array_equal(wanted, index) else stacked[order], self.dtype, self.sparse)
+
+    def _among(self, run: np.ndarray) -> Block:
+        """Ascending rows within one block's length."""
+        return self.block(run[0], run[-1] + 1)[run - run[0]]
 
     def hold(self, index: np.ndarray) -> None:
         """A hint that rows among these ascending positions will be gathered more than once."""
@@ -153,7 +158,15 @@ class StoredRows(Rows):
             return as_block(self._source.take(index, axis=0), self.dtype, False)
         if self.in_memory:
             return as_block(self._source[index], self.dtype, self.sparse)
+        _ = self._picker  # Once, and not on each thread.
         return super().gather(index)
+
+    @cached_property
+    def _picker(self) -> Picker | None:
+        return Picker.of(self._source)
+
+    def _among(self, run: np.ndarray) -> Block:
+        return as_block(self._picker(run), self.dtype, self.sparse) if self._picker else super()._among(run)
 
 
 def _shared_run(matrix: Block, start: int, stop: int) -> Block:
@@ -195,8 +208,12 @@ class _Mapped(Rows):
         return as_block(self._function(self._base.block(start, stop)), self.dtype, self.sparse)
 
     def gather(self, index: np.ndarray) -> Block:
-        runs = [index[start : start + self.step] for start in range(0, len(index), self.step)]
-        parts = [as_block(self._function(self._base.gather(run)), self.dtype, self.sparse) for run in runs]
+        def part(start: int) -> Block:
+            block = self._base.gather(index[start : start + step])
+            return as_block(self._function(block), self.dtype, self.sparse)
+
+        step = max(1, self.step // 4)  # Two are held at once, with their copies.
+        parts = [part(0), *in_threads(part, range(step, len(index), step))]
         stacked = sp.vstack(parts, format="csr") if self.sparse else np.concatenate(parts)
         return as_block(stacked, self.dtype, self.sparse)
 
