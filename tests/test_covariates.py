@@ -18,7 +18,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from support import command_json
 
 import hexlift
-from hexlift.diagnose.covariates.learners import Learners
+from hexlift.diagnose.covariates.learners import aucs_of
 
 mpl.use("agg")
 RNG = np.random.default_rng(0)
@@ -43,7 +43,7 @@ def test_the_learners_match_scikit_learns_leave_one_out():
     models = Ridge(rows.var(axis=0).sum()), KNeighborsRegressor(10), KNeighborsRegressor(45)
     predicted = [cross_val_predict(each, rows, 1.0 * targets, cv=LeaveOneOut()).round(9) for each in models]
     expected = np.max([roc_auc_score(targets, each, average=None) for each in predicted], axis=0)
-    np.testing.assert_allclose(Learners(rows).aucs(targets), expected, atol=2e-3)
+    np.testing.assert_allclose(aucs_of(rows, targets), expected, atol=2e-3)
 
 
 def test_a_hidden_batch_is_found_in_its_type_alone():

@@ -8,20 +8,18 @@ from __future__ import annotations
 import numpy as np
 
 from hexlift.common import rules
-from hexlift.engine.matrix import Block, distances_to, rows_per_block
-from hexlift.engine.streams import Stream, generator
+from hexlift.engine.matrix import Block, distances_to
+from hexlift.engine.matrix.scan import row_hashes
 
 _MEDIAN_VALUES = 1 << 13
 
 
 def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first row of each value, ascending, and for every row the position of its value among those."""
-    multipliers = generator(0, Stream.HASHES).integers(1 << 63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
-    hashes, step = np.empty(len(rows), np.uint64), rows_per_block(64 * rows.shape[1])
-    for low in range(0, len(rows), step):
-        bits = np.add(rows[low : low + step], 0.0, dtype=np.float64).view(np.uint64)  # -0.0 becomes 0.0.
-        # Whole numbers differ only in their highest bits, which a product would push out.
-        hashes[low : low + step] = (bits ^ (bits >> 32)) @ multipliers
+    hashes = row_hashes(rows)
+    ordered = np.sort(hashes)
+    if (ordered[1:] != ordered[:-1]).all():
+        return np.arange(len(rows)), np.arange(len(rows))
     _, first, value = np.unique(hashes, return_index=True, return_inverse=True)
     order = np.argsort(first)
     return first[order], np.argsort(order)[value]

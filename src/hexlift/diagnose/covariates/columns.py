@@ -12,7 +12,7 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.covariates.groups import Group, Types, island_groups, type_groups
-from hexlift.diagnose.covariates.learners import Learners
+from hexlift.diagnose.covariates.learners import aucs_of
 from hexlift.diagnose.covariates.verdicts import with_verdicts
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.labels import MOST_LABELS
@@ -62,7 +62,9 @@ class Question:
 
 def upper_half(values: np.ndarray) -> np.ndarray:
     """Of each column. Ties with the median join the smaller side, so a gene that is mostly zero has two."""
-    middle = np.median(values, axis=0)
+    ordered = np.array(values.T, order="C")
+    ordered.sort()  # Several times as fast as np.median.
+    middle = ordered[:, (len(values) - 1) // 2 : len(values) // 2 + 1].mean(axis=1)
     above, below = values > middle, values < middle
     return np.where(above.sum(axis=0) >= below.sum(axis=0), above, ~below)
 
@@ -115,7 +117,7 @@ def answers(rows: np.ndarray, questions: list[Question]) -> list[np.ndarray]:
 
     def answer(some: list[int]) -> list[np.ndarray]:
         targets = [questions[at].targets for at in some]
-        aucs = Learners(rows[questions[some[0]].members]).aucs(np.hstack(targets))
+        aucs = aucs_of(rows[questions[some[0]].members], np.hstack(targets))
         return np.split(aucs, np.cumsum([each.shape[1] for each in targets])[:-1])
 
     found = [np.empty(0)] * len(questions)

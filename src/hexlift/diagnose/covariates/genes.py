@@ -8,14 +8,15 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import scipy.sparse as sp
 
 from hexlift.common import rules
 from hexlift.diagnose.covariates.columns import MEASURED, ColumnCheck, shortfalls, upper_half
-from hexlift.diagnose.covariates.learners import Learners
+from hexlift.diagnose.covariates.learners import aucs_of
 from hexlift.diagnose.covariates.verdicts import chance_error, is_beyond_chance, with_verdicts
 from hexlift.diagnose.expression import Expression
 from hexlift.diagnose.page import Page
-from hexlift.engine.matrix import Block, dense
+from hexlift.engine.matrix import Block
 from hexlift.engine.matrix.scan import block_moments
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads, serial_blas
@@ -46,9 +47,6 @@ class GeneCheck:
     def _block(self) -> Block:
         return self.expression.rows.gather(self.check.study.probe_index[self._members])
 
-    def _values(self, genes: np.ndarray) -> np.ndarray:
-        return np.nan_to_num(dense(self._block[:, genes]).astype(np.float32), posinf=0, neginf=0)
-
     @cached_property
     def variable(self) -> np.ndarray:
         """The genes that vary most, ascending."""
@@ -59,9 +57,9 @@ class GeneCheck:
 
     @cached_property
     def _scaled(self) -> np.ndarray:
-        values = self._values(self.variable)
+        values = _finite(self._block[:, self.variable])
         values -= values.mean(axis=0)
-        values /= np.maximum(values.std(axis=0), 1e-30)
+        values /= np.maximum(np.sqrt(np.einsum("ij,ij->j", values, values) / len(values)), 1e-30)
         return values.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=values)
 
     def _components(self, fold: int) -> np.ndarray:
@@ -83,21 +81,22 @@ class GeneCheck:
     def tables(self, genes: Sequence[int], pages: Sequence[Page]) -> list[pd.DataFrame]:
         """One for each page, with a row for each gene and group, and the columns of `MEASURED` too."""
         asked, _ = np.array(genes, np.int64), self._scaled
-        values, folds = self._values(asked), np.unique(asked % _FOLDS).tolist()
+        block, folds = self._block[:, asked], np.unique(asked % _FOLDS).tolist()
         components = dict(zip(folds, in_threads(self._components, folds), strict=True))
+        del self._scaled
         names = np.array(self.expression.names, object)[asked]
 
-        def of_group(at: int) -> list[pd.DataFrame]:
-            group, members = self.check.groups[at], self._samples[at]
+        def of_group(at: int) -> tuple[np.ndarray, ...]:
+            members = self._samples[at]
             own = np.searchsorted(self._members, members)
-            targets = upper_half(values[own]) if len(own) else values[own] > 0
+            targets = upper_half(_finite(block[own])) if len(own) else np.empty((0, len(asked)), bool)
             is_flat = (targets == targets[:1]).all(axis=0) & (len(own) >= rules.FEWEST_JOINED)
             reasons = np.where(is_flat, "one value", shortfalls(targets))
 
             def aucs(rows: np.ndarray, which: np.ndarray) -> np.ndarray:
                 found = np.full(len(asked), np.nan)
                 if (which := which & (reasons == "")).any():
-                    found[which] = Learners(rows).aucs(targets[:, which])
+                    found[which] = aucs_of(rows, targets if which.all() else targets[:, which])
                 return found
 
             in_data = np.fmax.reduce(
@@ -106,37 +105,39 @@ class GeneCheck:
             in_layouts = [aucs(page.probe[members], np.ones(len(asked), bool)) for page in pages]
             # The gene may have shaped the plot through the data as given, which is no invention of the plot's.
             in_given = aucs(self.check.data[members], np.fmax.reduce(in_layouts) - in_data >= rules.OTHER_AUC)
-            shared = (len(members), targets.sum(axis=0))
-            return [
-                pd.DataFrame(
-                    dict(
-                        zip(
-                            MEASURED,
-                            (
-                                names,
-                                group.name,
-                                UPPER_HALF,
-                                len(group.index),
-                                each,
-                                in_data,
-                                reasons,
-                                -1,
-                                *shared,
-                            ),
-                            strict=True,
-                        )
-                    )
-                )
-                .astype(MEASURED)
-                .assign(in_given=in_given, order=np.arange(len(asked)))
-                for each in in_layouts
-            ]
+            return reasons, in_data, in_given, targets.sum(axis=0), *in_layouts
 
-        by_group = list(in_threads(of_group, range(len(self._samples))))
-        return [
-            with_verdicts(pd.concat(each).sort_values("order", kind="stable", ignore_index=True))
-            for each in zip(*by_group, strict=True)
-        ]
+        by_group, groups = in_threads(of_group, range(len(self._samples))), self.check.groups
+        reasons, in_data, in_given, upper, *in_layouts = (
+            np.ravel(each, "F") for each in zip(*by_group, strict=True)
+        )
+        of_groups = (
+            [each.name for each in groups],
+            [len(each.index) for each in groups],
+            list(map(len, self._samples)),
+        )
+        group, rows, sampled = (np.tile(np.array(each, object), len(asked)) for each in of_groups)
+        columns = (
+            np.repeat(names, len(groups)),
+            group,
+            UPPER_HALF,
+            rows,
+            np.nan,
+            in_data,
+            reasons,
+            -1,
+            sampled,
+            upper,
+        )
+        shared = pd.DataFrame(dict(zip(MEASURED, columns, strict=True))).astype(MEASURED)
+        return [with_verdicts(shared.assign(in_layout=each, in_given=in_given)) for each in in_layouts]
+
+
+def _finite(block: Block) -> np.ndarray:
+    """A dense copy, with 0 for what is missing."""
+    values = block.astype(np.float32)
+    values = values.toarray() if sp.issparse(values) else values
+    return values if np.isfinite(values).all() else np.nan_to_num(values, posinf=0, neginf=0)
 
 
 def most_hidden(table: pd.DataFrame) -> pd.DataFrame:

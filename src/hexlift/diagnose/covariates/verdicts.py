@@ -36,15 +36,16 @@ def with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
     tests = is_open.groupby(table["column"]).transform("sum").to_numpy().clip(1)
     is_found = is_beyond_chance(best, error, tests)
     is_unknown = ~is_found & ~(best + 2 * error < rules.RULED_OUT_AUC)
-    verdicts = np.select(
+    which = np.select(
         [
             is_unknown,
             ~is_found,
             is_higher(data, plot, error),
             is_higher(plot, np.fmax(data, np.asarray(table.get("in_given", np.nan))), error),
         ],
-        [NOT_TESTED, "absent", "hidden", "overstated"],
-        "shown",
+        range(4),
+        4,
     )
+    verdicts = np.array([NOT_TESTED, "absent", "hidden", "overstated", "shown"], object)[which]
     reasons = table["reason"].mask(is_open & is_unknown, "too few to rule out")
     return table.assign(verdict=pd.Series(verdicts, table.index, object), reason=reasons)

@@ -10,11 +10,10 @@ import scipy.sparse as sp
 from hexlift.common.limits import LARGEST_VALUE
 from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.rows import Block, Rows, dense, frozen
-from hexlift.engine.streams import Stream, sample_index
+from hexlift.engine.matrix.rows import Block, Rows, as_block, dense, float_type, frozen, sparse_arrays
+from hexlift.engine.streams import Stream, generator, sample_index
 
 _SORT_ALL_BELOW = 1 << 16
-_VALUES_AT_ONCE = 1 << 18
 
 
 @kernel
@@ -91,12 +90,16 @@ def block_moments(block: Block, shift: np.ndarray) -> tuple[np.ndarray, np.ndarr
     """Column sums and sums of squares about `shift`, which is zero for sparse blocks."""
     if not sp.issparse(block):
         return _moments(block, shift)
-    first, second = np.zeros((2, len(shift)))
-    for low in range(0, block.nnz, _VALUES_AT_ONCE):
-        values = block.data[low : low + _VALUES_AT_ONCE].astype(np.float64)
-        columns = block.indices[low : low + _VALUES_AT_ONCE]
-        first += np.bincount(columns, values, len(shift))
-        second += np.bincount(columns, values**2, len(shift))
+    return _sparse_moments(*sparse_arrays(block)[:2], len(shift))
+
+
+@kernel
+def _sparse_moments(values: np.ndarray, columns: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
+    first, second = np.zeros(p), np.zeros(p)
+    for at in range(len(values)):
+        column, value = np.uint32(columns[at]), np.float64(values[at])
+        first[column] += value
+        second[column] += value * value
     return first, second
 
 
@@ -146,6 +149,42 @@ def quantile_sample(rows: Rows) -> np.ndarray:
 
 def group_sums(block: Block, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The rows in each group, and their sum in float64. A group of -1 is left out."""
+    counts = np.bincount(groups + 1, minlength=count + 1)[1:]
+    if not sp.issparse(block):
+        sums = np.zeros((len(counts), block.shape[1]))
+        _add_to_groups(frozen(np.ascontiguousarray(block)), frozen(groups.astype(np.int32)), sums)
+        return counts, sums
     rows = np.flatnonzero(groups >= 0)
-    members = sp.csr_array((np.ones(len(rows)), (groups[rows], rows)), shape=(count, len(groups)))
-    return np.bincount(groups[rows], minlength=count), dense(members @ block)
+    return counts, dense(
+        sp.csr_array((np.ones(len(rows)), (groups[rows], rows)), (count, len(groups))) @ block
+    )
+
+
+@kernel
+def _add_to_groups(block: np.ndarray, groups: np.ndarray, sums: np.ndarray) -> None:
+    for i in range(len(block)):
+        if groups[i] >= 0:
+            row, total = block[i], sums[groups[i]]
+            for j in range(len(row)):
+                total[j] += row[j]
+
+
+@kernel
+def _hashes(rows: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
+    hashes, values = np.empty(len(rows), np.uint64), np.empty(len(multipliers))
+    bits = values.view(np.uint64)
+    for i in range(len(rows)):
+        total = np.uint64(0)
+        for j in range(len(values)):
+            values[j] = rows[i, j] + 0.0  # -0.0 becomes 0.0.
+        for j in range(len(values)):
+            # Whole numbers differ only in their highest bits, which a product would push out.
+            total += (bits[j] ^ (bits[j] >> np.uint64(32))) * multipliers[j]
+        hashes[i] = total
+    return hashes
+
+
+def row_hashes(rows: np.ndarray) -> np.ndarray:
+    """Equal for equal rows."""
+    multipliers = generator(0, Stream.HASHES).integers(1 << 63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
+    return _hashes(as_block(rows, float_type(rows.dtype), False), multipliers)
