@@ -34,6 +34,7 @@ from hexlift.record.findings import Divide
 
 _PROBE_ROWS = 50_000
 _PROBE_VALUES = 1 << 24
+_SCORED_ROWS, _FEWEST_SCORED = 100_000, 15_000  # Rows too wide for so many to be copied are all read.
 _COMPONENTS = 50
 _GRAPH_ROWS = 20_000
 _MOST_TESTED_PAIRS = 300
@@ -90,6 +91,23 @@ class Study:
         """Rows for questions that need them in memory: all, unless there are very many."""
         size = min(_PROBE_ROWS, max(1000, _PROBE_VALUES // self.data.p))
         return sample_index(self.data.n, size, self.seed, Stream.PROBE)
+
+    @cached_property
+    def scored(self) -> np.ndarray:
+        """The rows that the score is of, which include those above. More would not move its third decimal."""
+        n, first = self.data.n, self.sampled
+        size = min(_SCORED_ROWS, int(_PROBE_VALUES / (self.data.nonzeros or self.data.p)))
+        if not _FEWEST_SCORED <= size < n:
+            return np.arange(n)
+        more = sample_index(n - len(first), max(0, size - len(first)), self.seed, Stream.SCORED_ROWS)
+        return np.union1d(first, more + np.searchsorted(first - np.arange(len(first)), more, "right"))
+
+    @cached_property
+    def of_scored(self) -> Study:
+        """A study of those rows alone."""
+        if len(self.scored) == self.data.n:
+            return self
+        return Study(replace(self.space, rows=as_rows(self.data.gather(self.scored))), self.seed)
 
     @cached_property
     def sample(self) -> Probe:

@@ -15,7 +15,12 @@ _MOST_VALUES = 4e7
 def gather_ahead(study: Study, queries: int | None) -> None:
     if not study.data.lazy:
         return
-    samples = [study.sampled, query_rows(study, queries), pool_rows(study), sampled_pairs(study)[0].ravel()]
+    samples = [
+        study.scored if len(study.scored) < study.data.n else study.sampled,
+        query_rows(study, queries),
+        pool_rows(study),
+        sampled_pairs(study)[0].ravel(),
+    ]
     samples += study.space.dataset.alternatives[:1] if study.space.dataset.alternatives else []
     if len(index := np.unique(np.concatenate(samples))) * study.data.p <= _MOST_VALUES:
         study.data.hold(index)

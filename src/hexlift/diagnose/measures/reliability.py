@@ -16,8 +16,7 @@ from hexlift.engine.threads import in_threads
 
 _EXACT_BUDGET = 4e9  # Rows squared times (variables + 100): every row up to 5,000 x 50.
 _FEWEST_QUERIES = 24
-_POOL_VALUES = 1.2e8
-_COPIED_VALUES, _COPIED_ROWS = 3e7, 100_000
+_POOL_VALUES, _POOL_ROWS = 3e7, 100_000
 _TILE_VALUES = 1 << 18
 
 
@@ -31,10 +30,9 @@ class Ordering:
 
 
 def pool_rows(study: Study) -> np.ndarray:
-    """Ordering needs every distance from a query in one place, so rows that do not fit there are sampled."""
+    """Each query sorts them all, and the measures are of ranks as shares of the rows, so a sample serves."""
     data = study.data
-    at_hand = data.in_memory and not data.sparse
-    most = _POOL_VALUES / data.p if at_hand else min(_COPIED_VALUES / data.p, _COPIED_ROWS)
+    most = min(_POOL_VALUES / data.p, _POOL_ROWS)
     return sample_index(data.n, max(2000, int(most)), study.seed, Stream.POOL)
 
 

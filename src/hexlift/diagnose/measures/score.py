@@ -64,19 +64,20 @@ def score_binnings(page: Page) -> list[Binning]:
 
 
 def score_page(page: Page, *, with_error: bool = True) -> Score:
-    study, data = page.study, page.study.data
-    n = data.n
+    study, scored = page.study, page.study.of_scored
+    n = scored.data.n
     widths = widths_for(n)
     rows = study.graph_rows if with_error else np.empty((0, 0))
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
     expected = np.repeat([min(n, hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
-    for at, found in enumerate(within_bins(page, score_binnings(page), expected.tolist(), by_row=with_error)):
+    binned = within_bins(page, score_binnings(page), expected.tolist(), by_row=with_error, is_scored=True)
+    for at, found in enumerate(binned):
         within.flat[at], freedom.flat[at] = found.error, n - found.bins
         row_within[at // _PLACEMENTS] += found.distances
         row_freedom[at // _PLACEMENTS] += 1 - 1 / found.counts
 
-    variance = study.total / (n - 1)
+    variance = scored.total / (n - 1)
     # A width at which every row is alone says nothing, and counts as explaining nothing.
     pooled_freedom = np.maximum(freedom.sum(axis=1, keepdims=True), 1)
     noise = np.where(

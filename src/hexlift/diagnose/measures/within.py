@@ -10,7 +10,7 @@ import numpy as np
 from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import bin_sums, find_bins, passes
 from hexlift.engine.binning.lattice import Binning
-from hexlift.engine.matrix import distances_to
+from hexlift.engine.matrix import as_rows, distances_to
 from hexlift.engine.matrix.wide import bin_squares, is_wide
 from hexlift.engine.threads import in_threads
 
@@ -23,24 +23,32 @@ class Within(NamedTuple):
 
 
 def within_bins(
-    page: Page, binnings: Sequence[Binning], expected: Sequence[float], *, by_row: bool
+    page: Page,
+    binnings: Sequence[Binning],
+    expected: Sequence[float],
+    *,
+    by_row: bool,
+    is_scored: bool = False,
 ) -> Iterator[Within]:
-    """`expected` is about how many bins each will fill."""
-    study, data = page.study, page.study.data
+    """`expected` is about how many bins each will fill. With `is_scored`, only the score's rows count."""
+    whole = page.study
+    study = whole.of_scored if is_scored else whole
+    data, layout = study.data, page.layout if study is whole else as_rows(page.layout.take(whole.scored))
     if is_wide(data):
-        matrix, layout = data.whole(), page.layout.whole()
-        index = study.graph_index if by_row else np.empty(0, np.int64)
+        matrix, points = data.whole(), layout.whole()
+        index = whole.graph_index if by_row else np.empty(0, np.int64)
+        index = index if study is whole else np.searchsorted(whole.scored, index)
         for between, bins, distances, counts in in_threads(
-            lambda each: bin_squares(matrix, each.keys(layout), study.of_all_rows[0], index), binnings
+            lambda each: bin_squares(matrix, each.keys(points), study.of_all_rows[0], index), binnings
         ):
             yield Within(max(0.0, study.total - between), bins, distances, counts)
         return
-    rows = study.graph_rows if by_row else None
+    rows = whole.graph_rows if by_row else None
     for part in passes(expected, data.p):
-        for binning, sums in zip(binnings[part], bin_sums(data, page.layout, binnings[part]), strict=True):
+        for binning, sums in zip(binnings[part], bin_sums(data, layout, binnings[part]), strict=True):
             distances = counts = np.empty(0)
             if rows is not None:
                 slots = find_bins(binning, sums.keys, page.graph_points)
-                distances = distances_to(rows, sums.lifted_means(data) - study.moments[0], slots)
+                distances = distances_to(rows, sums.lifted_means(data) - whole.moments[0], slots)
                 counts = sums.counts[slots]
             yield Within(study.within(sums), len(sums.keys), distances, counts)
