@@ -58,6 +58,8 @@ def _as_text(column: pd.Series) -> pd.Series:
 
 def plain(value: Any) -> Any:
     """The value in JSON's types. NaN becomes None."""
+    if type(value) in (str, int, bool) or (type(value) is float and math.isfinite(value)):
+        return value
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
     if isinstance(value, dict):

@@ -68,6 +68,11 @@ def along_means(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.divide((1 + pull) * (products + squares), lengths, out=np.ones_like(lengths), where=lengths > 0)
 
 
+@serial_blas()
+def along_each_other(*both: np.ndarray) -> list[np.ndarray]:
+    return [along_means(own, other.mean(axis=0, dtype=float)[None]) for own, other in (both, both[::-1])]
+
+
 def are_plainly_apart(first: np.ndarray, second: np.ndarray) -> bool:
     """From `along_means` of two groups: whether next to no row gets a third of the way to the other."""
     fewer = min(len(first), len(second))
@@ -89,10 +94,8 @@ def separate(
     """None if either has too few distinct rows. `grain` is each variable's step, where it has only whole numbers."""
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None
-    rng, both = generator(seed, Stream.DITHER), (first, second)
-    with serial_blas():
-        lines = [along_means(own, other.mean(axis=0, dtype=float)[None]) for own, other in (both, both[::-1])]
-    plainly_apart = grain is None and are_plainly_apart(*lines)
+    rng = generator(seed, Stream.DITHER)
+    plainly_apart = grain is None and are_plainly_apart(*along_each_other(first, second))
     first, second = (_ordinary(each, grain, rng) for each in _relevant(first, second, seed))
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None

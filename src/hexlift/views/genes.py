@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 
 from hexlift.diagnose.expression import expression_of
@@ -21,15 +22,15 @@ GENE_VALUES, _VARIABLE_VALUES = 5_000_000, 500_000
 _LEVELS = 255
 
 
-def above_least(block: Block) -> tuple[sp.csc_array, np.ndarray]:
+def above_least(block: Block) -> tuple[sp.csr_array, np.ndarray]:
     """Each column less its least value, and those values. Scaled genes are then as sparse as their counts were."""
     if sp.issparse(block) and np.isfinite(block.data).all() and block.data.min(initial=0) >= 0:
-        return sp.csc_array(block), np.zeros(block.shape[1])
+        return sp.csr_array(block), np.zeros(block.shape[1])
     values = dense(block)
     known = np.isfinite(values)
     least = np.min(values, axis=0, where=known, initial=np.inf)
     least = np.where(np.isfinite(least), least, 0)
-    return sp.csc_array(np.where(known, values - least, 0)), least
+    return sp.csr_array(np.where(known, values - least, 0)), least
 
 
 def chosen_genes(
@@ -49,7 +50,7 @@ def chosen_genes(
     # The drawn rows are shuffled, so the first are a fair sample. Rare groups add theirs.
     fair = np.arange(min(most, len(index)))
     sample = np.unique(np.concatenate([fair, *(each[:each_has] for each in groups)]))
-    values = above_least(rows.gather(index[sample]))[0].tocsr()
+    values = above_least(rows.gather(index[sample]))[0]
     place = np.full(len(index), -1)
     place[sample] = np.arange(len(sample))
 
@@ -64,13 +65,19 @@ def chosen_genes(
     everything, markers = sums(fair), []
     for first, second in contrasts:
         other = everything - sums(first[first < len(fair)]) if second is None else sums(second)
-        order = np.argsort(-effects(*moments(sums(first)), *moments(other)), kind="stable")
-        markers += [order[:_MARKERS]] if second is None else [order[:_MARKERS], order[::-1][:_MARKERS]]
+        effect = effects(*moments(sums(first)), *moments(other))
+        markers += [_highest(effect)] if second is None else [_highest(effect), _highest(-effect)]
     by_variance = np.argsort(-moments(everything)[1], kind="stable")
-    ranked = np.array(list(dict.fromkeys([*np.transpose(markers).ravel().tolist(), *by_variance.tolist()])))
+    ranked = pd.unique(np.append(np.array(markers, np.int64).T, by_variance))
     ranked = ranked[~np.isin(ranked, wanted)]
     sizes = np.bincount(values[: len(fair)].indices, minlength=rows.p) * (len(index) / len(fair))
     return np.array([*dict.fromkeys(wanted), *ranked[np.cumsum(sizes[ranked] + 1) <= budget]], np.int64)
+
+
+def _highest(values: np.ndarray) -> np.ndarray:
+    values, count = np.nan_to_num(values), min(_MARKERS, len(values))
+    some = np.flatnonzero(values >= np.partition(values, -count)[-count])
+    return some[np.argsort(-values[some], kind="stable")[:count]]
 
 
 def drawn_genes(
@@ -88,6 +95,7 @@ def drawn_genes(
         else:
             block = expression.rows.columns(chosen).gather(drawn.ascending)[drawn.back]
     values, least = above_least(block)
+    values = values.tocsc()
     values.eliminate_zeros()
     values.sort_indices()
     units = np.ravel(values.max(axis=0).toarray()).astype(float) / _LEVELS

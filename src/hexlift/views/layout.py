@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.faults.misplaced import likest_landmarks
+from hexlift.diagnose.faults.per_row import RowFaults
 from hexlift.diagnose.measures.sweep import other_meshes
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Judged
@@ -37,11 +36,13 @@ class Drawn:
     points: np.ndarray  # In the tour's space.
     space: TourSpace
     radius: float
+    _in_data: list[np.ndarray] = field(default_factory=list)
 
-    @cached_property
-    def landmarks(self) -> np.ndarray:
+    def in_data(self, faults: RowFaults) -> np.ndarray:
         """Sought once for all layouts."""
-        return self.rows.map(partial(likest_landmarks, self.study.graph, self.study.moments[0]))
+        if not self._in_data:
+            self._in_data.append(self.rows.map(faults.in_data, self.rows.index))
+        return self._in_data[0]
 
 
 def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) -> LayoutView:
@@ -55,7 +56,9 @@ def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) 
     fitted, residuals = drawn.rows.map(fit, surface.slots(points)).T
     if faults and faults.of_rows:
         is_sampled = len(drawn.study.graph_members) < drawn.study.data.n
-        flags = drawn.rows.map(faults.of_rows, index, points, *([drawn.landmarks] if is_sampled else []))
+        flags = drawn.rows.map(
+            faults.of_rows, index, points, *([drawn.in_data(faults.of_rows)] if is_sampled else [])
+        )
     fitted, surfaces = fitted.astype(np.int32), _surfaces(judged)
     return LayoutView(
         points,

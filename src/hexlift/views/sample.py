@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -10,11 +9,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from hexlift.engine.matrix import Block, Rows, as_rows, is_dask, reduce_blocks, scattered
+from hexlift.engine.matrix import Rows, as_rows, is_dask, reduce_blocks, scattered
 from hexlift.engine.streams import Stream, generator
+from hexlift.engine.threads import in_threads
 from hexlift.model.fit import Fit
 from hexlift.model.surface import Surface
 
+_ROWS_AT_ONCE = 50_000  # So that the usual 200,000 share out evenly among threads.
 _RESERVED = 0.05  # Of the sample, for the worst residuals, again for sparse regions, and again for findings.
 
 
@@ -33,11 +34,12 @@ class DrawnRows:
     def map(self, function: Callable[..., np.ndarray], *per_row: np.ndarray) -> np.ndarray:
         """`function` of each block and its part of `per_row`. Those and the result are in the order of `index`."""
 
-        def of_block(start: int, block: Block) -> list[np.ndarray]:
-            own = self._order[start : start + block.shape[0]]
-            return [function(block, *(each[own] for each in per_row))]
+        def of_block(start: int) -> np.ndarray:
+            own = self._order[start : start + step]
+            return function(self.rows.block(start, start + len(own)), *(each[own] for each in per_row))
 
-        return np.concatenate(reduce_blocks(of_block, operator.add, self.rows))[self.back]
+        step = min(self.rows.step, _ROWS_AT_ONCE)
+        return np.concatenate(list(in_threads(of_block, range(0, self.rows.n, step))))[self.back]
 
     def take(self, members: np.ndarray) -> np.ndarray:
         return self.rows.take(self.back[members])

@@ -14,6 +14,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from hexlift.common import rules
 from hexlift.diagnose.page import Page
+from hexlift.diagnose.separation import along_each_other, are_plainly_apart
 from hexlift.engine.binning.bins import bin_sums, find_bins
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
@@ -83,6 +84,14 @@ class Islands:
         if (a, b) not in self._divides:
             self._divides[a, b] = self.divide(self.sample.island == a, self.sample.island == b)
         return self._divides[a, b]
+
+    def are_plainly_apart(self, a: int, b: int) -> bool:
+        """If so, `between` finds them apart, at several times the cost."""
+        study, sample = self.page.study, self.sample
+        if study.is_odd or study.grain is not None or (a, b) in self._divides:
+            return False
+        both = [sample.take(np.flatnonzero(sample.island == each)) for each in (a, b)]
+        return min(map(len, both)) >= rules.FEWEST_IN_GROUP and are_plainly_apart(*along_each_other(*both))
 
     def explain(self, a: int, b: int) -> Explanation | None:
         """What in the metadata tells two islands apart."""

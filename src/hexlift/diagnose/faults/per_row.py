@@ -23,8 +23,16 @@ class RowFaults:
     mean: np.ndarray
     strays: Strays | None
 
+    def in_data(self, block: Block, index: np.ndarray) -> np.ndarray:
+        """What holds for every layout: the label that each row strays from, and then its likest landmarks."""
+        like = likest_landmarks(self.misplaced.drawn.graph, self.mean, block)
+        strays = (
+            self.strays.of_others(block, self.mean, index, like) if self.strays else np.full(len(index), -1)
+        )
+        return np.column_stack([strays, like])
+
     def __call__(
-        self, block: Block, index: np.ndarray, points: np.ndarray, landmarks: np.ndarray | None = None
+        self, block: Block, index: np.ndarray, points: np.ndarray, in_data: np.ndarray | None = None
     ) -> np.ndarray:
         """For the rows at `index`, three columns: whether each is misplaced, its tear, and its neighbours' label
         if its own strays from that. The last two are otherwise -1.
@@ -37,10 +45,9 @@ class RowFaults:
         others = np.flatnonzero(self.linked[at] != index)
         step = rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1]))
         for part in (others[low : low + step] for low in range(0, len(others), step)):
-            rows, graph = block[part], self.misplaced.drawn.graph
-            like = likest_landmarks(graph, self.mean, rows) if landmarks is None else landmarks[part]
-            found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part], like)
+            rows = block[part]
+            known = self.in_data(rows, index[part]) if in_data is None else in_data[part]
+            found[part, 0] = self.misplaced.of_others(rows, self.mean, points[part], known[:, 1:])
             found[part, 1] = np.where(found[part, 0], -1, self.tears.of_others(rows, self.mean, points[part]))
-            if self.strays:
-                found[part, 2] = self.strays.of_others(rows, self.mean, index[part], like)
+            found[part, 2] = known[:, 0]
         return found

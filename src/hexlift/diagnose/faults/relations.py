@@ -42,7 +42,9 @@ def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
         (pairs, white), torn = pieces.facing, _torn(pieces, tears)
         touching = [each for each in _pairs(pairs[white < rules.WHITE]) if each not in torn]
         verdicts = _verdicts(pieces, near := [each for each in _near(pieces, tears) if each not in torn])
-        joined = [each for each in touching if verdicts[each] != NOT_TESTED and _meet(pieces, each)]
+        joined = [
+            each for each in touching if verdicts[each] not in ("apart", NOT_TESTED) and _meet(pieces, each)
+        ]
         continuous = [each for each in near if verdicts[each] == "continuous"]
         chain = connected(np.array(continuous).reshape(-1, 2), len(pieces.sizes))
         hiding = {chain[a] for a, b in torn if chain[a] == chain[b]}
@@ -128,8 +130,12 @@ def _tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> list[Pair]:
 
 
 def _verdicts(islands: Islands, pairs: list[Pair]) -> dict[Pair, str]:
-    divides = in_threads(lambda pair: islands.between(*pair), pairs)
-    return {pair: each.verdict if each else NOT_TESTED for pair, each in zip(pairs, divides, strict=True)}
+    def verdict(pair: Pair) -> str:
+        if islands.are_plainly_apart(*pair):
+            return "apart"
+        return divide.verdict if (divide := islands.between(*pair)) else NOT_TESTED
+
+    return dict(zip(pairs, in_threads(verdict, pairs), strict=True))
 
 
 def _meet(islands: Islands, pair: Pair) -> bool:

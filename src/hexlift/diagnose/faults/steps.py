@@ -48,7 +48,11 @@ class Placement:
         actual = _denoised(edge_lengths(self.centers, self.links), self.link_noise)
         return float(np.median(edge_lengths(self.means, self.links))), float(np.median(actual))
 
-    @property
+    @cached_property
+    def _usual_noise(self) -> float:
+        return float(np.median(self.link_noise))
+
+    @cached_property
     def link_noise(self) -> np.ndarray:
         """The squared length that each link would have in the data by chance alone."""
         return self.noise * (1 / self.counts[self.links]).sum(axis=1)
@@ -58,7 +62,7 @@ class Placement:
         drawn, actual = (cdist(each[first], each[second]).min() for each in (self.means, self.centers))
         # The nearest pair is seldom a noisy one, so it is corrected as a typical link is, unless an island is tiny.
         least = self.noise * sum(1 / self.counts[side].max() for side in (first, second))
-        noise = np.maximum(np.median(self.link_noise), least)
+        noise = np.maximum(self._usual_noise, least)
         return drawn / self.steps[0], float(_denoised(actual, noise)) / self.steps[1]
 
     @property
