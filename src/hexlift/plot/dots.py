@@ -37,7 +37,7 @@ def covariates(
             else "No column was tested. Name some in covariates=."
         )
     own = table[table["column"] == column]
-    rows = worst_rows(own)
+    rows = own.loc[[each.Index for each in worst_rows(list(own.itertuples()))]]
     ax = chart(
         ax or new_figure(5.6, 1.5 + 0.27 * len(rows)).add_subplot(),
         f"Separability of {literal(str(column))} (AUC; 0.5 is fully mixed)",

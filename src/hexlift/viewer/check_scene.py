@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import pandas as pd
-
 from hexlift.record.covariates import ALL, Covariates
 from hexlift.record.result import LayoutResult, Result
 from hexlift.record.view import LayoutView
@@ -29,7 +27,7 @@ def checks_scene(result: Result, layout: LayoutResult, view: LayoutView) -> dict
             "sentence": covariates.sentence(rows, found, unit),
             "rows": [
                 _row(each, rows, found, unit) | {"before": before.get(name, {}).get(each.group)}
-                for each in covariates.worst_rows(rows).itertuples()
+                for each in covariates.worst_rows(rows)
             ],
         }
         for name, rows in covariates.by_column(found).items()
@@ -51,7 +49,7 @@ def _hidden_genes(view: LayoutView, found: Covariates, unit: str) -> list[dict[s
     ]
 
 
-def _row(row: Any, rows: pd.DataFrame, found: Covariates, unit: str) -> dict[str, Any]:
+def _row(row: Any, rows: covariates.Rows, found: Covariates, unit: str) -> dict[str, Any]:
     is_type = row.island < 0 and row.group != ALL
     return {
         "title": covariates.group_title(row, found.by, unit),

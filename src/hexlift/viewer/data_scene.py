@@ -68,7 +68,9 @@ def relations_scene(color: Color) -> dict[str, Any]:
         chains = [
             own[["a", "b", "told_apart"]].to_numpy().tolist() for _, own in color.chains.groupby("chain")
         ]
-        scene |= {"chains": chains, "untested": color.untested}
+        scene["chains"] = chains
+    if color.chains is not None or color.untested:
+        scene["untested"] = color.untested
     return scene
 
 

@@ -2,26 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.labels import MOST_LABELS, real_labels
 from hexlift.diagnose.pairs import chains_of
 from hexlift.diagnose.study import Study
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.reading.names import LABEL_NAME
 from hexlift.record.findings import NOT_TESTED
 from hexlift.record.view import Color
 
 _MOST_TESTED = 45  # Close pairs of a column besides the findings' labels.
+_TESTED_COLUMNS = 6
 
 
-def drawn_color(study: Study, name: str, column: pd.Series, index: np.ndarray) -> Color:
+def drawn_colors(
+    study: Study, dataset: Dataset, types: Collection[str], index: np.ndarray
+) -> tuple[Color, ...]:
+    """Pairs are tested in a few columns: the colour, then those of `types`, as their labels are groups in the data."""
+    labels = [
+        str(name) for name, each in dataset.colors.items() if isinstance(each.dtype, pd.CategoricalDtype)
+    ]
+    labels.sort(key=lambda name: (name != dataset.color, name not in types, not LABEL_NAME.search(name)))
+    return tuple(
+        drawn_color(study, str(name), column, index, is_tested=name in labels[:_TESTED_COLUMNS])
+        for name, column in dataset.colors.items()
+    )
+
+
+def drawn_color(
+    study: Study, name: str, column: pd.Series, index: np.ndarray, *, is_tested: bool = True
+) -> Color:
     values, labels = column.iloc[index].reset_index(drop=True), column.array
     if not isinstance(labels, pd.Categorical):
         return Color(name, values)
     count, counts = len(labels.categories), column.value_counts(sort=False).to_numpy()
-    if count > MOST_LABELS:
-        return Color(name, values, counts)
-    is_own = study.labels is not None and labels.equals(study.labels)
+    is_own = is_tested and study.labels is not None and labels.equals(study.labels)
+    if count > MOST_LABELS or not is_tested:
+        return Color(name, values, counts, untested=count * (count - 1) // 2 * (count <= MOST_LABELS))
     pairs = study.label_pairs if is_own else study.separate_labels(labels, _MOST_TESTED)
     is_group = labels.categories.isin(real_labels(labels).categories)
     are_groups = np.logical_and.outer(is_group, is_group)[np.triu_indices(count, 1)]

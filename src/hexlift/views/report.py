@@ -20,7 +20,7 @@ from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.model.wireframe import widest_view
 from hexlift.record.result import Result
 from hexlift.record.view import Color, LayoutView, Values, View
-from hexlift.views.colors import drawn_color, other_types
+from hexlift.views.colors import drawn_color, drawn_colors, other_types
 from hexlift.views.genes import drawn_genes
 from hexlift.views.layout import Drawn, layout_view
 from hexlift.views.sample import DrawnRows, residuals_at_hand, rows_to_draw
@@ -94,7 +94,7 @@ def _view(
         layouts[name] = replace(layouts[name], covariates=found, hidden_genes=hidden[name][1])
     own = study.space.dataset
     labels = None if own.labels is None else drawn_color(study, str(own.color), pd.Series(own.labels), index)
-    colors = tuple(drawn_color(study, str(name), column, index) for name, column in dataset.colors.items())
+    colors = drawn_colors(study, dataset, types, index)
     shown = space, radius, principal, values, colors, labels, dataset.color, dataset.gene
     return View(study.positions(index), *shown, None, None, layouts), rows
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,10 @@ from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.names import Voice, amount, letter, some_of, titles
 
 FAULTS = ("hidden", "overstated")
+Rows = list[
+    Any
+]  # Of one column, as named tuples. There can be hundreds of columns, and pandas is slow on few rows.
+_RANKS = {"hidden": 0, "overstated": 0, "shown": 1, "absent": 2, NOT_TESTED: 3}
 _REASONS = {
     "one value": "It has only one value here.",
     "too many levels": "It has too many levels, with too few {unit} in each.",
@@ -44,18 +49,15 @@ def _where(row: Any, by: str | None, unit: str) -> str:
     return f"{'over' if row.group == ALL else 'within'} {group_title(row, by, unit)}"
 
 
-def _sides(row: Any, rows: pd.DataFrame, found: Covariates, unit: str) -> str:
+def _sides(row: Any, rows: Rows, found: Covariates, unit: str) -> str:
     label = Voice(Names(row.column, (), (), ()), unit).label
-    levels = (
-        found.pairs.get(row.column)
-        or rows["level"][(rows["group"] == row.group) & (rows["island"] == row.island)]
-    )
+    levels = found.pairs.get(row.column) or [each.level for each in rows if _group(each) == _group(row)]
     if len(levels) == 2:
         return " and ".join(map(label, levels))
     return "its high and low values" if row.level == UPPER_HALF else f"{label(row.level)} and the rest"
 
 
-def example(row: Any, rows: pd.DataFrame, found: Covariates, unit: str) -> str:
+def example(row: Any, rows: Rows, found: Covariates, unit: str) -> str:
     if row.verdict == NOT_TESTED:
         return _REASONS[row.reason].format(unit=unit)
     plot, data = f"(AUC {row.in_layout:.2f})", f"(AUC {row.in_data:.2f})"
@@ -72,63 +74,69 @@ def example(row: Any, rows: pd.DataFrame, found: Covariates, unit: str) -> str:
     return f"{where[0].upper()}{where[1:]}, {sides} {said}."
 
 
-def worst_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of one column, a row for each group: a fault if it has one, and the level with the widest difference."""
-    rank = rows["verdict"].map({"hidden": 0, "overstated": 0, "shown": 1, "absent": 2, NOT_TESTED: 3})
-    ordered = rows.assign(rank=rank, size=-(rows["in_data"] - rows["in_layout"]).abs())
-    return (
-        ordered.sort_values(["rank", "size"], kind="stable").drop_duplicates(["group", "island"]).sort_index()
-    )
+def _group(row: Any) -> tuple[str, int]:
+    return row.group, row.island
 
 
-def _extent(rows: pd.DataFrame, verdict: str, by: str | None, unit: str) -> str:
-    own = rows[rows["verdict"] == verdict].drop_duplicates(["group", "island"])
-    parts = [f"over all {unit}"] * bool((own["group"] == ALL).any())
-    if names := [group_title(each, by, unit) for each in own[own["group"] != ALL].itertuples()]:
-        noun = "island" if own["island"].max() >= 0 else "type"
-        total = len(rows[rows["group"] != ALL].drop_duplicates(["group", "island"]))
+def _difference(row: Any) -> float:
+    return -1.0 if math.isnan(size := abs(row.in_data - row.in_layout)) else size
+
+
+def _with(rows: Rows, verdict: str) -> Rows:
+    return [each for each in rows if each.verdict == verdict]
+
+
+def worst_rows(rows: Rows) -> Rows:
+    """A row for each group: a fault if it has one, and the level with the widest difference."""
+    worst: dict[tuple[str, int], Any] = {}
+    for each in sorted(rows, key=lambda row: (_RANKS[row.verdict], -_difference(row))):
+        worst.setdefault(_group(each), each)
+    return sorted(worst.values(), key=lambda row: row.Index)
+
+
+def _extent(rows: Rows, verdict: str, by: str | None, unit: str) -> str:
+    own = {_group(each): each for each in _with(rows, verdict)}.values()
+    parts = [f"over all {unit}"] * any(each.group == ALL for each in own)
+    if names := [group_title(each, by, unit) for each in own if each.group != ALL]:
+        noun = "island" if max(each.island for each in own) >= 0 else "type"
+        total = len({_group(each) for each in rows if each.group != ALL})
         every = f"all {total:,}" if len(names) == total else f"{len(names):,} of the {total:,}"
         many = counted(len(names), noun) if noun == "island" else f"{every} types"
         parts.append(f"within {listed(names) if len(names) < 4 else many}")
     return ", and ".join(parts)
 
 
-def verdict_of(rows: pd.DataFrame) -> str:
-    """Of one column: the verdict that a reader most needs."""
-    return next(each for each in (*FAULTS, "shown", "absent", NOT_TESTED) if (rows["verdict"] == each).any())
+def verdict_of(rows: Rows) -> str:
+    """The verdict that a reader most needs."""
+    return next(each for each in _RANKS if _with(rows, each))
 
 
-def sentence(rows: pd.DataFrame, found: Covariates, unit: str) -> str:
-    """Of one column."""
-    name, verdict = shortened(rows["column"].iloc[0]), verdict_of(rows)
+def sentence(rows: Rows, found: Covariates, unit: str) -> str:
+    name, verdict = shortened(rows[0].column), verdict_of(rows)
     if verdict == NOT_TESTED:
-        return f"{name} was not tested. {_REASONS[rows['reason'].iloc[0]].format(unit=unit)}"
+        return f"{name} was not tested. {_REASONS[rows[0].reason].format(unit=unit)}"
     if verdict in FAULTS:
         said = []
-        for fault in (each for each in FAULTS if (rows["verdict"] == each).any()):
-            own = rows[rows["verdict"] == fault]
-            worst = next(own.loc[[(own["in_data"] - own["in_layout"]).abs().idxmax()]].itertuples())
+        for fault in (each for each in FAULTS if _with(rows, each)):
             what = f"differences in {name}" if fault == "hidden" else name
             how = "hides" if fault == "hidden" else "overstates"
             said += [
                 f"The plot {how} {what} {_extent(rows, fault, found.by, unit)}.",
-                example(worst, rows, found, unit),
+                example(max(_with(rows, fault), key=_difference), rows, found, unit),
             ]
         return " ".join(said)
-    own, groups = rows[rows["verdict"] == verdict], worst_rows(rows)
-    overall = own[own["group"] == ALL]
-    largest = next((overall if len(overall) else own).nlargest(1, "rows").itertuples())
+    largest = max(_with(rows, verdict), key=lambda each: (each.group == ALL, each.rows))
     lead = f"The plot is true to {name}" if verdict == "shown" else f"No difference in {name} was found"
-    if left := int((groups["verdict"] == NOT_TESTED).sum()):
-        return (
-            f"{lead}, where it could be tested; {counted(left, 'group')} could not be. "
-            f"{example(largest, rows, found, unit)}"
-        )
+    if left := len(_with(worst_rows(rows), NOT_TESTED)):
+        lead += f", where it could be tested; {counted(left, 'group')} could not be"
     return f"{lead}. {example(largest, rows, found, unit)}"
 
 
-def by_column(found: Covariates | None) -> dict[str, pd.DataFrame]:
-    return {} if found is None else dict(iter(found.table.groupby("column", sort=False)))
+def by_column(found: Covariates | None) -> dict[str, Rows]:
+    columns: dict[str, Rows] = {}
+    for row in () if found is None else found.table.itertuples():
+        columns.setdefault(row.column, []).append(row)
+    return columns
 
 
 def first_lines(result: Result, layout: LayoutResult) -> list[str]:
@@ -161,7 +169,7 @@ def in_caption(result: Result, layout: LayoutResult) -> list[str]:
         f"The plot {how} differences in {shortened(name)} {_extent(rows, fault, found.by, unit)}."
         for name, rows in by_column(found).items()
         for fault, how in zip(FAULTS, ("understates", "overstates"), strict=True)
-        if found and (rows["verdict"] == fault).any()
+        if found and _with(rows, fault)
     ]
 
 
@@ -219,7 +227,7 @@ def integration(result: Result, layout: LayoutResult) -> list[str]:
         by_column(layout.covariates).get(check.batch),
         result.data_of(layout).matrix == check.after,
     )
-    if rows is not None and is_corrected and (rows["verdict"] == "hidden").any():
+    if rows is not None and is_corrected and _with(rows, "hidden"):
         said.append(f"So {title} looks better mixed than the corrected data is.")
     return [" ".join(said)]
 

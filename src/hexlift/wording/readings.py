@@ -144,17 +144,20 @@ def _remarks(layout: LayoutResult, reading: Reading, voice: Voice) -> list[str]:
         return remarks
     if layout.fragments:
         remarks.append(f"Not counted: {counted(layout.fragments, 'tiny clump')} with neighbours elsewhere.")
-    if bridged := len(layout.tables["gaps"].query("separation == 'bridged' and verdict != 'false'")):
-        remarks.append(f"A few intermediate {unit} bridge {counted(bridged, 'gap')}.")
-    explaining = (
-        layout.tables["follows"]
-        .query("notable and gaps > 0")
-        .sort_values("gaps", ascending=False, kind="stable")
-    )
-    if each := [
-        f"{own.column} alone accounts for {counted(own.gaps, 'gap')}"
-        for own in explaining.head(2).itertuples()
-    ]:
+    gaps, follows = layout.tables["gaps"], layout.tables["follows"]
+    if bridged := (
+        (gaps["separation"].to_numpy() == "bridged") & (gaps["verdict"].to_numpy() != "false")
+    ).sum():
+        remarks.append(f"A few intermediate {unit} bridge {counted(int(bridged), 'gap')}.")
+    explaining = [
+        (count, name)
+        for name, count, is_notable in zip(
+            follows["column"], follows["gaps"], follows["notable"], strict=True
+        )
+        if is_notable and count
+    ]
+    explaining.sort(key=lambda each: -each[0])
+    if each := [f"{name} alone accounts for {counted(count, 'gap')}" for count, name in explaining[:2]]:
         remarks.append(f"Of the metadata, {listed(each)}.")
     return remarks
 

@@ -89,6 +89,11 @@ function metadata({ scene, store }) {
 function clusters(context) {
   const { store } = context;
   const column = chosenLabels(context);
+  if (column?.untested && !column.chains)
+    return {
+      answer: `The labels in ${column.name} were not tested.`,
+      body: [help("A report tests six columns. To test this one, name it in color= (--color).")],
+    };
   if (!column?.chains) return null;
   const { chains, labels, untested } = column;
   const members = chains.map((pairs) => new Set(pairs.flatMap(([a, b]) => [a, b])));
