@@ -32,10 +32,15 @@ class Metadata:
             if name not in derived
         }
 
+    @cached_property
+    def _values(self) -> dict[str, np.ndarray]:
+        """Labels as their codes."""
+        return {name: getattr(column, "codes", column) for name, column in self.columns.items()}
+
     def explain(self, first: np.ndarray, second: np.ndarray) -> Explanation | None:
         """The column that best tells two sets of rows apart, if it nearly always does."""
         a, b = (side[:: 1 + len(side) // _MOST_OF_A_SIDE] for side in (first, second))
-        aucs = {name: _auc(column[a], column[b]) for name, column in self.columns.items()}
+        aucs = {name: _auc(values[a], values[b]) for name, values in self._values.items()}
         if not (able := [name for name, auc in aucs.items() if auc >= rules.SEPARABLE]):
             return None
         name = max(able, key=lambda each: (each != self.types, aucs[each]))
@@ -47,18 +52,20 @@ class Metadata:
         return pd.Series(found, dtype=float).sort_values(ascending=False, kind="stable")
 
 
-def _auc(first: np.ndarray | pd.Categorical, second: np.ndarray | pd.Categorical) -> float:
-    a, b = (side[pd.notna(side)] for side in (first, second))
+def _auc(first: np.ndarray, second: np.ndarray) -> float:
+    """Of numbers, or of the codes of labels."""
+    are_codes = first.dtype.kind == "i"
+    a, b = (side[side >= 0 if are_codes else side == side] for side in (first, second))
     if min(len(a), len(b)) < rules.FEWEST_TESTED or 2 * len(a) < len(first) or 2 * len(b) < len(second):
         return 0.0
-    if not isinstance(a, pd.Categorical):
-        return max(told_apart(a, b), told_apart(b, a))
+    if not are_codes:
+        a, b = np.sort(a), np.sort(b)
+        auc = float((a.searchsorted(b) + a.searchsorted(b, "right")).sum()) / (2 * len(a) * len(b))
+        return max(auc, 1 - auc)
     # Each row is left out of its side's counts, or a column of many labels would tell any two sides apart.
-    in_a, in_b = (np.bincount(side.codes, minlength=len(a.categories)) for side in (a, b))
-    return told_apart(
-        in_b[a.codes] / len(b) - (in_a[a.codes] - 1) / (len(a) - 1),
-        (in_b[b.codes] - 1) / (len(b) - 1) - in_a[b.codes] / len(a),
-    )
+    in_a, in_b = (np.bincount(side, minlength=int(max(a.max(), b.max())) + 1) for side in (a, b))
+    of_a, of_b = in_b / len(b) - (in_a - 1) / (len(a) - 1), (in_b - 1) / (len(b) - 1) - in_a / len(a)
+    return told_apart(np.repeat(of_a, in_a), np.repeat(of_b, in_b))
 
 
 def _contrast(name: str, *sides: np.ndarray | pd.Categorical) -> Explanation:

@@ -71,7 +71,7 @@ def upper_half(values: np.ndarray) -> np.ndarray:
 
 def shortfalls(targets: np.ndarray) -> np.ndarray:
     """Why each target cannot be measured, or nothing."""
-    fewer = np.minimum(targets.sum(axis=0), (~targets).sum(axis=0))
+    fewer = np.minimum(counts := np.ones(len(targets), np.float32) @ targets, len(targets) - counts)
     is_small = (fewer < rules.FEWEST_TESTED) | (len(targets) < rules.FEWEST_JOINED)
     return np.where(is_small, "too few", "")
 

@@ -49,6 +49,7 @@ class Islands:
     sample: Sample
     dropped: int = 0  # Pieces that were left to the strays.
     _divides: dict[tuple[int, int], Divide | None] = field(default_factory=dict)
+    _explanations: dict[tuple[int, int], Explanation | None] = field(default_factory=dict, init=False)
 
     @property
     def of_probe(self) -> np.ndarray:
@@ -95,10 +96,10 @@ class Islands:
 
     def explain(self, a: int, b: int) -> Explanation | None:
         """What in the metadata tells two islands apart."""
-        sample = self.sample
-        return self.page.study.metadata.explain(
-            sample.index[sample.island == a], sample.index[sample.island == b]
-        )
+        if (a, b) not in self._explanations:
+            sides = (self.sample.index[self.sample.island == each] for each in (a, b))
+            self._explanations[a, b] = self.page.study.metadata.explain(*sides)
+        return self._explanations[a, b]
 
     def nearest_places(self, a: int, b: int) -> np.ndarray:
         first, second = (self.places[self.assign.of_speck == each] for each in (a, b))

@@ -166,6 +166,8 @@ def _give_role(
 def _is_empty(column: pd.Series) -> bool:
     if column.isna().all() or column.dtype.kind != "O":
         return bool(column.isna().all())
+    if isinstance(first := column.iloc[0], str) and first.strip(spelling.BLANKS) not in spelling.MISSING:
+        return False
     text = spelling.as_text(column)
     return bool((text.isna() | text.isin(spelling.MISSING)).all())
 
@@ -208,14 +210,14 @@ def _text_role(table: Table, sheet: Sheet, name: str, id_name: bool, position: i
     digits_only = 2 * sum(cell.replace("-", "").isdigit() for cell in sample) >= len(sample) > 0
     if digits_only and (id_name or present.str.fullmatch(r"(?:0\d+|\d{17,}|\d+(?:-\d+)+)").any()):
         return "id" if id_name else "text"
+    if digits_only and not sheet.untyped and pd.api.types.infer_dtype(column) == "string":
+        return "text"  # Such as scanpy's clusters "0", "1", ...
     numbers, other = spelling.parse_numbers(text, sheet.decimal)
     if column.dtype == object:  # A spreadsheet's real numbers beside typed ones, whatever their decimal mark.
         real = column.map(lambda cell: isinstance(cell, float)).to_numpy(bool)
         numbers[real], other[real] = column[real], False
     if id_name and (position == 0 or other.any()):
         return "id"
-    if digits_only and not sheet.untyped and pd.api.types.infer_dtype(column) == "string":
-        return "text"  # Such as scanpy's clusters "0", "1", ...
     if other.any():
         table.faults[name] = ""
         return ""

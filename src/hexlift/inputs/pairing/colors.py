@@ -61,7 +61,9 @@ def _distinct_labels(values: pd.Series) -> tuple[np.ndarray, pd.Series]:
         places = np.append(np.cumsum(is_used) - 1, -1).astype(codes.dtype)
         return places[codes], spelling.as_label(values.cat.categories[is_used])
     if values.dtype == object:  # pandas would end each string at its first NUL.
-        values = spelling.as_text(values.map(str) if _has_lists(values) else values)
+        cells, places = (values.map(str) if _has_lists(values) else values).tolist(), dict[Any, int]()
+        codes = np.array([places.setdefault(each, len(places)) for each in cells], np.intp)
+        return codes, spelling.as_label(pd.Series(list(places), dtype=object))
     codes, found = pd.factorize(values)
     return codes, spelling.as_label(found)
 
@@ -71,7 +73,8 @@ def _as_measurements(
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The numbers in the distinct values of a column of text, and which values are none. None if they are labels."""
     sample = text[~is_error].dropna().iloc[:: 1 + len(text) // 50].tolist()
-    if 2 * sum(map(spelling.looks_numeric, sample)) <= len(sample):
+    is_few_numbered = len(text) <= most and not is_error.any() and all(map(str.isdigit, sample))
+    if is_few_numbered or 2 * sum(map(spelling.looks_numeric, sample)) <= len(sample):
         return None
     numbers, is_other = spelling.parse_formatted(text)
     has_words, count = (is_other & ~is_error).any(), len(np.unique(numbers[~np.isnan(numbers)]))

@@ -52,7 +52,8 @@ def default_labels(colors: pd.DataFrame, rows: Rows, marked: str | None) -> str 
 
 def _likeliest(colors: pd.DataFrame, rows: Rows) -> str | None:
     """A column's name may vouch for it. Any other must show in the data that like rows share its labels."""
-    columns = {str(name): colors[name] for name in colors if _may_be_types(str(name), colors)}
+    numbers = colors.iloc[:: 1 + len(colors) // _SAMPLED_ROWS].select_dtypes(float).to_numpy()
+    columns = {str(name): each for name, each in colors.items() if _may_be_types(str(name), each, numbers)}
     hinted = [name for word in _HINTS for name in columns if re.search(word, name, re.IGNORECASE)]
     named = [name for name, column in columns.items() if not _is_numbered(column)]
     if first := next((name for name in hinted if name in named), None):
@@ -72,9 +73,8 @@ def _names(column: pd.Series) -> list[str]:
     return [each for each in column.cat.categories if not NO_LABEL.fullmatch(each)]
 
 
-def _may_be_types(name: str, colors: pd.DataFrame) -> bool:
+def _may_be_types(name: str, column: pd.Series, numbers: np.ndarray) -> bool:
     """Neither where the rows came from, nor the bins of a gradient."""
-    column = colors[name]
     if (
         not isinstance(column.dtype, pd.CategoricalDtype)
         or NOT_TYPES.search(name)
@@ -83,20 +83,23 @@ def _may_be_types(name: str, colors: pd.DataFrame) -> bool:
         return False
     if not all(any(not pattern.fullmatch(each) for each in _names(column)) for pattern in (_BIN, _SOURCE)):
         return False
-    return bool(_VOUCHING.search(name)) or not any(
-        _is_cut_from(column, colors[other]) for other in colors.select_dtypes(float)
-    )
+    return bool(_VOUCHING.search(name)) or not _is_cut_from(column.array.codes, numbers)
 
 
-def _is_cut_from(column: pd.Series, numbers: pd.Series) -> bool:
-    """Whether each label is one stretch of the numbers, which starts about where the last one ends."""
-    step = 1 + len(column) // _SAMPLED_ROWS
-    spans = (
-        numbers[::step].groupby(column[::step], observed=True).agg(["min", "max"]).dropna().sort_values("min")
+def _is_cut_from(codes: np.ndarray, numbers: np.ndarray) -> bool:
+    """Whether each label is one stretch of some column of numbers, and starts about where the last one ends."""
+    codes = codes[:: 1 + len(codes) // _SAMPLED_ROWS]
+    order = np.argsort(codes, kind="stable")[np.count_nonzero(codes < 0) :]
+    starts = np.flatnonzero(np.diff(codes[order], prepend=-1))
+    if len(starts) < 3 or not numbers.size:
+        return False
+    grouped = numbers[order]
+    lows, highs = (np.sort(each.reduceat(grouped, starts), axis=0) for each in (np.fmin, np.fmax))
+    gaps = lows[1:] - highs[:-1]  # Where no two stretches overlap, their ends are in the same order.
+    return any(
+        np.nanmedian(gaps[:, at]) < np.nanmedian(highs[:, at] - lows[:, at]) / 4
+        for at in np.flatnonzero(~(gaps < 0).any(axis=0) & ((gaps >= 0).sum(axis=0) >= 2))
     )
-    low, high = spans.to_numpy().T
-    gaps = low[1:] - high[:-1]
-    return len(spans) >= 3 and bool(gaps.min() >= 0 and np.median(gaps) < np.median(high - low) / 4)
 
 
 def _is_numbered(column: pd.Series) -> bool:

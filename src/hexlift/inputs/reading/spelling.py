@@ -70,7 +70,10 @@ def storable(value: Any) -> str:
 
 def as_label(values: Any) -> pd.Series:
     """`as_text`, in which what looks the same is the same."""
-    text = as_text(values).str.replace("\0", "\ufffd", regex=False).str.replace(_SPACES, " ", regex=True)
+    text = as_text(values)
+    if all(each.isascii() and each.isprintable() for each in text.dropna().tolist()):
+        return text
+    text = text.str.replace("\0", "\ufffd", regex=False).str.replace(_SPACES, " ", regex=True)
     text = _normalized(text, "NFC")
     # Full-width letters and the like take the first spelling, as NFKC's would flatten CD4⁺ and µm².
     return text.groupby(_normalized(text, "NFKC")).transform("first") if text.count() else text
