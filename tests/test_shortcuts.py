@@ -40,15 +40,17 @@ def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
     pd.testing.assert_frame_equal(quick.curves[quick.best], plain.curves[plain.best], rtol=1e-8)
 
 
-def test_a_comparison_with_its_report_reads_a_store_twelve_times_at_most(here):
+def test_a_comparison_with_its_report_reads_a_store_five_times_at_most(here):
     frame, layout = clusters(6000)
     data, read = frame.drop(columns="kind").to_numpy(), []
-    rows = da.from_array(data, (100, -1)).map_blocks(lambda chunk: read.append(len(chunk)) or chunk)
+    rows = da.from_array(data, (1000, -1)).map_blocks(
+        lambda chunk: read.append(len(chunk)) or chunk, meta=data[:0]
+    )
     with dask.config.set(scheduler="sync"), pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hexlift.engine.matrix.rows.BLOCK_ROWS", 400)
+        patch.setattr("hexlift.engine.matrix.rows.BLOCK_ROWS", 1000)
         result = hexlift.compare(rows, layout)
         result.to_html("report.html", max_points=1000)
-    assert 2 <= sum(read) / len(data) <= 12
+    assert 2 <= sum(read) / len(data) <= 5
     pd.testing.assert_frame_equal(result.table, hexlift.compare(data, layout).table, rtol=1e-8)
 
 

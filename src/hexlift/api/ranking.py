@@ -25,7 +25,7 @@ from hexlift.common.errors import Doubt, InputError, check_number, check_whole, 
 from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted, distinct, listed
-from hexlift.diagnose.measures.ahead import gather_ahead
+from hexlift.diagnose.measures.ahead import read_ahead
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
@@ -177,14 +177,14 @@ def open_maker(
 ) -> Iterator[tuple[Maker, Studies]]:
     """Layouts are made from the first of the studies."""
     plan = part(_Plan, options)
-    part(FitOptions, options, seed=seed)
+    mesh = part(FitOptions, options, seed=seed)
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
 
     def prepare(study: Study) -> None:
-        check_k(plan.k, study.data.n)
+        k = check_k(plan.k, study.data.n)
         if plan.diagnose:
-            gather_ahead(study, plan.queries)
+            read_ahead(study, mesh, k, plan.queries)
 
     with closing(Workers(jobs)) as workers:
         with (

@@ -105,7 +105,7 @@ class Study:
     @cached_property
     def of_scored(self) -> Study:
         """A study of those rows alone."""
-        if len(self.scored) == self.data.n:
+        if len(self.scored) == self.data.n and not (self.data.lazy and len(self.sampled) == self.data.n):
             return self
         return Study(replace(self.space, rows=as_rows(self.data.gather(self.scored))), self.seed)
 

@@ -186,12 +186,21 @@ def fit_layout(space: Space, layout: Rows, options: FitOptions) -> Fit:
         return np.sqrt(values, out=values)
 
     residuals = map_blocks(distances, (), np.float64, data, layout)
-    if data.lazy:
-        total = reduce_blocks(lambda _, block, points: squared(block, points).sum(), add, data, layout)
-    else:
+    if not data.lazy:
         total = np.einsum("i,i->", residuals, residuals)
+    elif (total := _within_bins(data, surface)) is None:
+        total = reduce_blocks(lambda _, block, points: squared(block, points).sum(), add, data, layout)
     check_finite_total(total)
     return Fit(surface, math.sqrt(total / data.n), residuals, space, layout)
+
+
+def _within_bins(data: Rows, surface: Surface) -> float | None:
+    """The squared error without another read of a store, where its moments give that to ten digits."""
+    if "moments" not in data.known or surface.counts.sum() < data.n:
+        return None
+    mean, variance = data.known["moments"]
+    within = data.n * variance.sum() - surface.counts @ np.square(surface.centers - mean).sum(axis=1)
+    return float(within) if within > 1e-4 * data.n * (variance.sum() + 1e-3 * mean @ mean) else None
 
 
 def check_finite_total(total: float) -> None:

@@ -40,7 +40,8 @@ def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> li
     data, pool_index = study.data, pool_rows(study)
     n = len(pool_index)
     pool, *pages = (
-        dense(rows.whole()) if n == data.n else rows.take(pool_index) for rows in (data, *layouts)
+        dense(rows.whole()) if n == data.n and not rows.lazy else rows.take(pool_index)
+        for rows in (data, *layouts)
     )
     if queries is None:
         affordable = int(_EXACT_BUDGET / (n * (data.p + 100)))

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.engine.binning.lattice import Binning
+from hexlift.engine.binning.lattice import Binning, Lattice
 from hexlift.engine.compiled import kernel
 from hexlift.engine.lanes import (
     add_difference,
@@ -21,7 +21,8 @@ from hexlift.engine.lanes import (
     set_shifted_row,
 )
 from hexlift.engine.matrix.blocks import reduce_blocks
-from hexlift.engine.matrix.rows import Block, Rows, frozen, sparse_arrays
+from hexlift.engine.matrix.rows import Block, Rows, dense, frozen, sparse_arrays
+from hexlift.engine.matrix.wide import is_wide
 from hexlift.engine.ordering import spatial_order
 from hexlift.engine.threads import in_threads
 
@@ -52,7 +53,8 @@ class BinSums:
         return self.totals[:, self.p + self.k].astype(np.int64)
 
     def lifted_means(self, data: Rows) -> np.ndarray:
-        return data.shift + self.sums / self.counts[:, None]
+        means = self.sums / self.counts[:, None]
+        return np.add(means, data.shift, out=means)
 
     def layout_means(self, layout: Rows) -> np.ndarray:
         return layout.shift + self.layout_sums / self.counts[:, None]
@@ -280,13 +282,23 @@ def sum_block(
 
 def bin_sums(data: Rows, layout: Rows, binnings: Sequence[Binning]) -> list[BinSums]:
     """The sums for every binning, from one pass over the rows."""
+    if data.lazy and all(known := [data.known.get(sums_key(layout, each)) for each in binnings]):
+        return known  # type: ignore[return-value]
     shifts = data.shift, layout.shift
+    if is_wide(data):  # Each block's sums would be as large as the block.
+        return sum_block(data.whole(), dense(layout.whole()), binnings, *shifts)
     return reduce_blocks(
-        lambda _, block, points: sum_block(block, points, binnings, *shifts),
-        lambda first, second: [a.merged(b) for a, b in zip(first, second, strict=True)],
-        data,
-        layout,
+        lambda _, block, points: sum_block(block, points, binnings, *shifts), merged, data, layout
     )
+
+
+def merged(first: list[BinSums], second: list[BinSums]) -> list[BinSums]:
+    return [a.merged(b) for a, b in zip(first, second, strict=True)]
+
+
+def sums_key(layout: Rows, binning: Binning) -> tuple[Rows, object]:
+    """Under which a store's `known` holds them."""
+    return layout, binning.signature if isinstance(binning, Lattice) else binning
 
 
 def passes(expected_bins: Sequence[float], p: int) -> Iterator[slice]:

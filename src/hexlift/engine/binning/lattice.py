@@ -78,6 +78,10 @@ class Lattice:
         transform = np.concatenate([self.anchor, self.matrix.ravel(), self.offset])
         return frozen(transform), frozen(np.array([self.first, self.last_column, self.last_row], float))
 
+    @property
+    def signature(self) -> bytes:
+        return b"".join(each.tobytes() for each in self._arguments)
+
     def keys(self, points: np.ndarray) -> np.ndarray:
         flat = np.ascontiguousarray(points, np.float64).ravel()  # A known stride lets the loop vectorise.
         return _hexagon_keys(frozen(flat), *map(frozen, self._arguments))

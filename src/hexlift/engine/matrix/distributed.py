@@ -34,10 +34,12 @@ class DaskRows(Rows):
         self._held: tuple[np.ndarray, Block] | None = None
 
     def block(self, start: int, stop: int) -> Block:
+        if (head := self.known.get("head")) is not None and stop <= head.shape[0]:
+            return as_block(head[start:stop], self.dtype, self.sparse)
         return as_block(self.array[start:stop].compute(), self.dtype, self.sparse)
 
-    def hold(self, index: np.ndarray) -> None:
-        self._held = index, self.gather(index)
+    def hold(self, index: np.ndarray, block: Block | None = None) -> None:
+        self._held = index, self.gather(index) if block is None else block
 
     def gather(self, index: np.ndarray) -> Block:
         if self._held is not None:

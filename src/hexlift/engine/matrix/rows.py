@@ -73,6 +73,7 @@ class Rows:
     def __init__(self, n: int, p: int, dtype: np.dtype, nonzeros: float | None = None) -> None:
         self.n, self.p, self.dtype = int(n), int(p), dtype
         self.nonzeros = nonzeros  # Per row, where blocks are sparse.
+        self.known: dict[Any, Any] = {}  # What an earlier pass over a store found on its way.
 
     @property
     def sparse(self) -> bool:
@@ -97,8 +98,8 @@ class Rows:
         """Ascending rows within one block's length."""
         return self.block(run[0], run[-1] + 1)[run - run[0]]
 
-    def hold(self, index: np.ndarray) -> None:
-        """A hint that rows among these ascending positions will be gathered more than once."""
+    def hold(self, index: np.ndarray, block: Block | None = None) -> None:
+        """A hint that rows among these ascending positions will be gathered more than once, and those if at hand."""
 
     def take(self, index: np.ndarray) -> np.ndarray:
         """The rows at `index` as a dense array. For samples."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,6 +15,8 @@ from hexlift.engine.matrix.rows import Block, Rows, as_block, dense, float_type,
 from hexlift.engine.streams import Stream, generator, sample_index
 
 _SORT_ALL_BELOW = 1 << 16
+_HEAD_ROWS = 1000
+_Moments = tuple[int, np.ndarray, np.ndarray]  # The rows, their mean, and their squares about it.
 
 
 @kernel
@@ -36,7 +39,31 @@ def unusable_rows(rows: Rows) -> np.ndarray:
             return start + np.unique(np.searchsorted(block.indptr, places, side="right") - 1)
         return start + np.flatnonzero(~(np.abs(block) <= limit).all(axis=1))
 
-    return reduce_blocks(find, lambda a, b: np.concatenate([a, b]), rows)
+    if not rows.lazy:
+        return reduce_blocks(find, np.append, rows)
+
+    # The same read of a store gives its first rows and its moments.
+    def survey(start: int, block: Block) -> tuple[np.ndarray, Any, _Moments]:
+        return find(start, block), None if start else block[:_HEAD_ROWS].copy(), _own_moments(block)
+
+    found, head, (n, mean, squares) = reduce_blocks(
+        survey, lambda a, b: (np.append(a[0], b[0]), a[1], _pooled(a[2], b[2])), rows
+    )
+    rows.known |= {"head": head, "moments": (mean, squares / n)}
+    return found
+
+
+@np.errstate(all="ignore")
+def _own_moments(block: Block) -> _Moments:
+    n, shift = block.shape[0], np.zeros(block.shape[1]) if sp.issparse(block) else block[0].astype(float)
+    first, second = block_moments(block, shift)
+    return n, shift + first / n, np.maximum(second - first**2 / n, 0)
+
+
+@np.errstate(all="ignore")
+def _pooled(a: _Moments, b: _Moments) -> _Moments:
+    n, step = a[0] + b[0], b[1] - a[1]
+    return n, a[1] + step * (b[0] / n), a[2] + b[2] + step**2 * (a[0] * b[0] / n)
 
 
 @kernel
@@ -105,6 +132,8 @@ def _sparse_moments(values: np.ndarray, columns: np.ndarray, p: int) -> tuple[np
 
 def column_moments(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the variance (divisor n) of each column."""
+    if "moments" in rows.known:
+        return rows.known["moments"]
     shift = rows.shift
     first, second = reduce_blocks(lambda _, block: block_moments(block, shift), add, rows)
     return shift + first / rows.n, np.maximum(second / rows.n - (first / rows.n) ** 2, 0)

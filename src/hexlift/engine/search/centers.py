@@ -9,7 +9,7 @@ from hexlift.engine.compiled import kernel, summing_kernel
 from hexlift.engine.lanes import prefetch_row, set_shifted_row, squared_distance
 from hexlift.engine.matrix.distances import distances_to, sparse_distances
 from hexlift.engine.matrix.products import sparse_product
-from hexlift.engine.matrix.rows import Block, frozen, sparse_arrays
+from hexlift.engine.matrix.rows import Block, frozen
 from hexlift.engine.ordering import order_by
 from hexlift.engine.threads import in_threads, serial_blas
 
@@ -214,5 +214,5 @@ def error_sums(
         return _error_sums(frozen(block), frozen(centers), slots, nearest)
     own = distances_to(block, centers, np.where(slots < 0, nearest, slots))
     closest = distances_to(block, centers, nearest)
-    absolute = sparse_distances(*sparse_arrays(block), frozen(centers), frozen(nearest), True)
+    absolute = sparse_distances(block, centers, nearest, absolute=True)
     return np.sum([own, closest, absolute, closest**2, absolute**2], axis=1)
