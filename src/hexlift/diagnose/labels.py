@@ -24,7 +24,11 @@ def shared_by_neighbors(codes: np.ndarray, neighbors: np.ndarray, count: int) ->
     """Per label, whether like rows tend to share it. A label too rare to tell goes with the rest."""
     known = codes >= 0
     sizes = np.bincount(codes[known], minlength=count)
-    agreeing = np.bincount(codes[known], (codes[neighbors] == codes[:, None]).mean(axis=1)[known], count)
+    agreeing = np.bincount(
+        codes[known],
+        np.einsum("ij->i", codes.take(neighbors) == codes[:, None], dtype=float)[known] / neighbors.shape[1],
+        count,
+    )
     by_chance = sizes * sizes / len(codes)
     surplus = agreeing - by_chance - rules.ALIKE_LABELS * (sizes - by_chance)
     return (surplus.sum() >= 0) & ((surplus >= 0) | (sizes < 2 * rules.NEAR))

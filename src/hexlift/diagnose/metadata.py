@@ -48,7 +48,8 @@ class Metadata:
 
     def followed(self, rows: np.ndarray, beside: np.ndarray) -> pd.Series:
         """Per column, how much more alike rows are to those `beside` them than to any: from 0, by chance, to 1."""
-        found = {name: _agreement(column[rows], beside) for name, column in self.columns.items()}
+        pairs = np.array([np.repeat(np.arange(len(rows)), beside.shape[1]), beside.ravel()])
+        found = {name: _agreement(column[rows], pairs) for name, column in self.columns.items()}
         return pd.Series(found, dtype=float).sort_values(ascending=False, kind="stable")
 
 
@@ -64,6 +65,8 @@ def _auc(first: np.ndarray, second: np.ndarray) -> float:
         return max(auc, 1 - auc)
     # Each row is left out of its side's counts, or a column of many labels would tell any two sides apart.
     in_a, in_b = (np.bincount(side, minlength=int(max(a.max(), b.max())) + 1) for side in (a, b))
+    if np.minimum(in_a / len(a), in_b / len(b)).sum() ** 2 / 2 > 1 - rules.SEPARABLE:
+        return 0.0  # Of the pairs of rows within the share that the sides have in common, half are in the wrong order.
     of_a, of_b = in_b / len(b) - (in_a - 1) / (len(a) - 1), (in_b - 1) / (len(b) - 1) - in_a / len(a)
     return told_apart(np.repeat(of_a, in_a), np.repeat(of_b, in_b))
 
@@ -77,13 +80,13 @@ def _contrast(name: str, *sides: np.ndarray | pd.Categorical) -> Explanation:
     )
 
 
-def _agreement(values: np.ndarray | pd.Categorical, beside: np.ndarray) -> float:
+def _agreement(values: np.ndarray | pd.Categorical, pairs: np.ndarray) -> float:
     """Cohen's kappa for labels, and the correlation of ranks for numbers, over pairs of rows drawn side by side."""
-    known = pd.notna(values)
-    own, at = np.nonzero(known[:, None] & known[beside])
+    own, other = pairs
+    if not (known := pd.notna(values)).all():
+        own, other = pairs[:, known[own] & known[other]]
     if len(own) < rules.FEWEST_LINKED:
         return 0.0
-    other = beside[own, at]
     if isinstance(values, pd.Categorical):
         unlike = np.mean(values.codes[own] != values.codes[other])
         by_chance = 1 - np.square(np.bincount(values.codes[known]) / known.sum()).sum()

@@ -95,7 +95,9 @@ def _evidence(result: Result, layout: LayoutResult, reading: Reading, voice: Voi
 
 def _explained(layout: LayoutResult, columns: list[str]) -> np.ndarray:
     gaps = layout.tables["gaps"]
-    return gaps.loc[gaps["explained_by"].isin(columns), list(ENDS)].to_numpy()
+    if not (rows := [at for at, each in enumerate(gaps["explained_by"].tolist()) if each in columns]):
+        return np.empty((0, len(ENDS)))
+    return gaps[list(ENDS)].to_numpy()[rows]
 
 
 def _lines(layout: LayoutResult, reading: Reading) -> np.ndarray:

@@ -61,7 +61,7 @@ def _statement(reading: Reading, unit: str) -> str:
 
 def _islands(layout: LayoutResult, voice: Voice) -> str:
     table = layout.tables["islands"]
-    count, groups, small = len(table), table["group"].nunique(), len(table.query("not tested"))
+    count, groups, small = len(table), table["group"].nunique(), int(len(table) - table["tested"].sum())
     if groups < count:
         return f"the {count:,} islands form {'at most ' * bool(small)}{counted(groups, 'group')} in the data"
     if small:

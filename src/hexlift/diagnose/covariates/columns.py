@@ -97,9 +97,12 @@ def ask(study: Study, name: str, column: pd.Series, group: Group, size: int) -> 
         present = np.flatnonzero(np.bincount(own))
         floor = min(_ROWS_OF_A_LEVEL, _ROWS_OF_A_GROUP[1] // len(present))
         if np.bincount(sampled[:size], minlength=present[-1] + 1)[present].min() < floor:
-            is_taken |= pd.Series(sampled).groupby(sampled).cumcount().to_numpy() < floor
+            order = np.argsort(sampled, kind="stable")
+            is_taken[order[np.arange(len(order)) - sampled[order].searchsorted(sampled[order]) < floor]] = (
+                True
+            )
         present = present[1:] if len(labels.categories) == 2 else present
-        names, targets = list(labels.categories[present]), sampled[is_taken, None] == present
+        names, targets = labels.categories.to_numpy()[present].tolist(), sampled[is_taken, None] == present
     reasons = shortfalls(targets)
     if len(own) < min(rules.FEWEST_JOINED, len(group.index)):
         reasons = np.full(len(names), "missing values")

@@ -141,7 +141,10 @@ class Sample:
         cut = np.searchsorted(index, len(self.probe))
         if cut == len(index):
             return self.probe[index]
-        return np.vstack([self.probe[index[:cut]], self.extra[index[cut:] - len(self.probe)]])
+        rows = np.empty((len(index), self.probe.shape[1]))
+        self.probe.take(index[:cut], 0, rows[:cut], "clip")  # Any other mode copies twice.
+        self.extra.take(index[cut:] - len(self.probe), 0, rows[cut:], "clip")
+        return rows
 
 
 def middle(points: np.ndarray) -> np.ndarray:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import re
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +21,7 @@ from hexlift.inputs.reading.names import LABEL_NAME
 
 _MOST_OFFERED_LABELS = 500
 _MOST_NUMBERED_GROUPS = 50
+_ERROR = re.compile(spelling.SPREADSHEET_ERROR)
 
 
 def as_color(name: str, values: pd.Series, note: Callable[[str], None] = warn) -> pd.Series:
@@ -30,53 +33,52 @@ def as_color(name: str, values: pd.Series, note: Callable[[str], None] = warn) -
         if not spelling.is_whole(numbers) or values.nunique() > most:
             return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan))
     codes, text = _distinct_labels(values)
-    is_lost, numbers = text.str.fullmatch(spelling.SPREADSHEET_ERROR).to_numpy(bool, na_value=False), None
+    is_lost, numbers = np.array([bool(_ERROR.fullmatch(each or "")) for each in text], bool), None
     if values.dtype.kind == "O" and (read := _as_measurements(text, is_lost, most, has_order)):
         numbers, is_lost = read
     if is_lost.any():
-        count, example = np.append(is_lost, False)[codes].sum(), shortened(text[is_lost.argmax()], 20)
+        count, example = np.append(is_lost, False)[codes].sum(), shortened(str(text[is_lost.argmax()]), 20)
         note(
             f"In {name}, {counted(int(count), 'value')} such as {example!r} could not be read, and counted as missing."
         )
     if numbers is not None:
         return pd.Series(np.append(np.where(np.isfinite(numbers), numbers, np.nan), np.nan)[codes])
-    text = text.mask(is_lost)
-    names = list(dict.fromkeys(text.dropna()))
-    names = pd.Index(names if has_order else sorted(names, key=natural_order), dtype=object)
-    if (
-        1 < len(names) <= _MOST_OFFERED_LABELS
-        and (plain := names.str.casefold().str.rstrip(".")).has_duplicates
-    ):
-        alike = listed(list(map(repr, names[plain.duplicated(False)])), 6)
+    names = list(dict.fromkeys(each for each, lost in zip(text, is_lost, strict=True) if each and not lost))
+    places: dict[str | None, int] = {
+        each: at for at, each in enumerate(names if has_order else sorted(names, key=natural_order))
+    }
+    plain = Counter(each.casefold().rstrip(".") for each in names)
+    if len(plain) < len(names) <= _MOST_OFFERED_LABELS:
+        alike = listed([repr(each) for each in names if plain[each.casefold().rstrip(".")] > 1], 6)
         note(f"In {name}, the labels {alike} differ only in letter case or a full stop, and are kept apart.")
-    recoded = np.append(names.get_indexer(text.astype(object)), -1)[codes]
-    return pd.Series(pd.Categorical.from_codes(recoded, names))
+    recoded = np.array([places.get(each, -1) for each in (*text, None)], np.int32)[codes]
+    return pd.Series(pd.Categorical.from_codes(recoded, pd.Index(list(places), dtype=object)))
 
 
-def _distinct_labels(values: pd.Series) -> tuple[np.ndarray, pd.Series]:
+def _distinct_labels(values: pd.Series) -> tuple[np.ndarray, list[str | None]]:
     """Each row's place among the spellings that are used, or -1, and those spellings."""
     if isinstance(values.dtype, pd.CategoricalDtype):
-        codes = values.cat.codes.to_numpy()
-        is_used = np.bincount(codes.astype(np.intp) + 1, minlength=len(values.cat.categories) + 1)[1:] > 0
+        codes, found = values.array.codes, values.dtype.categories
+        is_used = np.bincount(codes.astype(np.intp) + 1, minlength=len(found) + 1)[1:] > 0
         places = np.append(np.cumsum(is_used) - 1, -1).astype(codes.dtype)
-        return places[codes], spelling.as_label(values.cat.categories[is_used])
+        return places[codes], spelling.as_labels(found[is_used])
     if values.dtype == object:  # pandas would end each string at its first NUL.
-        cells, places = (values.map(str) if _has_lists(values) else values).tolist(), dict[Any, int]()
-        codes = np.array([places.setdefault(each, len(places)) for each in cells], np.intp)
-        return codes, spelling.as_label(pd.Series(list(places), dtype=object))
+        cells, seen = (values.map(str) if _has_lists(values) else values).tolist(), dict[Any, int]()
+        codes = np.array([seen.setdefault(each, len(seen)) for each in cells], np.intp)
+        return codes, spelling.as_labels(pd.Series(list(seen), dtype=object))
     codes, found = pd.factorize(values)
-    return codes, spelling.as_label(found)
+    return codes, spelling.as_labels(found)
 
 
 def _as_measurements(
-    text: pd.Series, is_error: np.ndarray, most: int, is_categorical: bool
+    cells: list[str | None], is_error: np.ndarray, most: int, is_categorical: bool
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The numbers in the distinct values of a column of text, and which values are none. None if they are labels."""
-    sample = text[~is_error].dropna().iloc[:: 1 + len(text) // 50].tolist()
-    is_few_numbered = len(text) <= most and not is_error.any() and all(map(str.isdigit, sample))
+    sample = [each for each in cells[:: 1 + len(cells) // 50] if each and not _ERROR.fullmatch(each)]
+    is_few_numbered = len(cells) <= most and not is_error.any() and all(map(str.isdigit, sample))
     if is_few_numbered or 2 * sum(map(spelling.looks_numeric, sample)) <= len(sample):
         return None
-    numbers, is_other = spelling.parse_formatted(text)
+    numbers, is_other = spelling.parse_formatted(text := pd.Series(cells, dtype="string[pyarrow]"))
     has_words, count = (is_other & ~is_error).any(), len(np.unique(numbers[~np.isnan(numbers)]))
     written = text[~np.isnan(numbers)]
     if written.str.fullmatch(r"-?\d+").all() and not is_error.any():  # As clusters and donors are numbered.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,10 @@ def _is_cut_from(codes: np.ndarray, numbers: np.ndarray) -> bool:
     starts = np.flatnonzero(np.diff(codes[order], prepend=-1))
     if len(starts) < 3 or not numbers.size:
         return False
-    grouped = numbers[order]
+    # Nearly always, the first two labels already overlap.
+    a, b = (numbers[order[low:high][:30]] for low, high in pairwise(starts[:3]))
+    overlap = (np.fmin.reduce(a) < np.fmax.reduce(b)) & (np.fmin.reduce(b) < np.fmax.reduce(a))
+    grouped = numbers[:, ~overlap][order]
     lows, highs = (np.sort(each.reduceat(grouped, starts), axis=0) for each in (np.fmin, np.fmax))
     gaps = lows[1:] - highs[:-1]  # Where no two stretches overlap, their ends are in the same order.
     return any(

@@ -22,12 +22,11 @@ def prose_length(name: str, column: pd.Series) -> float:
     """The usual number of words, or 0 for a column that is not prose. Labels repeat, and ids are one word."""
     if column.dtype.kind not in "OUT":
         return 0
-    some = column.iloc[:: 1 + len(column) // _LOOKED_AT].dropna()
-    if not len(some) or not all(isinstance(each, str) for each in some):
+    some = column.iloc[:: 1 + len(column) // _LOOKED_AT].dropna().tolist()
+    if not all(isinstance(each, str) for each in some) or len(set(some)) <= _FEWEST_DISTINCT * len(some):
         return 0
     words = pd.Series([len(re.findall(_WORD, each[:2000])) for each in some]).median()
-    is_prose = words >= (2 if _TEXT_NAME.fullmatch(name) else _FEWEST_WORDS)
-    return float(words) if is_prose and some.nunique() > _FEWEST_DISTINCT * len(some) else 0
+    return float(words) if words >= (2 if _TEXT_NAME.fullmatch(name) else _FEWEST_WORDS) else 0
 
 
 def as_documents(name: str, column: pd.Series) -> pd.Series:

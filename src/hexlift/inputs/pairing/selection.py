@@ -12,7 +12,7 @@ from hexlift.common.words import listed
 from hexlift.inputs.pairing.colors import color_values
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.labels import as_series
-from hexlift.inputs.reading.spelling import as_label
+from hexlift.inputs.reading.spelling import as_labels
 
 
 def selected_rows(dataset: Dataset, groups: dict[str, Any], *, color_given: bool) -> list[np.ndarray]:
@@ -34,7 +34,7 @@ def selected_rows(dataset: Dataset, groups: dict[str, Any], *, color_given: bool
         elif not is_one and (values.dtype.kind in "iu" or values.empty):
             found[name] = _at_positions(dataset, name, values.to_numpy(np.int64))
         else:
-            texts[name] = as_label(values).dropna().tolist()
+            texts[name] = list(filter(None, as_labels(values)))
     if texts:
         column = _column_with(dataset, {text for each in texts.values() for text in each}, color_given)
         found |= {name: np.flatnonzero(column.isin(wanted)) for name, wanted in texts.items()}
@@ -66,8 +66,8 @@ def _column_with(dataset: Dataset, wanted: set[str], color_given: bool) -> pd.Se
         raise InputError(
             f"The columns {listed(holders)} all have those labels. Say which is meant, with color=."
         )
-    if dataset.ids is not None and wanted <= set((ids := as_label(dataset.ids)).dropna()):
-        return ids
+    if dataset.ids is not None and wanted <= set(ids := as_labels(dataset.ids)):
+        return pd.Index(ids)
     if not labels:
         raise InputError(
             f"There are no labels in which to find {listed(sorted(wanted))}. Pass them as color=."

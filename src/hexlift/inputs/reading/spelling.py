@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
 
 SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|#N/A|#{3,}|Err:5\d\d"
 
-_SPACES, _UNSTORABLE = "[\u00a0\u202f\u2009]", re.compile("[\0\ud800-\udfff]")
+_SPACES, _UNSTORABLE = re.compile("[\u00a0\u202f\u2009]"), re.compile("[\0\ud800-\udfff]")
 _PLAIN = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
 _GROUP_MARKS = " '\u2019\u00a0\u202f\u2009"
 _DECORATED = re.compile(r"[-+(]?[$€£¥]?\s?[-+]?\d[\d.,'\s]*\s?[%$€£¥]?[-)]?|[-+]?[\d.,]+[dDeE][-+]?\d+")
@@ -68,19 +68,19 @@ def storable(value: Any) -> str:
     return _UNSTORABLE.sub("\ufffd", _cell_text(value))
 
 
-def as_label(values: Any) -> pd.Series:
-    """`as_text`, in which what looks the same is the same."""
-    text = as_text(values)
-    if all(each.isascii() and each.isprintable() for each in text.dropna().tolist()):
-        return text
-    text = text.str.replace("\0", "\ufffd", regex=False).str.replace(_SPACES, " ", regex=True)
-    text = _normalized(text, "NFC")
-    # Full-width letters and the like take the first spelling, as NFKC's would flatten CD4⁺ and µm².
-    return text.groupby(_normalized(text, "NFKC")).transform("first") if text.count() else text
+def as_labels(values: Any) -> list[str | None]:
+    """As `as_text`, and what looks the same is the same."""
+    cells = list(values)
+    if not all(isinstance(each, str) for each in cells):
+        cells = as_text(values).to_numpy(object, na_value=None).tolist()
+    first: dict[str, str] = {}
 
+    def label(text: str) -> str | None:
+        text = _SPACES.sub(" ", unicodedata.normalize("NFC", storable(text).strip(BLANKS)))
+        # Full-width letters and the like take the first spelling, as NFKC's would flatten CD4⁺ and µm².
+        return first.setdefault(unicodedata.normalize("NFKC", text), text) or None
 
-def _normalized(text: pd.Series, form: Literal["NFC", "NFKC"]) -> pd.Series:
-    return text.map(partial(unicodedata.normalize, form), na_action="ignore").astype(text.dtype)
+    return [label(each) if each else None for each in cells]
 
 
 def _cell_text(value: Any) -> str:
@@ -104,7 +104,8 @@ def parse_numbers(text: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray
 
 def parse_formatted(text: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """`parse_numbers` for what a spreadsheet shows: 5,923 is in thousands, and a sign of percent or money is a unit."""
-    text = _normalized(text, "NFKC").str.replace("^([-+\u2212]?)[$€£¥] ?", r"\1", regex=True)
+    text = text.map(partial(unicodedata.normalize, "NFKC"), na_action="ignore").astype(text.dtype)
+    text = text.str.replace("^([-+\u2212]?)[$€£¥] ?", r"\1", regex=True)
     text = text.str.replace(" ?[%$€£¥]$", "", regex=True)
     is_grouped = text.str.fullmatch(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+").fillna(False)
     decimal = decimal_mark([[each] for each in text.dropna()[:40]])
