@@ -4,6 +4,7 @@
 |---|---|
 | The k nearest rows of a pool in memory | `nearest_rows` |
 | The same among all rows of any matrix, and where given rows rank | `rank_rows` |
+| A quicker first pass over many wide rows | `in_fewer_components`, and then `measured_again` |
 | Every row in order of distance | `full_order` |
 | The nearest of a few centres | `nearest_centers`, and `kmeans` to find the centres |
 """
@@ -17,6 +18,7 @@ import scipy.sparse as sp
 
 from hexlift.engine.matrix.rows import Block
 from hexlift.engine.search import approximate, exact, sparse
+from hexlift.engine.search.approximate import in_fewer_components, measured_again
 from hexlift.engine.search.centers import error_sums, fitted_centers, nearest_centers
 from hexlift.engine.search.clustering import kmeans
 from hexlift.engine.search.exact import rank_rows
@@ -28,7 +30,9 @@ __all__ = [
     "error_sums",
     "fitted_centers",
     "full_order",
+    "in_fewer_components",
     "kmeans",
+    "measured_again",
     "nearest_centers",
     "nearest_rows",
     "rank_rows",

@@ -6,6 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hexlift.engine.compiled import kernel
+from hexlift.engine.lanes import prefetch_row, squared_distance
+from hexlift.engine.matrix import as_rows, frozen
+from hexlift.engine.matrix.components import principal_axes
 from hexlift.engine.search.centers import nearest_centers
 from hexlift.engine.search.clustering import kmeans
 from hexlift.engine.search.exact import nearest_in_pool
@@ -16,6 +20,7 @@ _FEWEST_SEARCHED, _MOST_SEARCHED = 2000, 12_000  # Rows that each row is compare
 WORTH_IT = 21_000
 _REGION_ROWS, _SAMPLE_PER_REGION = 400, 30
 _CHECKED_ROWS, _CHECKED_NEIGHBORS, _FOUND = 200, 15, 0.9
+_COMPONENTS, _FITTED_ROWS, _KEPT, _PIECE = (64, 96, 128, 192), 8000, 0.95, 4096
 
 
 def nearest_in_regions(
@@ -62,3 +67,45 @@ def nearest_in_regions(
         for share in in_threads(search, np.flatnonzero(sizes).tolist()):
             advance(share)
     return neighbors, distances
+
+
+def in_fewer_components(rows: np.ndarray, k: int, seed: int) -> np.ndarray:
+    """Many wide rows in as few principal components as keep a sample's neighbours among its `k`. Or else as given."""
+    counts = [each for each in _COMPONENTS if 2 * each <= rows.shape[1]]
+    if len(rows) <= WORTH_IT or not counts or k <= _CHECKED_NEIGHBORS:
+        return rows
+    some = rows[sample_index(len(rows), _FITTED_ROWS, seed, Stream.SEARCH_ROWS)]
+    mean = some.mean(axis=0, dtype=np.float64)
+    axes = principal_axes(as_rows(some), mean, counts[-1])[0].astype(rows.dtype)
+    scores, center = np.empty((len(rows), counts[-1]), rows.dtype), mean.astype(rows.dtype)
+
+    def project(low: int) -> None:
+        np.matmul(rows[low : low + _PIECE] - center, axes, out=scores[low : low + _PIECE])
+
+    with serial_blas():
+        list(in_threads(project, range(0, len(rows), _PIECE)))
+    checked = sample_index(len(rows), _CHECKED_ROWS // 2, seed, Stream.SEARCH_CHECK)
+    true = nearest_in_pool(rows, _CHECKED_NEIGHBORS + 1, rows[checked])[0][:, 1:]
+    for fewer in (np.ascontiguousarray(scores[:, :count]) for count in counts):
+        found = nearest_in_pool(fewer, k + 1, fewer[checked])[0]
+        if (true[:, :, None] == found[:, None]).any(axis=2).mean() >= _KEPT:
+            return fewer
+    return rows
+
+
+@kernel
+def _measure(rows: np.ndarray, which: np.ndarray, neighbors: np.ndarray, distances: np.ndarray) -> None:
+    for row in which:
+        for j in range(neighbors.shape[1]):
+            prefetch_row(rows, neighbors[row, min(j + 2, neighbors.shape[1] - 1)])
+            distances[row, j] = np.sqrt(squared_distance(rows, row, rows, neighbors[row, j]))
+
+
+def measured_again(rows: np.ndarray, neighbors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Neighbours that were found in fewer components, in the order of their true distances, and those."""
+    # Rows with a neighbour in common share many, which are then still in cache.
+    distances, order = np.empty(neighbors.shape, rows.dtype), np.argsort(neighbors.min(axis=1), kind="stable")
+    pieces = np.array_split(order, -(-len(order) // _PIECE))
+    list(in_threads(lambda piece: _measure(frozen(rows), piece, neighbors, distances), pieces))
+    nearest = np.argsort(distances, axis=1, kind="stable")
+    return np.take_along_axis(neighbors, nearest, 1), np.take_along_axis(distances, nearest, 1)

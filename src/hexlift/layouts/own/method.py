@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from hexlift.common.errors import InputError, check_number
 from hexlift.common.progress import Progress
-from hexlift.engine.search import nearest_rows
+from hexlift.engine.search import in_fewer_components, measured_again, nearest_rows
 from hexlift.engine.threads import serial_blas
 from hexlift.layouts.own.descent import descend
 from hexlift.layouts.own.links import links_of_graph, links_of_neighbors
@@ -36,9 +36,11 @@ class Hexlift:
     distance_weight: float = 1.0  # 0 keeps only neighbours, as t-SNE does.
     perplexity: float | None = None
     n_components: int = 2
+    exaggeration: float = 1.0  # Of the attraction. More gives compact, well-parted islands, and less detail.
 
     def __post_init__(self) -> None:
         check_number("distance_weight", self.distance_weight, 0, 100)
+        check_number("exaggeration", self.exaggeration, 1, 8)
         if self.n_components != 2:
             raise InputError(f"The hexlift method draws in 2 dimensions, not {self.n_components!r}.")
 
@@ -92,17 +94,21 @@ class Hexlift:
         given: np.ndarray | None,
         graph: sp.csr_array | None = None,
     ) -> np.ndarray:
-        n, neighbors = len(rows), None
+        n, neighbors, leading = len(rows), None, rows
         if graph is None:
             usual = float(np.interp(n, _FEW_AND_MANY_ROWS, _PERPLEXITIES))
             perplexity = min(self.perplexity or min(usual, max(_LEAST_PERPLEXITY, n / 22)), (n - 1) / 3)
+            leading = in_fewer_components(rows, int(3 * perplexity), seed)
             neighbors, distances = nearest_rows(
-                rows,
+                leading,
                 int(3 * perplexity),
                 rough_seed=seed,
                 advance=lambda share: advance(_FOR_NEIGHBOURS * share),
             )
-        regions = cut_into_regions(rows, neighbors, seed)
+            if leading is not rows:
+                neighbors, distances = measured_again(rows, neighbors)
+        regions = cut_into_regions(leading, neighbors, seed)
+        del leading
         # Like rows are kept together, so that their points are near in memory too.
         order = np.argsort(regions.of_row[:, 0], kind="stable")
         moments, regions = regions.moments(rows), regions.in_order(order)
@@ -123,6 +129,7 @@ class Hexlift:
             regions,
             atlas,
             self.distance_weight,
+            float(self.exaggeration),
             lambda share: advance((1 - _FOR_NEIGHBOURS) * share),
         )
         return layout
