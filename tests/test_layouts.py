@@ -21,8 +21,8 @@ DATA = FRAME.drop(columns="kind").to_numpy()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["tsne", "umap", "phate", "trimap", "pacmap"])
-def test_the_five_methods_run_and_repeat(method, capfd):
+@pytest.mark.parametrize("method", ["tsne", "umap", "phate", "trimap", "pacmap", "localmap"])
+def test_the_libraries_methods_run_and_repeat(method, capfd):
     data = DATA.astype(np.float32)
     first = hexlift.embed(data, method, seed=np.int64(3))
     state, threads = np.random.get_state()[1].copy(), threadpool_info()  # noqa: NPY002

@@ -229,7 +229,7 @@ def public_quality(found: Quality, dataset: Dataset) -> Quality:
 
 @public
 def embed(X: Any, method: Any = "tsne", *, seed: int = 0, **settings: Any) -> np.ndarray:
-    """Make a layout with "hexlift", "tsne", "umap", "phate", "trimap", "pacmap", "pca" or "isomap".
+    """Make a layout with "hexlift", "tsne", "umap", "phate", "trimap", "pacmap", "localmap", "pca" or "isomap".
 
     Any object with `fit_transform` will do too. The reading options, and those of distance, prepare the data as
     everywhere else.

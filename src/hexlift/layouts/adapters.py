@@ -124,6 +124,12 @@ def _pacmap(data: Any, settings: Settings, seed: int) -> Any:
     return _fit_pacmap(_build(PaCMAP, {"random_state": seed}, settings), data)
 
 
+def _localmap(data: Any, settings: Settings, seed: int) -> Any:
+    from pacmap import LocalMAP
+
+    return _fit_pacmap(_build(LocalMAP, {"random_state": seed}, settings), data)
+
+
 def _fit_pacmap(model: Any, data: Any) -> Any:
     """It would quietly use fewer neighbours than were asked for, and the layout would carry the wrong name."""
     n, k = data.shape[0], model.n_neighbors or 10
@@ -131,7 +137,7 @@ def _fit_pacmap(model: Any, data: Any) -> Any:
         most = int((n - 2) / (1 + model.MN_ratio + model.FP_ratio))
         if (k, model.MN_ratio, model.FP_ratio) != (10, 0.5, 2.0):  # Its defaults name no number.
             raise InputError(
-                f"n_neighbors={k} is too high for PaCMAP on {n:,} rows: the most is about {most}."
+                f"n_neighbors={k} is too high for {type(model).__name__} on {n:,} rows: the most is about {most}."
             )
     return model.fit_transform(data)
 
@@ -212,6 +218,9 @@ _METHODS = {
         "pacmap",
         search={"n_neighbors": (5, 60), "MN_ratio": (0.2, 2.0), "FP_ratio": (1.0, 8.0)},
     ),
+    "localmap": Method(
+        _localmap, "pacmap", "pacmap", search={"n_neighbors": (5, 60), "low_dist_thres": (3.0, 30.0)}
+    ),
     "hexlift": Method(_own, "hexlift", "hexlift", search={"distance_weight": (0.1, 10.0)}),
     "pca": Method(_pca, "sklearn", "scikit-learn", takes_sparse=True),
     "isomap": Method(_isomap, "sklearn", "scikit-learn", takes_sparse=True, search={"n_neighbors": (5, 60)}),
@@ -237,6 +246,8 @@ def method(name: str) -> Method:
 def default_methods(n: int) -> list[str]:
     """The installed ones of the paper's five, our own and PCA. Isomap makes up the numbers where few are."""
     names = [
-        name for name, each in _METHODS.items() if name != "isomap" and (each.installed or name in _FALLBACKS)
+        name
+        for name, each in _METHODS.items()
+        if name not in ("isomap", "localmap") and (each.installed or name in _FALLBACKS)
     ]
     return [*names, "isomap"] if len(names) < 4 and n <= _ISOMAP_ROWS else names

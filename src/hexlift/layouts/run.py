@@ -109,7 +109,7 @@ def _quiet_and_seeded(recipe: Recipe) -> Iterator[None]:
             importlib.import_module("sklearn.manifold" if module == "sklearn" else module)
         stack.enter_context(threadpool_limits(1))
         library = recipe.method if isinstance(recipe.method, str) else adapters.library_of(recipe.method)
-        if library in ("umap", "trimap", "pacmap", "tsne"):
+        if library in ("umap", "trimap", "pacmap", "localmap", "tsne"):
             stack.callback(numba.set_num_threads, numba.get_num_threads())
             numba.set_num_threads(1)
         state: Any = np.random.get_state()  # noqa: NPY002

@@ -12,7 +12,7 @@ from hexlift.record.result import Data, Result
 
 _METHODS = {
     each.casefold().replace("-", ""): each
-    for each in ("UMAP", "t-SNE", "PHATE", "TriMap", "PaCMAP", "PCA", "Isomap")
+    for each in ("UMAP", "t-SNE", "PHATE", "TriMap", "PaCMAP", "LocalMAP", "PCA", "Isomap")
 }
 _METHODS |= {"hexlift": "hexlift's layout", "layout": "the layout", "redrawn": "the redrawn layout"}
 _COMPONENTS = {

@@ -161,7 +161,8 @@ def components(held: Annotated) -> list[str]:
 def is_embedding(key: str) -> bool:
     """Made from a graph of the data, and so more like any layout than the data is."""
     return (
-        re.search("umap|sne|phate|diffmap|draw_graph|pacmap|trimap|hexlift", key, re.IGNORECASE) is not None
+        re.search("umap|sne|phate|diffmap|draw_graph|pacmap|localmap|trimap|hexlift", key, re.IGNORECASE)
+        is not None
     )
 
 

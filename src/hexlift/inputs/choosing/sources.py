@@ -285,7 +285,7 @@ class Sources:
                 if in_obs := self._in_obs(str(source)):
                     return {"": in_obs}
                 if (
-                    str(source).lower() in ("tsne", "umap", "phate", "trimap", "pacmap", "pca")
+                    str(source).lower() in ("tsne", "umap", "phate", "trimap", "pacmap", "localmap", "pca")
                     and not self.annotated
                 ):
                     raise InputError(

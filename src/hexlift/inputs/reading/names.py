@@ -15,7 +15,7 @@ _SAVED_INDEX = re.compile(r"|unnamed: \d+|\.\.\.\d+|__index_level_\d+__|_?index|
 _AXIS = re.compile(
     r"(?P<stem>.*?)[_ .-]?(?P<axis>\d+|(?<![a-z])[xyz])(?:[_ .-]?coord(?:inate)?s?)?", re.IGNORECASE
 )
-_METHOD = re.compile(r"umap|t[-_ .]?sne|phate|pacmap|trimap", re.IGNORECASE)
+_METHOD = re.compile(r"umap|t[-_ .]?sne|phate|pacmap|localmap|trimap", re.IGNORECASE)
 COMPONENT_NAME = re.compile(r"(?:.*[_ .:-])?(?:pca?|harmony|scvi|lsi|dim|latent)[_ .-]?\d+", re.IGNORECASE)
 SCATTER_NAME = re.compile(r"(?:.*[ _-])?(?:[FS]SC|[FS]S (?:lin|log|int|peak))\b.*", re.IGNORECASE)
 _CHANNEL = re.compile(r".+-[AHW]|[A-Z][a-z]?\d{2,3}Di|Comp-.+")
