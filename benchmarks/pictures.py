@@ -18,22 +18,32 @@ ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))
 
 
+def scatter(ax, points, labels, title):
+    ax.scatter(*points.T, c=pd.factorize(labels)[0], cmap="tab10", s=5, linewidths=0)
+    ax.set(title=title, xticks=[], yticks=[])
+    ax.set_aspect("equal", "datalim")
+
+
 def layouts(cells):
     figure, axes = plt.subplots(2, 3, figsize=(10, 6.4), layout="constrained")
     sets = load_digits(return_X_y=True), (cells.obsm["X_pca"], cells.obs["bulk_labels"])
     for line, (data, labels) in zip(axes, sets, strict=True):
         made = hexlift.compare(data, methods=["tsne", "umap", "hexlift"], diagnose=False)
         for ax, name in zip(line, ("tsne", "umap", "hexlift"), strict=True):
-            ax.scatter(
-                *made.coordinates(name).to_numpy().T,
-                c=pd.factorize(labels)[0],
-                cmap="tab10",
-                s=5,
-                linewidths=0,
-            )
-            ax.set(title=name, xticks=[], yticks=[])
-            ax.set_aspect("equal", "datalim")
+            scatter(ax, made.coordinates(name).to_numpy(), labels, name)
     figure.savefig(ROOT / "docs" / "layout.png", dpi=90)
+
+
+def exaggeration(cells):
+    figure, axes = plt.subplots(2, 3, figsize=(10, 6.4), layout="constrained")
+    sets = load_digits(return_X_y=True), (cells.obsm["X_pca"], cells.obs["bulk_labels"])
+    for line, (data, labels) in zip(axes, sets, strict=True):
+        for ax, value in zip(line, (1, 2, 4), strict=True):
+            points = hexlift.embed(data, "hexlift", exaggeration=value)
+            scatter(
+                ax, points, labels, f"exaggeration={value}: recall {hexlift.quality(data, points).recall:.2f}"
+            )
+    figure.savefig(ROOT / "docs" / "exaggeration.png", dpi=90)
 
 
 def report(cells, path):
@@ -84,5 +94,6 @@ def report(cells, path):
 if __name__ == "__main__":
     blood = scanpy.datasets.pbmc68k_reduced()
     layouts(blood)
+    exaggeration(blood)
     with tempfile.TemporaryDirectory() as scratch:
         report(blood, Path(scratch, "report.html"))

@@ -17,6 +17,7 @@ from scipy.spatial.distance import cdist, pdist
 from scipy.stats import spearmanr
 from sklearn.datasets import load_digits
 from sklearn.manifold import trustworthiness
+from sklearn.metrics import silhouette_score
 from sklearn.neighbors import NearestNeighbors
 from support import clusters, command, command_json, sheet, turned
 
@@ -24,7 +25,7 @@ import hexlift
 from hexlift.engine.forces.attraction import attract
 from hexlift.engine.forces.repulsion import field_of
 from hexlift.engine.search import approximate as neighbours
-from hexlift.engine.search import nearest_rows
+from hexlift.engine.search import in_fewer_components, measured_again, nearest_rows
 from hexlift.layouts.own import descent
 from hexlift.layouts.own.links import links_of_neighbors
 
@@ -37,6 +38,7 @@ def correlation(data, layout):
 
 
 @pytest.mark.parametrize("spread", [0.01, 3, 25])
+@pytest.mark.kernels
 def test_the_repulsion_matches_the_sum_over_all_pairs(spread):
     points = np.random.default_rng(0).normal(0, spread, (2000, 2)).astype(np.float32)
     near, found = 1 / (1 + cdist(points, points, "sqeuclidean")), np.empty_like(points)
@@ -46,6 +48,7 @@ def test_the_repulsion_matches_the_sum_over_all_pairs(spread):
     assert np.linalg.norm(found - exact) < 0.05 * np.linalg.norm(exact)
 
 
+@pytest.mark.kernels
 def test_the_attraction_matches_its_formula():
     points = np.random.default_rng(0).normal(0, 8, (300, 2)).astype(np.float32)
     links = links_of_neighbors(*nearest_rows(DATA, 30), 10)
@@ -58,6 +61,7 @@ def test_the_attraction_matches_its_formula():
     np.testing.assert_allclose(found, (pull @ points - pull.sum(axis=1)[:, None] * points)[100:], atol=2e-3)
 
 
+@pytest.mark.kernels
 def test_approximate_neighbours_are_nearly_all_true_ones(monkeypatch):
     data = realistic.atlas(8000)[0]
     monkeypatch.setattr(neighbours, "WORTH_IT", 0)
@@ -104,6 +108,7 @@ def test_a_flat_cloud_stays_whole_and_is_not_redrawn(seed):
 
 
 @pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
+@pytest.mark.kernels
 def test_copies_and_wild_rows_do_not_change_how_the_rest_is_drawn():
     alone = hexlift.embed(DATA, "hexlift")
     wild = 1e4 * np.random.default_rng(0).normal(size=(2, 5))
@@ -267,3 +272,27 @@ def test_an_estimator_uses_every_column_of_numbers():
         assert np.allclose(layout.embedding_, expected)
         assert np.allclose(layout.transform(frame), layout.transform(rows))
         assert hexlift.HexLift().fit(frame, expected).n_features_in_ == 4
+
+
+def test_exaggeration_trades_detail_for_parted_islands():
+    data, digit = load_digits(return_X_y=True)
+    plain, compact = (
+        hexlift.Layout(exaggeration=each, random_state=0).fit_transform(data) for each in (1, 3)
+    )
+    assert silhouette_score(compact, digit) > silhouette_score(plain, digit) + 0.05
+    assert hexlift.quality(data, plain).recall > hexlift.quality(data, compact).recall > 0.45
+
+
+@pytest.mark.kernels
+def test_wide_rows_are_searched_in_fewer_components_only_if_those_keep_their_neighbours(monkeypatch):
+    monkeypatch.setattr("hexlift.engine.search.approximate.WORTH_IT", 1000)
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(1500, 200))
+    assert in_fewer_components(noise, 30, 0) is noise
+    rows = rng.normal(size=(1500, 20)) @ rng.normal(size=(20, 200)) + 0.3 * noise
+    fewer = in_fewer_components(rows, 30, 0)
+    assert fewer.shape == (1500, 64)
+    near, apart = measured_again(rows, nearest_rows(fewer, 30)[0])
+    true_apart, true = NearestNeighbors(n_neighbors=10).fit(rows).kneighbors()
+    assert np.mean(near[:, :10] == true) > 0.99
+    np.testing.assert_allclose(apart[:, 0], true_apart[:, 0])

@@ -30,6 +30,7 @@ def draw(
     neighbors_key: str | None = None,
     key_added: str = "X_hexlift",
     distance_weight: float = 1.0,
+    exaggeration: float = 1.0,
     seed: int = 0,
     progress: bool | None = None,
     **options: Unpack[DataOptions],
@@ -44,7 +45,7 @@ def draw(
         raise InputError(
             f"draw needs an AnnData object, not {type(adata).__name__}. For others, use hexlift.Layout."
         )
-    method, held = Hexlift(distance_weight), from_object(adata)
+    method, held = Hexlift(distance_weight, exaggeration=exaggeration), from_object(adata)
     record = _graph_record(held, neighbors_key)
     is_chosen = any(options.get(name) is not None for name in ("use_rep", "n_pcs", "metric"))
     why = None if record is None or is_chosen else _why_the_graph(held, record)
@@ -73,7 +74,7 @@ def draw(
             "metric": study.space.preprocess.metric,
         }
     settings = {"method": "hexlift", "version": __version__, "distance_weight": distance_weight, "seed": seed}
-    settings |= {"made_from": made_from, **anchors_of(points, adata.obs_names)}
+    settings |= {"exaggeration": exaggeration, "made_from": made_from, **anchors_of(points, adata.obs_names)}
     adata.uns[key_added] = {"params": used | settings}
 
 

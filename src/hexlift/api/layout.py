@@ -31,16 +31,19 @@ from hexlift.layouts.run import sparse_components, whole_data
 class Layout(Placer):
     """Draws hexlift's own layout with `fit`, as `embedding_`, and places new rows in it with `transform`.
 
-    A higher `distance_weight` keeps distances better, and a lower one neighbours. `metric` is "euclidean", "cosine",
+    A higher `distance_weight` keeps distances better, and a lower one neighbours. An `exaggeration` of 2 to 4 gives
+    compact, well-parted islands. `metric` is "euclidean", "cosine",
     "correlation" or "precomputed"; by default it is Euclidean, or whatever an AnnData records.
     """
 
     __module__ = "hexlift"
+    exaggeration = 1.0  # For estimators that were pickled before it was a parameter.
 
     def __init__(
         self,
         *,
         distance_weight: float = 1.0,
+        exaggeration: float = 1.0,
         perplexity: float | None = None,
         metric: str | None = None,
         standardize: bool = False,
@@ -49,6 +52,7 @@ class Layout(Placer):
         verbose: bool = False,
     ) -> None:
         self.distance_weight = distance_weight
+        self.exaggeration = exaggeration
         self.perplexity = perplexity
         self.metric = metric
         self.standardize = standardize
@@ -59,7 +63,10 @@ class Layout(Placer):
     @public
     def fit(self, X: Any, y: Any = None) -> Layout:
         """`y` may be labels, or the name of their column, for `place` to pass on. They do not shape the layout."""
-        method, seed = Hexlift(self.distance_weight, self.perplexity), self.random_state
+        method, seed = (
+            Hexlift(self.distance_weight, self.perplexity, exaggeration=self.exaggeration),
+            self.random_state,
+        )
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
         X = checked(X, FEWEST_ROWS)

@@ -34,6 +34,7 @@ def redraw(
     Y: Any = None,
     *,
     distance_weight: float = 1.0,
+    exaggeration: float = 1.0,
     seed: int = 0,
     progress: bool | None = None,
     **options: Unpack[DataOptions],
@@ -44,7 +45,7 @@ def redraw(
     If its fidelity is no higher than that of `Y`, it warns and returns `Y`.
     """
     check_keywords("redraw", options, DataOptions)
-    method, page = Hexlift(distance_weight), single_page(X, Y, options, seed)
+    method, page = Hexlift(distance_weight, exaggeration=exaggeration), single_page(X, Y, options, seed)
     dataset = page.study.space.dataset
     score = score_page(page, with_error=False).value
     warn_if_unrelated("The layout", page, score, by_position=bool(dataset.by_position))
@@ -76,11 +77,12 @@ def before_and_after(
     layout: Any = None,
     *,
     distance_weight: float = 1.0,
+    exaggeration: float = 1.0,
     seed: int = 0,
     **options: Unpack[CompareOptions],
 ) -> Comparison:
     """For the command. It starts from the best of the layouts that the data holds, or from none."""
-    method = Hexlift(distance_weight)
+    method = Hexlift(distance_weight, exaggeration=exaggeration)
     with open_maker(X, layout, seed, options, find_layouts=True) as (maker, studies):
         study = maker.study
         dataset, yardstick = study.space.dataset, Yardstick(study)
@@ -95,7 +97,10 @@ def before_and_after(
         maker.layouts[REDRAWN] = _drawn(method, study, pages.get(start or ""), maker.progress)
         if start is None or not np.array_equal(maker.layouts[REDRAWN], dataset.layouts[start].whole()):
             maker.recipes[REDRAWN] = Recipe(
-                "hexlift", {"distance_weight": distance_weight, "start": start}, seed
+                "hexlift",
+                {"distance_weight": distance_weight, "start": start}
+                | ({} if exaggeration == 1 else {"exaggeration": exaggeration}),
+                seed,
             )
         before = {} if start is None else {"given" if start == REDRAWN else start: dataset.layouts[start]}
         maker.study = Study(

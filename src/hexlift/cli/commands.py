@@ -120,6 +120,9 @@ def redraw(
     distance_weight: Annotated[
         float, typer.Option(metavar="W", help="Higher keeps distances better, and lower keeps neighbours.")
     ] = 1.0,
+    exaggeration: Annotated[
+        float, typer.Option(metavar="E", help="2 to 4 gives compact, well-parted islands, with less detail.")
+    ] = 1.0,
     **options: Any,
 ) -> None:
     """Draw a better layout, starting from LAYOUT and aligned to it, and compare the two.
@@ -128,7 +131,10 @@ def redraw(
     hexlift redraw cells.h5ad umap --save-h5ad redrawn.h5ad -o report.html
     """
     actions_for(data, options).rank(
-        "redraw", data, [layout] if layout else None, keywords(options) | {"distance_weight": distance_weight}
+        "redraw",
+        data,
+        [layout] if layout else None,
+        keywords(options) | {"distance_weight": distance_weight, "exaggeration": exaggeration},
     )
 
 

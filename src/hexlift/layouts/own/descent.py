@@ -19,7 +19,7 @@ from hexlift.layouts.own.start import Atlas
 _PIECE = 1 << 13  # Fixed, so that sums do not depend on the number of threads.
 _MOMENTUM, _LONGEST_STEP, _EXAGGERATION = 0.85, 3.0, 8.0
 # Bending into shape, opening out, and settling. Fewer are taken where users would wait for them.
-_STEPS, _STEPS_IF_MANY, _FEW_AND_MANY_ROWS = (100, 60, 400), (40, 30, 190), (10_000, 50_000)
+_STEPS, _STEPS_IF_MANY, _FEW_AND_MANY_ROWS = (100, 60, 400), (30, 25, 290), (10_000, 50_000)
 _STEPS_PER_FIELD = 3  # The repulsion costs most and changes slowly, so it serves for several steps.
 _STIFFNESS = 2.5  # Of the springs of a row that shares all its neighbours, together.
 _SLACK = 0.2  # Of the layout's radius, as a break is seen against the page.
@@ -37,17 +37,19 @@ def descend(
     regions: Regions,
     atlas: Atlas,
     weight: float,
+    lasting: float,
     advance: Callable[[float], None],
 ) -> np.ndarray:
+    """`lasting` is the exaggeration that is left at the end."""
     steps = [
         round(np.interp(len(start), _FEW_AND_MANY_ROWS, each))
         for each in zip(_STEPS, _STEPS_IF_MANY, strict=True)
     ]
     motion = _Motion(start, links, regions, atlas)
-    for number, (exaggeration, distance_weight, targets) in enumerate(
-        _schedule(atlas, weight * links.trust, *steps)
+    for number, (exaggeration, distance_weight, targets, springs) in enumerate(
+        _schedule(atlas, weight * links.trust, lasting, *steps)
     ):
-        jobs = motion.attractions()
+        jobs = motion.attractions(springs)
         if number % _STEPS_PER_FIELD == 0:
             jobs = [motion.repel, partial(motion.keep_distances, targets), *jobs]
         side_by_side(jobs)
@@ -57,17 +59,18 @@ def descend(
 
 
 def _schedule(
-    atlas: Atlas, weight: float, bending: int, opening: int, settling: int
-) -> Iterator[tuple[float, float, np.ndarray]]:
-    """For each step: the exaggeration, the weight of distances, and their targets."""
+    atlas: Atlas, weight: float, lasting: float, bending: int, opening: int, settling: int
+) -> Iterator[tuple[float, float, np.ndarray, float]]:
+    """For each step: the exaggeration, the weight of distances, their targets, and how much of the springs is left."""
     early = weight * _EARLY_WEIGHT
     late = weight * _WEIGHT * float(np.interp(atlas.straightness, _WINDING, (_WEIGHT_IF_WINDING, 1)))
     along, final = (standardized(each, atlas.weights) for each in (atlas.along, atlas.targets))
     for time in np.linspace(0, 1, bending):
-        yield _EXAGGERATION, early, standardized((1 - time) * along + time * final, atlas.weights)
+        yield _EXAGGERATION, early, standardized((1 - time) * along + time * final, atlas.weights), 1.0
     for time in np.linspace(0, 1, opening):
-        yield _EXAGGERATION ** (1 - time), (1 - time) * early + time * late, final
-    yield from [(1.0, late, final)] * settling
+        yield _EXAGGERATION ** (1 - time) * lasting**time, (1 - time) * early + time * late, final, 1.0
+    # The springs give way to exaggeration, as they would hold the islands together and strays between them.
+    yield from [(lasting, late, final, max(0.0, 2 - lasting))] * settling
 
 
 class _Motion:
@@ -96,9 +99,9 @@ class _Motion:
     def keep_distances(self, targets: np.ndarray) -> None:
         self.on_regions = distance_forces(self.places, targets, self.atlas.weights, self.shares)
 
-    def attractions(self) -> list[Callable[[], None]]:
+    def attractions(self, springs: float) -> list[Callable[[], None]]:
         slack, links = max(_LEAST_SLACK, _SLACK * self.radius), self.links
-        spring = tuple(map(np.float32, (_STIFFNESS / NEAR**3, slack, _MOST_STRETCH)))
+        spring = tuple(map(np.float32, (springs * _STIFFNESS / NEAR**3, slack, _MOST_STRETCH)))
         return [
             partial(
                 attract,
