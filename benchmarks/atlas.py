@@ -1,6 +1,7 @@
 """An .h5ad of 1,000,000 cells, from the command line to a report with genes. What is rare must still be found."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,7 +15,7 @@ import pandas as pd
 import planted
 import realistic
 import scipy.sparse as sp
-from common import heading, line
+from common import heading, line, sources
 
 import hexlift
 from hexlift.engine.search import nearest_centers
@@ -61,26 +62,28 @@ def write(path):
     return kind, torn[patch]
 
 
+def run(folder, source, *flags):
+    """The time, the peak memory in GB, and the JSON."""
+    command = [sys.executable, "-c", COMMAND, "compare", "atlas.h5ad", "whole", "torn", "--json", *flags]
+    environment, start = os.environ | {"PYTHONPATH": str(source)}, time.perf_counter()
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, int(done.stderr.split()[-2]) / 1e6, json.loads(done.stdout)
+
+
 def main(folder):
     kind, moved = write(folder / "atlas.h5ad")
-    command = [
-        sys.executable,
-        "-c",
-        COMMAND,
-        "compare",
-        "atlas.h5ad",
-        "whole",
-        "torn",
-        "-o",
-        "report.html",
-        "--json",
-    ]
-    start = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
-    seconds, layouts = (
-        time.perf_counter() - start,
-        {each["name"]: each for each in json.loads(done.stdout)["layouts"]},
-    )
+    heading("An atlas", "work", "now", "the release before", "ratio")
+    with sources() as both:
+        for work, flags in (("with the report", ["-o", "report.html"]), ("without it", [])):
+            # In turns, with the release first. The first turn compiles.
+            turns = [[run(folder, each, *flags) for each in both[::-1]] for _ in range(3 + bool(flags))][-3:]
+            before, now = np.median([[each[:2] for each in turn] for turn in turns], axis=0)
+            line(
+                work,
+                *("{:.1f} s, {:.2f} GB".format(*each) for each in (now, before)),
+                f"{now[0] / before[0]:.2f} ×",
+            )
+    layouts = {each["name"]: each for each in turns[-1][1][2]["layouts"]}
 
     def at_the_patch(finding):
         ends = np.array([[finding[f"{axis}_{end}"] for axis in "xy"] for end in "ab"], float)
@@ -89,14 +92,13 @@ def main(folder):
     gaps, shares = layouts["whole"]["gaps"], np.bincount(kind) / CELLS
     islands = {gap[end] for gap in gaps for end in ("name_a", "name_b")}
     rare = np.flatnonzero(shares < 0.0015)
-    heading("An atlas", "measure", "result")
+    heading("What is found in it", "measure", "result")
     line(
         "file; report",
         "; ".join(
             f"{(folder / name).stat().st_size / 1e6:,.0f} MB" for name in ("atlas.h5ad", "report.html")
         ),
     )
-    line("time; peak memory", f"{seconds:.0f} s; {int(done.stderr.split()[-2]) / 1e6:.2f} GB")
     line(
         "findings at the patch of 0.5%",
         [each["kind"] for each in layouts["torn"]["findings"] if at_the_patch(each)],
@@ -105,7 +107,6 @@ def main(folder):
         f"types of {shares.min():.2%} to 0.15% seen as islands",
         f"{sum(str(each) in islands for each in rare)} of {len(rare)}",
     )
-    print(done.stderr, file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 import os
 import platform
+import subprocess
+import tempfile
 import threading
 import time
 from contextlib import contextmanager
@@ -14,6 +16,7 @@ from scipy.spatial import cKDTree
 
 SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared"))
 KINDS = ("sheet", "clusters")
+REPOSITORY, RELEASE = Path(__file__).parents[1], "b784a43"
 
 
 def make(kind, n, p=50, part=0):
@@ -104,6 +107,15 @@ def peak_memory(*pids):
     finally:
         done.set()
         watcher.join()
+
+
+@contextmanager
+def sources():
+    """The folders to import hexlift from: as it is now, and as the release before had it."""
+    with tempfile.TemporaryDirectory() as released:
+        archive = subprocess.check_output(["git", "-C", REPOSITORY, "archive", RELEASE, "src"])
+        subprocess.run(["tar", "-xC", released], input=archive, check=True)
+        yield [Path(each, "src") for each in (REPOSITORY, released)]
 
 
 def heading(title, *columns):

@@ -17,7 +17,7 @@ from sklearn.decomposition import PCA
 from sklearn.neighbors import NearestNeighbors
 
 import hexlift
-from hexlift.engine.search import nearest_rows
+from hexlift.engine.search import in_fewer_components, nearest_rows
 
 
 def methods():
@@ -33,6 +33,7 @@ def methods():
         "DREAMS": lambda data: manifolds_rs.DREAMS(approx="fft_3k").fit_transform(data),
         "openTSNE": lambda data: np.asarray(TSNE(n_jobs=-1, random_state=0).fit(data)),
         "PaCMAP": lambda data: pacmap.PaCMAP().fit_transform(data),
+        "LocalMAP": lambda data: pacmap.LocalMAP().fit_transform(data),
         "PCA": lambda data: PCA(2).fit_transform(data),
     }
 
@@ -131,7 +132,7 @@ def tears():
 def speed(*titles):
     makers = methods()
     for title, make, chosen in (
-        ("Fashion-MNIST, 70,000 × 50", fashion, ("hexlift", "UMAP", "DREAMS")),
+        ("Fashion-MNIST, 70,000 × 50", fashion, ("hexlift", "UMAP", "DREAMS", "LocalMAP")),
         # DREAMS takes over seven minutes on these.
         ("100,000 × 384 unit vectors", lambda: realistic.unit_vectors(100_000), ("hexlift", "UMAP")),
     ):
@@ -140,18 +141,18 @@ def speed(*titles):
         heading(title, "method", "median time", "recall at 15", "distance correlation")
         data = make()
         times, layouts = {name: [] for name in chosen}, {}
-        for name in ("hexlift", "UMAP"):
+        for name in set(chosen) - {"DREAMS"}:
             makers[name](data[:22_000].copy())  # Compiles.
         for turn in range(5):  # In turns, so that a slow spell of the machine falls on all alike.
-            for name in (name for name in chosen if not turn or times[name][0] < 20):
+            for name in (name for name in chosen if not turn or name in chosen[:2]):
                 start = time.perf_counter()
                 layouts[name] = makers[name](data.copy())
                 times[name].append(time.perf_counter() - start)
         for name, layout in layouts.items():
-            measures = recall(data, layout, 15, slice(5000)), distance_correlation(data, layout)
+            measures = recall(data, layout, 15, slice(None, None, 7)), distance_correlation(data, layout)
             line(name, f"{np.median(times[name]):.1f} s", *(f"{each:.3f}" for each in measures))
         true = NearestNeighbors().fit(data).kneighbors(data[:2000], 16, False)[:, 1:]
-        found = nearest_rows(data, 30, rough_seed=0)[0][:2000]
+        found = nearest_rows(in_fewer_components(data, 30, 0), 30, rough_seed=0)[0][:2000]
         line("hexlift's search", "", f"{(true[:, :, None] == found[:, None]).any(axis=2).mean():.3f}", "")
 
 

@@ -13,10 +13,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from common import heading, line, make, peak_memory, plain_fit, sparse_counts, three_layouts, timed
-
-RELEASE = "8c32bfa"
-REPOSITORY = Path(__file__).parents[1]
+from common import heading, line, make, peak_memory, plain_fit, sources, sparse_counts, three_layouts, timed
 
 
 def reported(data, layouts, folder, repeats=1):
@@ -35,11 +32,42 @@ def first(folder):
     scanpy.datasets.pbmc68k_reduced().write_h5ad(folder / "cells.h5ad")
     command = [sys.executable, "-m", "hexlift", "compare", "cells.h5ad", "-o", "report.html"]
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}, "cwd": folder}
-    cold, warm = (
-        timed(lambda: subprocess.run(command, check=True, capture_output=True, **options), n)[0]
-        for n in (1, 3)
-    )
-    return cold, f"{cold / warm:.1f} × the warm {warm:.1f} s"
+
+    def seconds(arguments):
+        return timed(lambda: subprocess.run(arguments, check=True, capture_output=True, **options), 1)[0]
+
+    cold, importing = seconds(command), [sys.executable, "-c", "import scanpy"]
+    warm, peer = np.median([(seconds(command), seconds(importing)) for _ in range(6)][1:], axis=0)
+    return warm, f"{warm / peer:.2f} × `import scanpy`; {cold:.0f} s the first time"
+
+
+def columns(folder):
+    import anndata
+    import pandas as pd
+    from sklearn.cluster import KMeans
+
+    (data, layout), rng = make("clusters", 5000, 30), np.random.default_rng(0)
+
+    def clustered(count, seed):
+        return KMeans(count, n_init=1, max_iter=3, random_state=seed).fit_predict(data)
+
+    def column(at):  # A measurement, a donor and a clustering in turn.
+        labels = rng.integers(2 + at % 11, size=len(data)) if at % 3 == 1 else clustered(4 + at % 17, at)
+        return pd.Categorical(labels.astype(str)) if at % 3 else rng.normal(size=len(data))
+
+    obs = {"cell_type": pd.Categorical(clustered(20, 0).astype(str))} | {
+        f"c{at}": column(at) for at in range(299)
+    }
+    obs, obsm = pd.DataFrame(obs).rename(index=str), {"X_pca": data, "X_umap": layout}
+    few, many = (anndata.AnnData(obs=obs.iloc[:, :count], obsm=obsm) for count in (5, 300))
+    reported(few, None, folder)
+    runs = [(reported(few, None, folder)[0], reported(many, None, folder)[0])]
+    runs += [
+        (reported(few, None, folder)[0], reported(many, None, folder)[0])
+        for _ in range(2 * (runs[0][1] < 15))
+    ]
+    with_few, with_many = np.median(runs, axis=0)
+    return with_many, f"{with_many / with_few:.1f} × the time with 5"
 
 
 def small(_):
@@ -113,7 +141,8 @@ def page(folder):
 
 
 CASES = {
-    first: "first `hexlift compare`, 700 cells",
+    first: "`hexlift compare` with its report, 700 cells",
+    columns: "5,000 cells with 300 metadata columns, and the report",
     small: "3,000 × 10, warm",
     medium: "3 layouts and the report, 100,000 × 50",
     large: "the same, 1,000,000 × 50",
@@ -134,21 +163,18 @@ def measured(case, source):
 
 
 def main(names, alone):
-    heading("Waits", "work", "now", "the release before", "speed-up")
-    with tempfile.TemporaryDirectory() as released:
-        if not alone:
-            archive = subprocess.check_output(["git", "-C", REPOSITORY, "archive", RELEASE, "src"])
-            subprocess.run(["tar", "-xC", released], input=archive, check=True)
+    heading("Waits", "work", "now", "the release before", "ratio")
+    with sources() as both:
         for case, work in CASES.items():
             if case.__name__ in names or not names:
-                sources = [Path(each, "src") for each in (REPOSITORY, released)[: 1 if alone else 2]]
                 # A short case takes turns, so that a slow spell of the machine falls on both alike.
                 rounds = [
-                    [measured(case, each) for each in sources] for _ in range(5 if case is small else 1)
+                    [measured(case, each) for each in both[: 1 if alone else 2]]
+                    for _ in range(5 if case is small else 1)
                 ]
                 found = [sorted(runs)[len(runs) // 2] for runs in zip(*rounds, strict=True)]
                 cells = [f"{seconds:.3g} s; {rest}".rstrip("; ") for seconds, rest in found]
-                line(work, *cells, *([] if alone else [f"{found[1][0] / found[0][0]:.1f} ×"]))
+                line(work, *cells, *([] if alone else [f"{found[0][0] / found[1][0]:.2f} ×"]))
 
 
 if __name__ == "__main__":
