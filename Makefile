@@ -13,6 +13,7 @@ test: lint
 	$(BIN)/python tests/browser.py
 	$(BIN)/node --test tests/js/*.test.js
 	$(BIN)/pytest -n 2 --dist loadfile
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m kernels
 
 lint: .venv/.test node_modules/.installed
 	$(BIN)/ruff check .

@@ -28,11 +28,13 @@ def test_a_replaced_infinity_is_named():
 
 
 @pytest.mark.parametrize("data", [DATA * 1e-100, DATA * 1e100, (DATA * 1e30).astype(np.float32)])
+@pytest.mark.kernels
 def test_within_the_range_the_unit_does_not_matter(data):
     found, usual = (hexlift.compare(each, LAYOUT).table["fidelity"].item() for each in (data, DATA))
     assert found == pytest.approx(usual, abs=1e-3)
 
 
+@pytest.mark.kernels
 def test_kernels_that_index_by_position_stay_in_bounds():
     """`make test` runs this with numba's bounds checking too."""
     points = np.array([[0, 0], [1, 1], [np.nan, np.inf], [-np.inf, 1e30]], np.float32)

@@ -4,21 +4,25 @@ import os
 import shutil
 from pathlib import Path
 
+import anndata
 import dask
 import dask.array as da
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist
-from support import clusters, command, python
+from support import clusters, command, python, sheet
 
 import hexlift
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import as_rows, distances_to, wide
+from hexlift.engine.matrix.picking import Picker
 from hexlift.engine.search import full_order, nearest_rows, rank_rows
 
 
+@pytest.mark.kernels
 def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
     rng = np.random.default_rng(0)
     group = rng.integers(3, size=500)
@@ -77,6 +81,7 @@ def test_an_upgrade_of_another_file_compiles_a_kernel_again(here):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.kernels
 def test_connected_groups_are_scipys(seed):
     pairs = np.random.default_rng(seed).integers(200, size=(15 * seed, 2))
     graph = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(200, 200))
@@ -94,6 +99,7 @@ def awkward_rows(rng, n, p):
 
 
 @pytest.mark.parametrize("p", [2, 11])
+@pytest.mark.kernels
 def test_runs_that_are_skipped_change_no_neighbour_or_rank(p):
     rng, n = np.random.default_rng(p), 2100
     for name, rows in awkward_rows(rng, n, p):
@@ -108,6 +114,7 @@ def test_runs_that_are_skipped_change_no_neighbour_or_rank(p):
 
 
 @pytest.mark.parametrize("n", [5, 700, 9000])
+@pytest.mark.kernels
 def test_the_radix_sort_gives_the_stable_order(n):
     for name, rows in awkward_rows(np.random.default_rng(n), n, 3):
         squared, order = full_order(rows, np.arange(5))
@@ -116,3 +123,49 @@ def test_the_radix_sort_gives_the_stable_order(n):
             name
         )
         assert (order[:, 0] == np.arange(5)).all()
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("stored", [{}, {"chunks": None}, {"chunks": (7,)}, {"compression": "gzip"}])
+def test_rows_picked_from_a_file_are_those_that_anndata_reads(stored, here):
+    matrix = sp.random_array((300, 40), density=0.1, format="csr", dtype=np.float32, rng=0)
+    with h5py.File("cells.h5", "w") as file:
+        anndata.io.write_elem(file, "X", matrix)
+        for name in ("data", "indices") * bool(stored):
+            values = file["X"].pop(name)[...]
+            file["X"].create_dataset(name, data=values, **stored)
+    with h5py.File("cells.h5") as file:
+        source, index = anndata.io.sparse_dataset(file["X"]), np.random.default_rng(0).integers(300, size=99)
+        assert (Picker.of(source) is None) == ("compression" in stored)
+        np.testing.assert_array_equal(as_rows(source).take(index), matrix.toarray()[index])
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
+def test_the_score_of_a_sample_is_within_its_error_of_that_of_all_rows(form, monkeypatch):
+    data, layout = sheet(6000, 12, noise=0.5)
+    data = form(data * (data > 0.5))
+    exact = hexlift.score(data, layout)
+    for name, value in {"_SCORED_ROWS": 3000, "_FEWEST_SCORED": 1000, "_PROBE_ROWS": 1500}.items():
+        monkeypatch.setattr(f"hexlift.diagnose.study.{name}", value)
+    table = hexlift.compare(data, layout, diagnose=False).table
+    assert 0 < abs(table["score"].item() - exact) < 2 * table["score_se"].item()
+    assert table["score"].item() == hexlift.score(data, layout)
+
+
+def test_the_command_reads_anndata_without_dask_and_leaves_it_importable(here):
+    frame, layout = clusters(200)
+    anndata.AnnData(obsm={"X_pca": frame.iloc[:, :5].to_numpy(), "X_umap": layout}).write_h5ad("cells.h5ad")
+    code = """import sys; from hexlift.cli.startup import actions_for
+actions_for("cells.h5ad").fit("cells.h5ad", None, "model.npz", {})
+print("dask" in sys.modules); import dask"""
+    assert python(code).split()[-1] == "False"
+
+
+def test_a_report_tests_six_columns_and_says_so_of_the_rest(view):
+    frame, layout = clusters(300)
+    donors = {f"donor{at}": np.random.default_rng(at).choice(list("xy"), 300) for at in range(7)}
+    page = view(hexlift.compare(frame.assign(**donors), layout, color="kind"))
+    tested = page.get("scene.colors.filter((each) => each.chains).map((each) => each.name)")
+    assert sorted(tested) == [*list(donors)[:5], "kind"]
+    assert page.get("scene.colors.filter((each) => !each.chains).map((each) => each.untested)") == [1, 1]
