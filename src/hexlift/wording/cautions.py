@@ -20,6 +20,7 @@ _CHANGES = {
     "metric": "{data} by {value} distance",
 }
 _SAMPLED = {
+    "score": "The score and the mixing in fidelity",
     "fidelity": "The tearing and distortion in fidelity",
     "links": "Tears, mixing, position and the share of misplaced points",
     "gaps": "Gaps, overlaps and flatness",

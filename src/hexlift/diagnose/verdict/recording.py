@@ -33,6 +33,8 @@ def record_result(judged: list[Judged], yardstick: Yardstick, reach: np.ndarray)
     samples, is_diagnosed = {"fidelity": len(yardstick.members)}, layouts[0].faults is not None
     if is_diagnosed:
         samples |= {"links": len(study.graph_members), "gaps": len(study.probe_index)}
+    if len(study.scored) < study.data.n:
+        samples["score"] = len(study.scored)
     # Outliers and copies that were set aside do not make a sample.
     every = study.data.n if len(study.sampled) < study.data.n else len(study.probe)
     return Result(

@@ -68,7 +68,7 @@ class Picker:
     @classmethod
     def of(cls, source: Any) -> Picker | None:
         """For anndata's CSR matrix on disk, if it is stored plainly, as anndata does by default."""
-        group = getattr(source, "group", None)
+        group: Any = getattr(source, "group", None)
         if type(group).__module__.partition(".")[0] != "h5py" or source.format != "csr":
             return None
         file, vectors = group.file, [group[name] for name in ("data", "indices")]
