@@ -215,5 +215,7 @@ def _hashes(rows: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
 
 def row_hashes(rows: np.ndarray) -> np.ndarray:
     """Equal for equal rows."""
-    multipliers: Any = generator(0, Stream.HASHES).integers(1 << 63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
+    multipliers: Any = (
+        generator(0, Stream.HASHES).integers(1 << 63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
+    )
     return _hashes(as_block(rows, float_type(rows.dtype), False), multipliers)
