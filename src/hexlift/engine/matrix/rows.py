@@ -73,7 +73,11 @@ class Rows:
     def __init__(self, n: int, p: int, dtype: np.dtype, nonzeros: float | None = None) -> None:
         self.n, self.p, self.dtype = int(n), int(p), dtype
         self.nonzeros = nonzeros  # Per row, where blocks are sparse.
-        self.known: dict[Any, Any] = {}  # What an earlier pass over a store found on its way.
+
+    @cached_property
+    def known(self) -> dict[Any, Any]:
+        """What an earlier pass over a store found on its way."""
+        return {}
 
     @property
     def sparse(self) -> bool:

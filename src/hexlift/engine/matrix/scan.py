@@ -49,7 +49,7 @@ def unusable_rows(rows: Rows) -> np.ndarray:
     found, head, (n, mean, squares) = reduce_blocks(
         survey, lambda a, b: (np.append(a[0], b[0]), a[1], _pooled(a[2], b[2])), rows
     )
-    rows.known |= {"head": head, "moments": (mean, squares / n)}
+    rows.known.update(head=head, moments=(mean, squares / n))
     return found
 
 
