@@ -109,7 +109,7 @@ def test_a_file_that_cannot_be_used_is_refused(fitted, here, change, message):
 )
 def test_a_layout_that_a_release_saved_opens(file):
     layout, expected = hexlift.load(file), json.loads(file.with_suffix(".json").read_text())
-    assert layout.get_params() == expected["parameters"]
+    assert layout.get_params() == {"exaggeration": 1.0} | expected["parameters"]
     np.testing.assert_array_equal(layout.embedding_, expected["embedding"])
     np.testing.assert_allclose(layout.transform(pd.DataFrame(expected["new"])), expected["placed"], atol=1e-6)
 
