@@ -11,10 +11,9 @@ import pandas as pd
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from hexlift.api.estimator import Placer, checked
 from hexlift.api.keywords import ReadOptions, read, study_of
-from hexlift.api.model import new_rows
-from hexlift.api.placing import familiarity
+from hexlift.api.placer import Placer, checked
+from hexlift.api.placing import familiarity, new_rows
 from hexlift.common.call import public
 from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress

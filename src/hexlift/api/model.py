@@ -22,10 +22,10 @@ from hexlift.api.keywords import (
     single_page,
 )
 from hexlift.api.parts import FromData, FromFile, Parts
-from hexlift.api.placing import familiarity
+from hexlift.api.placing import familiarity, new_rows
 from hexlift.api.viewing import Viewable
 from hexlift.common.call import current, public
-from hexlift.common.errors import InputError, check_choice, warn
+from hexlift.common.errors import InputError, check_choice
 from hexlift.common.files import PathLike
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
@@ -37,12 +37,10 @@ from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
 from hexlift.engine.matrix import PerRow, Rows, dense, map_blocks
 from hexlift.engine.threads import serial_blas
-from hexlift.inputs.choosing.matrices import holds_counts
 from hexlift.inputs.choosing.sources import InputOptions
 from hexlift.inputs.pairing.colors import as_color, color_values, recolored
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load_new
-from hexlift.model.archive import Fitted
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 from hexlift.model.preprocess import Distance
@@ -74,23 +72,6 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
     if (explained := explained_by(fitted)) is not None:
         warn_if_unrelated("The layout", page, explained, by_position=bool(dataset.by_position))
     return Model(fitted, next(iter(dataset.layouts)), current().warnings)
-
-
-def new_rows(X_new: Any, fitted: Fitted, options: Mapping[str, Any]) -> tuple[Dataset, Rows]:
-    """Checked against what was fitted, and after its preprocessing."""
-    check_keywords("predict", options, ReadOptions)
-    dataset = load_new(X_new, fitted.variables, fitted.named, part(InputOptions, options))
-    if fitted.basis and dataset.basis and fitted.basis.differs_from(dataset.basis):
-        raise InputError(
-            "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
-            "space. Project it with the fitted data's loadings and delete its varm['PCs'], or fit on X with pca=."
-        )
-    if fitted.preprocess.depth is not None and not holds_counts(dataset.data):
-        warn(
-            "The model was fitted to raw counts, and normalises new rows itself, but these do not look like counts."
-        )
-    fitted.preprocess.check_lengths(dataset)
-    return dataset, fitted.preprocess.apply(dataset.data)
 
 
 class Model(Viewable):

@@ -1,20 +1,44 @@
-"""What `Model.place` and `Layout.place` say of new rows, besides where they go."""
+"""New rows for a `Model` or a `Layout`: reading them, and what is said of them besides where they go."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift.common.errors import warn
+from hexlift.api.keywords import ReadOptions, check_keywords, part
+from hexlift.common.errors import InputError, warn
 from hexlift.engine.matrix import Rows, map_blocks
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
+from hexlift.inputs.choosing.matrices import holds_counts
+from hexlift.inputs.choosing.sources import InputOptions
+from hexlift.inputs.pairing.dataset import Dataset
+from hexlift.inputs.pairing.load import load_new
+from hexlift.model.archive import Fitted
 from hexlift.model.odd import distinct_rows
 from hexlift.model.reference import Reference
 
 _MOST_ROWS, _MOST_VALUES = 10_000, 1 << 23
+
+
+def new_rows(X_new: Any, fitted: Fitted, options: Mapping[str, Any]) -> tuple[Dataset, Rows]:
+    """Checked against what was fitted, and after its preprocessing."""
+    check_keywords("predict", options, ReadOptions)
+    dataset = load_new(X_new, fitted.variables, fitted.named, part(InputOptions, options))
+    if fitted.basis and dataset.basis and fitted.basis.differs_from(dataset.basis):
+        raise InputError(
+            "The new data has a PCA of its own (its varm['PCs'] differs), so its X_pca is not in the model's "
+            "space. Project it with the fitted data's loadings and delete its varm['PCs'], or fit on X with pca=."
+        )
+    if fitted.preprocess.depth is not None and not holds_counts(dataset.data):
+        warn(
+            "The model was fitted to raw counts, and normalises new rows itself, but these do not look like counts."
+        )
+    fitted.preprocess.check_lengths(dataset)
+    return dataset, fitted.preprocess.apply(dataset.data)
 
 
 def familiarity(reference: Reference, rows: Rows, unit: str) -> dict[str, Any]:
