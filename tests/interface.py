@@ -41,7 +41,7 @@ def contents(name, value):
             yield from contents(f"{name}[]", each)
     elif inspect.ismethod(value):
         yield from arguments(name, value)
-    elif type(value).__module__ == "hexlift" and name.count(".") < 1:
+    elif type(value).__name__ in hexlift.__all__ and name.count(".") < 1:
         for attribute in (each for each in dir(value) if not each.startswith("_")):
             yield from contents(f"{name}.{attribute}", getattr(value, attribute))
 

@@ -61,7 +61,6 @@ class Comparison(Viewable):
     Every table is yours to edit: no other part of the result reads it.
     """
 
-    __module__ = "hexlift"
     findings = _by_layout("findings", "The faults as sentences, worst first and ten at most.")
     islands = _by_layout(
         "islands", "The islands, the `group` that each is in the data, and with seeds, its runs."

@@ -25,7 +25,6 @@ class HexLift(Placer):
     As elsewhere in scikit-learn, every numeric column is a variable and rows pair by position, unless `pair="id"`.
     """
 
-    __module__ = "hexlift"
     pair = "position"  # For estimators that were pickled before it was a parameter.
 
     def __init__(

@@ -35,7 +35,6 @@ class Layout(Placer):
     "correlation" or "precomputed"; by default it is Euclidean, or whatever an AnnData records.
     """
 
-    __module__ = "hexlift"
     exaggeration = 1.0  # For estimators that were pickled before it was a parameter.
 
     def __init__(

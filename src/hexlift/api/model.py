@@ -77,7 +77,6 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
 class Model(Viewable):
     """A layout as a surface in the data space. Make one with `fit` or `load`."""
 
-    __module__ = "hexlift"
     _kept: FromFile | None = None  # The saved result that it came with, which stands in for its rows.
 
     def __init__(

@@ -36,8 +36,6 @@ class Separation:
     `told_apart` is the AUC along that line, from 0.5 to 1: groups with no border between them can still differ.
     """
 
-    __module__ = "hexlift"
-
     verdict: str
     variables: pd.DataFrame
     dip: float

@@ -19,8 +19,6 @@ SEEDS = 2**32  # As many as scikit-learn takes.
 class InputError(ValueError):
     """The data, a layout, a file or an option cannot be used. The message says why and where."""
 
-    __module__ = "hexlift"
-
 
 class MissingExtraError(InputError, ImportError):
     """An optional library is not installed."""
@@ -28,8 +26,6 @@ class MissingExtraError(InputError, ImportError):
 
 class HexliftWarning(UserWarning):
     """The result stands, but something about the input deserves a look."""
-
-    __module__ = "hexlift"
 
 
 class Doubt(str):

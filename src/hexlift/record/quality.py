@@ -25,8 +25,6 @@ class Quality:
     query rows or pairs behind it. `rows` has the per-row measures of the rows that were queried.
     """
 
-    __module__ = "hexlift"
-
     k: int
     trustworthiness: float
     continuity: float
