@@ -1,7 +1,6 @@
 """Lists the public interface, one item a line. At each release, save its output as a new file in `saved/`."""
 
 import inspect
-import typing
 
 import numpy as np
 import pandas as pd
@@ -16,10 +15,6 @@ from hexlift.cli.commands import app
 def arguments(name, function):
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         if each.kind is each.VAR_KEYWORD:
-            (keywords,) = typing.get_args(
-                eval(each.annotation, vars(inspect.getmodule(inspect.unwrap(function))))
-            ) or [None]
-            yield from (f"{name}({key}=)" for key in getattr(keywords, "__annotations__", ()))
             continue
         yield f"{name}({each.name}=)"
         if each.kind is each.POSITIONAL_OR_KEYWORD:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable as _Callable
 from dataclasses import dataclass as _dataclass
+from typing import Any as _Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift.common.errors import check_seed as _check_seed
 from hexlift.common.errors import check_whole as _check_whole
+from hexlift.common.errors import seed_of as _seed_of
 
 __all__ = ["Simulation", "c_shape", "five_gaussians", "s_curve", "two_clusters"]
 
@@ -34,9 +35,9 @@ class Simulation:
         )
 
 
-def s_curve(n: int = 1000, *, seed: int = 0) -> Simulation:
+def s_curve(n: int = 1000, *, seed: int = 0, random_state: _Any = None) -> Simulation:
     """An S-shaped sheet in three variables, and four variables of small uniform noise."""
-    rng = _generator(n, seed)
+    rng = _generator(n, _seed_of(seed, random_state))
     span = (-1.5 * np.pi, 1.5 * np.pi)
     theta, depth = rng.uniform(*span, n), rng.uniform(0, 2, n)
 
@@ -50,9 +51,9 @@ def s_curve(n: int = 1000, *, seed: int = 0) -> Simulation:
     )
 
 
-def two_clusters(n: int = 2000, *, seed: int = 0) -> Simulation:
+def two_clusters(n: int = 2000, *, seed: int = 0, random_state: _Any = None) -> Simulation:
     """A C-shaped sheet and a curved slab in four variables, and three variables of small uniform noise."""
-    rng = _generator(n, seed)
+    rng = _generator(n, _seed_of(seed, random_state))
     first, second = n // 2, n - n // 2
     span = (-1.5 * np.pi, 0.0)
 
@@ -77,9 +78,9 @@ def two_clusters(n: int = 2000, *, seed: int = 0) -> Simulation:
     )
 
 
-def five_gaussians(n: int = 5000, *, seed: int = 0) -> Simulation:
+def five_gaussians(n: int = 5000, *, seed: int = 0, random_state: _Any = None) -> Simulation:
     """Five round clusters in four variables, at the corners of a regular simplex."""
-    rng = _generator(n, seed)
+    rng = _generator(n, _seed_of(seed, random_state))
     corners = np.eye(5) - 0.2
     corners = corners @ np.linalg.qr(corners)[0][:, :4] * 2.2
     group = np.arange(n) * 5 // n
@@ -88,9 +89,9 @@ def five_gaussians(n: int = 5000, *, seed: int = 0) -> Simulation:
     )
 
 
-def c_shape(n: int = 1000, *, even: bool = True, seed: int = 0) -> Simulation:
+def c_shape(n: int = 1000, *, even: bool = True, seed: int = 0, random_state: _Any = None) -> Simulation:
     """A C-shaped sheet in four variables. With `even=False`, rows thin out towards one end."""
-    rng = _generator(n, seed)
+    rng = _generator(n, _seed_of(seed, random_state))
     span = (-1.5 * np.pi, 0.0)
     along = rng.random(n) if even else rng.beta(1, 3, n)
     theta, depth = span[0] * along, rng.uniform(0, 2, n)
@@ -103,7 +104,7 @@ def c_shape(n: int = 1000, *, even: bool = True, seed: int = 0) -> Simulation:
 
 def _generator(n: int, seed: int) -> np.random.Generator:
     _check_whole("n", n, 10)
-    return np.random.default_rng(_check_seed(seed))
+    return np.random.default_rng(seed)
 
 
 def _bend(theta: np.ndarray, depth: np.ndarray) -> list[np.ndarray]:

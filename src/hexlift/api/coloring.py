@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Any
 
 import pandas as pd
 
-from hexlift.api.keywords import DataOptions, check_keywords, check_one_layout
+from hexlift.api.keywords import Names, arguments, check_one_layout
 from hexlift.api.studies import read_studies
 from hexlift.common.call import public
 from hexlift.common.errors import InputError
@@ -27,8 +27,23 @@ def covariates(
     metadata: Any = None,
     *,
     by: Any = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """How well each column or gene can be predicted from the layout `Y`, and from the data, as two AUCs.
 
@@ -38,7 +53,7 @@ def covariates(
     The `verdict` is "hidden" where the plot understates a real difference, "overstated" where it shows one that
     the data lacks, and otherwise "shown", "absent" or "not tested", with a `reason`.
     """
-    check_keywords("covariates", options, DataOptions)
+    options, seed = arguments(locals())
     studies = read_studies(
         X, Y, seed, options, with_doubts=False, color=by, covariates=metadata, offer_colors=True
     )

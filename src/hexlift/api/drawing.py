@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from hexlift._version import __version__
-from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
+from hexlift.api.keywords import Names, arguments, read, study_of
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.metrics import METRICS
@@ -31,16 +31,31 @@ def draw(
     key_added: str = "X_hexlift",
     distance_weight: float = 1.0,
     exaggeration: float = 1.0,
-    seed: int = 0,
     progress: bool | None = None,
-    **options: Unpack[DataOptions],
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
 ) -> None:
     """Draw hexlift's own layout of an AnnData or MuData in `obsm[key_added]`, with its settings in `uns`.
 
     It uses the representation and the distance that the neighbour graph recorded, unless you name others. Where
     that graph is not the graph of one matrix, as BBKNN's and weighted neighbours are not, it uses the graph itself.
     """
-    check_keywords("draw", options, DataOptions)
+    options, seed = arguments(locals())
     if not is_annotated(adata):
         raise InputError(
             f"draw needs an AnnData object, not {type(adata).__name__}. For others, use hexlift.Layout."

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from hexlift.api.model import fit
 from hexlift.api.placer import Placer, checked
 from hexlift.common.errors import InputError, warn
+from hexlift.common.mesh import Mesh
 from hexlift.inputs.choosing.sources import EVERY_NUMBER
 
 
@@ -25,20 +26,21 @@ class HexLift(Placer):
     As elsewhere in scikit-learn, every numeric column is a variable and rows pair by position, unless `pair="id"`.
     """
 
-    pair = "position"  # For estimators that were pickled before it was a parameter.
+    method: str
+    pair, random_state = "position", None  # For estimators that were pickled before these were parameters.
 
     def __init__(
         self,
         bins: int | None = None,
         *,
-        buffer: float = 0.1,
+        buffer: float = Mesh.buffer,
         origin: tuple[float, float] | None = None,
-        keep_aspect: bool = True,
-        center: str = "centroid",
-        min_count: int = 1,
-        min_share: float = 0.0,
-        min_percentile: float = 0.0,
-        max_edge: float | str | None = 1.0,
+        keep_aspect: bool = Mesh.keep_aspect,
+        center: str = Mesh.center,
+        min_count: int = Mesh.min_count,
+        min_share: float = Mesh.min_share,
+        min_percentile: float = Mesh.min_percentile,
+        max_edge: float | str | None = Mesh.max_edge,
         max_lifted_edge: float | str | None = None,
         standardize: bool = False,
         metric: str = "euclidean",
@@ -46,23 +48,9 @@ class HexLift(Placer):
         method: str = "smooth",
         seed: int = 0,
         pair: str = "position",
+        random_state: Any = None,
     ) -> None:
-        self.bins = bins
-        self.buffer = buffer
-        self.origin = origin
-        self.keep_aspect = keep_aspect
-        self.center = center
-        self.min_count = min_count
-        self.min_share = min_share
-        self.min_percentile = min_percentile
-        self.max_edge = max_edge
-        self.max_lifted_edge = max_lifted_edge
-        self.standardize = standardize
-        self.metric = metric
-        self.pca = pca
-        self.method = method
-        self.seed = seed
-        self.pair = pair
+        vars(self).update({name: value for name, value in locals().items() if name != "self"})
 
     def fit(self, X: Any, y: Any = None, *, layout: Any = None) -> HexLift:
         """The layout stands where scikit-learn puts the target, so a pipeline passes it on."""

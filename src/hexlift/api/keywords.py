@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypeVar
 
-from hexlift.common.errors import InputError, check_seed
+from hexlift.common.errors import InputError, check_seed, seed_of
 from hexlift.common.words import listed
 from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
@@ -17,51 +17,18 @@ from hexlift.model.preprocess import Distance, make_space
 
 FEWEST_TO_FIT, FEWEST_TO_JUDGE = 3, 10
 T = TypeVar("T")
+Names = str | Sequence[str] | None
 
 
-class ReadOptions(TypedDict, total=False):
-    columns: str | Sequence[str] | None
-    exclude: str | Sequence[str] | None
-    id_column: str | None
-    pair: str
-    drop_missing: bool
-    use_rep: Any  # A key; for `compare` and `covariates`, also one for each layout.
-    n_pcs: int | None
-    encoding: str | None
-    transpose: bool
-    unit: str | None
-
-
-class DataOptions(ReadOptions, total=False):
-    normalize: bool | None
-    arcsinh: float | None
-    standardize: bool
-    metric: str | None
-    pca: int | None
-
-
-class ModelOptions(DataOptions, total=False):
-    bins: int | None
-    buffer: float
-    origin: tuple[float, float] | None
-    keep_aspect: bool
-    center: str
-    min_count: int
-    min_share: float
-    min_percentile: float
-    max_edge: float | str | None
-    max_lifted_edge: float | str | None
-
-
-def check_keywords(function: str, options: Mapping[str, Any], allowed: type) -> None:
-    if unknown := [name for name in options if name not in allowed.__annotations__]:
-        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}")
+def arguments(given: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
+    """From a public function's `locals()` on entry: its options, and the seed under either of its names."""
+    return dict(given), seed_of(given["seed"], given["random_state"])
 
 
 def part(kind: type[T], options: Mapping[str, Any], **more: Any) -> T:
     """The dataclass `kind`, filled from those of the options that are its own."""
     names = {field.name for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
-    return kind(**{name: value for name, value in options.items() if name in names}, **more)
+    return kind(**{name: value for name, value in options.items() if name in names} | more)
 
 
 def read(

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import numbers
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from hexlift.api.keywords import ReadOptions, read, study_of
+from hexlift.api.keywords import Names, read, study_of
 from hexlift.api.placer import Placer, checked
 from hexlift.api.placing import familiarity, new_rows
 from hexlift.common.call import public
@@ -111,13 +111,27 @@ class Layout(Placer):
         return self._located(new_rows(X, self._fitted, {"columns": EVERY_NUMBER})[1])[:, :2].copy()
 
     @public
-    def place(self, X: Any, **options: Unpack[ReadOptions]) -> pd.DataFrame:
+    def place(
+        self,
+        X: Any,
+        *,
+        use_rep: Any = None,
+        n_pcs: int | None = None,
+        columns: Names = None,
+        exclude: Names = None,
+        id_column: str | None = None,
+        pair: str = "auto",
+        drop_missing: bool = False,
+        encoding: str | None = None,
+        transpose: bool = False,
+        unit: str | None = None,
+    ) -> pd.DataFrame:
         """`transform` as a table, with each row's `distance` from the nearest fitted one.
 
         The other columns are those of `Model.place`. `label` and `confidence` need labels as the `y` of `fit`.
         """
         check_is_fitted(self)
-        dataset, rows = new_rows(X, self._fitted, options)
+        dataset, rows = new_rows(X, self._fitted, locals())
         table = pd.DataFrame(self._located(rows), dataset.row_names(), ["x", "y", "distance"])
         return table.assign(**familiarity(self._fitted.reference, rows, dataset.unit))
 

@@ -6,15 +6,23 @@ import copy
 import dataclasses
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities, warn_of_outliers
-from hexlift.api.keywords import FEWEST_TO_FIT, DataOptions, check_keywords, read, single_page, study_of
+from hexlift.api.keywords import (
+    FEWEST_TO_FIT,
+    Names,
+    arguments,
+    read,
+    single_page,
+    study_of,
+)
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
+from hexlift.common.mesh import Mesh
 from hexlift.common.metrics import METRICS
 from hexlift.diagnose.faults.survey import TABLES, Faults
 from hexlift.diagnose.labels import MOST_LABELS
@@ -41,16 +49,31 @@ def sweep(
     Y: Any = None,
     *,
     bins: int | Iterable[int] | None = None,
-    min_count: int | Iterable[int] = 1,
-    min_share: float | Iterable[float] = 0.0,
-    min_percentile: float | Iterable[float] = 0.0,
+    min_count: int | Iterable[int] = Mesh.min_count,
+    min_share: float | Iterable[float] = Mesh.min_share,
+    min_percentile: float | Iterable[float] = Mesh.min_percentile,
     origin: Any = None,
-    buffer: float = 0.1,
-    keep_aspect: bool = True,
-    max_edge: float | str | None = 1.0,
+    buffer: float = Mesh.buffer,
+    keep_aspect: bool = Mesh.keep_aspect,
+    max_edge: float | str | None = Mesh.max_edge,
     exact: bool = False,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """Fit the model at many settings, and return one row of errors and counts for each.
 
@@ -58,7 +81,7 @@ def sweep(
     fitted. `suggested` marks the b1 at the elbow. On very large jobs the two `nearest_` errors come from
     a sample of `nearest_rows` rows and carry standard errors, unless `exact` is set.
     """
-    check_keywords("sweep", options, DataOptions)
+    options, seed = arguments(locals())
     page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT)
     extent = Extent(page.layout, seed)
     origins = [origin] if origin is None or np.ndim(origin) != 2 else [tuple(each) for each in origin]
@@ -85,12 +108,33 @@ def _several(name: str, values: Any) -> list[Any]:
 
 
 @public
-def score(X: Any, Y: Any = None, *, seed: int = 0, **options: Unpack[DataOptions]) -> float:
+def score(
+    X: Any,
+    Y: Any = None,
+    *,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
+) -> float:
     """The share of the data's variance that can be recovered from where points sit in the layout.
 
     1 is perfect and a shuffled layout gets 0. `compare` adds the standard error and ties.
     """
-    check_keywords("score", options, DataOptions)
+    options, seed = arguments(locals())
     page = single_page(X, Y, options, seed)
     value = score_page(page, with_error=False).value
     if page.study.data.in_memory:  # On disk, the sample would be another read.
@@ -104,12 +148,9 @@ def check_min_island(min_island: float | None) -> float | None:
 
 
 @serial_blas()
-def _table(
-    function: str, X: Any, Y: Any, color: Any, min_island: float | None, seed: int, options: Mapping[str, Any]
-) -> pd.DataFrame:
-    check_keywords(function, options, DataOptions)
-    check_min_island(min_island)
-    page = single_page(X, Y, options, seed, color=color, offer_colors=True)
+def _table(function: str, X: Any, Y: Any, options: Mapping[str, Any], seed: int) -> pd.DataFrame:
+    min_island = check_min_island(options.get("min_island"))
+    page = single_page(X, Y, options, seed, color=options["color"], offer_colors=True)
     if page.layout.p != 2:
         raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
     faults, dataset = Faults(page, min_island), page.study.space.dataset
@@ -133,15 +174,30 @@ def gaps(
     *,
     color: Any = None,
     min_island: float | None = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """One row per pair of islands that are neighbours in the plot or in the data, with a `verdict` on their gap.
 
     `drawn` and `actual` are its widths, and `separation` says whether its sides are apart, bridged or continuous.
     An island holds at least ten rows, or the share `min_island` of them. Labels in `color` give the islands names.
     """
-    return _table("gaps", X, Y, color, min_island, seed, options)
+    return _table("gaps", X, Y, *arguments(locals()))
 
 
 @public
@@ -151,33 +207,88 @@ def tears(
     *,
     color: Any = None,
     min_island: float | None = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """One row per place where the layout draws apart rows that are neighbours in the data, largest first.
 
     A tear has two ends, at `x_a`, `y_a` and `x_b`, `y_b`, with `rows` on its edges and the labels there as names.
     """
-    return _table("tears", X, Y, color, min_island, seed, options)
+    return _table("tears", X, Y, *arguments(locals()))
 
 
 @public
 def overlaps(
-    X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
+    X: Any,
+    Y: Any = None,
+    *,
+    color: Any = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """One row per place where the layout draws together rows that the data keeps apart."""
-    return _table("overlaps", X, Y, color, None, seed, options)
+    return _table("overlaps", X, Y, *arguments(locals()))
 
 
 @public
 def groups(
-    X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[DataOptions]
+    X: Any,
+    Y: Any = None,
+    *,
+    color: Any = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """One row per pair of labels in `color`: how far apart they are `drawn`, and their `actual` distance.
 
     `meet_on_page` and `meet_in_data` say where they touch.
     """
-    return _table("groups", X, Y, color, None, seed, options)
+    return _table("groups", X, Y, *arguments(locals()))
 
 
 @public
@@ -187,11 +298,26 @@ def flatness(
     *,
     color: Any = None,
     min_island: float | None = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> pd.DataFrame:
     """One row per label in `color`, or per island: how flat its `fitted` values are, beside its `data`."""
-    return _table("flatness", X, Y, color, min_island, seed, options)
+    return _table("flatness", X, Y, *arguments(locals()))
 
 
 @public
@@ -201,14 +327,29 @@ def quality(
     *,
     k: int | None = None,
     queries: int | None = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> Quality:
     """Trustworthiness, continuity and recall at `k` (15), R_NX, distance correlation, stress and reliability.
 
     Large data is measured from a sample of query rows; `queries` sets how many.
     """
-    check_keywords("quality", options, DataOptions)
+    options, seed = arguments(locals())
     page = single_page(X, Y, options, seed)
     found = measure_quality(page.study, [page.layout], check_k(k, page.layout.n), check_queries(queries))[0]
     return public_quality(found, page.study.space.dataset)
@@ -228,17 +369,38 @@ def public_quality(found: Quality, dataset: Dataset) -> Quality:
 
 
 @public
-def embed(X: Any, method: Any = "tsne", *, seed: int = 0, **settings: Any) -> np.ndarray:
+def embed(
+    X: Any,
+    method: Any = "tsne",
+    *,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
+    **settings: Any,
+) -> np.ndarray:
     """Make a layout with "hexlift", "tsne", "umap", "phate", "trimap", "pacmap", "localmap", "pca" or "isomap".
 
     Any object with `fit_transform` will do too. The reading options, and those of distance, prepare the data as
     everywhere else.
     Other keywords go to the method's library. Rows left out by `drop_missing` come back as NaN.
     """
-    ours = [name for name in settings if name in DataOptions.__annotations__]
-    if "metric" in settings and settings["metric"] not in METRICS:
-        ours.remove("metric")
-    options = {name: settings.pop(name) for name in ours}
+    options, seed = arguments(locals())
+    if metric is not None and metric not in METRICS:
+        settings = settings | {"metric": options.pop("metric")}
     first, *others = parse_grid(method, seed)
     if others:
         raise InputError(

@@ -6,7 +6,7 @@ import dataclasses
 import html
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,8 @@ import pandas as pd
 from hexlift.api.cautions import warn_if_unrelated
 from hexlift.api.keywords import (
     FEWEST_TO_FIT,
-    ModelOptions,
-    ReadOptions,
-    check_keywords,
+    Names,
+    arguments,
     chosen_steps,
     part,
     single_page,
@@ -27,6 +26,7 @@ from hexlift.api.viewing import Viewable
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_choice
 from hexlift.common.files import PathLike
+from hexlift.common.mesh import Mesh
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
@@ -53,7 +53,39 @@ _METHODS = ("smooth", "centroid")
 
 
 @public
-def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: Unpack[ModelOptions]) -> Model:
+def fit(
+    X: Any,
+    Y: Any = None,
+    *,
+    color: Any = None,
+    bins: int | None = Mesh.bins,
+    buffer: float = Mesh.buffer,
+    origin: tuple[float, float] | None = Mesh.origin,
+    keep_aspect: bool = Mesh.keep_aspect,
+    center: str = Mesh.center,
+    min_count: int = Mesh.min_count,
+    min_share: float = Mesh.min_share,
+    min_percentile: float = Mesh.min_percentile,
+    max_edge: float | str | None = Mesh.max_edge,
+    max_lifted_edge: float | str | None = Mesh.max_lifted_edge,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
+) -> Model:
     """Bin the layout `Y` into hexagons, and lift that mesh into the space of the data `X`.
 
     Grid: `bins` across (the cube root of the rows), `buffer` (0.1), `origin`, `keep_aspect` (True).
@@ -63,7 +95,7 @@ def fit(X: Any, Y: Any = None, *, color: Any = None, seed: int = 0, **options: U
     `pca`.
     Reading: `columns`, `exclude`, `id_column`, `pair`, `drop_missing`, `use_rep`, `n_pcs`, `encoding`, `transpose`.
     """
-    check_keywords("fit", options, ModelOptions)
+    options, seed = arguments(locals())
     settings = part(FitOptions, options, seed=seed)
     # The bin sums show any NaN, which saves a pass over the data, unless preprocessing would meet it first.
     unchanged = Distance(**chosen_steps(options)) == Distance()
@@ -195,21 +227,51 @@ class Model(Viewable):
             self._fit, as_color("label", color_values(dataset, by).astype("category")).array
         )
 
-    def predict(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> PerRow:
+    def predict(
+        self,
+        X_new: Any,
+        method: str = "smooth",
+        *,
+        use_rep: Any = None,
+        n_pcs: int | None = None,
+        columns: Names = None,
+        exclude: Names = None,
+        id_column: str | None = None,
+        pair: str = "auto",
+        drop_missing: bool = False,
+        encoding: str | None = None,
+        transpose: bool = False,
+        unit: str | None = None,
+    ) -> PerRow:
         """(n_new, k) positions of new rows, in the layout's units. Columns are matched by name."""
-        dataset, _, located = self._locate(X_new, method, options)
+        dataset, _, located = self._locate(X_new, method, locals())
         positions = located[:, : self._fit.surface.dimensions]
         return dataset.spread(positions.copy())
 
     @public
-    def place(self, X_new: Any, method: str = "smooth", **options: Unpack[ReadOptions]) -> pd.DataFrame:
+    def place(
+        self,
+        X_new: Any,
+        method: str = "smooth",
+        *,
+        use_rep: Any = None,
+        n_pcs: int | None = None,
+        columns: Names = None,
+        exclude: Names = None,
+        id_column: str | None = None,
+        pair: str = "auto",
+        drop_missing: bool = False,
+        encoding: str | None = None,
+        transpose: bool = False,
+        unit: str | None = None,
+    ) -> pd.DataFrame:
         """`predict` as a table, with each row's `bin`, its `distance` from the model, and how familiar it is.
 
         A row whose `novelty` is over 1 is `unfamiliar`, so its position means little. Rows that are
         `unfamiliar_together` miss the fitted ones in the same way, as a new type does; only that column depends on
         the other new rows. If labels were fitted as `color`, `label` is that of its neighbours, with a `confidence`.
         """
-        dataset, rows, located = self._locate(X_new, method, options)
+        dataset, rows, located = self._locate(X_new, method, locals())
         *positions, slots, distance, to_center = np.asarray(located).T
         surface, slots = self._fit.surface, slots.astype(int)
         table = dict(zip(axis_names(surface.dimensions), positions, strict=True))

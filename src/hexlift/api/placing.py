@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.api.keywords import ReadOptions, check_keywords, part
+from hexlift.api.keywords import part
 from hexlift.common.errors import InputError, warn
 from hexlift.engine.matrix import Rows, map_blocks
 from hexlift.engine.search import nearest_rows
@@ -26,7 +26,6 @@ _MOST_ROWS, _MOST_VALUES = 10_000, 1 << 23
 
 def new_rows(X_new: Any, fitted: Fitted, options: Mapping[str, Any]) -> tuple[Dataset, Rows]:
     """Checked against what was fitted, and after its preprocessing."""
-    check_keywords("predict", options, ReadOptions)
     dataset = load_new(X_new, fitted.variables, fitted.named, part(InputOptions, options))
     if fitted.basis and dataset.basis and fitted.basis.differs_from(dataset.basis):
         raise InputError(

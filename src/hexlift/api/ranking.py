@@ -6,14 +6,14 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities
 from hexlift.api.comparison import Comparison
-from hexlift.api.keywords import ModelOptions, check_keywords, part
+from hexlift.api.keywords import Names, arguments, part
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
 from hexlift.api.nulls import null_reliabilities, null_study
@@ -23,6 +23,7 @@ from hexlift.api.warming import compiling_aside
 from hexlift.common.call import current, public
 from hexlift.common.errors import Doubt, InputError, check_number, check_whole, warn
 from hexlift.common.files import PathLike
+from hexlift.common.mesh import Mesh
 from hexlift.common.progress import Progress
 from hexlift.common.words import counted, distinct, listed
 from hexlift.diagnose.measures.ahead import read_ahead
@@ -45,22 +46,6 @@ from hexlift.record.result import Result
 _MOST_WORKERS = 8  # By default. Each holds a copy of the data and of a library.
 _DEFAULT_TRIALS = 20
 _WIDENED_VALUES = 500_000  # Small float32 data is read as float64, so that half as many kernels are compiled.
-
-
-class CompareOptions(ModelOptions, total=False):
-    color: Any
-    metadata: Any
-    text: Any
-    covariates: Any
-    batch: str | None
-    diagnose: bool
-    k: int | None
-    queries: int | None
-    min_island: float | None
-    null: bool | Mapping[str, Any]
-    jobs: int | None
-    cache: bool | PathLike
-    progress: bool | None
 
 
 @dataclass(frozen=True)
@@ -88,8 +73,46 @@ def compare(
     *,
     methods: Any = None,
     seeds: int = 1,
+    color: Any = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    metadata: Any = None,
+    covariates: Any = None,
+    batch: str | None = None,
+    text: Any = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    diagnose: bool = True,
+    k: int | None = None,
+    queries: int | None = None,
+    min_island: float | None = None,
+    null: bool | Mapping[str, Any] = False,
+    bins: int | None = Mesh.bins,
+    buffer: float = Mesh.buffer,
+    origin: tuple[float, float] | None = Mesh.origin,
+    keep_aspect: bool = Mesh.keep_aspect,
+    center: str = Mesh.center,
+    min_count: int = Mesh.min_count,
+    min_share: float = Mesh.min_share,
+    min_percentile: float = Mesh.min_percentile,
+    max_edge: float | str | None = Mesh.max_edge,
+    max_lifted_edge: float | str | None = Mesh.max_lifted_edge,
+    jobs: int | None = None,
+    cache: bool | PathLike = True,
+    progress: bool | None = None,
     seed: int = 0,
-    **options: Unpack[CompareOptions],
+    random_state: Any = None,
 ) -> Comparison:
     """Rank layouts of the data `X` by fidelity, and find where each misleads.
 
@@ -105,7 +128,7 @@ def compare(
     for given ones. `diagnose=False` gives the ranking alone. `k` and `queries` are as in `quality`,
     `min_island` as in `gaps`, and the other options as in `fit`. `jobs`, `cache` and `progress` govern the work.
     """
-    check_keywords("compare", options, CompareOptions)
+    options, seed = arguments(locals())
     seeds = check_whole("seeds", seeds, 1, 100)
     recipes = {} if methods is None else named_recipes(methods, seed, seeds)
     with open_maker(X, layouts, seed, options, find_layouts=True) as (maker, studies):
@@ -132,15 +155,53 @@ def tune(
     trials: int | None = None,
     seconds: float | None = None,
     keep: int = 20,
+    color: Any = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    metadata: Any = None,
+    covariates: Any = None,
+    batch: str | None = None,
+    text: Any = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    diagnose: bool = True,
+    k: int | None = None,
+    queries: int | None = None,
+    min_island: float | None = None,
+    null: bool | Mapping[str, Any] = False,
+    bins: int | None = Mesh.bins,
+    buffer: float = Mesh.buffer,
+    origin: tuple[float, float] | None = Mesh.origin,
+    keep_aspect: bool = Mesh.keep_aspect,
+    center: str = Mesh.center,
+    min_count: int = Mesh.min_count,
+    min_share: float = Mesh.min_share,
+    min_percentile: float = Mesh.min_percentile,
+    max_edge: float | str | None = Mesh.max_edge,
+    max_lifted_edge: float | str | None = Mesh.max_lifted_edge,
+    jobs: int | None = None,
+    cache: bool | PathLike = True,
+    progress: bool | None = None,
     seed: int = 0,
-    **options: Unpack[CompareOptions],
+    random_state: Any = None,
 ) -> Comparison:
     """Search methods and their settings for the highest fidelity, within `trials` (20) or `seconds`.
 
     Each of `methods` runs with its defaults first; a setting written into one, as in `"umap:min_dist=0.1"`,
     stays fixed. The best `keep` trials are compared, beside any `layouts`. Other options are as in `compare`.
     """
-    check_keywords("tune", options, CompareOptions)
+    options, seed = arguments(locals())
     keep = check_whole("keep", keep, 1)
     seconds = None if seconds is None else check_number("seconds", seconds, 0)
     trials = (

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from hexlift.api.cautions import warn_if_unrelated
 from hexlift.api.comparison import Comparison
-from hexlift.api.keywords import DataOptions, check_keywords, single_page
-from hexlift.api.ranking import CompareOptions, judge_made, open_maker
+from hexlift.api.keywords import Names, arguments, single_page
+from hexlift.api.ranking import judge_made, open_maker
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.progress import Progress
@@ -35,16 +35,31 @@ def redraw(
     *,
     distance_weight: float = 1.0,
     exaggeration: float = 1.0,
-    seed: int = 0,
     progress: bool | None = None,
-    **options: Unpack[DataOptions],
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
+    seed: int = 0,
+    random_state: Any = None,
 ) -> np.ndarray:
     """hexlift's own layout, started from `Y` and turned and scaled to match it, with its tears and gaps mended.
 
     A higher `distance_weight` keeps distances better, and a lower one neighbours. Rows left out come back as NaN.
     If its fidelity is no higher than that of `Y`, it warns and returns `Y`.
     """
-    check_keywords("redraw", options, DataOptions)
+    options, seed = arguments(locals())
     method, page = Hexlift(distance_weight, exaggeration=exaggeration), single_page(X, Y, options, seed)
     dataset = page.study.space.dataset
     score = score_page(page, with_error=False).value
@@ -79,7 +94,7 @@ def before_and_after(
     distance_weight: float = 1.0,
     exaggeration: float = 1.0,
     seed: int = 0,
-    **options: Unpack[CompareOptions],
+    **options: Any,
 ) -> Comparison:
     """For the command. It starts from the best of the layouts that the data holds, or from none."""
     method = Hexlift(distance_weight, exaggeration=exaggeration)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hexlift.api.keywords import DataOptions, check_keywords, read, study_of
+from hexlift.api.keywords import Names, arguments, read, study_of
 from hexlift.common import rules
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError
@@ -75,15 +75,30 @@ def separation(
     *,
     color: Any = None,
     metadata: Any = None,
+    use_rep: Any = None,
+    n_pcs: int | None = None,
+    metric: str | None = None,
+    normalize: bool | None = None,
+    arcsinh: float | None = None,
+    standardize: bool = False,
+    pca: int | None = None,
+    columns: Names = None,
+    exclude: Names = None,
+    id_column: str | None = None,
+    pair: str = "auto",
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    transpose: bool = False,
+    unit: str | None = None,
     seed: int = 0,
-    **options: Unpack[DataOptions],
+    random_state: Any = None,
 ) -> Separation:
     """Are the groups `a` and `b` apart, bridged or continuous in the data, and which variables tell them apart?
 
     Each is a mask, a list of positions or ids, or one or more labels. Labels are looked up in `color`, or else in
     the one column that has them. For AnnData, the variables are its genes, whatever matrix is the data.
     """
-    check_keywords("separation", options, DataOptions)
+    options, seed = arguments(locals())
     dataset = read(
         X,
         None,

@@ -2,12 +2,14 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from dataclasses import Field, fields
+from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand
 
 from hexlift.common.errors import InputError
+from hexlift.common.mesh import Mesh
 
 Group = dict[str, tuple[Any, Any]]
 
@@ -20,6 +22,17 @@ def _option(
 
 def _flag(flag: str, text: str) -> tuple[Any, Any]:
     return _option(bool, text, None, flag, default=False)
+
+
+def _mesh_flag(option: Field[Any]) -> tuple[str, tuple[Any, Any]]:
+    about, kinds = option.metadata["about"], get_args(option.type) or [option.type]
+    if option.default is True:
+        return f"no_{option.name}", _flag(
+            f"--no-{option.name.replace('_', '-')}", f"Do not {about[0].lower()}{about[1:]}"
+        )
+    default = "" if option.default is None else f"  [default: {option.default}]"
+    kind: Any = str if str in kinds else kinds[0]  # `keywords` tells numbers from words.
+    return option.name, _option(kind | None, about + default, option.metadata["metavar"])
 
 
 READING: Group = {
@@ -67,23 +80,8 @@ MODEL: Group = {
         "NAME",
     ),
     "pca": _option(int | None, "Reduce the data to this many principal components.", "N"),
-    "bins": _option(int | None, "Hexagons across the layout.  [default: the cube root of the rows]", "N"),
-    "buffer": _option(
-        float | None, "The margin round the layout, as a share of its width.  [default: 0.1]", "Q"
-    ),
-    "origin": _option(
-        tuple[float, float] | None, "The bottom left centroid, where the layout starts at 0 0.", "X Y"
-    ),
-    "no_keep_aspect": _flag("--no-keep-aspect", "Scale each axis of the layout by its own range."),
-    "center": _option(str | None, "A bin's place: 'centroid' or 'mean'.  [default: centroid]", "HOW"),
-    "min_count": _option(int | None, "Drop bins with fewer rows.", "N"),
-    "min_share": _option(float | None, "Drop bins with a smaller share of the rows.", "SHARE"),
-    "min_percentile": _option(float | None, "Drop bins below this percentile of the counts.", "P"),
-    "max_edge": _option(
-        str | None, "The longest edge in bin widths, 'auto' or 'none'.  [default: 1]", "LENGTH"
-    ),
-    "max_lifted_edge": _option(str | None, "The longest edge in the data's units, or 'auto'.", "LENGTH"),
-    "seed": _option(int | None, "Seeds everything random.  [default: 0]", "N"),
+    **dict(map(_mesh_flag, fields(Mesh))),
+    "seed": _option(int | None, "Seeds everything random.  [default: 0]", "N", "--seed", "--random-state"),
 }
 COMPARING: Group = {
     "output": _option(str | None, "Write the HTML report here.", "FILE", "--output", "-o"),
@@ -158,8 +156,7 @@ _SECTIONS = {
     "Reading files": "id_column pair drop_missing transpose encoding",
     "Diagnosis": "no_diagnose k queries min_island null null_method seeds",
     "The report": "unit max_points images",
-    "Hexagons and mesh": "bins buffer origin no_keep_aspect center min_count min_share min_percentile "
-    "max_edge max_lifted_edge",
+    "Hexagons and mesh": " ".join(_mesh_flag(each)[0] for each in fields(Mesh)),
     "Running": "seed jobs scheduler no_cache quiet help",
 }
 

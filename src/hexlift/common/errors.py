@@ -45,11 +45,22 @@ def warn(message: str) -> None:
         known.append(message)
     if current().is_quiet:
         return
+    _warn_the_caller(str(message), HexliftWarning)
+
+
+def deprecated(name: str, instead: str, *, since: str) -> None:
+    """Call it wherever an old function, option, attribute or flag is used. The old name has to go on working."""
+    _warn_the_caller(
+        f"{name} is deprecated since hexlift {since}. It still works, but use {instead}.", FutureWarning
+    )
+
+
+def _warn_the_caller(message: str, category: type[Warning]) -> None:
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "hexlift":
         frame, level = frame.f_back, level + 1
-    warnings.warn(str(message), HexliftWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def missing_extra(purpose: str, extra: str, package: str) -> MissingExtraError:
@@ -89,6 +100,17 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 def check_seed(seed: Any) -> int:
     return check_whole("seed", seed, 0, SEEDS - 1)
+
+
+def seed_of(seed: Any, random_state: Any) -> int:
+    """One setting has both names. NumPy's generators give a seed, and move on, as scikit-learn's users expect."""
+    if random_state is None:
+        return check_seed(seed)
+    if draw := getattr(random_state, "randint", None) or getattr(random_state, "integers", None):
+        random_state = int(draw(2**31 - 1))
+    if check_seed(seed) not in (0, random_state):
+        raise InputError("seed and random_state are two names for one setting. Give one of them.")
+    return check_whole("random_state", random_state, 0, SEEDS - 1)
 
 
 def _span(low: float, high: float) -> str:

@@ -8,22 +8,13 @@ from typing import Any
 import numpy as np
 
 from hexlift.common.errors import InputError, check_choice, check_number, check_seed, check_whole
+from hexlift.common.mesh import Mesh
 
 MOST_BINS = 1_000_000
 
 
 @dataclass(frozen=True)
-class FitOptions:
-    bins: int | None = None
-    buffer: float = 0.1
-    origin: tuple[float, float] | None = None
-    keep_aspect: bool = True
-    center: str = "centroid"
-    min_count: int = 1
-    min_share: float = 0.0
-    min_percentile: float = 0.0
-    max_edge: float | str | None = 1.0
-    max_lifted_edge: float | str | None = None
+class FitOptions(Mesh):
     seed: int = 0
 
     def __post_init__(self) -> None:

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from hexlift.common.errors import InputError, check_choice, check_seed, check_whole
+from hexlift.common.errors import InputError, check_choice, check_whole, seed_of
 from hexlift.common.files import ANIMATION, PathLike, check_output, check_suffix, whole_file
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.wireframe import known_wireframe, residual_view, widest_view
@@ -153,6 +153,7 @@ def tour(
     size: int = 480,
     truth: Any = None,
     seed: int = 0,
+    random_state: Any = None,
 ) -> None:
     """Write an animated GIF, `size` pixels high: the layout, beside a grand tour of the data and the wireframe."""
     from PIL import Image
@@ -176,7 +177,9 @@ def tour(
     drawn.limit(np.zeros(2), float(np.quantile(np.linalg.norm(drawn.points @ start, axis=1), 0.99)))
     images: list[Image.Image] = []
     for frame in islice(
-        grand_tour(start, np.maximum(0.3, spread / spread.max()), generator(check_seed(seed), Stream.TOUR)),
+        grand_tour(
+            start, np.maximum(0.3, spread / spread.max()), generator(seed_of(seed, random_state), Stream.TOUR)
+        ),
         frames,
     ):
         drawn.show(frame)
