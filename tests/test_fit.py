@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.distance import cdist
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler, normalize
-from support import sheet
+from support import clusters, sheet
 
 import hexlift
 from hexlift.engine.matrix import rows
@@ -282,3 +282,21 @@ def test_bad_input_names_the_cause(data, layout, options, message):
 def test_a_misspelt_option_is_not_ignored():
     with pytest.raises(TypeError, match="standardise"):
         hexlift.fit(DATA, LAYOUT, standardise=True)
+
+
+@pytest.mark.parametrize("occupied", [1, 9, 40, 150])
+def test_the_coarsest_grid_with_so_many_occupied_bins(occupied):
+    frame, layout = clusters(300)
+    counts = hexlift.sweep(frame, layout, bins=range(2, 80), buffer=0.2).set_index("b1")["m"]
+    assert hexlift.find_bins(layout, occupied, buffer=0.2) == counts.index[counts >= occupied][0]
+    with pytest.raises(hexlift.InputError, match="300 distinct points"):
+        hexlift.find_bins(layout, 301)
+
+
+@pytest.mark.parametrize("options", [{"bins": 9}, {"bins": 25, "min_count": 3, "max_edge": None}])
+def test_the_mean_density_of_the_touching_bins(options):
+    model = hexlift.fit(*clusters(300), **options)
+    places = model.bins[["x", "y"]].to_numpy()
+    touching = np.isclose(np.linalg.norm(places[:, None] - places, axis=2), model.grid["width"])
+    expected = [model.bins["share"][each].mean() for each in touching]
+    np.testing.assert_allclose(model.neighbor_density, expected)

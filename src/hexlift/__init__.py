@@ -17,7 +17,18 @@ if _typing.TYPE_CHECKING:
     from hexlift.api.estimator import HexLift
     from hexlift.api.layout import Layout
     from hexlift.api.loading import load
-    from hexlift.api.measures import embed, flatness, gaps, groups, overlaps, quality, score, sweep, tears
+    from hexlift.api.measures import (
+        embed,
+        find_bins,
+        flatness,
+        gaps,
+        groups,
+        overlaps,
+        quality,
+        score,
+        sweep,
+        tears,
+    )
     from hexlift.api.model import Model, fit
     from hexlift.api.ranking import compare, tune
     from hexlift.api.redrawing import redraw
@@ -35,7 +46,18 @@ _HOMES = {
     "api.drawing": ("draw",),
     "api.layout": ("Layout",),
     "api.estimator": ("HexLift",),
-    "api.measures": ("embed", "flatness", "gaps", "groups", "overlaps", "quality", "score", "sweep", "tears"),
+    "api.measures": (
+        "embed",
+        "find_bins",
+        "flatness",
+        "gaps",
+        "groups",
+        "overlaps",
+        "quality",
+        "score",
+        "sweep",
+        "tears",
+    ),
     "api.redrawing": ("redraw",),
     "api.separating": ("Separation", "separation"),
     "api.model": ("Model", "fit"),
@@ -57,6 +79,7 @@ __all__ = [
     "datasets",
     "draw",
     "embed",
+    "find_bins",
     "fit",
     "flatness",
     "gaps",

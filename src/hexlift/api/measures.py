@@ -24,17 +24,20 @@ from hexlift.common.call import public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
 from hexlift.common.mesh import Mesh
 from hexlift.common.metrics import METRICS
+from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.faults.survey import TABLES, Faults
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.quality import measure_quality
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.measures.sweep import default_bins, sweep_layout
+from hexlift.engine.matrix import as_rows, dense
 from hexlift.engine.threads import serial_blas
+from hexlift.inputs.choosing.sources import EVERY_NUMBER
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.layouts.recipe import make_recipe, parse_grid
 from hexlift.layouts.run import run_recipe, whole_data
-from hexlift.model.grid import Extent
+from hexlift.model.grid import Extent, coarsest_bins
 from hexlift.model.options import FitOptions
 from hexlift.record.quality import Quality
 from hexlift.record.tables import OVERLAPS, TEARS, table_of
@@ -98,6 +101,41 @@ def sweep(
         for values in itertools.product(*varied.values())
     ]
     return sweep_layout(page.study.space, extent, settings, exact)
+
+
+@documented
+@public
+def find_bins(
+    Y: Any,
+    occupied: int,
+    *,
+    buffer: float = Mesh.buffer,
+    origin: tuple[float, float] | None = Mesh.origin,
+    keep_aspect: bool = Mesh.keep_aspect,
+) -> int:
+    """The coarsest grid in which a layout occupies so many hexagons.
+
+    Parameters
+    ----------
+    Y : array, frame or path
+        A 2-D layout.
+    occupied : int
+        How many bins have to hold points.
+
+    Returns
+    -------
+    int
+        The ``bins`` to give to `fit`.
+    """
+    layout = read(Y, None, {"columns": EVERY_NUMBER}, FEWEST_TO_FIT, find_layouts=False).data
+    if layout.p != 2:
+        raise InputError(f"find_bins needs a 2-D layout, and this one has {layout.p} dimensions.")
+    options = FitOptions(buffer=buffer, origin=origin, keep_aspect=keep_aspect)
+    return coarsest_bins(
+        Extent(as_rows(np.asarray(dense(layout.whole()), float))),
+        options,
+        check_whole("occupied", occupied, 1),
+    )
 
 
 def _several(name: str, values: Any) -> list[Any]:

@@ -35,6 +35,7 @@ from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
+from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix import PerRow, Rows, dense, map_blocks
 from hexlift.engine.threads import serial_blas
 from hexlift.inputs.choosing.sources import InputOptions
@@ -126,6 +127,19 @@ class Model(Viewable):
         return pd.DataFrame(
             {"id": surface.ids, **places, "count": surface.counts, "share": surface.counts / surface.n}
         )
+
+    @property
+    def neighbor_density(self) -> pd.Series:
+        """For each row of `bins`, the mean `share` of the kept hexagons that touch it. NaN where none does.
+
+        A sparse bin among dense ones is a dent in a cluster, and one among sparse ones is at its fringe.
+        """
+        surface = self._fit.surface
+        if not isinstance(lattice := surface.grid.binning, Lattice):
+            raise InputError(f"neighbor_density is for hexagons, and this layout is {surface.dimensions}-D.")
+        pairs, count = lattice.touching(surface.keys), len(surface.keys)
+        shares = np.bincount(pairs.ravel(), surface.counts[pairs[:, ::-1]].ravel() / surface.n, count)
+        return pd.Series(shares).div(np.bincount(pairs.ravel(), minlength=count)).rename("neighbor_density")
 
     @property
     def centers(self) -> np.ndarray:

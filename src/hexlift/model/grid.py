@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hexlift.common.errors import InputError
+from hexlift.engine.binning.bins import bin_counts
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice, Regions
 from hexlift.engine.matrix import Rows
 from hexlift.engine.matrix.scan import column_range
@@ -16,6 +17,7 @@ from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.model.options import FitOptions
 
 _LINE = 1e-9  # An axis this much shorter than the other has no extent beyond rounding.
+_FINEST = 2000
 _KMEANS_ROWS = 100_000
 
 
@@ -108,6 +110,22 @@ class Extent:
         return Grid(
             regions, b1, b2, width / self.scale(True)[0], (math.nan, math.nan), np.full(self.layout.p, width)
         )
+
+
+def coarsest_bins(extent: Extent, options: FitOptions, occupied: int) -> int:
+    """The least b1 at which so many hexagons hold points. Their number does not always rise with b1, so each is tried."""
+    points, most = extent.layout.whole(), 0
+    for b1 in range(2, _FINEST + 1):
+        grid = extent.grid(replace(options, bins=b1))
+        if (most := max(most, len(bin_counts(grid.binning, points)))) >= occupied:
+            return b1
+        if b1 == 2 and occupied > (distinct := len(np.unique(points, axis=0))):
+            raise InputError(
+                f"The layout has {distinct:,} distinct points, which cannot occupy {occupied:,} bins."
+            )
+    raise InputError(
+        f"No grid of up to {_FINEST:,} bins across has {occupied:,} occupied. The most is {most:,}."
+    )
 
 
 def kmeans_regions(points: np.ndarray, count: int, rng: np.random.Generator, rounds: int) -> Regions:

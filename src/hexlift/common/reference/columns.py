@@ -171,7 +171,10 @@ TABLES: dict[str, Columns] = {
         **_EXPLAINED,
     },
     "overlaps": {
-        "kind": (str, "How the two groups lie in the plot, such as 'mixed', or meeting at a 'seam'."),
+        "kind": (
+            str,
+            "Whether the two groups are 'mixed' in the plot, meet at a 'seam', or one is 'inside' the other.",
+        ),
         **_PLACE,
         "separation": (float, "How far apart they are in the data, in standard deviations."),
         "stretch": (float, "How many times as separate that is as in the plot."),
