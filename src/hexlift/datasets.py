@@ -11,6 +11,7 @@ import pandas as pd
 
 from hexlift.common.errors import check_whole as _check_whole
 from hexlift.common.errors import seed_of as _seed_of
+from hexlift.common.reference.docstrings import documented as _documented
 
 __all__ = ["Simulation", "c_shape", "five_gaussians", "s_curve", "two_clusters"]
 
@@ -19,7 +20,21 @@ _Sheet = _Callable[[np.ndarray, np.ndarray], list[np.ndarray]]
 
 @_dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """Simulated rows and their labels. A surface also has its true wireframe, and each row's place on it."""
+    """Simulated rows, with what is known of them.
+
+    Attributes
+    ----------
+    data : pandas.DataFrame
+        The rows.
+    labels : pandas.Series
+        The part that each belongs to.
+    vertices : numpy.ndarray or None
+        For a surface, the points of its true wireframe.
+    edges : numpy.ndarray or None
+        The pairs of those that are joined.
+    coordinates : numpy.ndarray or None
+        Each row's true position on the surface, which is a perfect layout.
+    """
 
     data: pd.DataFrame
     labels: pd.Series
@@ -35,8 +50,15 @@ class Simulation:
         )
 
 
+@_documented
 def s_curve(n: int = 1000, *, seed: int = 0, random_state: _Any = None) -> Simulation:
-    """An S-shaped sheet in three variables, and four variables of small uniform noise."""
+    """An S-shaped sheet in three variables, and four variables of small uniform noise.
+
+    Returns
+    -------
+    Simulation
+        The rows, with what is known of them.
+    """
     rng = _generator(n, _seed_of(seed, random_state))
     span = (-1.5 * np.pi, 1.5 * np.pi)
     theta, depth = rng.uniform(*span, n), rng.uniform(0, 2, n)
@@ -51,8 +73,15 @@ def s_curve(n: int = 1000, *, seed: int = 0, random_state: _Any = None) -> Simul
     )
 
 
+@_documented
 def two_clusters(n: int = 2000, *, seed: int = 0, random_state: _Any = None) -> Simulation:
-    """A C-shaped sheet and a curved slab in four variables, and three variables of small uniform noise."""
+    """A C-shaped sheet and a curved slab in four variables, and three variables of small uniform noise.
+
+    Returns
+    -------
+    Simulation
+        The rows, with what is known of them.
+    """
     rng = _generator(n, _seed_of(seed, random_state))
     first, second = n // 2, n - n // 2
     span = (-1.5 * np.pi, 0.0)
@@ -78,8 +107,15 @@ def two_clusters(n: int = 2000, *, seed: int = 0, random_state: _Any = None) -> 
     )
 
 
+@_documented
 def five_gaussians(n: int = 5000, *, seed: int = 0, random_state: _Any = None) -> Simulation:
-    """Five round clusters in four variables, at the corners of a regular simplex."""
+    """Five round clusters in four variables, at the corners of a regular simplex.
+
+    Returns
+    -------
+    Simulation
+        The rows, with what is known of them.
+    """
     rng = _generator(n, _seed_of(seed, random_state))
     corners = np.eye(5) - 0.2
     corners = corners @ np.linalg.qr(corners)[0][:, :4] * 2.2
@@ -89,8 +125,20 @@ def five_gaussians(n: int = 5000, *, seed: int = 0, random_state: _Any = None) -
     )
 
 
+@_documented
 def c_shape(n: int = 1000, *, even: bool = True, seed: int = 0, random_state: _Any = None) -> Simulation:
-    """A C-shaped sheet in four variables. With `even=False`, rows thin out towards one end."""
+    """A C-shaped sheet in four variables.
+
+    Parameters
+    ----------
+    even : bool, default True
+        With False, the rows thin out towards one end.
+
+    Returns
+    -------
+    Simulation
+        The rows, with what is known of them.
+    """
     rng = _generator(n, _seed_of(seed, random_state))
     span = (-1.5 * np.pi, 0.0)
     along = rng.random(n) if even else rng.beta(1, 3, n)

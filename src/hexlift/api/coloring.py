@@ -10,6 +10,7 @@ from hexlift.api.keywords import Names, arguments, check_one_layout
 from hexlift.api.studies import read_studies
 from hexlift.common.call import public
 from hexlift.common.errors import InputError
+from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.covariates.checking import check_genes, joined
 from hexlift.diagnose.covariates.columns import ColumnCheck
 from hexlift.diagnose.covariates.groups import Types
@@ -20,6 +21,7 @@ from hexlift.engine.threads import serial_blas
 from hexlift.wording.covariates import covariates_table
 
 
+@documented
 @public
 def covariates(
     X: Any,
@@ -45,13 +47,33 @@ def covariates(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """How well each column or gene can be predicted from the layout `Y`, and from the data, as two AUCs.
+    """Say whether a plot hides or overstates a batch, a treatment or a gene.
 
-    `metadata` is a table, one column of values, or names of columns and genes; by default, the columns that look
-    like a batch, sample, donor, condition or time. With `by`, a column of types or its name, each type is tested too.
+    Each is predicted twice, from the plot and from the data, with the same learners.
 
-    The `verdict` is "hidden" where the plot understates a real difference, "overstated" where it shows one that
-    the data lacks, and otherwise "shown", "absent" or "not tested", with a `reason`.
+    Parameters
+    ----------
+    metadata : frame, values or list of str, optional
+        What to test: a table, one column, or the names of columns and genes. By default, the columns that
+        are named like a batch, sample, donor, condition or time.
+    by : str or labels, optional
+        The cell types. Each is then tested by itself too.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each column, group and level. A number, a gene or a column of two levels has one for each
+        group.
+
+        {columns: covariates}
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> batch = ["a", "b"] * 300
+    >>> hexlift.covariates(made.data, made.coordinates, batch)["verdict"].tolist()
+    ['absent']
     """
     options, seed = arguments(locals())
     studies = read_studies(

@@ -21,6 +21,7 @@ from hexlift.api.viewing import Viewable, gene_names
 from hexlift.api.writeback import per_cell, write_back
 from hexlift.common.errors import InputError, check_whole
 from hexlift.common.files import SAVED, PathLike, check_output, whole_file
+from hexlift.common.reference.docstrings import documented
 from hexlift.model.archive import from_archive
 from hexlift.model.surface import axis_names
 from hexlift.record.quality import Quality
@@ -52,13 +53,40 @@ def _by_layout(key: str, about: str) -> Any:
         found = {name: layout_table(self._result, each, key) for name, each in self._result.layouts.items()}
         return {name: table for name, table in found.items() if table is not None}
 
-    return property(tables, doc=f"{about} A layout that was not tested has no entry.")
+    tables.__doc__ = f"{about}\n\nBy layout. One that was not tested has no entry.\n\n{{columns: {key}}}"
+    return property(documented(tables))
 
 
+@documented
 class Comparison(Viewable):
-    """Layouts of one data set, ranked and diagnosed. Most attributes are dictionaries by layout name.
+    """Layouts of one data set, ranked and diagnosed. `compare`, `tune` and `load` make it.
 
-    Every table is yours to edit: no other part of the result reads it.
+    Most people need only these:
+
+    - `readings`, `findings` and `summary` say what may be read from each layout, and where it misleads.
+    - `table` and `best` rank the layouts, and `warnings` says what may make that wrong.
+    - `caption` and `methods` are for the paper, and `to_html` and `show` give the report.
+    - `rows` has the results for each point, and `save` and `write_to` keep them.
+
+    The rest is the evidence behind those. Most attributes are dictionaries by layout name. Every table is yours
+    to edit, as no other part of the result reads it.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each layout, best first. A count is missing where it was not tested. Start with these:
+
+        {columns: ranking, first}
+
+        The rest say why:
+
+        {columns: ranking, rest}
+    models : dict of Model
+        Each layout's mesh in the data space.
+    trials : pandas.DataFrame or None
+        From `tune`: every trial in the order it ran, with a column for each setting that was varied.
+
+        {columns: trials}
     """
 
     findings = _by_layout("findings", "The faults as sentences, worst first and ten at most.")
@@ -87,13 +115,11 @@ class Comparison(Viewable):
     def __init__(self, parts: Parts) -> None:
         result, self._parts = parts.result, parts
         self.table = result.table.copy()
-        """One row per layout, best first."""
         kept = parts if isinstance(parts, FromFile) else None
         self.models = {
             name: Model(parts.fit(name), name, result.warnings, _kept=kept) for name in result.layouts
         }
         self.trials = None if result.trials is None else result.trials.copy()
-        """From `tune`: every trial in the order it ran."""
 
     @property
     def _result(self) -> Result:
@@ -102,10 +128,11 @@ class Comparison(Viewable):
     def _to_view(self, color: Any) -> tuple[Parts, Any]:
         return self._parts, color
 
+    @documented
     def save(self, path: PathLike, *, max_points: int = MAX_POINTS, genes: Any = None) -> None:
-        """Write one file that `hexlift.load` opens without the data, with all that the report needs.
+        """Write one file that `load` opens without the data, with all that the report needs.
 
-        `max_points` and `genes` are as in `to_html`. It holds those rows' data, so share it as you would the report.
+        It holds the drawn rows' data, so share it as you would the data.
         """
         files = self._parts.dataset.files
         check_output(path, files, SAVED)
@@ -149,21 +176,47 @@ class Comparison(Viewable):
         return twin
 
     @property
+    @documented
     def readings(self) -> dict[str, pd.DataFrame]:
-        """What may be read from each layout: its islands, mixing, distances, sizes and position."""
+        """What may be read from each layout.
+
+        Each table has a row for ``islands``, ``mixing``, ``distances``, ``sizes`` and ``position``.
+
+        {columns: readings}
+        """
         return {name: readings_table(self._result, each) for name, each in self._result.layouts.items()}
 
+    @documented
     def caption(self, layout: str | None = None) -> str:
-        """A caption for a layout's figure, by default the best's. It claims only what is safe."""
+        """Write a caption for a layout's figure. It claims only what is safe.
+
+        Returns
+        -------
+        str
+            It carries any warning that makes it provisional.
+        """
         return paper.caption(self._result, self._result.pick(layout))
 
+    @documented
     def methods(self, layout: str | None = None) -> str:
-        """A methods paragraph for a layout, by default the best, as the report has it."""
+        """Write a methods paragraph.
+
+        Returns
+        -------
+        str
+            The same as the report has.
+        """
         return paper.methods(self._result, self._result.pick(layout))
 
     @property
+    @documented
     def hidden_genes(self) -> dict[str, pd.DataFrame]:
-        """The genes that each plot hides most, over all cells and in each type. Data with no genes has no entry."""
+        """The genes that each plot hides most: 20 over all cells, and 10 for each type.
+
+        It is worked out on first use. Data with no genes has no entry.
+
+        {columns: covariates}
+        """
         found = self._parts.hidden_genes()
         return {
             name: covariates_table(found[name], self._result.data.unit)
@@ -172,12 +225,17 @@ class Comparison(Viewable):
         }
 
     @property
+    @documented
     def chains(self) -> pd.DataFrame:
-        """The pairs of labels that form a continuum in the data. Pairs that share a label are one `chain`."""
+        """The pairs of labels that form a continuum in the data.
+
+        {columns: chains}
+        """
         return self._parts.chains.copy()
 
     @property
     def best(self) -> str:
+        """The name of the best layout."""
         return self._result.best.name
 
     @property
@@ -186,15 +244,30 @@ class Comparison(Viewable):
         return list(self._result.ranking.tied)
 
     @property
+    @documented
     def reach(self) -> pd.DataFrame:
-        """Fidelity and its three parts for a shuffled layout, and the best achievable on this data."""
+        """Fidelity and its three parts at the two ends of their scale.
+
+        {columns: reach}
+        """
         return self._result.reach.copy()
 
+    @documented
     def sides(self, layout: str | None, finding: int) -> tuple[np.ndarray, np.ndarray]:
-        """The positions in the data of the two sets of rows that were tested for a finding, counted from 0.
+        """Get the two sets of rows that were tested for a finding.
 
-        Where a finding stands for several faults, they are its example. Where it sets no rows against others,
-        as for misplaced points, the second is empty.
+        Where a finding stands for several faults, they are its example. For a tear they reach beyond its edges.
+
+        Parameters
+        ----------
+        finding : int
+            A row of the layout's `findings`, from 0.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            Two sets of positions in the data, from 0. The second is empty where the finding sets no rows
+            against others, as for misplaced points.
         """
         own = self._result.pick(layout)
         if not own.findings:
@@ -212,14 +285,19 @@ class Comparison(Viewable):
 
     @cached_property
     def quality(self) -> dict[str, Quality]:
+        """Each layout's standard measures, as a `Quality`."""
         layouts = self._result.layouts.items()
         return {
             name: public_quality(each.quality, self._parts.dataset) for name, each in layouts if each.quality
         }
 
     @property
+    @documented
     def curves(self) -> dict[str, pd.DataFrame]:
-        """`rmse` against the number of bins."""
+        """Each layout's error against the number of bins.
+
+        {columns: curves}
+        """
         return {name: each.curve.copy() for name, each in self._result.layouts.items()}
 
     @property
@@ -247,17 +325,34 @@ class Comparison(Viewable):
         """What may be read from each layout, and why the best is the best, in plain sentences."""
         return "\n\n".join(summarize(self._result))
 
+    @documented
     def coordinates(self, layout: str | None = None) -> pd.DataFrame:
-        """The positions in a layout, by default the best, indexed by id or by row."""
+        """Get a layout's positions.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``x`` and ``y``, indexed by id or by row.
+        """
         points = self._parts.points(self._result.pick(layout).name)
         return pd.DataFrame(np.array(points), self._parts.dataset.row_names(), axis_names(points.shape[1]))
 
+    @documented
     def rows(self, layout: str | None = None) -> pd.DataFrame:
-        """Every per-row result of a layout, by default the best. A measure is NaN for rows outside its sample."""
+        """Get a layout's results for each point.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by id or by row. A measure is NaN for rows outside its sample.
+
+            {columns: rows}
+        """
         return (
             self._parts.rows(self._result.pick(layout).name).copy().set_axis(self._parts.dataset.row_names())
         )
 
+    @documented
     def save_rows(self, path: PathLike) -> None:
         """Write `rows` of every layout as one long table: CSV, or TSV or Parquet by the suffix.
 
@@ -271,6 +366,7 @@ class Comparison(Viewable):
             table = table[["layout", *table.columns.drop("layout")]]
         write_table(table, path, dataset.files, for_r=dataset.is_from_r)
 
+    @documented
     def save_layout(self, path: PathLike, layout: str | None = None) -> None:
         """Write `coordinates` as a table that hexlift reads back."""
         table = self.coordinates(layout)
@@ -286,8 +382,18 @@ class Comparison(Viewable):
             for name in self._result.layouts
         }
 
+    @documented
     def write_to(self, adata: Any, key: str = "hexlift") -> None:
-        """Put per-row results in `adata.obs`, the findings in `adata.uns[key]`, and new layouts in `adata.obsm`."""
+        """Put the results in an AnnData object.
+
+        Parameters
+        ----------
+        adata : AnnData
+            It gets the results for each cell in ``obs``, the readings and findings in ``uns``, and any layouts
+            that were made in ``obsm``.
+        key : str, default 'hexlift'
+            The key in ``uns``, and the start of the other names.
+        """
         if not hasattr(adata, "obs"):
             raise InputError(f"write_to needs an AnnData object, not {type(adata).__name__}.")
         result, readings = self._result, self.readings
@@ -312,7 +418,7 @@ class Comparison(Viewable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Get what ``--json`` prints, which ``hexlift schema`` describes."""
         result, data = self._result, self._result.data
         records = result.table.to_dict("index")
         made = {name: {"made_with": settings} for name, settings in self.settings.items()}

@@ -15,6 +15,7 @@ from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.metrics import METRICS
 from hexlift.common.progress import Progress
+from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import listed
 from hexlift.inputs.choosing.matrices import recorded_source
 from hexlift.inputs.reading.annotated import Annotated, from_object, is_annotated
@@ -23,6 +24,7 @@ from hexlift.layouts.own.method import Hexlift
 from hexlift.layouts.run import dense_data, whole_data
 
 
+@documented
 @public
 def draw(
     adata: Any,
@@ -50,10 +52,19 @@ def draw(
     seed: int = 0,
     random_state: Any = None,
 ) -> None:
-    """Draw hexlift's own layout of an AnnData or MuData in `obsm[key_added]`, with its settings in `uns`.
+    """Make hexlift's own layout of an AnnData object, in place of ``sc.tl.umap``.
 
-    It uses the representation and the distance that the neighbour graph recorded, unless you name others. Where
-    that graph is not the graph of one matrix, as BBKNN's and weighted neighbours are not, it uses the graph itself.
+    It uses the matrix and the distance that the neighbour graph recorded, unless you name others. Where the graph
+    is not that of one matrix, as for BBKNN, weighted neighbours and squidpy, it uses the graph itself.
+
+    Parameters
+    ----------
+    adata : AnnData or MuData
+        The cells. It is changed in place.
+    neighbors_key : str, optional
+        The neighbour graph in ``uns``, where there are several.
+    key_added : str, default 'X_hexlift'
+        The layout's key in ``obsm``, and that of its settings in ``uns``.
     """
     options, seed = arguments(locals())
     if not is_annotated(adata):

@@ -12,6 +12,7 @@ from hexlift.api.model import fit
 from hexlift.api.placer import Placer, checked
 from hexlift.common.errors import InputError, warn
 from hexlift.common.mesh import Mesh
+from hexlift.common.reference.docstrings import documented
 from hexlift.inputs.choosing.sources import EVERY_NUMBER
 
 
@@ -19,11 +20,37 @@ def _is_reordered(index: pd.Index, other: Any) -> bool:
     return isinstance(other, pd.Index) and not index.equals(other) and set(index) == set(other)
 
 
+@documented
 class HexLift(Placer):
-    """Learns a layout from `fit(X, layout)`, and places new rows in it with `transform`.
+    """A scikit-learn estimator that learns any layout, and places new rows in it.
 
-    The parameters are those of `hexlift.fit`, and `method` that of `Model.predict`. The model is `model_`.
-    As elsewhere in scikit-learn, every numeric column is a variable and rows pair by position, unless `pair="id"`.
+    As elsewhere in scikit-learn, every numeric column is a variable.
+
+    Parameters
+    ----------
+    metric : str, default 'euclidean'
+        The distance in the data: 'euclidean', 'cosine', 'correlation' or 'precomputed'.
+    method : {'smooth', 'centroid'}, default 'smooth'
+        'centroid' is the paper's, which goes to the nearest bin. 'smooth' goes on from there along the
+        mesh.
+    pair : {'position', 'id'}, default 'position'
+        How the rows of the data and the layout are paired. 'id' uses their index.
+
+    Attributes
+    ----------
+    model_ : Model
+        What `hexlift.fit` gave.
+    n_features_in_ : int
+        The number of variables.
+    feature_names_in_ : numpy.ndarray
+        Their names, if they have any.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> hexlift.HexLift(bins=12).fit(made.data, made.coordinates).transform(made.data[:4]).shape
+    (4, 2)
     """
 
     method: str
@@ -52,8 +79,22 @@ class HexLift(Placer):
     ) -> None:
         vars(self).update({name: value for name, value in locals().items() if name != "self"})
 
+    @documented
     def fit(self, X: Any, y: Any = None, *, layout: Any = None) -> HexLift:
-        """The layout stands where scikit-learn puts the target, so a pipeline passes it on."""
+        """Learn a layout.
+
+        Parameters
+        ----------
+        y : array or frame, optional
+            The layout. It stands where scikit-learn puts the target, so that a pipeline passes it on.
+        layout : array or frame, optional
+            Another name for ``y``.
+
+        Returns
+        -------
+        HexLift
+            Itself.
+        """
         if y is None and layout is None:
             raise InputError(
                 "HexLift requires y to be passed, but the target y is None. Call fit(X, layout)."
@@ -78,11 +119,37 @@ class HexLift(Placer):
     def _dimensions(self) -> int:
         return self.model_._fit.surface.dimensions
 
+    @documented
     def transform(self, X: Any) -> np.ndarray:
+        """Place new rows.
+
+        Parameters
+        ----------
+        X : array, frame or AnnData
+            New rows, with the variables that were fitted.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their positions, in the layout's units.
+        """
         X = self._new(X)
         return self.model_.predict(X, self.method, columns=EVERY_NUMBER)
 
+    @documented
     def inverse_transform(self, X: Any) -> np.ndarray:
+        """Go from positions in the layout to the data.
+
+        Parameters
+        ----------
+        X : array or frame
+            Positions.
+
+        Returns
+        -------
+        numpy.ndarray
+            Rows in the original variables.
+        """
         check_is_fitted(self)
         return self.model_.lift(X, self.method)
 

@@ -17,6 +17,7 @@ from hexlift.api.placing import familiarity, new_rows
 from hexlift.common.call import public
 from hexlift.common.files import PathLike
 from hexlift.common.progress import Progress
+from hexlift.common.reference.docstrings import documented
 from hexlift.engine.matrix import Rows, dense, map_blocks
 from hexlift.inputs.choosing.sources import EVERY_NUMBER
 from hexlift.inputs.pairing.colors import as_color
@@ -27,12 +28,35 @@ from hexlift.layouts.own.method import FEWEST_ROWS, Hexlift
 from hexlift.layouts.run import sparse_components, whole_data
 
 
+@documented
 class Layout(Placer):
-    """Draws hexlift's own layout with `fit`, as `embedding_`, and places new rows in it with `transform`.
+    """hexlift's own layout as a scikit-learn estimator, which can place new rows.
 
-    A higher `distance_weight` keeps distances better, and a lower one neighbours. An `exaggeration` of 2 to 4 gives
-    compact, well-parted islands. `metric` is "euclidean", "cosine",
-    "correlation" or "precomputed"; by default it is Euclidean, or whatever an AnnData records.
+    Parameters
+    ----------
+    perplexity : float, optional
+        As in t-SNE. By default it is from 10 to 35, by the number of rows.
+    random_state : int or RandomState, optional
+        Seeds the layout. Without it, each fit differs.
+    verbose : bool, default False
+        Show progress.
+
+    Attributes
+    ----------
+    embedding_ : numpy.ndarray
+        The position of each fitted row.
+    n_features_in_ : int
+        The number of variables.
+    feature_names_in_ : numpy.ndarray
+        Their names, if they have any.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> layout = hexlift.Layout(random_state=0).fit(made.data[:500])
+    >>> layout.embedding_.shape, layout.transform(made.data[500:]).shape
+    ((500, 2), (100, 2))
     """
 
     exaggeration = 1.0  # For estimators that were pickled before it was a parameter.
@@ -58,9 +82,23 @@ class Layout(Placer):
         self.random_state = random_state
         self.verbose = verbose
 
+    @documented
     @public
     def fit(self, X: Any, y: Any = None) -> Layout:
-        """`y` may be labels, or the name of their column, for `place` to pass on. They do not shape the layout."""
+        """Make the layout.
+
+        Parameters
+        ----------
+        X : array, frame or AnnData
+            The data. Every numeric column is a variable.
+        y : labels or str, optional
+            Labels, or the name of their column, for `place` to pass on. They do not shape the layout.
+
+        Returns
+        -------
+        Layout
+            Itself.
+        """
         method, seed = (
             Hexlift(self.distance_weight, self.perplexity, exaggeration=self.exaggeration),
             self.random_state,
@@ -101,15 +139,43 @@ class Layout(Placer):
         self._fitted, self._inputs, self.embedding_ = fitted, (), fitted.points.copy()
         self._learn_names(fitted.variables, fitted.named)
 
+    @documented
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
+        """Make the layout, and get it.
+
+        Parameters
+        ----------
+        X : array, frame or AnnData
+            The data. Every numeric column is a variable.
+        y : labels or str, optional
+            Labels, or the name of their column, for `place` to pass on. They do not shape the layout.
+
+        Returns
+        -------
+        numpy.ndarray
+            A copy of ``embedding_``.
+        """
         return self.fit(X, y).embedding_.copy()
 
+    @documented
     @public
     def transform(self, X: Any) -> np.ndarray:
-        """Positions for new rows. No fitted row moves, and each new one lands where it would alone."""
+        """Place new rows. No fitted row moves, and each new one lands where it would alone.
+
+        Parameters
+        ----------
+        X : array, frame or AnnData
+            New rows, with the variables that were fitted.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their positions.
+        """
         X = self._new(X)
         return self._located(new_rows(X, self._fitted, {"columns": EVERY_NUMBER})[1])[:, :2].copy()
 
+    @documented
     @public
     def place(
         self,
@@ -126,9 +192,19 @@ class Layout(Placer):
         transpose: bool = False,
         unit: str | None = None,
     ) -> pd.DataFrame:
-        """`transform` as a table, with each row's `distance` from the nearest fitted one.
+        """Place new rows, and say how familiar each is.
 
-        The other columns are those of `Model.place`. `label` and `confidence` need labels as the `y` of `fit`.
+        Parameters
+        ----------
+        X : array, frame or AnnData
+            New rows, with the variables that were fitted.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each.
+
+            {columns: placed in a layout}
         """
         check_is_fitted(self)
         dataset, rows = new_rows(X, self._fitted, locals())
@@ -141,8 +217,9 @@ class Layout(Placer):
             map_blocks(lambda block: np.column_stack(fitted.place(dense(block))), (3,), np.float64, rows)
         )
 
+    @documented
     def save(self, path: PathLike) -> None:
-        """Write one .npz file, which `hexlift.load` opens. It holds the fitted rows, so share it as you would them."""
+        """Write one .npz file, which `load` opens. It holds the fitted rows, so share it as you would them."""
         check_is_fitted(self)
         self._fitted.save(path, self._inputs)
 

@@ -9,6 +9,7 @@ from hexlift.api.comparison import Comparison
 from hexlift.api.model import Model
 from hexlift.api.parts import FromFile
 from hexlift.common.files import PathLike
+from hexlift.common.reference.docstrings import documented
 from hexlift.layouts.own.fitted import LAYOUT
 from hexlift.model.archive import read_archive
 from hexlift.model.fit import Fit
@@ -16,8 +17,20 @@ from hexlift.model.storage import MODEL
 from hexlift.record.storage import RESULT, Saved
 
 
+@documented
 def load(path: PathLike) -> Any:
-    """Open the `Comparison`, the `Model` or the `Layout` that a `save` wrote."""
+    """Open what a ``save`` wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. Nothing in it is unpickled or run.
+
+    Returns
+    -------
+    Comparison, Model or Layout
+        Whichever was saved.
+    """
     saved = read_archive(path, [RESULT, MODEL, LAYOUT])
     if isinstance(saved, Saved):
         return Comparison(FromFile(saved, (Path(path).expanduser().absolute(),)))

@@ -46,6 +46,7 @@ from hexlift.wording.names import Voice
 from hexlift.wording.tables import named_table
 
 
+@documented
 @public
 def sweep(
     X: Any,
@@ -78,11 +79,29 @@ def sweep(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """Fit the model at many settings, and return one row of errors and counts for each.
+    """Fit the model at every combination of some settings.
 
-    `bins`, the three density cuts and `origin` each take one value or several, and every combination is
-    fitted. `suggested` marks the b1 at the elbow. On very large jobs the two `nearest_` errors come from
-    a sample of `nearest_rows` rows and carry standard errors, unless `exact` is set.
+    Parameters
+    ----------
+    bins : int, or several
+        Hexagons across. By default, up to 40 values from 5 to about the square root of the rows.
+    min_count : int, or several
+        As in `fit`.
+    min_share : float, or several
+        As in `fit`.
+    min_percentile : float, or several
+        As in `fit`.
+    origin : (float, float), or several
+        As in `fit`.
+    exact : bool, default False
+        Measure the two nearest errors on every row, even in a very large job.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each fit. ``attrs['suggested_bins']`` is the b1 at the elbow.
+
+        {columns: sweep}
     """
     options, seed = arguments(locals())
     page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT)
@@ -145,6 +164,7 @@ def _several(name: str, values: Any) -> list[Any]:
     return found
 
 
+@documented
 @public
 def score(
     X: Any,
@@ -168,9 +188,22 @@ def score(
     seed: int = 0,
     random_state: Any = None,
 ) -> float:
-    """The share of the data's variance that can be recovered from where points sit in the layout.
+    """The share of the data's variance that can be recovered from where points are plotted.
 
-    1 is perfect and a shuffled layout gets 0. `compare` adds the standard error and ties.
+    It cannot see a tear, so rank layouts with `compare`, which also gives its standard error. Beyond 100,000
+    rows it is that of a sample.
+
+    Returns
+    -------
+    float
+        1 is perfect, and a shuffled layout gets 0.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> hexlift.score(made.data, made.data[['x1', 'x2']]) > 0.5
+    True
     """
     options, seed = arguments(locals())
     page = single_page(X, Y, options, seed)
@@ -205,6 +238,7 @@ def _table(function: str, X: Any, Y: Any, options: Mapping[str, Any], seed: int)
     return named_table(function, table, Voice(faults.names(dataset.color, page.study.types), dataset.unit))
 
 
+@documented
 @public
 def gaps(
     X: Any,
@@ -230,14 +264,19 @@ def gaps(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """One row per pair of islands that are neighbours in the plot or in the data, with a `verdict` on their gap.
+    """Say whether the white space between islands is in the data too.
 
-    `drawn` and `actual` are its widths, and `separation` says whether its sides are apart, bridged or continuous.
-    An island holds at least ten rows, or the share `min_island` of them. Labels in `color` give the islands names.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair of islands that are neighbours in the plot or in the data.
+
+        {columns: gaps}
     """
     return _table("gaps", X, Y, *arguments(locals()))
 
 
+@documented
 @public
 def tears(
     X: Any,
@@ -263,13 +302,19 @@ def tears(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """One row per place where the layout draws apart rows that are neighbours in the data, largest first.
+    """Find where neighbours in the data are plotted apart.
 
-    A tear has two ends, at `x_a`, `y_a` and `x_b`, `y_b`, with `rows` on its edges and the labels there as names.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each tear, largest first.
+
+        {columns: tears}
     """
     return _table("tears", X, Y, *arguments(locals()))
 
 
+@documented
 @public
 def overlaps(
     X: Any,
@@ -294,10 +339,19 @@ def overlaps(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """One row per place where the layout draws together rows that the data keeps apart."""
+    """Find where groups that are distinct in the data are plotted together.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each overlap, largest first.
+
+        {columns: overlaps}
+    """
     return _table("overlaps", X, Y, *arguments(locals()))
 
 
+@documented
 @public
 def groups(
     X: Any,
@@ -322,13 +376,19 @@ def groups(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """One row per pair of labels in `color`: how far apart they are `drawn`, and their `actual` distance.
+    """Compare the distances between labels in the plot with those in the data.
 
-    `meet_on_page` and `meet_in_data` say where they touch.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair of the labels in ``color``.
+
+        {columns: groups}
     """
     return _table("groups", X, Y, *arguments(locals()))
 
 
+@documented
 @public
 def flatness(
     X: Any,
@@ -354,10 +414,19 @@ def flatness(
     seed: int = 0,
     random_state: Any = None,
 ) -> pd.DataFrame:
-    """One row per label in `color`, or per island: how flat its `fitted` values are, beside its `data`."""
+    """Say whether each group is plotted flatter than it is.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each label in ``color``, or else for each island.
+
+        {columns: flatness}
+    """
     return _table("flatness", X, Y, *arguments(locals()))
 
 
+@documented
 @public
 def quality(
     X: Any,
@@ -383,9 +452,12 @@ def quality(
     seed: int = 0,
     random_state: Any = None,
 ) -> Quality:
-    """Trustworthiness, continuity and recall at `k` (15), R_NX, distance correlation, stress and reliability.
+    """Measure trustworthiness, continuity, recall, R_NX, distance correlation, stress and reliability.
 
-    Large data is measured from a sample of query rows; `queries` sets how many.
+    Returns
+    -------
+    Quality
+        The measures, with their standard errors where large data was sampled.
     """
     options, seed = arguments(locals())
     page = single_page(X, Y, options, seed)
@@ -406,6 +478,7 @@ def public_quality(found: Quality, dataset: Dataset) -> Quality:
     return copy.deepcopy(dataclasses.replace(found, rows=rows, notes=quality_notes(found), _samples=()))
 
 
+@documented
 @public
 def embed(
     X: Any,
@@ -430,11 +503,29 @@ def embed(
     random_state: Any = None,
     **settings: Any,
 ) -> np.ndarray:
-    """Make a layout with "hexlift", "tsne", "umap", "phate", "trimap", "pacmap", "localmap", "pca" or "isomap".
+    """Make a layout, in this process.
 
-    Any object with `fit_transform` will do too. The reading options, and those of distance, prepare the data as
-    everywhere else.
-    Other keywords go to the method's library. Rows left out by `drop_missing` come back as NaN.
+    Parameters
+    ----------
+    method : str or estimator, default 'tsne'
+        'hexlift', 'tsne', 'umap', 'pacmap', 'localmap', 'trimap', 'phate', 'pca' or 'isomap', or any object
+        with ``fit_transform``.
+    metric : str, optional
+        As elsewhere. One that hexlift lacks, such as 'manhattan', goes to the method's library.
+    **settings : dict
+        They go to the method's library, under its own names.
+
+    Returns
+    -------
+    numpy.ndarray
+        A position for each row. It is NaN for those that ``drop_missing`` left out.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> hexlift.embed(made.data, "hexlift", exaggeration=2, random_state=1).shape
+    (600, 2)
     """
     options, seed = arguments(locals())
     if metric is not None and metric not in METRICS:

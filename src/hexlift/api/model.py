@@ -27,6 +27,7 @@ from hexlift.common.call import current, public
 from hexlift.common.errors import InputError, check_choice
 from hexlift.common.files import PathLike
 from hexlift.common.mesh import Mesh
+from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
@@ -53,6 +54,7 @@ from hexlift.views.figure import plotted_rows
 _METHODS = ("smooth", "centroid")
 
 
+@documented
 @public
 def fit(
     X: Any,
@@ -87,14 +89,20 @@ def fit(
     seed: int = 0,
     random_state: Any = None,
 ) -> Model:
-    """Bin the layout `Y` into hexagons, and lift that mesh into the space of the data `X`.
+    """Bin a layout into hexagons, and lift that mesh into the space of the data.
 
-    Grid: `bins` across (the cube root of the rows), `buffer` (0.1), `origin`, `keep_aspect` (True).
-    Bins: `center` ("centroid" or "mean"), and the cuts `min_count`, `min_share` and `min_percentile`.
-    Edges: `max_edge` in bin widths (1, "auto" or None), and `max_lifted_edge` in the data's units.
-    Distance: `normalize`, `arcsinh`, `standardize`, `metric` ("euclidean", "cosine", "correlation" or "precomputed"),
-    `pca`.
-    Reading: `columns`, `exclude`, `id_column`, `pair`, `drop_missing`, `use_rep`, `n_pcs`, `encoding`, `transpose`.
+    Returns
+    -------
+    Model
+        The mesh with its errors. It can place new rows.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> model = hexlift.fit(made.data, made.coordinates, bins=15)
+    >>> model.predict(made.data[:4]).shape
+    (4, 2)
     """
     options, seed = arguments(locals())
     settings = part(FitOptions, options, seed=seed)
@@ -108,7 +116,13 @@ def fit(
 
 
 class Model(Viewable):
-    """A layout as a surface in the data space. Make one with `fit` or `load`."""
+    """A layout as a surface in the data space. `fit` and `load` make it.
+
+    Attributes
+    ----------
+    warnings : list of str
+        What deserved a look when it was fitted.
+    """
 
     _kept: FromFile | None = None  # The saved result that it came with, which stands in for its rows.
 
@@ -117,11 +131,14 @@ class Model(Viewable):
     ) -> None:
         self._fit, self._name, self._kept = fitted, name, _kept
         self.warnings = list(map(str, warnings))
-        """What deserved a look when it was fitted."""
 
     @cached_property
+    @documented
     def bins(self) -> pd.DataFrame:
-        """One row per kept bin: its id, its centre in the layout's units, its count and its share of the rows."""
+        """A row for each kept bin.
+
+        {columns: bins}
+        """
         surface = self._fit.surface
         places = dict(zip(axis_names(surface.dimensions), surface.places.T, strict=True))
         return pd.DataFrame(
@@ -143,17 +160,17 @@ class Model(Viewable):
 
     @property
     def centers(self) -> np.ndarray:
-        """(m, p) lifted centres, after any preprocessing."""
+        """The mean of each bin's rows, after any preprocessing. It has a row for each of `bins`."""
         return self._fit.surface.centers.copy()
 
     @property
     def edges(self) -> np.ndarray:
-        """(e, 2) positions in `bins`."""
+        """The mesh, as pairs of positions in `bins`."""
         return self._fit.surface.edges.copy()
 
     @property
     def residuals(self) -> PerRow:
-        """(n,) distance of each row from its fitted value. A Dask array where the data is one."""
+        """The distance of each row from its fitted value. A Dask array where the data is one."""
         if self._fit.residuals is None and self._kept:
             return self._kept.rows(self._name)["residual"].to_numpy(copy=True)
         if self._fit.residuals is None:
@@ -167,7 +184,7 @@ class Model(Viewable):
 
     @property
     def row_bins(self) -> PerRow:
-        """(n,) position in `bins` of each row's own bin, or -1 where that was dropped."""
+        """The position in `bins` of each row's own bin, or -1 where that was dropped."""
         if self._kept:
             return self._fit.surface.slots(self._kept.points(self._name))
         return map_blocks(self._fit.surface.slots, (), np.int64, self._fit.rows("row_bins")[1])
@@ -211,10 +228,21 @@ class Model(Viewable):
             return list(self._kept.result.notes)
         return list(self._fit.space.dataset.notes) if self._fit.space else []
 
+    @documented
     def residuals_by(self, by: Any) -> pd.DataFrame:
-        """Residuals by "row", "bin", "variable" or "label", or by any labels with one value per row.
+        """Break the error down.
 
-        By bin and by label, the table has `rows`, `rmse`, and the root mean squared residual of each variable.
+        Parameters
+        ----------
+        by : {'row', 'bin', 'variable', 'label'} or labels
+            What to break it down by. Labels have one value for each row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns depend on ``by``.
+
+            {columns: residuals}
         """
         if (
             self._kept
@@ -241,6 +269,7 @@ class Model(Viewable):
             self._fit, as_color("label", color_values(dataset, by).astype("category")).array
         )
 
+    @documented
     def predict(
         self,
         X_new: Any,
@@ -257,11 +286,24 @@ class Model(Viewable):
         transpose: bool = False,
         unit: str | None = None,
     ) -> PerRow:
-        """(n_new, k) positions of new rows, in the layout's units. Columns are matched by name."""
+        """Place new rows in the layout.
+
+        Parameters
+        ----------
+        method : {'smooth', 'centroid'}, default 'smooth'
+            'centroid' is the paper's, which goes to the nearest bin. 'smooth' goes on from there along the
+            mesh.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their positions, in the layout's units. It is a Dask array if ``X_new`` is one.
+        """
         dataset, _, located = self._locate(X_new, method, locals())
         positions = located[:, : self._fit.surface.dimensions]
         return dataset.spread(positions.copy())
 
+    @documented
     @public
     def place(
         self,
@@ -279,11 +321,20 @@ class Model(Viewable):
         transpose: bool = False,
         unit: str | None = None,
     ) -> pd.DataFrame:
-        """`predict` as a table, with each row's `bin`, its `distance` from the model, and how familiar it is.
+        """Place new rows, and say how familiar each is.
 
-        A row whose `novelty` is over 1 is `unfamiliar`, so its position means little. Rows that are
-        `unfamiliar_together` miss the fitted ones in the same way, as a new type does; only that column depends on
-        the other new rows. If labels were fitted as `color`, `label` is that of its neighbours, with a `confidence`.
+        Parameters
+        ----------
+        method : {'smooth', 'centroid'}, default 'smooth'
+            'centroid' is the paper's, which goes to the nearest bin. 'smooth' goes on from there along the
+            mesh.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each.
+
+            {columns: placed by a model}
         """
         dataset, rows, located = self._locate(X_new, method, locals())
         *positions, slots, distance, to_center = np.asarray(located).T
@@ -306,16 +357,35 @@ class Model(Viewable):
         )
         return dataset, rows, located
 
+    @documented
     def lift(self, points: Any, method: str = "smooth") -> np.ndarray:
-        """The reverse of `predict`: (n, p) rows, in the original variables, for places in the layout."""
+        """Go the other way from `predict`: from positions in the layout to the data.
+
+        Parameters
+        ----------
+        points : array or frame
+            Positions, in the layout's units.
+        method : {'smooth', 'centroid'}, default 'smooth'
+            'centroid' is the paper's, which goes to the nearest bin. 'smooth' goes on from there along the
+            mesh.
+
+        Returns
+        -------
+        numpy.ndarray
+            Rows in the original variables, with NaN for genes that ``normalize`` cut.
+        """
         smooth, surface = check_choice("method", method, _METHODS) == "smooth", self._fit.surface
         names = axis_names(surface.dimensions)
         named = set(names) <= set(getattr(points, "columns", ()))
         places = dense(load_new(points, names, named, InputOptions()).data.whole()).astype(np.float64)
         return surface.preprocess.undo(surface.lift(places, smooth), len(surface.variables))
 
+    @documented
     def save(self, path: PathLike) -> None:
-        """Write the model as one .npz file, which `hexlift.load` opens. It holds a sample of the fitted rows."""
+        """Write the model as one .npz file, which `load` opens.
+
+        It holds a sample of the fitted rows, so share it as you would the data.
+        """
         save_fit(self._fit, path)
 
     def _to_view(self, color: Any) -> tuple[Parts, Any]:

@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from hexlift.common.errors import InputError
+from hexlift.common.reference.docstrings import documented
 
 
 def checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
@@ -50,7 +51,20 @@ class Placer(TransformerMixin, BaseEstimator):
     def _dimensions(self) -> int:
         return 2
 
+    @documented
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Name the layout's axes.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            They are only checked against those that were fitted.
+
+        Returns
+        -------
+        numpy.ndarray
+            hexlift0, hexlift1 and so on.
+        """
         check_is_fitted(self)
         if input_features is not None:
             if not np.array_equal(getattr(self, "feature_names_in_", input_features), input_features):

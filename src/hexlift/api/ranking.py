@@ -25,6 +25,7 @@ from hexlift.common.errors import Doubt, InputError, check_number, check_whole, 
 from hexlift.common.files import PathLike
 from hexlift.common.mesh import Mesh
 from hexlift.common.progress import Progress
+from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import counted, distinct, listed
 from hexlift.diagnose.measures.ahead import read_ahead
 from hexlift.diagnose.measures.fidelity import Yardstick
@@ -66,6 +67,7 @@ class _Plan:
             raise InputError("null needs the reliability of each row, which diagnose=False leaves out.")
 
 
+@documented
 @public
 def compare(
     X: Any,
@@ -114,19 +116,33 @@ def compare(
     seed: int = 0,
     random_state: Any = None,
 ) -> Comparison:
-    """Rank layouts of the data `X` by fidelity, and find where each misleads.
+    """Rank layouts by fidelity, say what may be read from each, and find where each misleads.
 
-    `layouts` is a dictionary by name, a list, or one layout: arrays, frames, files, keys of `obsm`, or
-    columns of `X`. `methods`, such as `["tsne", "umap:n_neighbors=5,30"]`, makes more, each under `seeds`
-    seeds. With neither, the layouts that `X` holds are used, or else every installed method is run.
+    With neither ``layouts`` nor ``methods``, it uses the layouts that ``X`` holds, or else runs every installed
+    method.
 
-    `color` is a column's name or one value per row; labels also name the islands. `metadata` is a table of
-    more such columns, and `text` a column of documents, if it is not found. The plot is checked for the colour, and
-    for columns that look like a batch, sample, donor, condition or time. `covariates` names more columns or genes,
-    and `batch` the column that was corrected for. `use_rep` may be a dictionary, with a matrix for each layout.
-    `null=True` adds scDEED's verdicts for the layouts made here, and `null={name: method}`
-    for given ones. `diagnose=False` gives the ranking alone. `k` and `queries` are as in `quality`,
-    `min_island` as in `gaps`, and the other options as in `fit`. `jobs`, `cache` and `progress` govern the work.
+    Parameters
+    ----------
+    methods : str, list or dict, optional
+        Layouts to make: names like ``'umap'``, grids like ``'umap:n_neighbors=5,30'``, objects with
+        ``fit_transform``, or a dictionary of those by name.
+    seeds : int, default 1
+        Run each method under so many seeds, to see what chance decides.
+
+    Returns
+    -------
+    Comparison
+        Print it, or start with its ``readings``, ``caption()`` and ``to_html()``.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> result = hexlift.compare(made.data, {"true": made.coordinates}, methods="pca", color=made.labels)
+    >>> sorted(result.table.index)
+    ['pca', 'true']
+    >>> list(result.readings["pca"].index)
+    ['islands', 'mixing', 'distances', 'sizes', 'position']
     """
     options, seed = arguments(locals())
     seeds = check_whole("seeds", seeds, 1, 100)
@@ -146,6 +162,7 @@ def compare(
         return judge_made(maker, studies, options)
 
 
+@documented
 @public
 def tune(
     X: Any,
@@ -196,10 +213,27 @@ def tune(
     seed: int = 0,
     random_state: Any = None,
 ) -> Comparison:
-    """Search methods and their settings for the highest fidelity, within `trials` (20) or `seconds`.
+    """Search methods and their settings for the layout with the highest fidelity.
 
-    Each of `methods` runs with its defaults first; a setting written into one, as in `"umap:min_dist=0.1"`,
-    stays fixed. The best `keep` trials are compared, beside any `layouts`. Other options are as in `compare`.
+    Each method runs with its defaults first. Its main settings are then searched with Optuna, or at random if
+    that is not installed.
+
+    Parameters
+    ----------
+    methods : str or list, optional
+        Those to search, by default all that are installed. A setting that is written into one, as in
+        ``'umap:min_dist=0.1'``, stays fixed.
+    trials : int, optional
+        How many layouts to try. By default 20, unless ``seconds`` is given.
+    seconds : float, optional
+        Stop trying after so long. One trial always finishes.
+    keep : int, default 20
+        How many of the best trials are compared, beside any ``layouts``.
+
+    Returns
+    -------
+    Comparison
+        Its ``trials`` has every trial.
     """
     options, seed = arguments(locals())
     keep = check_whole("keep", keep, 1)

@@ -14,6 +14,7 @@ from hexlift.api.ranking import judge_made, open_maker
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.progress import Progress
+from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_page
 from hexlift.diagnose.page import Page
@@ -28,6 +29,7 @@ from hexlift.layouts.run import dense_data, whole_data
 REDRAWN = "redrawn"
 
 
+@documented
 @public
 def redraw(
     X: Any,
@@ -54,10 +56,14 @@ def redraw(
     seed: int = 0,
     random_state: Any = None,
 ) -> np.ndarray:
-    """hexlift's own layout, started from `Y` and turned and scaled to match it, with its tears and gaps mended.
+    """Mend a layout's tears and gaps, and keep it recognisable.
 
-    A higher `distance_weight` keeps distances better, and a lower one neighbours. Rows left out come back as NaN.
-    If its fidelity is no higher than that of `Y`, it warns and returns `Y`.
+    This is hexlift's own layout, started from ``Y``, and turned and scaled to match it.
+
+    Returns
+    -------
+    numpy.ndarray
+        A position for each row. If its fidelity would be no higher, it is ``Y``, with a warning.
     """
     options, seed = arguments(locals())
     method, page = Hexlift(distance_weight, exaggeration=exaggeration), single_page(X, Y, options, seed)

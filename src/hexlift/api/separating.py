@@ -13,6 +13,7 @@ from hexlift.api.keywords import Names, arguments, read, study_of
 from hexlift.common import rules
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError
+from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import counted, listed
 from hexlift.diagnose.measures.markers import comparable_variables, marker_table
 from hexlift.diagnose.separation import told_apart
@@ -26,14 +27,39 @@ _MEANINGS = {
 }
 
 
+@documented
 @dataclass(frozen=True, eq=False, repr=False)
 class Separation:
-    """Whether two groups are "apart", "bridged" or "continuous" in the data, and which `variables` differ.
+    """How two groups stand to each other in the data. `separation` makes it.
 
-    One stray would join a small group to anything, so below 15 to 20 rows it is "apart" or "not tested".
-    `dip` is the density between the groups as a share of the lower peak, and `contact` how freely links between
-    neighbours cross, from 0 to 1. `scores` places the rows that were tested on the line from a (0) to b (1).
-    `told_apart` is the AUC along that line, from 0.5 to 1: groups with no border between them can still differ.
+    Attributes
+    ----------
+    verdict : str
+        'apart', 'bridged' or 'continuous'. One stray would join a small group to anything, so below 15 to
+        20 rows it is 'apart' or 'not tested'.
+    variables : pandas.DataFrame
+        Indexed by variable or gene, strongest first. For AnnData they are those of ``X``, normalised if
+        they are counts.
+
+        {columns: variables}
+    dip : float
+        The density between the groups, as a share of the lower peak.
+    contact : float
+        How freely links between neighbours cross from one to the other, from 0 to 1.
+    rows_a : int
+        The rows of the first group.
+    rows_b : int
+        Those of the second.
+    scores : pandas.DataFrame
+        The rows that were tested.
+
+        {columns: scores}
+    notes : list of str
+        What was chosen, left out or sampled.
+    warnings : list of str
+        What may make the verdict wrong.
+    unit : str
+        What sentences call the rows.
     """
 
     verdict: str
@@ -49,9 +75,11 @@ class Separation:
 
     @property
     def told_apart(self) -> float:
+        """How separable they are, as an AUC from 0.5 to 1. Groups with no border between them can still differ."""
         return told_apart(*(self.scores["score"][self.scores["group"] == each].to_numpy() for each in "ab"))
 
     def summary(self) -> str:
+        """The verdict in a few sentences."""
         return (
             f"The groups, of {self.rows_a:,} and {self.rows_b:,} {self.unit}, are {self.verdict}: "
             f"{_MEANINGS[self.verdict]}. "
@@ -67,6 +95,7 @@ class Separation:
         return f"<div class='tex2jax_ignore mathjax_ignore'><p>{html.escape(self.summary())}</p>{table}</div>"
 
 
+@documented
 @public
 def separation(
     X: Any,
@@ -93,10 +122,28 @@ def separation(
     seed: int = 0,
     random_state: Any = None,
 ) -> Separation:
-    """Are the groups `a` and `b` apart, bridged or continuous in the data, and which variables tell them apart?
+    """Say whether two groups are apart, bridged or continuous in the data, and which variables differ.
 
-    Each is a mask, a list of positions or ids, or one or more labels. Labels are looked up in `color`, or else in
-    the one column that has them. For AnnData, the variables are its genes, whatever matrix is the data.
+    Parameters
+    ----------
+    a : mask, positions, ids or labels
+        The first group. A single number is a label.
+    b : mask, positions, ids or labels
+        The second group.
+    color : str or labels, optional
+        Where labels are looked up. By default, in the one column that has them.
+
+    Returns
+    -------
+    Separation
+        For AnnData its variables are the genes, whatever matrix is the data.
+
+    Examples
+    --------
+    >>> import hexlift
+    >>> made = hexlift.datasets.two_clusters(600)
+    >>> hexlift.separation(made.data, "c_shape", "slab", color=made.labels).verdict
+    'apart'
     """
     options, seed = arguments(locals())
     dataset = read(

@@ -7,6 +7,7 @@ from typing import Any
 from hexlift.api.parts import MAX_POINTS, Parts
 from hexlift.common.errors import check_whole, require
 from hexlift.common.files import REPORT, PathLike, check_output
+from hexlift.common.reference.docstrings import documented
 from hexlift.model.wireframe import known_wireframe
 
 
@@ -19,6 +20,7 @@ class Viewable:
         """With the colour that is still to be applied."""
         raise NotImplementedError
 
+    @documented
     def to_html(
         self,
         path: PathLike,
@@ -30,18 +32,14 @@ class Viewable:
         title: str | None = None,
         genes: Any = None,
     ) -> None:
-        """Write the report: one HTML file that works offline.
-
-        `images` holds one picture per row. `truth` is a known wireframe: a `datasets.Simulation`, or
-        `(vertices, edges)`. Beyond `max_points` rows the page draws a sample, and says so. `genes` names
-        genes to include, beyond those that the report picks within its budget.
-        """
+        """Write the report: one HTML file that works offline."""
         from hexlift.viewer.page import write_report
 
         parts, color = self._to_view(color)
         check_output(path, parts.dataset.files, REPORT)
         write_report(_scene(parts, color, images, truth, max_points, title, genes), path, parts.dataset.files)
 
+    @documented
     def show(
         self,
         *,
@@ -52,7 +50,14 @@ class Viewable:
         title: str | None = None,
         genes: Any = None,
     ) -> Any:
-        """The same viewer as a notebook widget. Its `selection` and `selected_ids` can be read and set."""
+        """Show the report in a notebook.
+
+        Returns
+        -------
+        anywidget.AnyWidget
+            Its ``selection`` holds the positions of the selected rows, and ``selected_ids`` their ids. Both can
+            be set.
+        """
         require("anywidget", purpose="show()", extra="notebook")
         from hexlift.viewer.widget import Viewer
 

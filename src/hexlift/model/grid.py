@@ -113,7 +113,7 @@ class Extent:
 
 
 def coarsest_bins(extent: Extent, options: FitOptions, occupied: int) -> int:
-    """The least b1 at which so many hexagons hold points. Their number does not always rise with b1, so each is tried."""
+    """The least b1 at which so many hexagons hold points. Their number can fall as b1 rises, so each is tried."""
     points, most = extent.layout.whole(), 0
     for b1 in range(2, _FINEST + 1):
         grid = extent.grid(replace(options, bins=b1))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hexlift.common.errors import InputError, check_choice
+from hexlift.common.reference.docstrings import documented
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.mesh import edge_lengths as lengths_of
 from hexlift.plot.common import (
@@ -45,10 +46,23 @@ def _log_x(ax: Axes, steps: tuple[float, ...] = (1, 2, 5)) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
+@documented
 def tuning(sweep: pd.DataFrame, cuts: pd.DataFrame | None = None, *, error: str = "rmse") -> Figure:
-    """From tables that `hexlift.sweep` made: error, occupied share and relative density against bin width.
+    """The error, the occupied share and the relative density, against the bin width.
 
-    A sweep over density cuts, given as `cuts` or within `sweep`, adds the error against the cut.
+    Parameters
+    ----------
+    sweep : pandas.DataFrame
+        A table that `hexlift.sweep` made.
+    cuts : pandas.DataFrame, optional
+        One over density cuts, if ``sweep`` has none. It adds the error against the cut.
+    error : str, default 'rmse'
+        The column to draw as the error.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With its panels.
     """
     check_choice("error", error, ("rmse", "nearest_rmse", "nearest_abs_error"))
     if not isinstance(sweep, pd.DataFrame) or "relative_density" not in sweep:
@@ -79,8 +93,22 @@ def tuning(sweep: pd.DataFrame, cuts: pd.DataFrame | None = None, *, error: str 
     return figure
 
 
+@documented
 def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figure | Axes:
-    """Each layout's error against bin width ("a1") or bins ("m"), beside the layouts. With `ax`, the curves alone."""
+    """Each layout's error against the size of its bins, beside the layouts.
+
+    Parameters
+    ----------
+    result : Comparison
+        What to draw.
+    against : {'a1', 'm'}, default 'a1'
+        The bin width, or the number of bins.
+
+    Returns
+    -------
+    matplotlib.figure.Figure or matplotlib.axes.Axes
+        With ``ax``, it draws the curves alone and returns that.
+    """
     record = record_of(result)
     layouts = list(record.layouts.values())
     label = _AXES[check_choice("against", against, _AXES)]
@@ -107,11 +135,17 @@ def curves(result: Any, *, against: str = "a1", ax: Axes | None = None) -> Figur
     return figure
 
 
+@documented
 def edge_lengths(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Each edge's length in the data, against its length in the layout where that varies.
 
     By default the mesh joins only touching bins, which are all equally far apart, so the figure is a histogram.
     Fit with `max_edge=None` to see every edge of the triangulation.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
     """
     surface = surface_of(result, layout)
     drawn = lengths_of(surface.places / surface.grid.unit, surface.edges)
@@ -138,8 +172,20 @@ def _qualities(result: Any, layout: str | None) -> dict[str, Quality]:
     return result.quality if layout is None else {layout: result.quality[name_of(result, layout)]}
 
 
+@documented
 def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Distances in the layout against distances in the data, from `quality` or `compare`."""
+    """Distances in the layout against distances in the data, from `quality` or `compare`.
+
+    Parameters
+    ----------
+    result : Quality or Comparison
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
+    """
     name, quality = next(iter(_qualities(result, layout).items()))
     ax = chart(ax, "distance in the data", "distance in the layout")
     hexagons = ax.hexbin(
@@ -157,8 +203,20 @@ def shepard(result: Any, layout: str | None = None, *, ax: Axes | None = None) -
     return ax
 
 
+@documented
 def rnx(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Neighbourhoods kept beyond chance at every size, from `quality` or `compare`. Bands are two standard errors."""
+    """Neighbourhoods kept beyond chance at every size, from `quality` or `compare`. Bands are two standard errors.
+
+    Parameters
+    ----------
+    result : Quality or Comparison
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
+    """
     qualities = _qualities(result, layout)
     ax, drawn = chart(ax, "neighbourhood size", "$R_{NX}$"), []
     for name, quality in qualities.items():

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from hexlift.common import palette
 from hexlift.common.errors import InputError
+from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import listed, shortened
 from hexlift.plot.common import INK, chart, literal, new_figure, record_of
 from hexlift.record.covariates import ALL, UPPER_HALF
@@ -18,13 +19,25 @@ from hexlift.wording.covariates import FAULTS, covariates_table, worst_rows
 from hexlift.wording.names import opening, titles
 
 
+@documented
 def covariates(
     result: Any, column: str | None = None, layout: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A pair of dots for each type: how well `column` can be predicted from the plot, and from the data.
+    """A pair of dots for each type: how well a column can be predicted from the plot, and from the data.
 
-    `result` is a comparison, or the table of `hexlift.covariates`. The column is by default the first that the plot
-    hides or overstates. Of several levels, each type shows the one with the widest difference.
+    Of several levels, each type shows the one with the widest difference.
+
+    Parameters
+    ----------
+    result : Comparison or pandas.DataFrame
+        A comparison, or the table of `hexlift.covariates`.
+    column : str, optional
+        By default, the first that the plot hides or overstates.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
     """
     table, title, before = _table(result, layout)
     names = list(table["column"].unique())

@@ -10,6 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from hexlift.common.errors import InputError, check_whole
+from hexlift.common.reference.docstrings import documented
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.model.surface import Surface
 from hexlift.plot.common import (
@@ -58,8 +59,15 @@ def _hexagons(ax: Axes, surface: Surface, **style: Any) -> PolyCollection:
     return hexagons
 
 
+@documented
 def construction(result: Any, layout: str | None = None) -> Figure:
-    """The four steps from a layout to its mesh."""
+    """The four steps from a layout to its mesh.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With its panels.
+    """
     surface, plotted, figure = surface_of(result, layout), plotted_of(result, layout), new_figure(12, 3.5)
     figure.suptitle(literal(name_of(result, layout)), x=0.005, ha="left", fontweight="bold")
     axes = [picture(ax) for ax in figure.subplots(1, 4)]
@@ -88,16 +96,30 @@ def construction(result: Any, layout: str | None = None) -> Figure:
     return figure
 
 
+@documented
 def wireframe(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The layout with its mesh."""
+    """The layout with its mesh.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
+    """
     surface, ax = surface_of(result, layout), picture(ax)
     draw_layout(ax, plotted_of(result, layout), legend=True)
     lines(ax, _flat(surface.places), surface.edges)
     return titled(ax, result, layout, "the mesh")
 
 
+@documented
 def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The kept hexagons, darker where they hold more rows."""
+    """The kept hexagons, darker where they hold more rows.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
+    """
     surface, ax = surface_of(result, layout), picture(ax)
     hexagons = _hexagons(
         ax, surface, array=surface.counts, cmap="viridis_r", edgecolors="white", linewidths=0.4
@@ -106,8 +128,15 @@ def bin_counts(result: Any, layout: str | None = None, *, ax: Axes | None = None
     return titled(ax, result, layout, "bins")
 
 
+@documented
 def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The layout, darker where rows are further from their fitted values."""
+    """The layout, darker where rows are further from their fitted values.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
+    """
     plotted, ax = plotted_of(result, layout), picture(ax)
     points, values = _flat(plotted.points), plotted.residuals
     order, top = np.argsort(values), np.quantile(values, 0.995)
@@ -125,13 +154,24 @@ def residuals(result: Any, layout: str | None = None, *, ax: Axes | None = None)
     return titled(ax, result, layout, "residuals")
 
 
+@documented
 def findings(
     result: Any, layout: str | None = None, *, ax: Axes | None = None, columns: int = 2, text: bool = False
 ) -> Axes:
-    """The figure for a paper, to go with `caption`: islands have their letters, and findings their numbers.
+    """The figure for a paper, to go with the caption: islands have their letters, and findings their numbers.
 
-    Without `ax` it is 89 or 180 mm wide, for one or two `columns`. Its `savefig` writes 300 dpi, and in PDF or SVG
-    keeps the text editable and rasterises the points. `text` adds the readings and findings below.
+    Parameters
+    ----------
+    columns : {1, 2}, default 2
+        The journal's columns that it spans, for a width of 89 or 180 mm. With ``ax`` it has no effect.
+    text : bool, default False
+        Add the readings and findings below it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure.savefig`` writes 300 dpi. In PDF or SVG, the text stays editable and the points are
+        rasterised.
     """
     check_whole("columns", columns, 1, len(MILLIMETRES))
     (record, own), plotted = _tested(result, layout), plotted_of(result, layout)
@@ -141,8 +181,15 @@ def findings(
     return _with_marks(record, own, plotted, marks, ax, list(legend_lines(record, own)) * text)
 
 
+@documented
 def gaps(result: Any, layout: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The layout with its misleading gaps and overlaps numbered, and their sentences below."""
+    """The layout with its misleading gaps and overlaps numbered, and their sentences below.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
+    """
     record, own = _tested(result, layout)
     marks = [each for each in own.findings if any(kind.endswith(("gap", "overlap")) for kind in each.counts)]
     marks, voice = marks[:_MOST_FINDINGS], voice_of(record, own)

@@ -14,6 +14,7 @@ from matplotlib.patches import Circle
 
 from hexlift.common.errors import InputError, check_choice, check_whole, seed_of
 from hexlift.common.files import ANIMATION, PathLike, check_output, check_suffix, whole_file
+from hexlift.common.reference.docstrings import documented
 from hexlift.engine.streams import Stream, generator
 from hexlift.model.wireframe import known_wireframe, residual_view, widest_view
 from hexlift.plot.common import (
@@ -97,6 +98,7 @@ class _Projection:
                 )
 
 
+@documented
 def projection(
     result: Any,
     layout: str | None = None,
@@ -107,8 +109,16 @@ def projection(
 ) -> Axes:
     """One projection of the data, with the lifted wireframe and a dial of the axes.
 
-    `view` is "principal", "residual" (where the worst fit shows), or an array of two columns with one row per
-    toured variable. `truth` adds a known wireframe, as in `to_html`.
+    Parameters
+    ----------
+    view : str or array, default 'principal'
+        'principal'; 'residual', where the worst fit shows; or two columns with a row for each toured
+        variable.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``figure`` can be saved.
     """
     drawn = _Projection(ax := picture(ax), result, layout, truth, legend=True)
     if isinstance(view, str):
@@ -144,6 +154,7 @@ def grand_tour(start: np.ndarray, weights: np.ndarray, rng: np.random.Generator)
             frame = (begin * np.cos(t * angles) + away * np.sin(t * angles)) @ turn.T
 
 
+@documented
 def tour(
     result: Any,
     path: PathLike,
@@ -155,7 +166,15 @@ def tour(
     seed: int = 0,
     random_state: Any = None,
 ) -> None:
-    """Write an animated GIF, `size` pixels high: the layout, beside a grand tour of the data and the wireframe."""
+    """Write an animated GIF of the layout, beside a grand tour of the data and the wireframe.
+
+    Parameters
+    ----------
+    frames : int, default 120
+        How many frames, at 20 a second.
+    size : int, default 480
+        The height in pixels.
+    """
     from PIL import Image
 
     surface = surface_of(result, layout)

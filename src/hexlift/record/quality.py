@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from hexlift.common.reference.docstrings import documented
+
 MEASURES = (
     "trustworthiness",
     "continuity",
@@ -17,12 +19,47 @@ MEASURES = (
 )
 
 
+@documented
 @dataclass(frozen=True, eq=False, repr=False)
 class Quality:
-    """Neighbour and distance measures of one layout.
+    """The standard measures of one layout. `quality` makes it.
 
-    `errors` gives each measure's standard error, which is 0 where it is exact, and `sample_sizes` the
-    query rows or pairs behind it. `rows` has the per-row measures of the rows that were queried.
+    Attributes
+    ----------
+    k : int
+        The neighbours behind the next three.
+    trustworthiness : float
+        Whether the points that are plotted nearest are near in the data, up to 1.
+    continuity : float
+        Whether the nearest rows in the data are plotted near, up to 1.
+    recall : float
+        The share of the k nearest rows that are among the k nearest points.
+    rnx_area : float
+        The area under the R_NX curve.
+    distance_correlation : float
+        Spearman's correlation of distances in the plot and in the data.
+    stress : float
+        Kruskal's stress, at the scale that makes it least.
+    reliability : float
+        The mean of scDEED's correlation for each row.
+    errors : dict
+        Each measure's standard error, which is 0 where it is exact.
+    sample_sizes : dict
+        The rows or pairs behind each measure.
+    rows : pandas.DataFrame
+        The rows that were queried.
+
+        {columns: quality of rows}
+    rnx : pandas.DataFrame
+        The R_NX curve.
+
+        {columns: rnx}
+    shepard : pandas.DataFrame
+        Up to 20,000 pairs of rows.
+
+        {columns: shepard}
+    notes : list of str
+        What was sampled.
     """
 
     k: int
@@ -42,7 +79,12 @@ class Quality:
     _samples: tuple[tuple[str, int], ...] = ()  # The sizes of those that are not all the rows.
 
     @property
+    @documented
     def table(self) -> pd.DataFrame:
+        """A row for each measure.
+
+        {columns: quality}
+        """
         values = {name: getattr(self, name) for name in MEASURES}
         return pd.DataFrame({"value": values, "se": self.errors, "sample": self.sample_sizes}).loc[
             list(MEASURES)
