@@ -11,6 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 UV = [sys.executable, "-m", "uv"]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+GROUPS = PROJECT["dependency-groups"]
+FOR_TESTS = [each for each in (*GROUPS["test"], *GROUPS["docs"]) if isinstance(each, str)]
 EVERYTHING_ELSE = """
 import anndata, dask.array, hexlift, python_calamine
 made = hexlift.datasets.s_curve(300)
@@ -67,7 +69,7 @@ def lowest(scratch):
             scratch / "env",
             ROOT,
             *(each.replace(">=", "==") for each in declared),
-            *PROJECT["dependency-groups"]["test"],
+            *FOR_TESTS,
         )
     )
 
@@ -92,11 +94,7 @@ def newest_python():
 
 def newest(scratch):
     python = newest_python()
-    tests(
-        environment(
-            scratch / "env", "--upgrade", f"{ROOT}[all]", *PROJECT["dependency-groups"]["test"], python=python
-        )
-    )
+    tests(environment(scratch / "env", "--upgrade", f"{ROOT}[all]", *FOR_TESTS, python=python))
 
 
 def tests(programs):

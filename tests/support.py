@@ -3,10 +3,17 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
+import jsonschema
 import numpy as np
 import pandas as pd
 import pytest
+
+from hexlift.common.reference.schema import json_schema
+
+ROOT = Path(__file__).resolve().parents[1]
+SAVED, WRITTEN = ROOT / "tests" / "saved", ROOT / "tests" / "written"
 
 
 def sheet(n=400, p=5, seed=0, noise=0.05):
@@ -89,7 +96,21 @@ def command(*arguments, **options):
 def command_json(*arguments):
     done = command(*arguments, "--json")
     assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
+    return valid(json.loads(done.stdout))
+
+
+def valid(printed):
+    """Held to the schema, and to having no key that the schema lacks."""
+
+    def closed(part):
+        return (
+            part | {"additionalProperties": part.get("additionalProperties", False)}
+            if "properties" in part
+            else part
+        )
+
+    jsonschema.validate(printed, json.loads(json.dumps(json_schema()), object_hook=closed))
+    return printed
 
 
 def python(code, **options):

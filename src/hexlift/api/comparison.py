@@ -22,6 +22,7 @@ from hexlift.api.writeback import per_cell, write_back
 from hexlift.common.errors import InputError, check_whole
 from hexlift.common.files import SAVED, PathLike, check_output, whole_file
 from hexlift.common.reference.docstrings import documented
+from hexlift.common.reference.schema import JSON_KEYS
 from hexlift.model.archive import from_archive
 from hexlift.model.surface import axis_names
 from hexlift.record.quality import Quality
@@ -32,20 +33,6 @@ from hexlift.wording.cautions import all_notes
 from hexlift.wording.covariates import covariates_table
 from hexlift.wording.summary import in_brief, summarize
 from hexlift.wording.tables import layout_table, readings_table, verdicts_table
-
-# Each table's key in the JSON, which differs from the ranking's columns beside it.
-_JSON_KEYS = {
-    **{
-        "findings": "findings",
-        "islands": "island_places",
-        "follows": "follows",
-        "tears": "tear_places",
-        "gaps": "gaps",
-    },
-    **{"overlaps": "overlap_regions", "flatness": "flatness", "crumpling": "crumpling", "groups": "groups"},
-    **{"reversals": "group_reversals", "splits": "splits"},
-    **{"covariates": "covariates", "integration": "integration", "merged": "merged"},
-}
 
 
 def _by_layout(key: str, about: str) -> Any:
@@ -376,7 +363,7 @@ class Comparison(Viewable):
 
     @property
     def _tables(self) -> dict[str, dict[str, pd.DataFrame]]:
-        by_key = {listed: getattr(self, key) for key, listed in _JSON_KEYS.items()}
+        by_key = {listed: getattr(self, key) for key, listed in JSON_KEYS.items()}
         return {
             name: {key: each[name] for key, each in by_key.items() if name in each}
             for name in self._result.layouts

@@ -12,11 +12,13 @@ from typing import Any
 import hexlift
 from hexlift.api.exports import as_json, write_table
 from hexlift.api.redrawing import REDRAWN, before_and_after
+from hexlift.cli import pipelines
 from hexlift.cli.terminal import print_table, print_text, printable, say
 from hexlift.common.errors import InputError, check_whole, require, warn
 from hexlift.common.files import (
     ANIMATION,
     ANNDATA,
+    MULTIQC,
     REPORT,
     SAVED,
     SETTINGS,
@@ -40,6 +42,7 @@ _OUTPUTS = {
     "save_layout": TABLE,
     "save_settings": SETTINGS,
     "save_h5ad": ANNDATA,
+    "multiqc": MULTIQC,
 }
 
 
@@ -88,8 +91,11 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     view["images"] = _images(images)
     if pairs := options.pop("null_method", None):
         options["null"] = dict(text.partition("=")[::2] for text in pairs)
-    if "covariates" in options:
-        options["covariates"] = _names(options["covariates"])
+    if "multiqc" in outputs:
+        pipelines.sample_of(outputs["multiqc"])
+    fail_on = _names(options.pop("fail_on", []))
+    if checked := _names(options.pop("covariates", [])) + pipelines.columns_to_check(fail_on, options):
+        options["covariates"] = checked
     if "method" in options:
         options["methods"] = options.pop("method")
     run = before_and_after if command == "redraw" else getattr(hexlift, command)
@@ -111,6 +117,10 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
             if "output" not in outputs and not as_object
             else []
         )
+    failed, untested = pipelines.failures(result, fail_on, options.get("batch")) if fail_on else ([], [])
+    say(untested + failed)
+    if failed:
+        raise SystemExit(pipelines.FAILED)
 
 
 def report(path: str, output: str, options: dict[str, Any]) -> None:
@@ -183,6 +193,8 @@ def _write(result: Any, data: str, outputs: dict[str, str], view: dict[str, Any]
         name, settings = next(iter(result.settings.items()))
         with whole_file(outputs["save_settings"], kind=SETTINGS) as scratch:
             scratch.write_text(as_json({"name": name, **settings}) + "\n")
+    if "multiqc" in outputs:
+        pipelines.write_multiqc(result, outputs["multiqc"])
     if "save_h5ad" in outputs:
         _save_h5ad(result, str(split_part(data)[0]), outputs["save_h5ad"])
 

@@ -1,6 +1,7 @@
 """The commands and their arguments."""
 
 import gc
+import json
 import signal
 import sys
 import warnings
@@ -23,6 +24,7 @@ from hexlift.cli.startup import actions_for
 from hexlift.cli.terminal import printable
 from hexlift.common.errors import HexliftWarning, InputError
 from hexlift.common.files import interrupted
+from hexlift.common.reference.schema import json_schema
 
 app = typer.Typer(
     add_completion=False,
@@ -188,6 +190,12 @@ def tour(
 ) -> None:
     """Write an animation of the wireframe turning with the data."""
     actions_for(data, options).tour(data, layout, output, frames, size, keywords(options))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of what --json prints."""
+    print(json.dumps(json_schema(), indent=2))
 
 
 def _interrupt(*_: object) -> None:

@@ -105,6 +105,13 @@ COMPARING: Group = {
         str | None, "Write the method and settings of the best layout made, as JSON.", "FILE"
     ),
     "save_h5ad": _option(str | None, "Write a copy of the AnnData input with the results in it.", "FILE"),
+    "fail_on": _option(
+        list[str] | None,
+        "Exit with 3 if the best layout is unsafe for one of these readings (islands, mixing, distances, sizes, "
+        "position) or hides one of these columns. 'batch' finds the batch, and 'hidden' is any column that is checked.",
+        "NAMES",
+    ),
+    "multiqc": _option(str | None, "Write a row for MultiQC's table. Name the file SAMPLE_mqc.json.", "FILE"),
     "null": _flag("--null", "Test each point against scDEED's null. This makes every layout twice."),
     "null_method": _option(list[str] | None, "The method behind a given layout, for its null.", "NAME=SPEC"),
     "no_diagnose": _flag("--no-diagnose", "Rank the layouts, and look for no faults."),
@@ -152,6 +159,7 @@ REPORTING: Group = {
 _SECTIONS = {
     "Most used": "output color use_rep n_pcs metadata method batch covariates genes text json full",
     "Saving": "save_result save_rows save_layout save_settings save_h5ad",
+    "Pipelines": "fail_on multiqc",
     "Which data, and which distance": "columns exclude metric standardize normalize no_normalize arcsinh pca",
     "Reading files": "id_column pair drop_missing transpose encoding",
     "Diagnosis": "no_diagnose k queries min_island null null_method seeds",

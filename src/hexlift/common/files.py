@@ -30,9 +30,16 @@ REPORT = Kind("an HTML report", (".html", ".htm"))
 SAVED = Kind("a file that hexlift.load opens", (".npz", ".hexlift"))
 TABLE = Kind("a table", (".csv", ".tsv", ".txt", ".parquet", ".gz"))
 SETTINGS = Kind("a JSON file of settings", (".json",))
+MULTIQC = Kind("a file of hexlift's for MultiQC", ("_mqc.json",))
 ANNDATA = Kind("an AnnData file", (".h5ad",))
 ANIMATION = Kind("an animation", (".gif",))
-_OPENINGS = {b"<!doctype html": REPORT, b"\x89hdf": ANNDATA, b"gif8": ANIMATION, b'{\n  "name"': SETTINGS}
+_OPENINGS = {
+    b"<!doctype html": REPORT,
+    b"\x89hdf": ANNDATA,
+    b"gif8": ANIMATION,
+    b'{\n  "name"': SETTINGS,
+    b'{\n  "id": "hexli': MULTIQC,
+}
 
 
 def _is_of(kind: Kind, file: Path) -> bool:

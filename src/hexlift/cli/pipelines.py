@@ -1,0 +1,113 @@
+"""For pipelines: an exit status that says whether a plot may be used, and a row for MultiQC's table."""
+
+from __future__ import annotations
+
+import html
+from pathlib import Path
+from typing import Any
+
+from hexlift.api.exports import as_json, plain
+from hexlift.common.errors import InputError
+from hexlift.common.files import MULTIQC, whole_file
+from hexlift.common.words import listed
+from hexlift.record.findings import NOT_TESTED
+from hexlift.wording.readings import QUESTIONS
+
+FAILED = 3  # The exit status.
+_BATCH, _ANY = "batch", "hidden"
+_COLORS = {"safe": "#b7e4c7", "doubtful": "#ffe8a3", "unsafe": "#f4b6b6"}
+
+
+def columns_to_check(names: list[str], options: dict[str, Any]) -> list[str]:
+    """Those among the names of --fail-on. Asking for them refuses a misspelt name before the work starts."""
+    if names and options.get("diagnose") is False:
+        raise InputError("--fail-on needs the readings, which --no-diagnose leaves out.")
+    return [name for name in names if name not in (*QUESTIONS, _BATCH, _ANY)]
+
+
+def failures(result: Any, names: list[str], batch: str | None) -> tuple[list[str], list[str]]:
+    """Why the best layout fails, and what could not be tested, in sentences."""
+    readings, table = result.readings[result.best], result.covariates.get(result.best)
+    verdicts = {} if table is None else {name: set(each) for name, each in table.groupby("column")["verdict"]}
+    failed, untested = [], []
+    for name in names:
+        if name in QUESTIONS:
+            found = {name: {readings["verdict"][name]}}
+        else:
+            found = {
+                each: verdicts[each] for each in _columns(name, list(verdicts), _batch_of(result, batch))
+            }
+        failed += [f"the reading of {each} is unsafe" for each in found if "unsafe" in found[each]]
+        failed += [f"it hides differences in {each}" for each in found if "hidden" in found[each]]
+        untested += [name] * all(each == {NOT_TESTED} for each in found.values())
+    reasons = list(dict.fromkeys(failed))
+    return (
+        [f"{result.best} fails: {listed(reasons, len(reasons) or 1)}."] * bool(reasons),
+        [f"--fail-on: {listed(untested)} could not be tested, which is no failure."] * bool(untested),
+    )
+
+
+def _batch_of(result: Any, given: str | None) -> str | None:
+    return given or getattr(result._result.best.integration, "batch", None)
+
+
+def _columns(name: str, tested: list[str], batch: str | None) -> list[str]:
+    if name == _ANY:
+        return tested
+    if name == _BATCH and batch is None:
+        if not (found := [each for each in tested if _BATCH in each.casefold()]):
+            raise InputError(
+                "--fail-on batch: no column is called a batch. Name yours in its place, or with --batch."
+            )
+        return found
+    wanted = batch if name == _BATCH and batch else name
+    return [wanted] if wanted in tested else [each for each in tested if each.casefold() == wanted.casefold()]
+
+
+def sample_of(path: str) -> str:
+    if not (name := Path(path).name).endswith(MULTIQC.suffixes) or name in MULTIQC.suffixes:
+        raise InputError(
+            f"MultiQC would not find {path}. Name it after the sample, as in liver{MULTIQC.suffixes[0]}."
+        )
+    return name.removesuffix(MULTIQC.suffixes[0])
+
+
+def write_multiqc(result: Any, path: str) -> None:
+    """Files with one id become one table. MultiQC takes a cell's text for HTML."""
+    best, unit = result.table.loc[result.best], result._result.data.unit
+    row = {"layout": html.escape(result.best), "rows": result._result.data.n, "fidelity": best["fidelity"]}
+    row |= result.readings[result.best]["verdict"].to_dict()
+    row |= {name: best.get(name) for name in ("tears", "misleading_gaps", "overlaps")}
+    row["warnings"] = len(result.warnings)
+    headers: dict[str, dict[str, Any]] = {
+        "layout": {"title": "Best layout", "scale": False},
+        "rows": {"title": html.escape(unit.capitalize()), "format": "{:,.0f}"},
+        "fidelity": {
+            "title": "Fidelity",
+            "description": "From 0 (random) to 1",
+            "min": 0,
+            "max": 1,
+            "format": "{:.3f}",
+        },
+    }
+    for name, question in QUESTIONS.items():
+        about = html.escape(question.format(unit=unit))
+        headers[name] = {"title": name.capitalize(), "description": about, "scale": False, "bgcols": _COLORS}
+    for name in list(row)[len(headers) :]:
+        headers[name] = {
+            "title": name.replace("_", " ").capitalize(),
+            "format": "{:,.0f}",
+            "scale": "Reds",
+            "min": 0,
+        }
+    content = {
+        "id": "hexlift",
+        "section_name": "hexlift",
+        "description": "says what may be read from the best layout of each sample.",
+        "plot_type": "table",
+        "pconfig": {"id": "hexlift_table", "title": "hexlift: what may be read from each plot"},
+        "headers": headers,
+        "data": {sample_of(path): {name: each for name, each in plain(row).items() if each is not None}},
+    }
+    with whole_file(path, kind=MULTIQC) as scratch:
+        scratch.write_text(as_json(content) + "\n")
