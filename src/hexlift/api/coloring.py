@@ -86,14 +86,14 @@ def covariates(
         if dataset.gene or dataset.labels is None or len(dataset.labels.categories) > MOST_LABELS:
             raise InputError(f"by must be labels, such as cell types, of at most {MOST_LABELS} kinds.")
         types = Types(str(dataset.color), real_labels(dataset.labels))
-    columns = dataset.design if metadata is None else dataset.covariates
-    if not columns and not dataset.tested_genes:
+    tested = dataset.design if metadata is None else dataset.covariates
+    if not tested and not dataset.tested_genes:
         raise InputError(
             "There is nothing to test. Give a table of metadata, or the names of columns or genes."
         )
-    page, check = Page(study, *dataset.layouts.values()), ColumnCheck(study, types, columns)
+    page, check = Page(study, *dataset.layouts.values()), ColumnCheck(study, types, tested)
     with serial_blas():
-        has_islands = page.layout.p == 2 and types is not None and types.column in columns
+        has_islands = page.layout.p == 2 and types is not None and types.column in tested
         table = check.table(page, Faults(page).islands if has_islands else None)
         return covariates_table(
             joined(table, check_genes(check, dataset.tested_genes, [page])[0][0]), dataset.unit

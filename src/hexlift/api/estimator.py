@@ -77,7 +77,7 @@ class HexLift(Placer):
         pair: str = "position",
         random_state: Any = None,
     ) -> None:
-        vars(self).update({name: value for name, value in locals().items() if name != "self"})
+        self.__dict__.update({name: value for name, value in locals().items() if name != "self"})
 
     @documented
     def fit(self, X: Any, y: Any = None, *, layout: Any = None) -> HexLift:
