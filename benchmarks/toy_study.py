@@ -10,11 +10,11 @@ import toy_shapes
 from joblib import Parallel, delayed
 
 from hexlift.api.keywords import read, study_of
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import neighbour_measures
-from hexlift.diagnose.measures.score import score_page
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.model.fit import fit_layout
 from hexlift.model.grid import Extent
@@ -43,8 +43,8 @@ def trial(shape, n, noise, seed):
     yardstick = Yardstick(study)
     near = neighbour_measures(study, list(dataset.layouts.values()), 15, 1000)
     for (name, layout), neighbours in zip(dataset.layouts.items(), near, strict=True):
-        page, extent = Page(study, layout), Extent(layout)
-        faults, score = Faults(page), score_page(page)
+        embedding, extent = Embedding(study, layout), Extent(layout)
+        faults, score = Faults(embedding), score_embedding(embedding)
         # The paper compares errors at equal bin width.
         width = 1.2 / (round(n ** (1 / 3)) - 1)
         options = min(
@@ -59,7 +59,7 @@ def trial(shape, n, noise, seed):
             faults.misplaced.is_alarming(n),
         )
         measures = (
-            fidelity_of(yardstick, page).value,
+            fidelity_of(yardstick, embedding).value,
             score.value,
             -fit.rmse,
             -fit.nearest_errors[0],

@@ -282,33 +282,33 @@ def test_the_command_finds_a_batch_with_any_name_and_takes_a_matrix_for_each_lay
 
 
 def test_in_the_report_a_hidden_batch_is_selected_and_the_tour_separates_it(view, both):
-    page = view(both, controls=False, reduced_motion="reduce")
-    assert "hides differences in batch" in page.panel("readings").inner_text()
-    page.root.get_by_label("Colour by").select_option(label="batch")
-    assert page.root.locator(".hx-checked").inner_text().startswith("hidden")
-    assert page.root.locator(".hx-key").get_by_role("button", name="b1").is_visible()
-    page.panel("checks").get_by_role("button", name=re.compile("^T: hidden")).click()
-    assert page.selected() == np.flatnonzero(TYPES == "T").tolist()
-    across = page.places("tour")[TYPES == "T", 0]
+    embedding = view(both, controls=False, reduced_motion="reduce")
+    assert "hides differences in batch" in embedding.panel("readings").inner_text()
+    embedding.root.get_by_label("Colour by").select_option(label="batch")
+    assert embedding.root.locator(".hx-checked").inner_text().startswith("hidden")
+    assert embedding.root.locator(".hx-key").get_by_role("button", name="b1").is_visible()
+    embedding.panel("checks").get_by_role("button", name=re.compile("^T: hidden")).click()
+    assert embedding.selected() == np.flatnonzero(TYPES == "T").tolist()
+    across = embedding.places("tour")[TYPES == "T", 0]
     assert abs(roc_auc_score(HALF[TYPES == "T"], across) - 0.5) > 0.38
 
-    page.root.get_by_label("Split by").select_option(label="batch")
-    assert page.panel("split").locator("figcaption").all_inner_texts() == [
+    embedding.root.get_by_label("Split by").select_option(label="batch")
+    assert embedding.panel("split").locator("figcaption").all_inner_texts() == [
         f"b1 ({(~HALF).sum()})",
         f"b2 ({HALF.sum()})",
     ]
-    page.settle()
-    first, second = (each.screenshot() for each in page.panel("split").locator("canvas").all())
+    embedding.settle()
+    first, second = (each.screenshot() for each in embedding.panel("split").locator("canvas").all())
     assert first != second
 
 
 def test_in_the_report_each_layout_has_its_own_data_and_its_own_joined_labels(view, both):
-    page = view(both, controls=False, reduced_motion="reduce")
-    unjoined = page.picture("layout").tobytes()
-    page.press("Joined labels")
-    assert page.picture("layout").tobytes() != unjoined
-    assert "2 of the 4 labels in cell_type form a continuum" in page.panel("inspector").inner_text()
-    assert page.get("scene.tour.names[0]") == "X_pca_harmony_1"
-    page.page.keyboard.press("]")
-    assert page.get("scene.tour.names[0]") == "X_pca_1"
-    assert "every pair is distinct" in page.panel("inspector").inner_text()
+    embedding = view(both, controls=False, reduced_motion="reduce")
+    unjoined = embedding.picture("layout").tobytes()
+    embedding.press("Joined labels")
+    assert embedding.picture("layout").tobytes() != unjoined
+    assert "2 of the 4 labels in cell_type form a continuum" in embedding.panel("inspector").inner_text()
+    assert embedding.get("scene.tour.names[0]") == "X_pca_harmony_1"
+    embedding.embedding.keyboard.press("]")
+    assert embedding.get("scene.tour.names[0]") == "X_pca_1"
+    assert "every pair is distinct" in embedding.panel("inspector").inner_text()

@@ -5,8 +5,8 @@ import pytest
 from support import clusters, sheet, turned
 
 import hexlift
+from hexlift.diagnose.embedding import frame_of
 from hexlift.diagnose.measures import sweep
-from hexlift.diagnose.page import frame_of
 from hexlift.engine.matrix import rows, wrapping
 
 

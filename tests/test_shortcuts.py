@@ -165,7 +165,7 @@ print("dask" in sys.modules); import dask"""
 def test_a_report_tests_six_columns_and_says_so_of_the_rest(view):
     frame, layout = clusters(300)
     donors = {f"donor{at}": np.random.default_rng(at).choice(list("xy"), 300) for at in range(7)}
-    page = view(hexlift.compare(frame.assign(**donors), layout, color="kind"))
-    tested = page.get("scene.colors.filter((each) => each.chains).map((each) => each.name)")
+    embedding = view(hexlift.compare(frame.assign(**donors), layout, color="kind"))
+    tested = embedding.get("scene.colors.filter((each) => each.chains).map((each) => each.name)")
     assert sorted(tested) == [*list(donors)[:5], "kind"]
-    assert page.get("scene.colors.filter((each) => !each.chains).map((each) => each.untested)") == [1, 1]
+    assert embedding.get("scene.colors.filter((each) => !each.chains).map((each) => each.untested)") == [1, 1]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from hexlift.common.errors import Doubt, warn
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.oddities import find_oddities, find_outliers
 from hexlift.diagnose.verdict.origins import find_unrelated
@@ -19,18 +19,20 @@ def warn_of_outliers(study: Study) -> None:
 
 
 def warn_if_unrelated(
-    name: str, page: Page, score: float, *, by_position: bool, explained: Collection[str] = ()
+    name: str, embedding: Embedding, score: float, *, by_position: bool, explained: Collection[str] = ()
 ) -> None:
-    found = find_unrelated(page, score, by_position=by_position)
+    found = find_unrelated(embedding, score, by_position=by_position)
     if found and found.cause == "outliers":
-        warn_of_outliers(page.study)
+        warn_of_outliers(embedding.study)
     elif found and not (found.cause == "components" and name in explained):
         warn(Doubt(cautions.unrelated(name, found), name))
 
 
-def warn_of_oddities(study: Study, pages: dict[str, Page], islands: dict[str, Islands]) -> list[str]:
+def warn_of_oddities(
+    study: Study, embeddings: dict[str, Embedding], islands: dict[str, Islands]
+) -> list[str]:
     """Returns notes on those that would not have changed the verdict."""
-    found, dataset = find_oddities(study, pages, islands), study.space.dataset
+    found, dataset = find_oddities(study, embeddings, islands), study.space.dataset
     for each in cautions.odd_warnings(found, dataset.unit):
         warn(each)
     return cautions.odd_notes(found, dataset.color, dataset.unit)

@@ -14,9 +14,9 @@ from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.covariates.checking import check_genes, joined
 from hexlift.diagnose.covariates.columns import ColumnCheck
 from hexlift.diagnose.covariates.groups import Types
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.labels import MOST_LABELS, real_labels
-from hexlift.diagnose.page import Page
 from hexlift.engine.threads import serial_blas
 from hexlift.wording.covariates import covariates_table
 
@@ -91,10 +91,10 @@ def covariates(
         raise InputError(
             "There is nothing to test. Give a table of metadata, or the names of columns or genes."
         )
-    page, check = Page(study, *dataset.layouts.values()), ColumnCheck(study, types, tested)
+    embedding, check = Embedding(study, *dataset.layouts.values()), ColumnCheck(study, types, tested)
     with serial_blas():
-        has_islands = page.layout.p == 2 and types is not None and types.column in tested
-        table = check.table(page, Faults(page).islands if has_islands else None)
+        has_islands = embedding.layout.p == 2 and types is not None and types.column in tested
+        table = check.table(embedding, Faults(embedding).islands if has_islands else None)
         return covariates_table(
-            joined(table, check_genes(check, dataset.tested_genes, [page])[0][0]), dataset.unit
+            joined(table, check_genes(check, dataset.tested_genes, [embedding])[0][0]), dataset.unit
         )

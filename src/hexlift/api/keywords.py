@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from hexlift.common.errors import InputError, check_seed, seed_of
 from hexlift.common.words import listed
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.study import Study
 from hexlift.inputs.choosing.sources import InputOptions
 from hexlift.inputs.pairing.dataset import Dataset
@@ -56,11 +56,11 @@ def study_of(dataset: Dataset, options: Mapping[str, Any], seed: int) -> Study:
     return Study(make_space(dataset, Distance(**dataset.implied | chosen_steps(options))), check_seed(seed))
 
 
-def single_page(data: Any, layout: Any, options: Mapping[str, Any], seed: int, **more: Any) -> Page:
+def single_embedding(data: Any, layout: Any, options: Mapping[str, Any], seed: int, **more: Any) -> Embedding:
     """The study of one layout. It may be left out where the data holds exactly one."""
     dataset = read(data, layout, options, **more)
     check_one_layout(list(dataset.layouts))
-    return Page(study_of(dataset, options, seed), *dataset.layouts.values())
+    return Embedding(study_of(dataset, options, seed), *dataset.layouts.values())
 
 
 def check_one_layout(names: list[str]) -> None:

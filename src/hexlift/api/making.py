@@ -14,9 +14,9 @@ import pandas as pd
 from hexlift.common.errors import warn
 from hexlift.common.metrics import advice_to_match
 from hexlift.common.progress import Progress
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
-from hexlift.diagnose.measures.score import score_page
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.matrix import Block, as_rows
@@ -117,8 +117,8 @@ class Maker:
             self.failures[name] = "it left some rows without a position"
         if name not in self.layouts:
             return {"score": None, "fidelity": None}
-        page = Page(self.study, as_rows(self.layouts[name]))
+        embedding = Embedding(self.study, as_rows(self.layouts[name]))
         return {
-            "score": score_page(page, with_error=False).value,
-            "fidelity": fidelity_of(yardstick, page).value,
+            "score": score_embedding(embedding, with_error=False).value,
+            "fidelity": fidelity_of(yardstick, embedding).value,
         }

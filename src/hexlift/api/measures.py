@@ -17,7 +17,7 @@ from hexlift.api.keywords import (
     Names,
     arguments,
     read,
-    single_page,
+    single_embedding,
     study_of,
 )
 from hexlift.common.call import public
@@ -29,7 +29,7 @@ from hexlift.diagnose.faults.survey import TABLES, Faults
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.quality import measure_quality
-from hexlift.diagnose.measures.score import score_page
+from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.measures.sweep import default_bins, sweep_layout
 from hexlift.engine.matrix import as_rows, dense
 from hexlift.engine.threads import serial_blas
@@ -104,8 +104,8 @@ def sweep(
         {columns: sweep}
     """
     options, seed = arguments(locals())
-    page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT)
-    extent = Extent(page.layout, seed)
+    embedding = single_embedding(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT)
+    extent = Extent(embedding.layout, seed)
     origins = [origin] if origin is None or np.ndim(origin) != 2 else [tuple(each) for each in origin]
     varied: dict[str, list[Any]] = {
         "origin": origins,
@@ -119,7 +119,7 @@ def sweep(
         FitOptions(**dict(zip(varied, values, strict=True)), **fixed)
         for values in itertools.product(*varied.values())
     ]
-    return sweep_layout(page.study.space, extent, settings, exact)
+    return sweep_layout(embedding.study.space, extent, settings, exact)
 
 
 @documented
@@ -206,11 +206,13 @@ def score(
     True
     """
     options, seed = arguments(locals())
-    page = single_page(X, Y, options, seed)
-    value = score_page(page, with_error=False).value
-    if page.study.data.in_memory:  # On disk, the sample would be another read.
-        warn_of_outliers(page.study)
-    warn_if_unrelated("The layout", page, value, by_position=bool(page.study.space.dataset.by_position))
+    embedding = single_embedding(X, Y, options, seed)
+    value = score_embedding(embedding, with_error=False).value
+    if embedding.study.data.in_memory:  # On disk, the sample would be another read.
+        warn_of_outliers(embedding.study)
+    warn_if_unrelated(
+        "The layout", embedding, value, by_position=bool(embedding.study.space.dataset.by_position)
+    )
     return value
 
 
@@ -221,11 +223,11 @@ def check_min_island(min_island: float | None) -> float | None:
 @serial_blas()
 def _table(function: str, X: Any, Y: Any, options: Mapping[str, Any], seed: int) -> pd.DataFrame:
     min_island = check_min_island(options.get("min_island"))
-    page = single_page(X, Y, options, seed, color=options["color"], offer_colors=True)
-    if page.layout.p != 2:
-        raise InputError(f"{function} needs a 2-D layout, and this one has {page.layout.p} dimensions.")
-    faults, dataset = Faults(page, min_island), page.study.space.dataset
-    warn_of_oddities(page.study, {"The layout": page}, {"the layout": faults.islands})
+    embedding = single_embedding(X, Y, options, seed, color=options["color"], offer_colors=True)
+    if embedding.layout.p != 2:
+        raise InputError(f"{function} needs a 2-D layout, and this one has {embedding.layout.p} dimensions.")
+    faults, dataset = Faults(embedding, min_island), embedding.study.space.dataset
+    warn_of_oddities(embedding.study, {"The layout": embedding}, {"the layout": faults.islands})
     table = TABLES[function](faults)
     if table is None and function == "groups":
         raise InputError(
@@ -235,7 +237,9 @@ def _table(function: str, X: Any, Y: Any, options: Mapping[str, Any], seed: int)
         what = "the widths of gaps" if function == "gaps" else function
         warn(f"The layout's points are too few or too tightly piled for {what} to be measured.")
     table = table_of([], TEARS if function == "tears" else OVERLAPS) if table is None else table
-    return named_table(function, table, Voice(faults.names(dataset.color, page.study.types), dataset.unit))
+    return named_table(
+        function, table, Voice(faults.names(dataset.color, embedding.study.types), dataset.unit)
+    )
 
 
 @documented
@@ -460,9 +464,11 @@ def quality(
         The measures, with their standard errors where large data was sampled.
     """
     options, seed = arguments(locals())
-    page = single_page(X, Y, options, seed)
-    found = measure_quality(page.study, [page.layout], check_k(k, page.layout.n), check_queries(queries))[0]
-    return public_quality(found, page.study.space.dataset)
+    embedding = single_embedding(X, Y, options, seed)
+    found = measure_quality(
+        embedding.study, [embedding.layout], check_k(k, embedding.layout.n), check_queries(queries)
+    )[0]
+    return public_quality(found, embedding.study.space.dataset)
 
 
 def check_queries(queries: int | None) -> int | None:

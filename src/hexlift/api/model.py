@@ -18,7 +18,7 @@ from hexlift.api.keywords import (
     arguments,
     chosen_steps,
     part,
-    single_page,
+    single_embedding,
 )
 from hexlift.api.parts import FromData, FromFile, Parts
 from hexlift.api.placing import familiarity, new_rows
@@ -28,11 +28,11 @@ from hexlift.common.errors import InputError, check_choice
 from hexlift.common.files import PathLike
 from hexlift.common.mesh import Mesh
 from hexlift.common.reference.docstrings import documented
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.measures.score import explained_by
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
@@ -108,10 +108,15 @@ def fit(
     settings = part(FitOptions, options, seed=seed)
     # The bin sums show any NaN, which saves a pass over the data, unless preprocessing would meet it first.
     unchanged = Distance(**chosen_steps(options)) == Distance()
-    page = single_page(X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color, defer_check=unchanged)
-    dataset, fitted = page.study.space.dataset, fit_layout(page.study.space, page.layout, settings)
+    embedding = single_embedding(
+        X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color, defer_check=unchanged
+    )
+    dataset, fitted = (
+        embedding.study.space.dataset,
+        fit_layout(embedding.study.space, embedding.layout, settings),
+    )
     if (explained := explained_by(fitted)) is not None:
-        warn_if_unrelated("The layout", page, explained, by_position=bool(dataset.by_position))
+        warn_if_unrelated("The layout", embedding, explained, by_position=bool(dataset.by_position))
     return Model(fitted, next(iter(dataset.layouts)), current().warnings)
 
 
@@ -393,10 +398,10 @@ class Model(Viewable):
             return self._kept.alone(self._name), color
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
-        page = Page(Study(space, self._fit.surface.options.seed), layout)
-        yardstick = Yardstick(page.study)
+        embedding = Embedding(Study(space, self._fit.surface.options.seed), layout)
+        yardstick = Yardstick(embedding.study)
         with serial_blas():
-            judged = judge_fit(self._name, yardstick, page, self._fit)
+            judged = judge_fit(self._name, yardstick, embedding, self._fit)
             result = record_result([judged], yardstick, within_reach(yardstick))
         result = dataclasses.replace(result, notes=tuple(self.notes), warnings=tuple(self.warnings))
         return FromData(result, {self._name: judged}), None

@@ -28,7 +28,7 @@ def checked(values: Any, fewest: int, ensure_2d: bool = True) -> Any:
 
 
 class Placer(TransformerMixin, BaseEstimator):
-    """What the estimators that put rows on a page have in common."""
+    """What the estimators that put rows on a plot have in common."""
 
     def _learn_names(self, variables: list[str], named: bool) -> None:
         self.n_features_in_ = len(variables)

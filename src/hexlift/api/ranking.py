@@ -320,7 +320,7 @@ def judge_made(
             with maker.progress.step("Checking the colours"):
                 check_colors(found, with_integration=study is every[0] or _is_corrected(study))
         islands = {each.name: each.faults.islands for each in found if each.faults}
-        notes += warn_of_oddities(study, {each.name: each.page for each in found}, islands)
+        notes += warn_of_oddities(study, {each.name: each.embedding for each in found}, islands)
         _add_nulls(found, maker, as_read, nulls, plan.queries)
         results.append(_with_origins(record_result(found, yardstick, reach), studies))
         judged |= {each.name: each for each in found}
@@ -367,7 +367,7 @@ def _judge(
         each.recipe = maker.recipes.get(each.name) if each.name in maker.layouts else None
         by_position = each.name in study.space.dataset.by_position
         warn_if_unrelated(
-            each.name, each.page, each.score.value, by_position=by_position, explained=studies.doubted
+            each.name, each.embedding, each.score.value, by_position=by_position, explained=studies.doubted
         )
     return found, reach
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from hexlift.api.cautions import warn_if_unrelated
 from hexlift.api.comparison import Comparison
-from hexlift.api.keywords import Names, arguments, single_page
+from hexlift.api.keywords import Names, arguments, single_embedding
 from hexlift.api.ranking import judge_made, open_maker
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.progress import Progress
 from hexlift.common.reference.docstrings import documented
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
-from hexlift.diagnose.measures.score import score_page
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.matrix import as_rows
@@ -66,23 +66,28 @@ def redraw(
         A position for each row. If its fidelity would be no higher, it is ``Y``, with a warning.
     """
     options, seed = arguments(locals())
-    method, page = Hexlift(distance_weight, exaggeration=exaggeration), single_page(X, Y, options, seed)
-    dataset = page.study.space.dataset
-    score = score_page(page, with_error=False).value
-    warn_if_unrelated("The layout", page, score, by_position=bool(dataset.by_position))
-    return dataset.spread(_drawn(method, page.study, page, Progress(progress)))
+    method, embedding = (
+        Hexlift(distance_weight, exaggeration=exaggeration),
+        single_embedding(X, Y, options, seed),
+    )
+    dataset = embedding.study.space.dataset
+    score = score_embedding(embedding, with_error=False).value
+    warn_if_unrelated("The layout", embedding, score, by_position=bool(dataset.by_position))
+    return dataset.spread(_drawn(method, embedding.study, embedding, Progress(progress)))
 
 
-def _drawn(method: Hexlift, study: Study, page: Page | None, progress: Progress) -> np.ndarray:
-    if page is not None and page.layout.p != 2:
-        raise InputError(f"redraw needs a 2-D layout, and this one has {page.layout.p} dimensions.")
-    given = None if page is None else np.array(page.layout.whole(), np.float64)
+def _drawn(method: Hexlift, study: Study, embedding: Embedding | None, progress: Progress) -> np.ndarray:
+    if embedding is not None and embedding.layout.p != 2:
+        raise InputError(f"redraw needs a 2-D layout, and this one has {embedding.layout.p} dimensions.")
+    given = None if embedding is None else np.array(embedding.layout.whole(), np.float64)
     drawn = method.draw(dense_data(whole_data(study.data)), study.seed, progress, given)
-    if page is None or given is None:
+    if embedding is None or given is None:
         return drawn
     yardstick = Yardstick(study)
     with progress.step("Comparing it with the given layout"), serial_blas():
-        before, after = (fidelity_of(yardstick, each).value for each in (page, Page(study, as_rows(drawn))))
+        before, after = (
+            fidelity_of(yardstick, each).value for each in (embedding, Embedding(study, as_rows(drawn)))
+        )
     if after > before:
         return drawn
     warn(
@@ -107,15 +112,17 @@ def before_and_after(
     with open_maker(X, layout, seed, options, find_layouts=True) as (maker, studies):
         study = maker.study
         dataset, yardstick = study.space.dataset, Yardstick(study)
-        pages = {name: Page(study, each) for name, each in dataset.layouts.items()}
-        flat = {name: page for name, page in pages.items() if page.layout.p == 2} or pages
+        embeddings = {name: Embedding(study, each) for name, each in dataset.layouts.items()}
+        flat = {
+            name: embedding for name, embedding in embeddings.items() if embedding.layout.p == 2
+        } or embeddings
         start = next(iter(flat), None)
         if len(flat) > 1:
             start = max(flat, key=lambda name: fidelity_of(yardstick, flat[name]).value)
             maker.notes.append(
                 f"{start} was redrawn, as the best of the layouts. Name another to start from that."
             )
-        maker.layouts[REDRAWN] = _drawn(method, study, pages.get(start or ""), maker.progress)
+        maker.layouts[REDRAWN] = _drawn(method, study, embeddings.get(start or ""), maker.progress)
         if start is None or not np.array_equal(maker.layouts[REDRAWN], dataset.layouts[start].whole()):
             maker.recipes[REDRAWN] = Recipe(
                 "hexlift",

@@ -6,9 +6,9 @@ import dataclasses
 from typing import Any
 
 from hexlift.api.parts import FromData
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
@@ -28,7 +28,9 @@ def judged_again(state: dict[str, Any]) -> FromData:
             study.space,
             each.page.layout,
         )  # A pickled model lets go of its rows.
-        new = judge_fit(name, yardstick, Page(study, each.page.layout), each.fit, diagnose=bool(each.quality))
+        new = judge_fit(
+            name, yardstick, Embedding(study, each.page.layout), each.fit, diagnose=bool(each.quality)
+        )
         if each.quality:
             rows = each.quality.rows.set_axis(study.positions(each.quality.rows.index.to_numpy()))
             new.quality = dataclasses.replace(each.quality, rows=rows)

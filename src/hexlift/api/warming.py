@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from hexlift.api.keywords import single_page
+from hexlift.api.keywords import single_embedding
 from hexlift.common.progress import Progress
 from hexlift.diagnose.measures.reliability import order_measures
-from hexlift.diagnose.measures.score import score_page
+from hexlift.diagnose.measures.score import score_embedding
 from hexlift.engine.compiled import is_cached, was_compiled
 from hexlift.engine.search import SLOWEST_KERNEL
 from hexlift.engine.threads import thread_count
@@ -48,7 +48,7 @@ def compiling_aside(progress: Progress) -> Iterator[None]:
 
 def _compile_the_rest() -> None:
     rows = np.sin(np.arange(180.0).reshape(60, 3) ** 2)
-    page = single_page(rows, rows[:, :2].copy(), {}, 0)
-    fit_layout(page.study.space, page.layout, FitOptions())
-    score_page(page)
-    order_measures(page.study, [page.layout], None)
+    embedding = single_embedding(rows, rows[:, :2].copy(), {}, 0)
+    fit_layout(embedding.study.space, embedding.layout, FitOptions())
+    score_embedding(embedding)
+    order_measures(embedding.study, [embedding.layout], None)

@@ -19,7 +19,10 @@ _NOW_AT = {
 }
 _RENAMED = {"_Stored": "StoredRows"}
 _GONE = {
-    *(f"hexlift.diagnose.{name}" for name in ("findings", "islands", "misplaced", "overlaps", "score")),
+    *(
+        f"hexlift.diagnose.{name}"
+        for name in ("findings", "islands", "misplaced", "overlaps", "page", "score")
+    ),
     *(
         f"hexlift.diagnose.verdict.{name}"
         for name in ("finding", "wording", "readings.claim", "readings.seen")

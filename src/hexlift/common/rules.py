@@ -33,7 +33,7 @@ NOISY_SHORE = 0.4  # If so much of a group has links across a real dip, they are
 
 # Tears
 BALL = 0.3  # The part of the data that is looked at in one go. Share of the rows.
-# Points further apart than this are not one piece, and a place this far from all is white. Pages.
+# Points further apart than this are not one piece, and a place this far from all is white. Of the plot.
 WHITE = 0.03
 FEWEST_AT_EDGE = 6  # At each end of a seam. Rows.
 # A broken link. Times the radius that holds NEAR points, which no link exceeds in a true picture.
@@ -43,9 +43,11 @@ SIDE = 150  # Of each piece, so many are tested. Fewer would hold only the bridg
 WHOLE_EDGE = (
     0.3  # Sides that are bridged so widely were torn; a thinner bridge spans a real gap. Dip, or contact.
 )
-SAME_END = 0.1  # Links run side by side if both their ends are so near. Pages.
-PLAIN_BREAK = 6.0  # A tear counts in full from here. Links side by side × their length in pages × dip.
-ROUND_A_HOLE = 0.5  # Any lesser break is only a hole, if whole links join its ends by so short a way. Pages.
+SAME_END = 0.1  # Links run side by side if both their ends are so near. Of the plot.
+PLAIN_BREAK = 6.0  # A tear counts in full from here. Links side by side × their length × dip.
+ROUND_A_HOLE = (
+    0.5  # Any lesser break is only a hole, if whole links join its ends by so short a way. Of the plot.
+)
 
 # Overlaps
 # Two groups in one place. Cutting one cloud gives up to 3.5, and its folds 6. Standard deviations.
@@ -53,7 +55,7 @@ LAYERS = 6.0
 WINDOW = (40, 200)  # The least and the most points that are looked at round a bin. Points.
 
 # Islands and gaps
-VISIBLE = (0.005, 0.02)  # The narrowest gap that shows, among very many points and among few. Pages.
+VISIBLE = (0.005, 0.02)  # The narrowest gap that shows, among very many points and among few. Of the plot.
 CROWD = 6  # A point's spacing is the radius that holds so many. Points.
 CONTRAST = 2.2  # A gap that parts islands. Times the spacing within the sparser one.
 STRAY = 3.0  # A few points further off belong to no island. Times the visible gap, or the island's spacing.
@@ -61,7 +63,7 @@ ADJACENT = 1.5  # Bins between which a step is measured. Bin widths.
 MISDRAWN = 2.0  # A gap is exaggerated or understated, or two groups overlap. Ratio of the page's width to the data's.
 
 # Misplaced rows
-FAR = 0.15  # From a row to its neighbours. Pages.
+FAR = 0.15  # From a row to its neighbours. Of the plot.
 BEYOND_USUAL = 3.0  # The same. Times the distance at which its neighbours' own are drawn.
 FAR_BEYOND_USUAL = 8.0  # From here, one like row beside it is no excuse. The same unit.
 BEYOND_NOISE = 0.75  # It fits its neighbours' place better than its own. Squared scatters of the rows there.

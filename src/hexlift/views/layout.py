@@ -29,7 +29,7 @@ _BARS = 40
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """The rows on the page."""
+    """The rows on the plot."""
 
     study: Study
     rows: DrawnRows
@@ -77,8 +77,8 @@ def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) 
 
 def _surfaces(judged: Judged) -> list[Surface]:
     """The model's own mesh, among a few coarser and finer ones."""
-    own, space = judged.fit.surface, judged.page.study.space
-    extent = Extent(judged.page.layout, own.options.seed)
+    own, space = judged.fit.surface, judged.embedding.study.space
+    extent = Extent(judged.embedding.layout, own.options.seed)
     settings = other_meshes(own.options, own.grid.b1, judged.dimensions, space.rows.p)
     grids = [extent.grid(options) for options in settings]
     sums = bin_sums(space.rows, extent.layout, [grid.binning for grid in grids]) if grids else []

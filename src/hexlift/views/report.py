@@ -39,7 +39,7 @@ def make_view(
     hidden: Mapping[str, HiddenGenes],
 ) -> View:
     """`dataset` is that of the best layout, with the colour that was asked for."""
-    fits, study = [each.fit for own in by_matrix for each in own], by_matrix[0][0].page.study
+    fits, study = [each.fit for own in by_matrix for each in own], by_matrix[0][0].embedding.study
     asked = [*filter(None, [dataset.gene]), *dataset.tested_genes, *genes]
     sides = [side.rows for each in result.layouts.values() for found in each.findings for side in found.sides]
     needed = [result.data.in_use(each) for each in sides if each is not None]
@@ -54,7 +54,7 @@ def make_view(
             or view.values.names != own.variables
             or (own.gene_source and own.gene_source.names != own.variables)
         )
-        matrices = [str(each[0].page.study.space.dataset.matrix) for each in by_matrix[1:]]
+        matrices = [str(each[0].embedding.study.space.dataset.matrix) for each in by_matrix[1:]]
         return replace(
             view,
             genes=drawn_genes(study, rows, asked, _contrasts(result, view.labels, layouts))
@@ -74,7 +74,7 @@ def _view(
     hidden: Mapping[str, HiddenGenes],
 ) -> tuple[View, DrawnRows]:
     """Of the layouts of one matrix, without genes or text."""
-    study = judged[0].page.study
+    study = judged[0].embedding.study
     space, rows = tour_space(study), DrawnRows(study.data, index)
     points = rows.map(space.coordinates)
     principal = widest_view(points)

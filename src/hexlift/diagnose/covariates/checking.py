@@ -8,20 +8,20 @@ import pandas as pd
 
 from hexlift.diagnose.covariates.columns import ColumnCheck
 from hexlift.diagnose.covariates.genes import GeneCheck, most_hidden
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.expression import expression_of
-from hexlift.diagnose.page import Page
 from hexlift.record.covariates import COVARIATES
 from hexlift.record.tables import table_of
 
 
 def check_genes(
-    check: ColumnCheck, genes: Sequence[str], pages: Sequence[Page], *, with_hidden: bool = False
+    check: ColumnCheck, genes: Sequence[str], embeddings: Sequence[Embedding], *, with_hidden: bool = False
 ) -> list[tuple[pd.DataFrame, pd.DataFrame | None]]:
-    """For each page: the rows of those genes and of any that it hides most, and the list of those.
+    """For each plot: the rows of those genes and of any that it hides most, and the list of those.
 
     There is no list where the data has no genes.
     """
-    none = [(table_of([], COVARIATES), None)] * len(pages)
+    none = [(table_of([], COVARIATES), None)] * len(embeddings)
     if check.study.space.dataset.gene_source is None or not (genes or with_hidden):
         return list(none)
     with expression_of(check.study.space) as expression:
@@ -31,7 +31,7 @@ def check_genes(
         every = list(dict.fromkeys([*asked, *(own.variable.tolist() if with_hidden else ())]))
         if not every:
             return list(none)
-        tables, variable = own.tables(every, pages), [expression.names[at] for at in own.variable]
+        tables, variable = own.tables(every, embeddings), [expression.names[at] for at in own.variable]
     found = []
     for table in tables:
         hidden = most_hidden(table[table["column"].isin(variable)]) if with_hidden else None

@@ -14,9 +14,9 @@ from hexlift.common import rules
 from hexlift.diagnose.covariates.groups import Group, Types, island_groups, type_groups
 from hexlift.diagnose.covariates.learners import aucs_of
 from hexlift.diagnose.covariates.verdicts import with_verdicts
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.engine.threads import in_threads, serial_blas
 from hexlift.record.covariates import COVARIATES, UPPER_HALF
@@ -161,7 +161,7 @@ class ColumnCheck:
         questions = [each for name, column in self.columns.items() for each in self.questions(name, column)]
         return questions, answers(self.data, questions)
 
-    def table(self, page: Page, islands: Islands | None) -> pd.DataFrame:
+    def table(self, embedding: Embedding, islands: Islands | None) -> pd.DataFrame:
         (questions, in_data), own = self.shared, []
         if islands and self.types and (name := self.types.column) in self.columns:
             groups = island_groups(islands)
@@ -173,7 +173,7 @@ class ColumnCheck:
         asked, in_data = [*questions, *own], [*in_data, *answers(self.data, own)]
         records = [
             record
-            for each, *aucs in zip(asked, answers(page.probe, asked), in_data, strict=True)
+            for each, *aucs in zip(asked, answers(embedding.probe, asked), in_data, strict=True)
             for record in each.records(*aucs)
         ]
         order = {name: at for at, name in enumerate(self.columns)}

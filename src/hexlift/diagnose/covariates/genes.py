@@ -14,8 +14,8 @@ from hexlift.common import rules
 from hexlift.diagnose.covariates.columns import MEASURED, ColumnCheck, shortfalls, upper_half
 from hexlift.diagnose.covariates.learners import aucs_of
 from hexlift.diagnose.covariates.verdicts import chance_error, is_beyond_chance, with_verdicts
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.expression import Expression
-from hexlift.diagnose.page import Page
 from hexlift.engine.matrix import Block
 from hexlift.engine.matrix.scan import block_moments
 from hexlift.engine.streams import Stream, generator
@@ -78,8 +78,8 @@ class GeneCheck:
         return (self._scaled @ padded).astype(float)
 
     @serial_blas()
-    def tables(self, genes: Sequence[int], pages: Sequence[Page]) -> list[pd.DataFrame]:
-        """One for each page, with a row for each gene and group, and the columns of `MEASURED` too."""
+    def tables(self, genes: Sequence[int], embeddings: Sequence[Embedding]) -> list[pd.DataFrame]:
+        """One for each plot, with a row for each gene and group, and the columns of `MEASURED` too."""
         asked, _ = np.array(genes, np.int64), self._scaled
         block, folds = self._block[:, asked], np.unique(asked % _FOLDS).tolist()
         components = dict(zip(folds, in_threads(self._components, folds), strict=True))
@@ -102,7 +102,9 @@ class GeneCheck:
             in_data = np.fmax.reduce(
                 [aucs(rows[own], asked % _FOLDS == fold) for fold, rows in components.items()]
             )
-            in_layouts = [aucs(page.probe[members], np.ones(len(asked), bool)) for page in pages]
+            in_layouts = [
+                aucs(embedding.probe[members], np.ones(len(asked), bool)) for embedding in embeddings
+            ]
             # The gene may have shaped the plot through the data as given, which is no invention of the plot's.
             in_given = aucs(self.check.data[members], np.fmax.reduce(in_layouts) - in_data >= rules.OTHER_AUC)
             return reasons, in_data, in_given, targets.sum(axis=0), *in_layouts

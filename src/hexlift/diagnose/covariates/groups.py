@@ -64,7 +64,7 @@ def type_groups(study: Study, types: Types | None) -> list[Group]:
 
 def island_groups(islands: Islands) -> list[Group]:
     """One island would be all the rows again."""
-    study, count = islands.page.study, len(islands.sizes)
+    study, count = islands.embedding.study, len(islands.sizes)
     order = _shuffled(study)
     found = [order[islands.of_probe[order] == each] for each in range(min(count, MOST_ISLANDS) * (count > 1))]
     return [Group("", members, study.probe_index[members], at) for at, members in enumerate(found)]

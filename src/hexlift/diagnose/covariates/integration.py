@@ -10,7 +10,7 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.covariates.columns import ColumnCheck, Question, answers
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.pairs import separate_pairs
 from hexlift.diagnose.separation import separate
 from hexlift.inputs.choosing.corrections import Correction
@@ -31,8 +31,8 @@ class Stages:
     after: list[np.ndarray]
     merged: pd.DataFrame
 
-    def of(self, page: Page) -> Integration:
-        aucs = self.before, self.after, answers(page.probe, self.questions)
+    def of(self, embedding: Embedding) -> Integration:
+        aucs = self.before, self.after, answers(embedding.probe, self.questions)
         records = [
             (each.group.name, each.rows, *(_mean(each, own) for own in found))
             for each, *found in zip(self.questions, *aucs, strict=True)

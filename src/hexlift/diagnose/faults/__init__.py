@@ -1,1 +1,1 @@
-"""Faults: each has a place on the page."""
+"""Faults: each has a place on the plot."""

@@ -19,10 +19,10 @@ def surrounded_types(islands: Islands) -> Iterator[tuple[str, np.ndarray, np.nda
     """Each type of which most points have those of other types all round them. With its rows in the probe, and
     those of the commonest of these others.
     """
-    page, labels = islands.page, islands.page.study.probe_labels
+    embedding, labels = islands.embedding, islands.embedding.study.probe_labels
     if labels is None or len(labels.categories) > MOST_LABELS:
         return
-    points, codes, tree = page.probe, labels.codes, KDTree(page.probe, balanced_tree=False)
+    points, codes, tree = embedding.probe, labels.codes, KDTree(embedding.probe, balanced_tree=False)
     members = pd.Series(codes).groupby(codes).indices
     for code, own in members.items():
         if code < 0 or len(own) < rules.FEWEST_IN_GROUP:

@@ -1,4 +1,4 @@
-"""Does a group have more dimensions than a page, so that position within it says little?"""
+"""Does a group have more dimensions than a plot, so that position within it says little?"""
 
 from __future__ import annotations
 

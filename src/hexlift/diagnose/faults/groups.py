@@ -34,34 +34,34 @@ class Groups:
 
 
 def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) -> Groups:
-    page, sample = islands.page, islands.sample
+    embedding, sample = islands.embedding, islands.sample
     sampled = labels.codes[sample.index]
-    (counts, centers), places = page.study.label_means, label_means(page.layout, labels)[1]
+    (counts, centers), places = embedding.study.label_means, label_means(embedding.layout, labels)[1]
     for code in np.flatnonzero(np.bincount(sampled + 1)[1:] >= rules.FEWEST_IN_GROUP):
         places[code] = middle(sample.points[sampled == code])
     used = np.flatnonzero(counts)
     names, counts, places = labels.categories.to_numpy(object)[used], counts[used], places[used]
-    on_page, in_data = cdist(places, places), cdist(centers[used], centers[used])
+    in_plot, in_data = cdist(places, places), cdist(centers[used], centers[used])
 
-    codes = pd.Index(used).get_indexer(sampled[page.study.graph_members])
+    codes = pd.Index(used).get_indexer(sampled[embedding.study.graph_members])
     touching = mutual_links(drawn.beside)
     touching = touching[np.equal(*islands.of_probe[drawn.graph.members[touching.T]])]
     a, b = np.triu_indices(len(used), 1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = on_page[a, b] / in_data[a, b]
+        ratio = in_plot[a, b] / in_data[a, b]
         ratio = ratio / np.median(usual) if len(usual := ratio[np.isfinite(ratio) & (ratio > 0)]) else ratio
     table = {"name_a": names[a], "name_b": names[b], "rows_a": counts[a], "rows_b": counts[b]}
-    table |= {"drawn": on_page[a, b], "actual": in_data[a, b], "ratio": ratio}
+    table |= {"drawn": in_plot[a, b], "actual": in_data[a, b], "ratio": ratio}
     table |= {
         "meet_on_page": _meet(touching, codes, a, b),
         "meet_in_data": _meet(drawn.graph.links, codes, a, b),
     }
-    types = [] if page.study.types is None else page.study.types.categories
+    types = [] if embedding.study.types is None else embedding.study.types.categories
     large = np.flatnonzero((counts >= rules.FEWEST_IN_GROUP) & pd.Index(names).isin(types))
     return Groups(
-        page.study,
+        embedding.study,
         pd.DataFrame(table).astype({"name_a": object, "name_b": object}),
-        _reversals(names[large], on_page[np.ix_(large, large)], in_data[np.ix_(large, large)]),
+        _reversals(names[large], in_plot[np.ix_(large, large)], in_data[np.ix_(large, large)]),
         pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "rows": counts}, pd.Index(names, dtype=object)),
     )
 
@@ -81,14 +81,14 @@ def _meet(links: np.ndarray, codes: np.ndarray, a: np.ndarray, b: np.ndarray) ->
     return pd.arrays.BooleanArray(meet, ~meet & (smaller < rules.FEWEST_IN_GROUP))
 
 
-def _reversals(names: np.ndarray, on_page: np.ndarray, in_data: np.ndarray) -> pd.DataFrame:
+def _reversals(names: np.ndarray, in_plot: np.ndarray, in_data: np.ndarray) -> pd.DataFrame:
     """A is drawn nearer to B than to C, but is nearer to C."""
     found = []
     for a, name in enumerate(names):
-        others = np.flatnonzero((on_page[a] > 0) & (in_data[a] > 0))
-        drawn = on_page[a, others] / on_page[a, others, None]
+        others = np.flatnonzero((in_plot[a] > 0) & (in_data[a] > 0))
+        drawn = in_plot[a, others] / in_plot[a, others, None]
         actual = in_data[a, others, None] / in_data[a, others]
-        # The data's half always counts, and the page's up to the same.
+        # The data's half always counts, and the plot's up to the same.
         size = np.where(
             (drawn >= rules.REVERSED[0]) & (actual >= rules.REVERSED[1]),
             actual * np.minimum(drawn, actual),

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from hexlift.common import rules
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.separation import along_each_other, are_plainly_apart
 from hexlift.engine.binning.bins import bin_sums, find_bins
 from hexlift.engine.binning.lattice import Lattice
@@ -41,7 +41,7 @@ class IslandMap:
 
 @dataclass(frozen=True, eq=False)
 class Islands:
-    page: Page
+    embedding: Embedding
     assign: IslandMap
     places: np.ndarray  # Of the specks.
     sizes: np.ndarray  # Rows per island.
@@ -75,7 +75,7 @@ class Islands:
 
     def divide(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
         """The separation of two masks of the sample."""
-        study = self.page.study
+        study = self.embedding.study
         copies = np.append(study.sample.copies, np.ones(len(self.sample.extra), int))
         a, b = (self.sample.take(np.repeat(np.flatnonzero(side), copies[side])) for side in (first, second))
         return study.separate(a, b)
@@ -88,7 +88,7 @@ class Islands:
 
     def are_plainly_apart(self, a: int, b: int) -> bool:
         """If so, `between` finds them apart, at several times the cost."""
-        study, sample = self.page.study, self.sample
+        study, sample = self.embedding.study, self.sample
         if study.is_odd or study.grain is not None or (a, b) in self._divides:
             return False
         both = [sample.take(np.flatnonzero(sample.island == each)) for each in (a, b)]
@@ -98,7 +98,7 @@ class Islands:
         """What in the metadata tells two islands apart."""
         if (a, b) not in self._explanations:
             sides = (self.sample.index[self.sample.island == each] for each in (a, b))
-            self._explanations[a, b] = self.page.study.metadata.explain(*sides)
+            self._explanations[a, b] = self.embedding.study.metadata.explain(*sides)
         return self._explanations[a, b]
 
     def nearest_places(self, a: int, b: int) -> np.ndarray:
@@ -114,7 +114,7 @@ class Islands:
 
     @cached_property
     def facing(self) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs of islands that face each other, lower first, and the white between them in pages."""
+        """The pairs of islands that face each other, lower first, and the white between them as a share of the plot."""
         of_speck = self.assign.of_speck
         specks = self.coast[(of_speck[self.coast] >= 0) & (of_speck[self.coast] < MOST_ISLANDS)]
         ends = specks[_nearby_pairs(self.places[specks])]
@@ -122,7 +122,7 @@ class Islands:
         lengths = np.linalg.norm(self.places[ends[:, 0]] - self.places[ends[:, 1]], axis=1)
         order = np.argsort(lengths, kind="stable")
         pairs, first = np.unique(np.sort(of_speck[ends[order]], axis=1), axis=0, return_index=True)
-        return pairs, lengths[order[first]] / self.page.size
+        return pairs, lengths[order[first]] / self.embedding.size
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,28 +157,28 @@ def middle(points: np.ndarray) -> np.ndarray:
     return middle
 
 
-def find_pieces(page: Page, min_island: float | None, misplaced: np.ndarray) -> Islands:
+def find_pieces(embedding: Embedding, min_island: float | None, misplaced: np.ndarray) -> Islands:
     """The islands before the data has any say.
 
     `min_island` is the least share of the rows in an island; None asks only for ten rows. The `misplaced`
     rows of the probe speak for no island, or they would join the one that they lie on to their own.
     """
-    layout = page.layout
-    visible = float(np.clip(rules.VISIBLE[1] * (3000 / layout.n) ** 0.25, *rules.VISIBLE)) * page.size
-    lattice = page.core.lattice(visible / 2 / page.core.radius, 0.0, np.zeros(2))
+    layout = embedding.layout
+    visible = float(np.clip(rules.VISIBLE[1] * (3000 / layout.n) ** 0.25, *rules.VISIBLE)) * embedding.size
+    lattice = embedding.core.lattice(visible / 2 / embedding.core.radius, 0.0, np.zeros(2))
     (specks,) = bin_sums(layout, layout, [lattice])
     places, counts = specks.layout_means(layout), specks.counts
     least = rules.FEWEST_IN_GROUP if min_island is None else max(3, math.ceil(min_island * layout.n))
-    scaled = (places - page.core.center) / visible
+    scaled = (places - embedding.core.center) / visible
     pairs = _speck_pairs(scaled, lattice.touching(specks.keys))
     group = _groups(scaled, counts, pairs, min(least, rules.FEWEST_IN_GROUP))
     number, sizes = _by_size(np.bincount(group, counts), least)
     coast = np.unique(pairs[group[pairs[:, 0]] != group[pairs[:, 1]]])
     assign = IslandMap(lattice, specks.keys, number[group])
-    sample = _sample(page, assign, sizes)
-    is_lone = page.study.sample.copies[misplaced] < least  # A pile of copies is an island.
+    sample = _sample(embedding, assign, sizes)
+    is_lone = embedding.study.sample.copies[misplaced] < least  # A pile of copies is an island.
     sample.island[misplaced[is_lone]] = -1
-    return Islands(page, assign, places, sizes, coast, sample)
+    return Islands(embedding, assign, places, sizes, coast, sample)
 
 
 def _by_size(sizes: np.ndarray, least: int) -> tuple[np.ndarray, np.ndarray]:
@@ -189,10 +189,10 @@ def _by_size(sizes: np.ndarray, least: int) -> tuple[np.ndarray, np.ndarray]:
     return number, sizes[order].astype(np.int64)
 
 
-def _sample(page: Page, assign: IslandMap, sizes: np.ndarray) -> Sample:
+def _sample(embedding: Embedding, assign: IslandMap, sizes: np.ndarray) -> Sample:
     """The probe, and then more rows of the islands that it holds few of, so that a sample hides no rare group."""
-    study, extra = page.study, np.empty(0, np.int64)
-    held = np.bincount(assign(page.probe) + 1, study.sample.copies, len(sizes) + 1)[1:]
+    study, extra = embedding.study, np.empty(0, np.int64)
+    held = np.bincount(assign(embedding.probe) + 1, study.sample.copies, len(sizes) + 1)[1:]
     if (short := held < np.minimum(sizes, _SAMPLED) / 2).any():
         # Wide rows are dear, so the islands share as many as the probe has.
         wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(study.probe_index) // short.sum()))
@@ -202,9 +202,12 @@ def _sample(page: Page, assign: IslandMap, sizes: np.ndarray) -> Sample:
             index = np.arange(start, start + len(points))
             return index[scattered(index, seed) < chance[assign(points)]]
 
-        picked = reduce_blocks(pick, np.append, page.layout)
+        picked = reduce_blocks(pick, np.append, embedding.layout)
         extra = np.setdiff1d(picked, np.append(study.probe_index, study.sample.repeats))
-    index, points = np.append(study.probe_index, extra), np.vstack([page.probe, page.layout.take(extra)])
+    index, points = (
+        np.append(study.probe_index, extra),
+        np.vstack([embedding.probe, embedding.layout.take(extra)]),
+    )
     labels = None if study.types is None else study.types[index]
     return Sample(
         study.probe, study.data.take(extra) - study.moments[0], points, assign(points), labels, index

@@ -1,4 +1,4 @@
-"""Where a layout draws the data's links. Lengths here are shares of the page."""
+"""Where a layout draws the data's links. Lengths here are shares of the plot."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding, Frame
 from hexlift.diagnose.graph import Graph
-from hexlift.diagnose.page import Frame, Page
 from hexlift.model.mesh import edge_lengths
 
 
@@ -24,12 +24,12 @@ class DrawnGraph:
     size: float
     stretch_on: np.ndarray | None = None  # The points in three dimensions, where the layout wraps round.
 
-    def on_page(self, places: np.ndarray) -> np.ndarray:
+    def in_plot(self, places: np.ndarray) -> np.ndarray:
         return (places - self.frame.center) @ self.frame.axes / self.size
 
     @cached_property
     def points(self) -> np.ndarray:
-        return self.on_page(self.places)
+        return self.in_plot(self.places)
 
     @cached_property
     def tree(self) -> KDTree:
@@ -87,9 +87,9 @@ class DrawnGraph:
         return bool(np.isfinite(dijkstra(self._ways, directed=False, indices=ends[0], limit=within)[ends[1]]))
 
 
-def drawn_graph(page: Page) -> DrawnGraph:
-    closed = page.wrap.closed(page.graph_points) if page.wrap else None
-    return DrawnGraph(page.study.graph, page.graph_points, page.core, page.size, closed)
+def drawn_graph(embedding: Embedding) -> DrawnGraph:
+    closed = embedding.wrap.closed(embedding.graph_points) if embedding.wrap else None
+    return DrawnGraph(embedding.study.graph, embedding.graph_points, embedding.core, embedding.size, closed)
 
 
 def nearest_others(tree: KDTree, points: np.ndarray, own: np.ndarray, k: int) -> np.ndarray:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import sampling_error
 from hexlift.engine.matrix import Block, dense
 from hexlift.engine.search import nearest_rows
@@ -40,14 +40,14 @@ class Misplaced:
     def is_alarming(self, n: int) -> bool:
         return self.share >= rules.MANY_MISPLACED and round(self.share * n) >= rules.FEWEST_TESTED
 
-    def in_probe(self, page: Page) -> np.ndarray:
+    def in_probe(self, embedding: Embedding) -> np.ndarray:
         """Their positions there. The rows beyond the graph are searched only if it has many."""
-        graph, rows = self.drawn.graph, page.study.probe
-        if len(rows) == len(graph.rows) or not self.is_alarming(page.layout.n):
+        graph, rows = self.drawn.graph, embedding.study.probe
+        if len(rows) == len(graph.rows) or not self.is_alarming(embedding.layout.n):
             return graph.members[self.of_graph]
         others, origin = np.delete(np.arange(len(rows)), graph.members), np.zeros(rows.shape[1])
         found = self.of_others(
-            rows[others], origin, page.probe[others], likest_landmarks(graph, origin, rows[others])
+            rows[others], origin, embedding.probe[others], likest_landmarks(graph, origin, rows[others])
         )
         return np.append(graph.members[self.of_graph], others[found])
 
@@ -93,7 +93,7 @@ class Misplaced:
         the landmarks that are most `like` them: a full search of every row is slow.
         """
         drawn, graph, flags = self.drawn, self.drawn.graph, np.zeros(len(points), bool)
-        points = drawn.on_page(points)
+        points = drawn.in_plot(points)
         limit = np.maximum(rules.FAR, rules.BEYOND_USUAL * self._usual[like])
         far = np.linalg.norm(drawn.points[like] - points[:, None], axis=2) > 0.75 * limit
         if len(suspects := np.flatnonzero(2 * far.sum(axis=1) > _NEAREST_LANDMARKS)):

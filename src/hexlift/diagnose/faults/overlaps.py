@@ -14,9 +14,9 @@ import scipy.sparse as sp
 from scipy.spatial import KDTree
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.buried import surrounded_types
 from hexlift.diagnose.faults.steps import CoarseBins
-from hexlift.diagnose.page import Page
 from hexlift.engine.joining import connected
 from hexlift.engine.threads import in_threads, serial_blas
 from hexlift.record.findings import Divide
@@ -48,17 +48,17 @@ class Overlaps:
 
 @serial_blas()
 def find_overlaps(bins: CoarseBins) -> Overlaps:
-    page, study, records = bins.islands.page, bins.islands.page.study, []
+    embedding, study, records = bins.islands.embedding, bins.islands.embedding.study, []
     for (apart, clearest), overlap in _with_buried_types(bins):
         (a, b), divide = overlap.sides, overlap.divide
         drawn, actual = (
             np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
-            for values, step in zip((page.probe, study.probe), bins.typical.steps, strict=True)
+            for values, step in zip((embedding.probe, study.probe), bins.typical.steps, strict=True)
         )
         kind = (
             "inside" if overlap.needs_label else "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
         )
-        rows = [round(len(side) * page.layout.n / len(study.sampled)) for side in (a, b)]
+        rows = [round(len(side) * embedding.layout.n / len(study.sampled)) for side in (a, b)]
         about = sum(rows), divide.verdict, divide.told_apart, *rows, overlap.label
         records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
     records.sort(key=lambda each: -sum(map(len, each[1].sides)))
@@ -66,26 +66,26 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
 
 
 def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
-    page, found = bins.islands.page, []
-    for site, joined in _joined(_sites(bins), len(page.probe)):
+    embedding, found = bins.islands.embedding, []
+    for site, joined in _joined(_sites(bins), len(embedding.probe)):
         # Sites can chain from one pair of groups on to another, and then only the clearest is sure.
-        if overlap := _confirmed(page, joined) or _confirmed(page, site[1]):
+        if overlap := _confirmed(embedding, joined) or _confirmed(embedding, site[1]):
             found.append((site, overlap))
     for label, own, host in surrounded_types(bins.islands):
         shares = [np.ptp([np.isin(side, own).mean() for side in each.sides]) for _, each in found]
         if shares and shares[at := int(np.argmax(shares))] >= rules.MAIN_SHARE:
             found[at] = found[at][0], replace(found[at][1], label=label)
-        elif (apart := _spreads_apart(page.study.probe[host], page.study.probe[own])) >= rules.LAYERS and (
-            overlap := _confirmed(page, (host, own))
-        ):
+        elif (
+            apart := _spreads_apart(embedding.study.probe[host], embedding.study.probe[own])
+        ) >= rules.LAYERS and (overlap := _confirmed(embedding, (host, own))):
             found.append(((apart, (host, own)), replace(overlap, label=label, needs_label=True)))
     return found
 
 
 def _sites(bins: CoarseBins) -> list[_Site]:
-    """Windows of one island that hold two groups in the data but not on the page, the clearest first."""
-    page, means = bins.islands.page, bins.typical.means
-    data, points = page.study.probe, page.probe
+    """Windows of one island that hold two groups in the data but not on the plot, the clearest first."""
+    embedding, means = bins.islands.embedding, bins.typical.means
+    data, points = embedding.study.probe, embedding.probe
     size = min(len(data), int(np.clip(1.5 * len(data) / max(1, len(means)), *rules.WINDOW)))
     windows = KDTree(points, balanced_tree=False).query(means, size)[1]
     # Across white space, it is a matter for the gaps.
@@ -166,12 +166,12 @@ def _joined(sites: list[_Site], rows: int) -> Iterator[tuple[_Site, _Groups]]:
         yield sites[first], (np.setdiff1d(a, b), np.setdiff1d(b, a))
 
 
-def _confirmed(page: Page, groups: _Groups) -> Overlap | None:
-    """The groups have to touch on the page, and have a border between them in the data."""
-    study, (a, b) = page.study, map(np.sort, sorted(groups, key=len, reverse=True))
+def _confirmed(embedding: Embedding, groups: _Groups) -> Overlap | None:
+    """The groups have to touch on the plot, and have a border between them in the data."""
+    study, (a, b) = embedding.study, map(np.sort, sorted(groups, key=len, reverse=True))
     if len(b) < rules.FEWEST_IN_GROUP:
         return None
-    both, is_second = page.probe[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
+    both, is_second = embedding.probe[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
     beside = KDTree(both).query(both, rules.FEWEST_TESTED + 1)[1]
     touching = (is_second[beside] != is_second[:, None]).any(axis=1)
     if not touching[is_second].any():

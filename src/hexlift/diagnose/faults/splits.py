@@ -27,7 +27,7 @@ class Split(NamedTuple):
 
 
 def find_splits(islands: Islands) -> list[Split]:
-    types, assign, found = islands.page.study.types, islands.assign, []
+    types, assign, found = islands.embedding.study.types, islands.assign, []
     if types is None or len(types.categories) > MOST_LABELS or len(islands.sizes) < 2:
         return []
     shape = len(types.categories) + 1, len(islands.sizes) + 1
@@ -36,7 +36,7 @@ def find_splits(islands: Islands) -> list[Split]:
         pair = np.ravel_multi_index((labels[:, 0].astype(np.int64) + 1, assign(points) + 1), shape)
         return np.bincount(pair, minlength=shape[0] * shape[1])
 
-    rows = reduce_blocks(count, add, islands.page.layout, as_rows(types.codes[:, None])).reshape(shape)
+    rows = reduce_blocks(count, add, islands.embedding.layout, as_rows(types.codes[:, None])).reshape(shape)
     for label, own in zip(types.categories, rows[1:, 1:], strict=True):
         of_label, of_island = own / max(own.sum(), 1), own / islands.sizes
         counted = (of_label >= rules.PIECE) | ((of_label >= rules.LEAST_PIECE) & (of_island >= rules.PIECE))

@@ -1,4 +1,4 @@
-"""A yardstick that the page and the data share: the step from one coarse bin to the next."""
+"""A yardstick that the plot and the data share: the step from one coarse bin to the next."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands, Sample
-from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_counts, passes, sum_block
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix import frozen
@@ -88,14 +88,16 @@ class CoarseBins:
 
 def coarse_bins(islands: Islands) -> CoarseBins | None:
     """None where the points are too few or too tightly piled to give a step to measure by."""
-    page, sample = islands.page, islands.sample
+    embedding, sample = islands.embedding, islands.sample
     m = len(sample.probe)
-    if len(page.study.sample.repeats) and m < rules.FEWEST_LINKED:
+    if len(embedding.study.sample.repeats) and m < rules.FEWEST_LINKED:
         return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
-    width = _width_for(page, bins)
-    lattices = page.core.lattices(width, _PLACEMENTS, generator(page.study.seed, Stream.STEP_LATTICES))
-    width *= page.core.radius
+    width = _width_for(embedding, bins)
+    lattices = embedding.core.lattices(
+        width, _PLACEMENTS, generator(embedding.study.seed, Stream.STEP_LATTICES)
+    )
+    width *= embedding.core.radius
     binnings = [
         _ByIsland(replace(each, first=-_REACH, last_column=_REACH, last_row=_REACH)) for each in lattices
     ]
@@ -116,9 +118,9 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     return CoarseBins(islands, width, placements) if 2 * len(placements) > _PLACEMENTS else None
 
 
-def _width_for(page: Page, target: float) -> float:
+def _width_for(embedding: Embedding, target: float) -> float:
     """The width, in the frame, at which the exponential of the entropy of the bins' shares is `target`."""
-    points = page.probe[page.study.some_of_probe(_WIDTH_ROWS)]
+    points = embedding.probe[embedding.study.some_of_probe(_WIDTH_ROWS)]
 
     def entropy(lattice: Lattice) -> float:
         shares = bin_counts(lattice, points) / len(points)
@@ -127,7 +129,7 @@ def _width_for(page: Page, target: float) -> float:
     low, high = 1e-6, 10.0
     for _ in range(13):
         width = math.sqrt(low * high)
-        lattices = page.core.lattices(width, 4, generator(page.study.seed, Stream.STEP_WIDTH))
+        lattices = embedding.core.lattices(width, 4, generator(embedding.study.seed, Stream.STEP_WIDTH))
         low, high = (
             (width, high)
             if np.mean([entropy(each) for each in lattices]) > math.log(target)

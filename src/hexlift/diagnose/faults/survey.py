@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.crumpled import measure_crumpling
 from hexlift.diagnose.faults.flatness import measure_flatness
 from hexlift.diagnose.faults.gaps import measure_gaps
@@ -25,7 +26,6 @@ from hexlift.diagnose.faults.steps import CoarseBins, coarse_bins
 from hexlift.diagnose.faults.tears import Tears, find_tears, tear_table
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.naming import Namer
-from hexlift.diagnose.page import Page
 from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.tables import FOLLOWS, ISLANDS, table_of
 
@@ -34,18 +34,18 @@ from hexlift.record.tables import FOLLOWS, ISLANDS, table_of
 class Faults:
     """None means not tested: the rows were too few, or the points too tightly piled."""
 
-    page: Page
+    embedding: Embedding
     min_island: float | None = None
 
     @cached_property
     def _seams(self) -> Tears | None:
-        return find_tears(self.page)
+        return find_tears(self.embedding)
 
     @cached_property
     def pieces(self) -> Islands:
         """The islands before the data has any say."""
-        misplaced = self.misplaced.in_probe(self.page) if self.misplaced else np.empty(0, int)
-        return find_pieces(self.page, self.min_island, misplaced)
+        misplaced = self.misplaced.in_probe(self.embedding) if self.misplaced else np.empty(0, int)
+        return find_pieces(self.embedding, self.min_island, misplaced)
 
     @cached_property
     def islands(self) -> Islands:
@@ -82,11 +82,11 @@ class Faults:
 
     @cached_property
     def drawn(self) -> DrawnGraph:
-        return self._seams.drawn if self._seams else drawn_graph(self.page)
+        return self._seams.drawn if self._seams else drawn_graph(self.embedding)
 
     @cached_property
     def groups(self) -> Groups | None:
-        labels = self.page.study.labels
+        labels = self.embedding.study.labels
         if labels is None or len(labels.categories) > MOST_LABELS:
             return None
         return measure_groups(self.islands, self.drawn, labels)
@@ -99,12 +99,12 @@ class Faults:
     def of_rows(self) -> RowFaults | None:
         if self.misplaced is None or self.tears is None:
             return None
-        study = self.page.study
+        study = self.embedding.study
         return RowFaults(self.misplaced, self.tears, study.graph_index, study.moments[0], study.strays)
 
     def names(self, column: str | None, types: pd.Categorical | None) -> Names:
         """From labels of all the rows in use."""
-        sample, study = self.islands.sample, self.page.study
+        sample, study = self.islands.sample, self.embedding.study
         name = Namer(sample.island, None if types is None else types[sample.index], study.vocabulary)
         tears, overlaps = self.tears.found if self.tears else [], self.overlaps.found if self.overlaps else []
         return Names(
@@ -137,7 +137,7 @@ def _islands(faults: Faults) -> pd.DataFrame:
 
 def _follows(faults: Faults) -> pd.DataFrame:
     """How closely the plot follows each column of the metadata, and how many gaps it alone accounts for."""
-    study, explained = faults.page.study, faults.gaps["explained_by"].tolist()
+    study, explained = faults.embedding.study, faults.gaps["explained_by"].tolist()
     records = [
         (
             name,

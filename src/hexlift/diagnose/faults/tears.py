@@ -1,7 +1,7 @@
 """Where does the layout draw apart what the data keeps together?
 
-Look from the data: take a ball of its rows, and see whether the page draws it in pieces. The links between two
-pieces are a seam. It is a tear if a page could have avoided it, and the test finds no border along it.
+Look from the data: take a ball of its rows, and see whether the plot draws it in pieces. The links between two
+pieces are a seam. It is a tear if a plot could have avoided it, and the test finds no border along it.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.graph import Graph
-from hexlift.diagnose.page import Page
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import Block, dense, rows_per_block
 from hexlift.engine.threads import serial_blas
@@ -44,7 +44,7 @@ class Tear:
     pairs: np.ndarray  # Its links, the most typical first.
     sides: tuple[np.ndarray, np.ndarray]
     divide: Divide
-    length: float  # Of its typical link, in pages.
+    length: float  # Of its typical link, as a share of the plot.
     paths: float  # The share of the shortest paths between rows that cross it.
     weight: float  # Up to 1, which is a plain break: many links side by side, far drawn, and no dip between.
 
@@ -70,7 +70,7 @@ class Tears:
     def of_others(self, block: Block, mean: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The same for rows outside the graph: those drawn at one end that are neighbours of a row at the other."""
         drawn, graph, tear = self.drawn, self.drawn.graph, np.full(len(points), -1)
-        points = drawn.on_page(points)
+        points = drawn.in_plot(points)
         for number, each in reversed(list(enumerate(self.found))):
             for here, there in (each.edges, each.edges[::-1]):
                 end = drawn.points[here]
@@ -85,12 +85,12 @@ class Tears:
 
 
 @serial_blas()
-def find_tears(page: Page) -> Tears | None:
+def find_tears(embedding: Embedding) -> Tears | None:
     """None where there are no tears to speak of: among too few rows, or in a layout that is not flat."""
-    study = page.study
-    if page.layout.p != 2 or len(study.probe) < rules.FEWEST_LINKED:
+    study = embedding.study
+    if embedding.layout.p != 2 or len(study.probe) < rules.FEWEST_LINKED:
         return None
-    drawn, graph, found = drawn_graph(page), study.graph, []
+    drawn, graph, found = drawn_graph(embedding), study.graph, []
     seams = sorted(_seams(drawn), key=lambda each: -len(each.links))
     settled = np.zeros(len(graph.links), bool)
     # Many balls see one seam. The one that sees most of it speaks for them all.
@@ -149,7 +149,7 @@ def _runs(ends: np.ndarray, pieces: np.ndarray, fewest: int) -> Iterator[np.ndar
 
 
 def _was_avoidable(drawn: DrawnGraph, seam: _Seam) -> bool:
-    """No page can hold a round cloud, so links must break in it. Those run over other rows, and leave no white.
+    """No plot can hold a round cloud, so links must break in it. Those run over other rows, and leave no white.
 
     A thin shape could have been drawn whole, so a stretch of other rows between its pieces counts as white.
     """
@@ -195,7 +195,7 @@ def _spread(values: np.ndarray, most: int) -> np.ndarray:
 
 
 def tear_table(tears: Tears, islands: Islands) -> pd.DataFrame:
-    study, drawn, records = islands.page.study, tears.drawn, []
+    study, drawn, records = islands.embedding.study, tears.drawn, []
     for tear in tears.found:
         places, divide = drawn.places[tear.pairs[0]], tear.divide
         counts = [round(len(edge) * study.rows_per_linked) for edge in tear.edges]

@@ -1,4 +1,4 @@
-"""Do distances on the page follow those in the data? The Shepard diagram, its correlation, and stress."""
+"""Do distances on the plot follow those in the data? The Shepard diagram, its correlation, and stress."""
 
 from __future__ import annotations
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import as_rows, distances_to
 from hexlift.engine.search import nearest_rows, rank_rows
@@ -119,9 +119,11 @@ class Fidelity:
         )
 
 
-def measure_fidelity(yardstick: Yardstick, page: Page, score: Score, confirmed: Confirmed) -> Fidelity:
-    """`score` is that of `page.fair`. Points that were flung off the page are left out."""
-    fair, placed = page.fair, ~page.bulk.is_wild[page.study.graph_members][yardstick.members]
+def measure_fidelity(
+    yardstick: Yardstick, embedding: Embedding, score: Score, confirmed: Confirmed
+) -> Fidelity:
+    """`score` is that of `embedding.fair`. Points that were flung off the plot are left out."""
+    fair, placed = embedding.fair, ~embedding.bulk.is_wild[embedding.study.graph_members][yardstick.members]
     points = (fair.graph_points[yardstick.members] - fair.frame.center) / fair.frame.radius
     (tearing, by_tearing) = _tearing(yardstick, points, placed)
     (stress, by_stress) = _stress(yardstick, points, placed)

@@ -184,7 +184,7 @@ class OriginSearch:
             )
 
     def recalls(self, candidate: Candidate, queries: int = _QUERIES) -> dict[str, np.ndarray]:
-        """Per layout and query, the share of its neighbours on the page that are its neighbours in the candidate."""
+        """Per layout and query, the share of its neighbours on the plot that are its neighbours in the candidate."""
         if (candidate, queries) not in self._known:
             self._known[candidate, queries] = self._measure(candidate, queries)
         return self._known[candidate, queries]
@@ -268,7 +268,7 @@ class OriginSearch:
         return None
 
     def _weight_of_rest(self, candidate: Candidate, layout: str) -> float:
-        """Among rows that are near in the leading columns: what the other columns do to their order on the page,
+        """Among rows that are near in the leading columns: what the other columns do to their order on the plot,
         against what the leading ones do.
         """
         count, points = len(candidate.names), self._points[layout]

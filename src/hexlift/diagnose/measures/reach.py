@@ -1,4 +1,4 @@
-"""What is within reach on this data. Noise, and dimensions that no page can hold, are no fault of a picture."""
+"""What is within reach on this data. Noise, and dimensions that no plot can hold, are no fault of a picture."""
 
 from __future__ import annotations
 

@@ -39,7 +39,7 @@ def pool_rows(study: Study) -> np.ndarray:
 def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
     data, pool_index = study.data, pool_rows(study)
     n = len(pool_index)
-    pool, *pages = (
+    pool, *embeddings = (
         dense(rows.whole()) if n == data.n and not rows.lazy else rows.take(pool_index)
         for rows in (data, *layouts)
     )
@@ -54,7 +54,10 @@ def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> li
 
     def measure(tile: np.ndarray) -> list[np.ndarray]:
         data_order = full_order(pool, tile)[1]
-        return [agreement(data_order, *full_order(page, tile)[::-1], sizes, weights) for page in pages]
+        return [
+            agreement(data_order, *full_order(embedding, tile)[::-1], sizes, weights)
+            for embedding in embeddings
+        ]
 
     step = max(1, _TILE_VALUES // n)
     parts = list(in_threads(measure, [index[low : low + step] for low in range(0, len(index), step)]))

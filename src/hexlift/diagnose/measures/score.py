@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.within import within_bins
-from hexlift.diagnose.page import Page
 from hexlift.engine.binning.lattice import ROW_SPACING, Binning
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads
@@ -48,12 +48,12 @@ def widths_for(n: int) -> np.ndarray:
     return _WIDTHS * max(1.0, math.sqrt(500 / n))
 
 
-def score_binnings(page: Page) -> list[Binning]:
-    seed, n, widths = page.study.seed, page.layout.n, widths_for(page.layout.n)
-    if page.layout.p == 2:
+def score_binnings(embedding: Embedding) -> list[Binning]:
+    seed, n, widths = embedding.study.seed, embedding.layout.n, widths_for(embedding.layout.n)
+    if embedding.layout.p == 2:
         rng = generator(seed, Stream.SCORE_LATTICES)
-        return [lattice for width in widths for lattice in page.frame.lattices(width, _PLACEMENTS, rng)]
-    points = page.probe[page.study.some_of_probe(_KMEANS_ROWS)]
+        return [lattice for width in widths for lattice in embedding.frame.lattices(width, _PLACEMENTS, rng)]
+    points = embedding.probe[embedding.study.some_of_probe(_KMEANS_ROWS)]
     counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
     return list(
         in_threads(
@@ -63,15 +63,17 @@ def score_binnings(page: Page) -> list[Binning]:
     )
 
 
-def score_page(page: Page, *, with_error: bool = True) -> Score:
-    study, scored = page.study, page.study.of_scored
+def score_embedding(embedding: Embedding, *, with_error: bool = True) -> Score:
+    study, scored = embedding.study, embedding.study.of_scored
     n = scored.data.n
     widths = widths_for(n)
     rows = study.graph_rows if with_error else np.empty((0, 0))
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
     expected = np.repeat([min(n, hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
-    binned = within_bins(page, score_binnings(page), expected.tolist(), by_row=with_error, is_scored=True)
+    binned = within_bins(
+        embedding, score_binnings(embedding), expected.tolist(), by_row=with_error, is_scored=True
+    )
     for at, found in enumerate(binned):
         within.flat[at], freedom.flat[at] = found.error, n - found.bins
         row_within[at // _PLACEMENTS] += found.distances

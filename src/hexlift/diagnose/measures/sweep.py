@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.within import within_bins
-from hexlift.diagnose.page import Page
 from hexlift.engine.binning.bins import BinSums, bin_sums, passes
 from hexlift.engine.matrix import Block, Rows, add, as_rows, distances_to, reduce_blocks
 from hexlift.engine.ordering import spatial_order
@@ -189,11 +189,14 @@ def other_meshes(options: FitOptions, own: int, dimensions: int, p: int) -> list
     return [dataclasses.replace(options, bins=b1) for b1 in sorted(wanted) if b1 <= most]
 
 
-def error_curve(page: Page, options: FitOptions) -> pd.DataFrame:
+def error_curve(embedding: Embedding, options: FitOptions) -> pd.DataFrame:
     """`rmse` with every bin kept, over a short range of b1. Bin sums alone give it, so it takes one pass."""
-    n, grids = page.layout.n, curve_grids(Extent(page.layout, options.seed), options, page.study.data.p)
+    n, grids = (
+        embedding.layout.n,
+        curve_grids(Extent(embedding.layout, options.seed), options, embedding.study.data.p),
+    )
     sizes = [min(n, grid.b1 * grid.b2) for grid in grids]
-    found = within_bins(page, [grid.binning for grid in grids], sizes, by_row=False)
+    found = within_bins(embedding, [grid.binning for grid in grids], sizes, by_row=False)
     records = [
         (grid.b1, grid.b2, grid.a1, each.bins, math.sqrt(each.error / n))
         for grid, each in zip(grids, found, strict=True)

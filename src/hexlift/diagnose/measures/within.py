@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.embedding import Embedding
 from hexlift.engine.binning.bins import bin_sums, find_bins, passes
 from hexlift.engine.binning.lattice import Binning
 from hexlift.engine.matrix import as_rows, distances_to
@@ -23,7 +23,7 @@ class Within(NamedTuple):
 
 
 def within_bins(
-    page: Page,
+    embedding: Embedding,
     binnings: Sequence[Binning],
     expected: Sequence[float],
     *,
@@ -31,9 +31,12 @@ def within_bins(
     is_scored: bool = False,
 ) -> Iterator[Within]:
     """`expected` is about how many bins each will fill. With `is_scored`, only the score's rows count."""
-    whole = page.study
+    whole = embedding.study
     study = whole.of_scored if is_scored else whole
-    data, layout = study.data, page.layout if study is whole else as_rows(page.layout.take(whole.scored))
+    data, layout = (
+        study.data,
+        embedding.layout if study is whole else as_rows(embedding.layout.take(whole.scored)),
+    )
     if is_wide(data):
         matrix, points = data.whole(), layout.whole()
         index = whole.graph_index if by_row else np.empty(0, np.int64)
@@ -48,7 +51,7 @@ def within_bins(
         for binning, sums in zip(binnings[part], bin_sums(data, layout, binnings[part]), strict=True):
             distances = counts = np.empty(0)
             if rows is not None:
-                slots = find_bins(binning, sums.keys, page.graph_points)
+                slots = find_bins(binning, sums.keys, embedding.graph_points)
                 distances = distances_to(rows, sums.lifted_means(data) - whole.moments[0], slots)
                 counts = sums.counts[slots]
             yield Within(study.within(sums), len(sums.keys), distances, counts)

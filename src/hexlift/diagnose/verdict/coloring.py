@@ -21,7 +21,7 @@ HiddenGenes = tuple[pd.DataFrame, pd.DataFrame | None]  # As `check_genes` gives
 @serial_blas()
 def check_colors(judged: list[Judged], *, with_integration: bool) -> None:
     """The colour, the columns of the study's design, and whatever the user asked for."""
-    study = judged[0].page.study
+    study = judged[0].embedding.study
     dataset = study.space.dataset
     types = types_of(study)
     stages = find_stages(ColumnCheck(study, types, {})) if with_integration else None
@@ -30,16 +30,16 @@ def check_colors(judged: list[Judged], *, with_integration: bool) -> None:
     columns |= {} if dataset.color is None else {dataset.color: dataset.colors[dataset.color]}
     check, genes = ColumnCheck(study, types, columns), [*filter(None, [dataset.gene]), *dataset.tested_genes]
     for each, (of_genes, _) in zip(
-        judged, check_genes(check, genes, [each.page for each in judged]), strict=True
+        judged, check_genes(check, genes, [each.embedding for each in judged]), strict=True
     ):
         each.covariates = covariates_of(check, each, [of_genes])
-        each.integration = stages.of(each.page) if stages else None
+        each.integration = stages.of(each.embedding) if stages else None
 
 
 def covariates_of(check: ColumnCheck, judged: Judged, of_genes: Sequence[pd.DataFrame]) -> Covariates:
     genes = joined(*of_genes).drop_duplicates(["column", "group"])
     genes = genes[~genes["column"].isin(check.columns)]
-    table = joined(check.table(judged.page, judged.faults.islands if judged.faults else None), genes)
+    table = joined(check.table(judged.embedding, judged.faults.islands if judged.faults else None), genes)
     return Covariates(
         table,
         check.types.column if check.types else None,
@@ -56,9 +56,9 @@ def _pairs(columns: Mapping[str, pd.Series]) -> dict[str, tuple[str, ...]]:
 def find_hidden_genes(judged: list[Judged]) -> dict[str, HiddenGenes]:
     if not (tested := [each for each in judged if each.faults or each.covariates]):
         return {}
-    study = tested[0].page.study
+    study = tested[0].embedding.study
     found = check_genes(
-        ColumnCheck(study, types_of(study), {}), (), [each.page for each in tested], with_hidden=True
+        ColumnCheck(study, types_of(study), {}), (), [each.embedding for each in tested], with_hidden=True
     )
     return {each.name: own for each, own in zip(tested, found, strict=True)}
 
@@ -69,9 +69,9 @@ def check_every_color(
     """For the report, where any can be chosen. A column that the result has tested gets the same rows again."""
     if not judged:
         return {}
-    study = judged[0].page.study
+    study = judged[0].embedding.study
     check = ColumnCheck(study, types_of(study), {str(name): each for name, each in dataset.colors.items()})
-    found = zip(judged, check_genes(check, genes, [each.page for each in judged]), strict=True)
+    found = zip(judged, check_genes(check, genes, [each.embedding for each in judged]), strict=True)
     return {
         each.name: covariates_of(check, each, [asked, hidden[each.name][0]]) for each, (asked, _) in found
     }

@@ -119,7 +119,7 @@ def _finding(
 def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Fault]]:
     if faults.tears is None:
         return
-    linked = faults.page.study.positions(faults.page.study.graph_index)
+    linked = faults.embedding.study.positions(faults.embedding.study.graph_index)
     for row, tear in zip(faults.tables["tears"].itertuples(), faults.tears.found, strict=True):
         pair = min(row.island_a, row.island_b), max(row.island_a, row.island_b)
         sides, spoils = (
@@ -141,12 +141,12 @@ def _between(kind: str, row: Any, reading: str | None, faults: Faults) -> tuple[
     test = {"divide": islands.between(a, b), "why": islands.explain(a, b) if row.explained_by else None}
     sides = Side(islands=(a,)), Side(islands=(b,))
     finding = _finding(kind, row, row.rows_a + row.rows_b, sides, reading, ends=_ends(row), **test)
-    return finding, bool(islands.sizes[b] >= rules.LARGE * faults.page.layout.n)
+    return finding, bool(islands.sizes[b] >= rules.LARGE * faults.embedding.layout.n)
 
 
 def _gaps(faults: Faults) -> Iterator[tuple[tuple[int, int], Fault]]:
     for gap in faults.gaps[~faults.gaps["verdict"].isin(["faithful", NOT_TESTED])].itertuples():
-        share = gap.rows_b / faults.page.layout.n
+        share = gap.rows_b / faults.embedding.layout.n
         if gap.verdict == "false":
             finding, is_large = _between("false gap", gap, "islands", faults)
             clarity = 0.5 * ((gap.island_a, gap.island_b) in faults.relations.surely)
@@ -164,13 +164,15 @@ def _splits(faults: Faults) -> Iterator[Fault]:
     """Where its islands are one group, the false gaps between them are the finding."""
     if (table := faults.tables.get("splits")) is not None:
         for split in table[~table["one_group"]].itertuples():
-            yield Fault(_between("split label", split, None, faults)[0], split.rows_b / faults.page.layout.n)
+            yield Fault(
+                _between("split label", split, None, faults)[0], split.rows_b / faults.embedding.layout.n
+            )
 
 
 def _overlaps(faults: Faults) -> Iterator[Fault]:
     if faults.overlaps is None:
         return
-    index = faults.page.study.positions(faults.page.study.probe_index)
+    index = faults.embedding.study.positions(faults.embedding.study.probe_index)
     for row, overlap in zip(faults.overlaps.table.itertuples(), faults.overlaps.found, strict=True):
         sides = tuple(Side(index[side]) for side in overlap.sides)
         finding = _finding(
@@ -190,7 +192,7 @@ def _reversals(faults: Faults) -> Iterator[Fault]:
         two = faults.groups.places.loc[[each.label, each.really_nearer]]
         sides, share = (
             tuple(Side(labels=(name,)) for name in two.index),
-            two["rows"].min() / faults.page.layout.n,
+            two["rows"].min() / faults.embedding.layout.n,
         )
         finding = _finding(
             "reversal", each, two["rows"].sum(), sides, "distances", ends=two[["x", "y"]].to_numpy()
@@ -199,7 +201,7 @@ def _reversals(faults: Faults) -> Iterator[Fault]:
 
 
 def _placeless(faults: Faults) -> Iterator[Fault]:
-    n, tables = faults.page.layout.n, faults.tables
+    n, tables = faults.embedding.layout.n, faults.tables
     if faults.misplaced and faults.misplaced.is_alarming(n):
         share = faults.misplaced.share
         yield Fault(Finding("misplaced", 0, round(share * n), (Side(misplaced=True),), "mixing", {}), share)
@@ -209,7 +211,7 @@ def _placeless(faults: Faults) -> Iterator[Fault]:
         finding = Finding("crumpled", 0, rows, sides, "position", {"crumpled": len(crumpled)})
         yield Fault(finding, rows / n, 2 * rows > n)
     if len(flat := tables["flatness"].query("flattened")):
-        groups, share = tuple(flat["group"]), flat["rows"].sum() / len(faults.page.probe)
+        groups, share = tuple(flat["group"]), flat["rows"].sum() / len(faults.embedding.probe)
         side = Side(islands=groups) if faults.islands.sample.labels is None else Side(labels=groups)
         yield Fault(
             Finding("flattened", 0, round(share * n), (side,), "position", {"flattened": len(flat)}), share

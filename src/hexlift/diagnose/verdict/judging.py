@@ -12,13 +12,13 @@ import pandas as pd
 
 from hexlift.common.moved import gone
 from hexlift.common.progress import Progress
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Confirmed, Fidelity, Yardstick, measure_fidelity
 from hexlift.diagnose.measures.quality import measure_quality
 from hexlift.diagnose.measures.reach import within_reach
-from hexlift.diagnose.measures.score import Score, score_page
+from hexlift.diagnose.measures.score import Score, score_embedding
 from hexlift.diagnose.measures.sweep import error_curve
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.findings import Fault, each_fault
 from hexlift.diagnose.verdict.readings import read_all, untested
@@ -38,7 +38,7 @@ class Judged:
     """The work on one layout, from which its record is made."""
 
     name: str
-    page: Page
+    embedding: Embedding
     fit: Fit
     score: Score
     fidelity: Fidelity
@@ -54,7 +54,7 @@ class Judged:
 
     @property
     def dimensions(self) -> int:
-        return self.page.layout.p
+        return self.embedding.layout.p
 
     @cached_property
     def every_fault(self) -> list[Fault]:
@@ -71,37 +71,39 @@ class Judged:
 def judge_fit(
     name: str,
     yardstick: Yardstick,
-    page: Page,
+    embedding: Embedding,
     fit: Fit,
     *,
     diagnose: bool = True,
     min_island: float | None = None,
 ) -> Judged:
     def measures() -> tuple[Score, Score, pd.DataFrame]:
-        score = score_page(page)
+        score = score_embedding(embedding)
         return (
             score,
-            score if page.fair is page else score_page(page.fair),
-            error_curve(page, fit.surface.options),
+            score if embedding.fair is embedding else score_embedding(embedding.fair),
+            error_curve(embedding, fit.surface.options),
         )
 
-    _ = page.size, page.fair, page.study.graph_rows  # Both threads need these.
-    measured, faults = _beside(page.study, measures), _faults_of(page, min_island)
+    _ = embedding.size, embedding.fair, embedding.study.graph_rows  # Both threads need these.
+    measured, faults = _beside(embedding.study, measures), _faults_of(embedding, min_island)
     if faults and diagnose:
         _ = faults.tables
     confirmed = _confirmed(faults)
     score, fair_score, curve = measured()
-    fidelity = measure_fidelity(yardstick, page, fair_score, confirmed)
-    return Judged(name, page, fit, score, fidelity, curve, faults if diagnose else None)
+    fidelity = measure_fidelity(yardstick, embedding, fair_score, confirmed)
+    return Judged(name, embedding, fit, score, fidelity, curve, faults if diagnose else None)
 
 
-def fidelity_of(yardstick: Yardstick, page: Page) -> Fidelity:
+def fidelity_of(yardstick: Yardstick, embedding: Embedding) -> Fidelity:
     """For choosing among layouts that will not all be diagnosed."""
-    return measure_fidelity(yardstick, page, score_page(page.fair), _confirmed(_faults_of(page, None)))
+    return measure_fidelity(
+        yardstick, embedding, score_embedding(embedding.fair), _confirmed(_faults_of(embedding, None))
+    )
 
 
-def _faults_of(page: Page, min_island: float | None) -> Faults | None:
-    return Faults(page, min_island) if page.layout.p == 2 else None
+def _faults_of(embedding: Embedding, min_island: float | None) -> Faults | None:
+    return Faults(embedding, min_island) if embedding.layout.p == 2 else None
 
 
 def _confirmed(faults: Faults | None) -> Confirmed:
@@ -109,7 +111,7 @@ def _confirmed(faults: Faults | None) -> Confirmed:
         return Confirmed([], [])
     tears = faults.tears.found if faults.tears else []
     overlaps = [each for each in faults.overlaps.found if not each.needs_label] if faults.overlaps else []
-    sampled = len(faults.page.probe)
+    sampled = len(faults.embedding.probe)
     # A count of rows is a sample, and a faint tear may be missing from another.
     return Confirmed(
         [(each.paths * each.weight, 1 / min(map(len, each.edges)) + 1 - each.weight) for each in tears],
@@ -143,8 +145,8 @@ def judge_layouts(
 
     measured = _beside(study, shared) if diagnose else shared
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
-        page, fit = Page(study, layout), fit_layout(study.space, layout, options)
-        judged.append(judge_fit(name, yardstick, page, fit, diagnose=diagnose, min_island=min_island))
+        embedding, fit = Embedding(study, layout), fit_layout(study.space, layout, options)
+        judged.append(judge_fit(name, yardstick, embedding, fit, diagnose=diagnose, min_island=min_island))
         _ = judged[-1].readings
     with progress.step("Ranking neighbours" if diagnose else "Finding the best achievable"):
         qualities, reach = measured()

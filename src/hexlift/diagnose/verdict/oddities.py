@@ -7,22 +7,28 @@ from dataclasses import replace
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.study import Study
 from hexlift.record.cautions import Copies, Oddities, Outliers, SomeRows
 
 _NAMED = 5  # Rows.
 
 
-def find_oddities(study: Study, pages: dict[str, Page], islands: dict[str, Islands]) -> Oddities:
+def find_oddities(study: Study, embeddings: dict[str, Embedding], islands: dict[str, Islands]) -> Oddities:
     """Labels and whole numbers matter only where there are `islands` to name and to test."""
     found = Oddities(
         find_outliers(study),
         _copies(study, islands) if len(study.sample.repeats) else None,
-        flung={name: _some(study, page.flung) for name, page in pages.items() if len(page.flung)},
+        flung={
+            name: _some(study, embedding.flung)
+            for name, embedding in embeddings.items()
+            if len(embedding.flung)
+        },
         wraps={
-            name: (page.wrap.axis, page.wrap.pole is not None) for name, page in pages.items() if page.wrap
+            name: (embedding.wrap.axis, embedding.wrap.pole is not None)
+            for name, embedding in embeddings.items()
+            if embedding.wrap
         },
     )
     if islands and study.grain is not None:

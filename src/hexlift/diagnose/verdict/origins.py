@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.origin import (
     NEIGHBORS,
     Origin,
@@ -18,8 +19,7 @@ from hexlift.diagnose.measures.origin import (
     is_clearly_better,
     leading_scores,
 )
-from hexlift.diagnose.measures.score import score_page
-from hexlift.diagnose.page import Page
+from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import as_rows
 from hexlift.model.preprocess import Space
@@ -59,16 +59,16 @@ def find_mismatches(space: Space) -> Iterator[Mismatch]:
             yield replace(mismatch(name, found), sibling=mismatch(name, sibling) if sibling else None)
 
 
-def find_unrelated(page: Page, score: float, *, by_position: bool) -> Unrelated | None:
+def find_unrelated(embedding: Embedding, score: float, *, by_position: bool) -> Unrelated | None:
     """Rows that were paired wrongly score 0. So do others, and each cause is named only on its own evidence."""
-    study = page.study
-    if not _is_chance(score, page.layout.n):
+    study = embedding.study
+    if not _is_chance(score, embedding.layout.n):
         return None
     if len(study.wild) and not _is_chance(
-        score_page(page.fair, with_error=False).value, len(study.graph_members)
+        score_embedding(embedding.fair, with_error=False).value, len(study.graph_members)
     ):
         return Unrelated(score, "outliers")
-    if (count := min(_LEADING, study.data.p // 5)) and _follows_components(page, count):
+    if (count := min(_LEADING, study.data.p // 5)) and _follows_components(embedding, count):
         return Unrelated(score, "components", count)
     return Unrelated(score, "order" if by_position else "source")
 
@@ -77,8 +77,8 @@ def _is_chance(score: float, n: int) -> bool:
     return score < rules.UNRELATED[0] + rules.UNRELATED[1] / math.sqrt(n)
 
 
-def _follows_components(page: Page, count: int) -> bool:
-    study = page.study
+def _follows_components(embedding: Embedding, count: int) -> bool:
+    study = embedding.study
     rows = as_rows(leading_scores(study.probe)[:, :count])
-    leading = Page(Study(replace(study.space, rows=rows), study.seed), as_rows(page.probe))
-    return not _is_chance(score_page(leading, with_error=False).value, rows.n)
+    leading = Embedding(Study(replace(study.space, rows=rows), study.seed), as_rows(embedding.probe))
+    return not _is_chance(score_embedding(leading, with_error=False).value, rows.n)

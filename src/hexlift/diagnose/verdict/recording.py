@@ -95,12 +95,12 @@ def chains_table(study: Study) -> pd.DataFrame:
 
 def _layout(judged: Judged) -> LayoutResult:
     readings, is_cloud, is_blank = judged.readings
-    page, faults, recipe = judged.page, judged.faults, judged.recipe
+    embedding, faults, recipe = judged.embedding, judged.faults, judged.recipe
     layout = LayoutResult(
         judged.name,
         judged.dimensions,
-        page.core.center,
-        page.core.radius,
+        embedding.core.center,
+        embedding.core.radius,
         judged.curve,
         readings,
         is_one_cloud=is_cloud,
@@ -109,7 +109,9 @@ def _layout(judged: Judged) -> LayoutResult:
         made_with=recipe.describe() if recipe else None,
         setting=recipe.settings_name if recipe else None,
         runs=1 + len(judged.reruns),
-        is_ours=recipe.method_name == "hexlift" if recipe else judged.name in page.study.space.dataset.ours,
+        is_ours=recipe.method_name == "hexlift"
+        if recipe
+        else judged.name in embedding.study.space.dataset.ours,
         null_caveat=judged.null_caveat,
         covariates=judged.covariates,
         integration=judged.integration,
@@ -125,7 +127,7 @@ def _layout(judged: Judged) -> LayoutResult:
     return replace(
         layout,
         tables=tables,
-        names=faults.names(page.study.space.dataset.color, page.study.types),
+        names=faults.names(embedding.study.space.dataset.color, embedding.study.types),
         findings=tuple(findings),
         island_pairs=faults.relations.pairs,
         label_places=faults.groups and faults.groups.places,
@@ -138,7 +140,7 @@ def row_results(
     judged: Judged, index: np.ndarray, points: np.ndarray, residuals: np.ndarray, flags: np.ndarray | None
 ) -> pd.DataFrame:
     """Of the rows in use at `index`, by their positions in the user's data. `flags` are from `Faults.of_rows`."""
-    study, surface = judged.page.study, judged.fit.surface
+    study, surface = judged.embedding.study, judged.fit.surface
     table = pd.DataFrame(np.array(points), study.positions(index), axis_names(judged.dimensions))
     if (labels := study.space.dataset.labels) is not None:
         table["label"] = labels[index]
@@ -153,7 +155,7 @@ def row_results(
         theirs = pd.Categorical.from_codes(flags[:, 2], dtype=study.types.dtype)
         table = table.assign(stray_label=flags[:, 2] >= 0, neighbors_label=theirs)
     if judged.reruns:
-        table["stability"] = row_stability([each.page for each in (judged, *judged.reruns)], index)
+        table["stability"] = row_stability([each.embedding for each in (judged, *judged.reruns)], index)
     if judged.quality:
         table = table.join(judged.quality.rows)
     return table if judged.verdicts is None else table.assign(scdeed=judged.verdicts)

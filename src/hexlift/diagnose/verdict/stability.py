@@ -9,9 +9,9 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from hexlift.common import rules
+from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.faults.links import nearest_others
-from hexlift.diagnose.page import Page
 from hexlift.diagnose.verdict.findings import Fault, family
 from hexlift.engine.streams import Stream, sample_index
 from hexlift.engine.threads import in_threads
@@ -26,7 +26,7 @@ def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
     for other in others:
         shape = len(own.sizes) + 1, len(other.sizes) + 1
         both = np.zeros(shape)
-        theirs = other.assign(other.page.layout.take(own.sample.index))
+        theirs = other.assign(other.embedding.layout.take(own.sample.index))
         np.add.at(both, (own.sample.island + 1, theirs + 1), 1)
         # Small islands are over-sampled, so each is scaled to its rows.
         both = both[1:, 1:] * (own.sizes / np.maximum(both[1:].sum(axis=1), 1))[:, None]
@@ -35,7 +35,7 @@ def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
 
 
 def _probe_rows(islands: Islands) -> pd.DataFrame:
-    study = islands.page.study
+    study = islands.embedding.study
     return pd.DataFrame(
         {"island": islands.of_probe, "label": study.probe_labels}, study.positions(study.probe_index)
     )
@@ -68,16 +68,16 @@ def _are_same(first: list[np.ndarray], second: list[np.ndarray]) -> bool:
     return len(first) == len(second) and any(all(map(match, first, each)) for each in (second, second[::-1]))
 
 
-def row_stability(pages: list[Page], index: np.ndarray) -> np.ndarray:
+def row_stability(embeddings: list[Embedding], index: np.ndarray) -> np.ndarray:
     """For some rows: the share of their neighbours in the first run that stay so in the others.
 
     Neighbours are the nearest 1% of the rows, and at least 15, so that the measure does not fall as rows grow.
     """
-    study = pages[0].study
+    study = embeddings[0].study
     landmarks = sample_index(study.data.n, _LANDMARKS, study.seed, Stream.STABLE_ROWS)
     k, itself = min(rules.NEAR, len(landmarks) // 3), pd.Index(landmarks).get_indexer(index)
     trees, points = zip(
-        *((KDTree(each.layout.take(landmarks)), each.layout.take(index)) for each in pages), strict=True
+        *((KDTree(each.layout.take(landmarks)), each.layout.take(index)) for each in embeddings), strict=True
     )
 
     def kept(low: int) -> np.ndarray:

@@ -98,7 +98,7 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
             "misplaced": faults.misplaced.share,
             "crumpled": int(tables["crumpling"]["crumpled"].sum()) if len(tables["crumpling"]) else np.nan,
         }
-        if error := faults.misplaced.error(faults.page.layout.n):
+        if error := faults.misplaced.error(faults.embedding.layout.n):
             counts["misplaced_se"] = error
     if "splits" in tables:
         counts["split_labels"] = tables["splits"]["label"].nunique()

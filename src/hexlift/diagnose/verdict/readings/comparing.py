@@ -1,6 +1,6 @@
 """Are nearer groups more alike, and is a wider one more varied?
 
-Each comparison of two distances, or two widths, is a claim if the page shows a clear difference, or the data has a
+Each comparison of two distances, or two widths, is a claim if the plot shows a clear difference, or the data has a
 large one. Groups count by the root of their rows, as the eye does not weigh an island by its points.
 """
 
@@ -30,7 +30,7 @@ class _Groups:
     weights: np.ndarray
     places: np.ndarray
     centers: np.ndarray
-    widths: np.ndarray  # (2, groups): the root mean square radius on the page, and in the data.
+    widths: np.ndarray  # (2, groups): the root mean square radius on the plot, and in the data.
 
 
 def read_distances_and_sizes(faults: Faults) -> tuple[Reading, Reading]:
@@ -46,8 +46,8 @@ def read_distances_and_sizes(faults: Faults) -> tuple[Reading, Reading]:
 
 
 def _read(faults: Faults, islands: Islands) -> tuple[Reading, Reading]:
-    """Distances need three groups, and sizes two. Regions of the data have no width on the page."""
-    sample, study = islands.sample, faults.page.study
+    """Distances need three groups, and sizes two. Regions of the data have no width on the plot."""
+    sample, study = islands.sample, faults.embedding.study
     region = np.full(len(sample.island), -1)
     region[study.graph_members] = study.graph.region
     kinds = [("island", sample.island, range(len(islands.sizes)))]
@@ -107,7 +107,7 @@ def _compared(
     """`drawn` and `actual` have an axis for each group of a comparison, and so each pair in both orders."""
     drawn, actual = _ratios(drawn), _ratios(actual)
     shown, large = _beyond(drawn, clear), _beyond(actual, rules.MISDRAWN)
-    # Where the data's difference is large, a page that shows less than half of a `clear` one hides it.
+    # Where the data's difference is large, a plot that shows less than half of a `clear` one hides it.
     wrong = np.maximum(np.maximum(shown - _beyond(actual, real), large - _beyond(drawn, np.sqrt(clear))), 0)
     claimed, failed = weights * np.maximum(shown, large), weights * wrong
     is_even = bool((2 * claimed <= weights).all())

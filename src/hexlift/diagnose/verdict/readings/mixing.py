@@ -13,7 +13,7 @@ from hexlift.record.findings import Evidence, Reading, Side
 
 def read_mixing(faults: Faults) -> Reading:
     """It fails for a row that is in a fault, or far less like those drawn round it than like its own surroundings."""
-    drawn, study = faults.drawn, faults.page.study
+    drawn, study = faults.drawn, faults.embedding.study
     graph, rows = drawn.graph, drawn.graph.leading
     # The nearest points of a tiny island reach across white space, and no reader takes those to be beside it.
     island, near = faults.islands.of_probe[graph.members], drawn.beside[:, 1:]

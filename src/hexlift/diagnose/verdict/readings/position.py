@@ -14,7 +14,7 @@ from hexlift.record.findings import Evidence, Reading, Side
 
 # Of each island. Among more, a row's neighbours are so near that any folded sheet would follow the data.
 _ROWS = 600
-_FEWEST_COMPONENTS = 3  # One more than a page holds.
+_FEWEST_COMPONENTS = 3  # One more than a plot holds.
 
 
 def read_position(faults: Faults) -> Reading:
@@ -23,7 +23,9 @@ def read_position(faults: Faults) -> Reading:
     if not len(large := np.flatnonzero(np.bincount(island + 1)[1:] >= rules.FEWEST_JOINED)):
         return Reading("position", reason="small islands")
     members = [np.flatnonzero(island == each) for each in large]
-    some = [own[sample_index(len(own), _ROWS, faults.page.study.seed, Stream.PLACED_ROWS)] for own in members]
+    some = [
+        own[sample_index(len(own), _ROWS, faults.embedding.study.seed, Stream.PLACED_ROWS)] for own in members
+    ]
     shares = np.array([_accounted_for(drawn.graph.leading[own], drawn.points[own]) for own in some])
     is_crumpled = np.isin(large, faults.tables["crumpling"].query("crumpled")["island"])
     weak = tuple(large[is_crumpled | (shares < rules.READINGS["position"][0])].tolist())

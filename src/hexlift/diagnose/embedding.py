@@ -76,7 +76,7 @@ def frame_of(layout: Rows, share: float = _CORE_SHARE) -> Frame:
 
 
 @dataclass(eq=False)
-class Page:
+class Embedding:
     """One layout of a study's data."""
 
     study: Study
@@ -102,7 +102,7 @@ class Page:
 
     @cached_property
     def flung(self) -> np.ndarray:
-        """The positions of points far off the page, other than those of wild rows."""
+        """The positions of points far off the plot, other than those of wild rows."""
         return np.setdiff1d(reduce_blocks(self.bulk.wild_in, np.append, self.layout), self.study.wild)
 
     @property
@@ -116,7 +116,7 @@ class Page:
 
     @cached_property
     def size(self) -> float:
-        """The length of the page: the layout's extent along its longer axis, without its furthest strays."""
+        """The length of the plot: the layout's extent along its longer axis, without its furthest strays."""
         along = (self.probe[~self.bulk.is_wild] - self.core.center) @ self.core.axes
         return float(np.ptp(np.quantile(along, [0.005, 0.995], axis=0), axis=0).max()) or self.core.radius
 
@@ -125,12 +125,12 @@ class Page:
         return find_wrap(self.graph_points, lambda: self.study.graph.links) if self.layout.p == 2 else None
 
     @cached_property
-    def fair(self) -> Page:
-        """What fidelity is measured on: this page, less whatever would decide the ranking by accident."""
+    def fair(self) -> Embedding:
+        """What fidelity is measured on: this plot, less whatever would decide the ranking by accident."""
         if self.wrap:
-            return Page(self.study.of_graph, as_rows(self.wrap.closed(self.graph_points)))
+            return Embedding(self.study.of_graph, as_rows(self.wrap.closed(self.graph_points)))
         if not self.is_odd:
             return self
-        page = Page(self.study.of_graph, as_rows(self.graph_points))
-        page.frame = frame_of(as_rows(self.probe[~self.bulk.is_wild]))
-        return page
+        embedding = Embedding(self.study.of_graph, as_rows(self.graph_points))
+        embedding.frame = frame_of(as_rows(self.probe[~self.bulk.is_wild]))
+        return embedding
