@@ -11,8 +11,8 @@ from sklearn.cluster import MiniBatchKMeans
 
 import hexlift
 from hexlift.api import ranking
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.faults import overlaps
-from hexlift.diagnose.study import Study
 
 
 def cells(n=100_000):
@@ -32,7 +32,7 @@ def without_checks(adata):
     with (
         mock.patch.object(ranking, "check_colors"),
         mock.patch.object(overlaps, "surrounded_types", return_value=()),
-        mock.patch.object(Study, "strays", None),
+        mock.patch.object(Analysis, "strays", None),
     ):
         hexlift.compare(adata)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import toy_shapes
 from joblib import Parallel, delayed
 
-from hexlift.api.keywords import read, study_of
+from hexlift.api.keywords import analysis_of, read
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Yardstick
@@ -39,18 +39,18 @@ def trial(shape, n, noise, seed):
     # No method controls which way up its layout comes.
     layouts = {name: each @ np.linalg.qr(rng.normal(size=(2, 2)))[0] for name, each in layouts.items()}
     dataset = read(data, layouts, {})
-    study, records = study_of(dataset, {}, seed), []
-    yardstick = Yardstick(study)
-    near = neighbour_measures(study, list(dataset.layouts.values()), 15, 1000)
+    analysis, records = analysis_of(dataset, {}, seed), []
+    yardstick = Yardstick(analysis)
+    near = neighbour_measures(analysis, list(dataset.layouts.values()), 15, 1000)
     for (name, layout), neighbours in zip(dataset.layouts.items(), near, strict=True):
-        embedding, extent = Embedding(study, layout), Extent(layout)
+        embedding, extent = Embedding(analysis, layout), Extent(layout)
         faults, score = Faults(embedding), score_embedding(embedding)
         # The paper compares errors at equal bin width.
         width = 1.2 / (round(n ** (1 / 3)) - 1)
         options = min(
             (FitOptions(bins=b1) for b1 in range(4, 50)), key=lambda each: abs(extent.grid(each).a1 - width)
         )
-        fit = fit_layout(study.space, layout, options)
+        fit = fit_layout(analysis.space, layout, options)
         alarms = (
             faults.gaps["verdict"].isin(["false", "exaggerated"]).sum(),
             (faults.gaps["verdict"] == "understated").sum(),

@@ -14,7 +14,7 @@ from sklearn.datasets import load_digits
 from support import clusters
 
 import hexlift
-from hexlift.diagnose import study
+from hexlift.diagnose import analysis
 from hexlift.engine.search import nearest_rows
 
 
@@ -84,8 +84,8 @@ def test_rows_outside_the_sample_are_judged_too(types, monkeypatch):
     torn = planted.tear(cells.data, layout, 0.15, rng)[0]
     spoiled, moved = planted.swap(cells.data, torn, 0.04, rng)
     exact = hexlift.compare(cells.data, spoiled).rows()
-    monkeypatch.setattr(study, "_PROBE_ROWS", 700)
-    monkeypatch.setattr(study, "_GRAPH_ROWS", 600)
+    monkeypatch.setattr(analysis, "_PROBE_ROWS", 700)
+    monkeypatch.setattr(analysis, "_GRAPH_ROWS", 600)
     result = hexlift.compare(cells.data, spoiled)
     sampled = result.rows()
     assert "misplaced points use a sample of 600 points" in " ".join(result.notes)
@@ -105,7 +105,7 @@ def test_a_rare_type_among_many_rows_is_an_island_with_a_tested_gap(monkeypatch)
     layout[rare] = rng.normal([6, 7], 0.03, (30, 2))
     frame.loc[rare, "PC_1"] += 30
     frame.loc[rare, "kind"] = "rare"
-    monkeypatch.setattr(study, "_PROBE_ROWS", 2000)
+    monkeypatch.setattr(analysis, "_PROBE_ROWS", 2000)
     gap = hexlift.gaps(frame, layout, color="kind").iloc[-1]
     assert (gap["name_b"], gap["rows_b"], gap["separation"]) == ("rare", 30, "apart")
 

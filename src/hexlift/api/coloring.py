@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from hexlift.api.analyses import read_analyses
 from hexlift.api.keywords import Names, arguments, check_one_layout
-from hexlift.api.studies import read_studies
 from hexlift.common.call import public
 from hexlift.common.errors import InputError
 from hexlift.common.reference.docstrings import documented
@@ -76,12 +76,12 @@ def covariates(
     ['absent']
     """
     options, seed = arguments(locals())
-    studies = read_studies(
+    analyses = read_analyses(
         X, Y, seed, options, with_doubts=False, color=by, covariates=metadata, offer_colors=True
     )
-    check_one_layout([name for each in studies.each for name in each.space.dataset.layouts])
-    study = studies.each[0]
-    dataset, types = study.space.dataset, None
+    check_one_layout([name for each in analyses.each for name in each.space.dataset.layouts])
+    analysis = analyses.each[0]
+    dataset, types = analysis.space.dataset, None
     if by is not None:
         if dataset.gene or dataset.labels is None or len(dataset.labels.categories) > MOST_LABELS:
             raise InputError(f"by must be labels, such as cell types, of at most {MOST_LABELS} kinds.")
@@ -91,7 +91,7 @@ def covariates(
         raise InputError(
             "There is nothing to test. Give a table of metadata, or the names of columns or genes."
         )
-    embedding, check = Embedding(study, *dataset.layouts.values()), ColumnCheck(study, types, tested)
+    embedding, check = Embedding(analysis, *dataset.layouts.values()), ColumnCheck(analysis, types, tested)
     with serial_blas():
         has_islands = embedding.layout.p == 2 and types is not None and types.column in tested
         table = check.table(embedding, Faults(embedding).islands if has_islands else None)

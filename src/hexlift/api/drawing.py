@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift._version import __version__
-from hexlift.api.keywords import Names, arguments, read, study_of
+from hexlift.api.keywords import Names, analysis_of, arguments, read
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.metrics import METRICS
@@ -79,17 +79,17 @@ def draw(
     dataset = read(
         dataclasses.replace(held, records=[record] if record else []), None, options, find_layouts=False
     )
-    study = study_of(dataset, options, seed)
+    analysis = analysis_of(dataset, options, seed)
     if graph is not None and dataset.positions is not None:
         graph = _linked(graph[dataset.positions][:, dataset.positions])
-    made_from = study.space.description
+    made_from = analysis.space.description
     if record and why:
         made_from = f"the graph of uns[{record.key!r}]"
         warn(
             f"The graph of uns[{record.key!r}] {why}, so the layout uses the graph itself for neighbours. Its longer "
             f"distances come from {dataset.matrix}, averaged along the graph."
         )
-    points = method.draw(dense_data(whole_data(study.data)), seed, Progress(progress), graph=graph)
+    points = method.draw(dense_data(whole_data(analysis.data)), seed, Progress(progress), graph=graph)
     adata.obsm[key_added] = points = dataset.spread(points)
     if record and why:  # A copy, as the graph may be made again.
         used = copy.deepcopy(dict(adata.uns[record.key]["params"])) | {"graph": record.key}
@@ -97,7 +97,7 @@ def draw(
         used = {
             "use_rep": dataset.matrix,
             "n_pcs": len(dataset.variables),
-            "metric": study.space.preprocess.metric,
+            "metric": analysis.space.preprocess.metric,
         }
     settings = {"method": "hexlift", "version": __version__, "distance_weight": distance_weight, "seed": seed}
     settings |= {"exaggeration": exaggeration, "made_from": made_from, **anchors_of(points, adata.obs_names)}

@@ -1,4 +1,4 @@
-"""The keyword options that public functions share, and the step from those to a study."""
+"""The keyword options that public functions share, and the step from those to an analysis."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from hexlift.common.errors import InputError, check_seed, seed_of
 from hexlift.common.words import listed
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.study import Study
 from hexlift.inputs.choosing.sources import InputOptions
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.inputs.pairing.load import load
@@ -52,15 +52,17 @@ def chosen_steps(options: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def study_of(dataset: Dataset, options: Mapping[str, Any], seed: int) -> Study:
-    return Study(make_space(dataset, Distance(**dataset.implied | chosen_steps(options))), check_seed(seed))
+def analysis_of(dataset: Dataset, options: Mapping[str, Any], seed: int) -> Analysis:
+    return Analysis(
+        make_space(dataset, Distance(**dataset.implied | chosen_steps(options))), check_seed(seed)
+    )
 
 
 def single_embedding(data: Any, layout: Any, options: Mapping[str, Any], seed: int, **more: Any) -> Embedding:
-    """The study of one layout. It may be left out where the data holds exactly one."""
+    """The analysis of one layout. It may be left out where the data holds exactly one."""
     dataset = read(data, layout, options, **more)
     check_one_layout(list(dataset.layouts))
-    return Embedding(study_of(dataset, options, seed), *dataset.layouts.values())
+    return Embedding(analysis_of(dataset, options, seed), *dataset.layouts.values())
 
 
 def check_one_layout(names: list[str]) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from hexlift.api.keywords import Names, read, study_of
+from hexlift.api.keywords import Names, analysis_of, read
 from hexlift.api.placer import Placer, checked
 from hexlift.api.placing import familiarity, new_rows
 from hexlift.common.call import public
@@ -109,7 +109,7 @@ class Layout(Placer):
         options: dict[str, Any] = {"metric": self.metric, "standardize": self.standardize, "pca": self.pca}
         options["columns"] = EVERY_NUMBER
         dataset = read(X, None, options, find_layouts=False, color=y if isinstance(y, str) else None)
-        space = study_of(dataset, options, seed).space
+        space = analysis_of(dataset, options, seed).space
         steps, rows = space.preprocess, whole_data(space.rows)
         if reduced := sparse_components(rows):
             steps = dataclasses.replace(steps, mean=reduced[0], axes=reduced[1])

@@ -1,4 +1,4 @@
-"""Make layouts for a study: from recipes, or by a search."""
+"""Make layouts for an analysis: from recipes, or by a search."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ import pandas as pd
 from hexlift.common.errors import warn
 from hexlift.common.metrics import advice_to_match
 from hexlift.common.progress import Progress
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_embedding
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.matrix import Block, as_rows
 from hexlift.layouts.cache import LayoutCache
@@ -32,9 +32,9 @@ _BATCH = 4
 
 @dataclass(eq=False)
 class Maker:
-    """Makes layouts of one study's data, and remembers what it made and what failed."""
+    """Makes layouts of one analysis's data, and remembers what it made and what failed."""
 
-    study: Study
+    analysis: Analysis
     workers: Workers
     folder: Path | None
     progress: Progress
@@ -45,7 +45,7 @@ class Maker:
 
     @cached_property
     def _data(self) -> Block:
-        return whole_data(self.study.data)
+        return whole_data(self.analysis.data)
 
     @cached_property
     def _cache(self) -> LayoutCache:
@@ -68,7 +68,7 @@ class Maker:
                 warn(f"{name} could not be made: {outcome}")
                 continue
             self.recipes[name], self.layouts[name] = recipes[name], outcome
-            own, judged_by = recipes[name].metric, self.study.space.preprocess.metric
+            own, judged_by = recipes[name].metric, self.analysis.space.preprocess.metric
             # The method is given the prepared rows, so its Euclidean distance is whichever they are judged by.
             if own not in ("euclidean", judged_by) and (own, judged_by) != ("cosine", "correlation"):
                 judged_by = judged_by.replace("precomputed", "the given distances")
@@ -84,7 +84,7 @@ class Maker:
 
     def search(self, starts: list[Recipe], trials: int | None, seconds: float | None) -> pd.DataFrame:
         """Run trials until either budget is spent, but until one has succeeded whatever the time."""
-        search, yardstick = Search(starts, self.study.data.n, self.study.seed), Yardstick(self.study)
+        search, yardstick = Search(starts, self.analysis.data.n, self.analysis.seed), Yardstick(self.analysis)
         if not search.adaptive:
             self.notes.append(
                 "Settings were chosen at random. With optuna installed, the search learns from its trials."
@@ -117,7 +117,7 @@ class Maker:
             self.failures[name] = "it left some rows without a position"
         if name not in self.layouts:
             return {"score": None, "fidelity": None}
-        embedding = Embedding(self.study, as_rows(self.layouts[name]))
+        embedding = Embedding(self.analysis, as_rows(self.layouts[name]))
         return {
             "score": score_embedding(embedding, with_error=False).value,
             "fidelity": fidelity_of(yardstick, embedding).value,

@@ -15,10 +15,10 @@ from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities, warn_of_ou
 from hexlift.api.keywords import (
     FEWEST_TO_FIT,
     Names,
+    analysis_of,
     arguments,
     read,
     single_embedding,
-    study_of,
 )
 from hexlift.common.call import public
 from hexlift.common.errors import InputError, check_number, check_whole, warn
@@ -119,7 +119,7 @@ def sweep(
         FitOptions(**dict(zip(varied, values, strict=True)), **fixed)
         for values in itertools.product(*varied.values())
     ]
-    return sweep_layout(embedding.study.space, extent, settings, exact)
+    return sweep_layout(embedding.analysis.space, extent, settings, exact)
 
 
 @documented
@@ -208,10 +208,10 @@ def score(
     options, seed = arguments(locals())
     embedding = single_embedding(X, Y, options, seed)
     value = score_embedding(embedding, with_error=False).value
-    if embedding.study.data.in_memory:  # On disk, the sample would be another read.
-        warn_of_outliers(embedding.study)
+    if embedding.analysis.data.in_memory:  # On disk, the sample would be another read.
+        warn_of_outliers(embedding.analysis)
     warn_if_unrelated(
-        "The layout", embedding, value, by_position=bool(embedding.study.space.dataset.by_position)
+        "The layout", embedding, value, by_position=bool(embedding.analysis.space.dataset.by_position)
     )
     return value
 
@@ -226,8 +226,8 @@ def _table(function: str, X: Any, Y: Any, options: Mapping[str, Any], seed: int)
     embedding = single_embedding(X, Y, options, seed, color=options["color"], offer_colors=True)
     if embedding.layout.p != 2:
         raise InputError(f"{function} needs a 2-D layout, and this one has {embedding.layout.p} dimensions.")
-    faults, dataset = Faults(embedding, min_island), embedding.study.space.dataset
-    warn_of_oddities(embedding.study, {"The layout": embedding}, {"the layout": faults.islands})
+    faults, dataset = Faults(embedding, min_island), embedding.analysis.space.dataset
+    warn_of_oddities(embedding.analysis, {"The layout": embedding}, {"the layout": faults.islands})
     table = TABLES[function](faults)
     if table is None and function == "groups":
         raise InputError(
@@ -238,7 +238,7 @@ def _table(function: str, X: Any, Y: Any, options: Mapping[str, Any], seed: int)
         warn(f"The layout's points are too few or too tightly piled for {what} to be measured.")
     table = table_of([], TEARS if function == "tears" else OVERLAPS) if table is None else table
     return named_table(
-        function, table, Voice(faults.names(dataset.color, embedding.study.types), dataset.unit)
+        function, table, Voice(faults.names(dataset.color, embedding.analysis.types), dataset.unit)
     )
 
 
@@ -466,9 +466,9 @@ def quality(
     options, seed = arguments(locals())
     embedding = single_embedding(X, Y, options, seed)
     found = measure_quality(
-        embedding.study, [embedding.layout], check_k(k, embedding.layout.n), check_queries(queries)
+        embedding.analysis, [embedding.layout], check_k(k, embedding.layout.n), check_queries(queries)
     )[0]
-    return public_quality(found, embedding.study.space.dataset)
+    return public_quality(found, embedding.analysis.space.dataset)
 
 
 def check_queries(queries: int | None) -> int | None:
@@ -543,4 +543,4 @@ def embed(
         )
     recipe = make_recipe(first.method, first.settings | settings, first.seed)
     dataset = read(X, None, options, find_layouts=False)
-    return dataset.spread(run_recipe(recipe, whole_data(study_of(dataset, options, seed).data)))
+    return dataset.spread(run_recipe(recipe, whole_data(analysis_of(dataset, options, seed).data)))

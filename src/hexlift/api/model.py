@@ -28,12 +28,12 @@ from hexlift.common.errors import InputError, check_choice
 from hexlift.common.files import PathLike
 from hexlift.common.mesh import Mesh
 from hexlift.common.reference.docstrings import documented
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.measures.score import explained_by
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
 from hexlift.engine.binning.lattice import Lattice
@@ -112,8 +112,8 @@ def fit(
         X, Y, options, seed, fewest_rows=FEWEST_TO_FIT, color=color, defer_check=unchanged
     )
     dataset, fitted = (
-        embedding.study.space.dataset,
-        fit_layout(embedding.study.space, embedding.layout, settings),
+        embedding.analysis.space.dataset,
+        fit_layout(embedding.analysis.space, embedding.layout, settings),
     )
     if (explained := explained_by(fitted)) is not None:
         warn_if_unrelated("The layout", embedding, explained, by_position=bool(dataset.by_position))
@@ -398,8 +398,8 @@ class Model(Viewable):
             return self._kept.alone(self._name), color
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
-        embedding = Embedding(Study(space, self._fit.surface.options.seed), layout)
-        yardstick = Yardstick(embedding.study)
+        embedding = Embedding(Analysis(space, self._fit.surface.options.seed), layout)
+        yardstick = Yardstick(embedding.analysis)
         with serial_blas():
             judged = judge_fit(self._name, yardstick, embedding, self._fit)
             result = record_result([judged], yardstick, within_reach(yardstick))

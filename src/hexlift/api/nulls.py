@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from scipy.spatial.distance import pdist
 
 from hexlift.api.making import Maker
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.measures.reliability import order_measures
-from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import Block, Rows, as_rows
 from hexlift.engine.streams import Stream, generator, sample_index
 from hexlift.inputs.reading.names import COMPONENT_NAME
@@ -27,9 +27,9 @@ _DIFFERS = (
 )
 
 
-def null_study(study: Study) -> tuple[Study, str]:
+def null_analysis(analysis: Analysis) -> tuple[Analysis, str]:
     """With a caveat, where it cannot follow scDEED's recipe."""
-    space, rng = study.space, generator(study.seed, Stream.SHUFFLING)
+    space, rng = analysis.space, generator(analysis.seed, Stream.SHUFFLING)
     dataset, caveat = space.dataset, ""
     if reduced := _reduced_genes(space):
         # The user's own steps, such as cosine distance, follow the PCA.
@@ -40,7 +40,7 @@ def null_study(study: Study) -> tuple[Study, str]:
             caveat = _DIFFERS.format(
                 "a PCA of X does not give them" if dataset.genes else "the genes are not at hand"
             )
-    return Study(null, study.seed), caveat
+    return Analysis(null, analysis.seed), caveat
 
 
 def _remade(space: Space, rows: Rows, distance: Distance) -> Space:
@@ -87,7 +87,7 @@ def _permuted(data: Block, rng: np.random.Generator) -> Block:
 
 
 def null_reliabilities(
-    maker: Maker, null: Study, recipes: dict[str, Recipe], queries: int | None
+    maker: Maker, null: Analysis, recipes: dict[str, Recipe], queries: int | None
 ) -> dict[str, pd.Series]:
     """Per recipe, the reliabilities of its layout of the null data."""
     own = Maker(null, maker.workers, maker.folder, maker.progress)
@@ -97,6 +97,6 @@ def null_reliabilities(
     found = {}
     for label, layout in own.layouts.items():
         placed = np.flatnonzero(~np.isnan(layout).any(axis=1))
-        usable = Study(dataclasses.replace(null.space, rows=null.data.select(placed)), null.seed)
+        usable = Analysis(dataclasses.replace(null.space, rows=null.data.select(placed)), null.seed)
         found[labels[label]] = order_measures(usable, [as_rows(layout[placed])], queries)[0].reliability
     return found

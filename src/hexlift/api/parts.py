@@ -39,12 +39,12 @@ class FromData:
 
     @property
     def dataset(self) -> Dataset:
-        return self.judged[self.result.best.name].embedding.study.space.dataset
+        return self.judged[self.result.best.name].embedding.analysis.space.dataset
 
     @property
     def chains(self) -> pd.DataFrame:
         """The record has none where only the ranking was asked for."""
-        return chains_table(self.judged[self.result.best.name].embedding.study)
+        return chains_table(self.judged[self.result.best.name].embedding.analysis)
 
     def fit(self, name: str) -> Fit:
         return self.judged[name].fit
@@ -78,8 +78,8 @@ class FromData:
 
     def separate(self, first: np.ndarray, second: np.ndarray, layout: str | None = None) -> Divide | None:
         """Positions in the user's data."""
-        study = self.judged[self.result.pick(layout).name].embedding.study
-        return study.separate_rows(*(self.result.data.in_use(np.sort(each)) for each in (first, second)))
+        analysis = self.judged[self.result.pick(layout).name].embedding.analysis
+        return analysis.separate_rows(*(self.result.data.in_use(np.sort(each)) for each in (first, second)))
 
     def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
         fits, labels = {name: self.fit(name) for name in self.result.layouts}, self.dataset.labels

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hexlift.api.analyses import Analyses, read_analyses, same_rows
 from hexlift.api.cautions import warn_if_unrelated, warn_of_oddities
 from hexlift.api.comparison import Comparison
 from hexlift.api.keywords import Names, arguments, part
 from hexlift.api.making import Maker
 from hexlift.api.measures import check_min_island, check_queries
-from hexlift.api.nulls import null_reliabilities, null_study
+from hexlift.api.nulls import null_analysis, null_reliabilities
 from hexlift.api.parts import FromData
-from hexlift.api.studies import Studies, read_studies, same_rows
 from hexlift.api.warming import compiling_aside
 from hexlift.common.call import current, public
 from hexlift.common.errors import Doubt, InputError, check_number, check_whole, warn
@@ -27,11 +27,11 @@ from hexlift.common.mesh import Mesh
 from hexlift.common.progress import Progress
 from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import counted, distinct, listed
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.measures.ahead import read_ahead
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.coloring import check_colors
 from hexlift.diagnose.verdict.judging import Judged, judge_layouts
 from hexlift.diagnose.verdict.recording import joined_results, record_result
@@ -147,10 +147,10 @@ def compare(
     options, seed = arguments(locals())
     seeds = check_whole("seeds", seeds, 1, 100)
     recipes = {} if methods is None else named_recipes(methods, seed, seeds)
-    with open_maker(X, layouts, seed, options, find_layouts=True) as (maker, studies):
-        given = _given(studies.each)
+    with open_maker(X, layouts, seed, options, find_layouts=True) as (maker, analyses):
+        given = _given(analyses.each)
         if not given and layouts is None and methods is None:
-            names = default_methods(maker.study.data.n)
+            names = default_methods(maker.analysis.data.n)
             recipes = named_recipes(names, seed, seeds)
             maker.notes.append(f"No layouts were given, so the defaults of {listed(names, 10)} were made.")
         if seeds > 1 and not recipes:
@@ -159,7 +159,7 @@ def compare(
         _null_recipes(options.get("null", False), given, recipes, seed)
         if recipes:
             maker.make(dict(zip(distinct([*given, *recipes])[len(given) :], recipes.values(), strict=True)))
-        return judge_made(maker, studies, options)
+        return judge_made(maker, analyses, options)
 
 
 @documented
@@ -245,8 +245,8 @@ def tune(
         if seconds is not None
         else _DEFAULT_TRIALS
     )
-    with open_maker(X, layouts, seed, options, find_layouts=False) as (maker, studies):
-        names = [name for name in default_methods(maker.study.data.n) if name != "pca"]
+    with open_maker(X, layouts, seed, options, find_layouts=False) as (maker, analyses):
+        names = [name for name in default_methods(maker.analysis.data.n) if name != "pca"]
         starts = list(named_recipes(names if methods is None else methods, seed, 1).values())
         if len({recipe.settings.get("n_components", 2) for recipe in starts}) > 1:
             raise InputError(
@@ -263,23 +263,23 @@ def tune(
             maker.notes.append(
                 f"The search ran {counted(len(record), 'trial')}, and the best {len(best)} are compared."
             )
-        return judge_made(maker, studies, options, record)
+        return judge_made(maker, analyses, options, record)
 
 
 @contextmanager
 def open_maker(
     X: Any, layouts: Any, seed: int, options: Mapping[str, Any], *, find_layouts: bool
-) -> Iterator[tuple[Maker, Studies]]:
-    """Layouts are made from the first of the studies."""
+) -> Iterator[tuple[Maker, Analyses]]:
+    """Layouts are made from the first of the analyses."""
     plan = part(_Plan, options)
     mesh = part(FitOptions, options, seed=seed)
     jobs = min(thread_count(), _MOST_WORKERS) if plan.jobs is None else check_whole("jobs", plan.jobs, 1)
     progress = Progress(plan.progress)
 
-    def prepare(study: Study) -> None:
-        k = check_k(plan.k, study.data.n)
+    def prepare(analysis: Analysis) -> None:
+        k = check_k(plan.k, analysis.data.n)
         if plan.diagnose:
-            read_ahead(study, mesh, k, plan.queries)
+            read_ahead(analysis, mesh, k, plan.queries)
 
     with closing(Workers(jobs)) as workers:
         with (
@@ -290,17 +290,17 @@ def open_maker(
                 name: options.get(name) for name in ("color", "metadata", "text", "covariates", "batch")
             }
             wanted |= {"with_genes": bool(plan.null), "offer_colors": True, "find_layouts": find_layouts}
-            studies = read_studies(X, layouts, seed, options, prepare=prepare, **wanted)
-        yield Maker(studies.each[0], workers, cache_folder(plan.cache), progress), studies
+            analyses = read_analyses(X, layouts, seed, options, prepare=prepare, **wanted)
+        yield Maker(analyses.each[0], workers, cache_folder(plan.cache), progress), analyses
 
 
 def judge_made(
-    maker: Maker, studies: Studies, options: Mapping[str, Any], trials: pd.DataFrame | None = None
+    maker: Maker, analyses: Analyses, options: Mapping[str, Any], trials: pd.DataFrame | None = None
 ) -> Comparison:
     plan = part(_Plan, options)
-    if clash := [name for name in maker.layouts if name in _given([maker.study, *studies.each[1:]])]:
+    if clash := [name for name in maker.layouts if name in _given([maker.analysis, *analyses.each[1:]])]:
         raise InputError(f"The given layout {clash[0]!r} has the name of one that was made. Give it another.")
-    every = list(map(_ready, same_rows([_with_made_layouts(maker), *studies.each[1:]])))
+    every = list(map(_ready, same_rows([_with_made_layouts(maker), *analyses.each[1:]])))
     if not plan.null:
         maker.workers.close()
     if not (layouts := _given(every)):
@@ -311,18 +311,18 @@ def judge_made(
             f"No layout could be made. {reasons}" if reasons else "There are no layouts to compare."
         )
     made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
-    nulls = _null_recipes(plan.null, layouts, made, maker.study.seed)
+    nulls = _null_recipes(plan.null, layouts, made, maker.analysis.seed)
     results, judged, notes = [], dict[str, Judged](), []
-    for study, as_read in zip(every, [maker.study, *studies.each[1:]], strict=True):
-        yardstick = Yardstick(study)
-        found, reach = _judge(yardstick, options, maker, studies)
-        if plan.diagnose or study.space.dataset.covariates or study.space.dataset.tested_genes:
+    for analysis, as_read in zip(every, [maker.analysis, *analyses.each[1:]], strict=True):
+        yardstick = Yardstick(analysis)
+        found, reach = _judge(yardstick, options, maker, analyses)
+        if plan.diagnose or analysis.space.dataset.covariates or analysis.space.dataset.tested_genes:
             with maker.progress.step("Checking the colours"):
-                check_colors(found, with_integration=study is every[0] or _is_corrected(study))
+                check_colors(found, with_integration=analysis is every[0] or _is_corrected(analysis))
         islands = {each.name: each.faults.islands for each in found if each.faults}
-        notes += warn_of_oddities(study, {each.name: each.embedding for each in found}, islands)
+        notes += warn_of_oddities(analysis, {each.name: each.embedding for each in found}, islands)
         _add_nulls(found, maker, as_read, nulls, plan.queries)
-        results.append(_with_origins(record_result(found, yardstick, reach), studies))
+        results.append(_with_origins(record_result(found, yardstick, reach), analyses))
         judged |= {each.name: each for each in found}
     if nulls and (lacking := [name for name in layouts if name not in nulls]):
         maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
@@ -341,43 +341,43 @@ def judge_made(
     return Comparison(FromData(result, judged))
 
 
-def _given(studies: list[Study]) -> dict[str, Rows]:
-    return {name: layout for each in studies for name, layout in each.space.dataset.layouts.items()}
+def _given(analyses: list[Analysis]) -> dict[str, Rows]:
+    return {name: layout for each in analyses for name, layout in each.space.dataset.layouts.items()}
 
 
-def _is_corrected(study: Study) -> bool:
-    dataset = study.space.dataset
+def _is_corrected(analysis: Analysis) -> bool:
+    dataset = analysis.space.dataset
     return dataset.correction is not None and dataset.correction.after == dataset.matrix
 
 
 def _judge(
-    yardstick: Yardstick, options: Mapping[str, Any], maker: Maker, studies: Studies
+    yardstick: Yardstick, options: Mapping[str, Any], maker: Maker, analyses: Analyses
 ) -> tuple[list[Judged], np.ndarray]:
-    plan, study = part(_Plan, options), yardstick.study
+    plan, analysis = part(_Plan, options), yardstick.analysis
     found, reach = judge_layouts(
         yardstick,
-        part(FitOptions, options, seed=study.seed),
+        part(FitOptions, options, seed=analysis.seed),
         maker.progress,
         diagnose=plan.diagnose,
-        k=check_k(plan.k, study.data.n),
+        k=check_k(plan.k, analysis.data.n),
         queries=plan.queries,
         min_island=plan.min_island,
     )
     for each in found:
         each.recipe = maker.recipes.get(each.name) if each.name in maker.layouts else None
-        by_position = each.name in study.space.dataset.by_position
+        by_position = each.name in analysis.space.dataset.by_position
         warn_if_unrelated(
-            each.name, each.embedding, each.score.value, by_position=by_position, explained=studies.doubted
+            each.name, each.embedding, each.score.value, by_position=by_position, explained=analyses.doubted
         )
     return found, reach
 
 
 def _add_nulls(
-    found: list[Judged], maker: Maker, study: Study, nulls: dict[str, Recipe], queries: int | None
+    found: list[Judged], maker: Maker, analysis: Analysis, nulls: dict[str, Recipe], queries: int | None
 ) -> None:
     if not (own := {each.name: each for each in found if each.name in nulls}):
         return
-    shuffled, caveat = null_study(study)
+    shuffled, caveat = null_analysis(analysis)
     for name, null in null_reliabilities(
         maker, shuffled, {name: nulls[name] for name in own}, queries
     ).items():
@@ -386,13 +386,13 @@ def _add_nulls(
         own[name].verdicts, own[name].null_caveat = judge(quality.rows["reliability"].dropna(), null), caveat
 
 
-def _with_origins(result: Result, studies: Studies) -> Result:
+def _with_origins(result: Result, analyses: Analyses) -> Result:
     doubts = [each for each in current().warnings if isinstance(each, Doubt)]
-    entries = origins.entries if (origins := studies.each[0].space.dataset.origins) else {}
+    entries = origins.entries if (origins := analyses.each[0].space.dataset.origins) else {}
     layouts = {
         name: dataclasses.replace(
             each,
-            instead_of=studies.switched[name].own_source if name in studies.switched else None,
+            instead_of=analyses.switched[name].own_source if name in analyses.switched else None,
             doubts=tuple(str(own) for own in doubts if own.layout in (name, entries.get(name))),
         )
         for name, each in result.layouts.items()
@@ -400,10 +400,10 @@ def _with_origins(result: Result, studies: Studies) -> Result:
     return dataclasses.replace(result, layouts=layouts)
 
 
-def _with_made_layouts(maker: Maker) -> Study:
-    """The study with the new layouts in it, less any rows that one of them left without a position."""
-    study = maker.study
-    dataset, rows = study.space.dataset, study.data
+def _with_made_layouts(maker: Maker) -> Analysis:
+    """The analysis with the new layouts in it, less any rows that one of them left without a position."""
+    analysis = maker.analysis
+    dataset, rows = analysis.space.dataset, analysis.data
     dataset = dataclasses.replace(
         dataset, layouts=dataset.layouts | {name: as_rows(each) for name, each in maker.layouts.items()}
     )
@@ -418,16 +418,16 @@ def _with_made_layouts(maker: Maker) -> Study:
         )
         warn(maker.notes[-1])
         dataset, rows = dataset.restricted(keep), rows.select(keep)
-    return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)
+    return Analysis(dataclasses.replace(analysis.space, dataset=dataset, rows=rows), analysis.seed)
 
 
-def _ready(study: Study) -> Study:
-    rows = study.data
+def _ready(analysis: Analysis) -> Analysis:
+    rows = analysis.data
     if rows.in_memory and not rows.sparse and rows.dtype != np.float64 and rows.n * rows.p <= _WIDENED_VALUES:
         rows = rows.mapped(np.asarray, rows.p, np.float64)
     # The genes may be an open file, which the result should not hold.
-    dataset = dataclasses.replace(study.space.dataset, alternatives=None, genes=None)
-    return Study(dataclasses.replace(study.space, dataset=dataset, rows=rows), study.seed)
+    dataset = dataclasses.replace(analysis.space.dataset, alternatives=None, genes=None)
+    return Analysis(dataclasses.replace(analysis.space, dataset=dataset, rows=rows), analysis.seed)
 
 
 def _null_recipes(

@@ -15,10 +15,10 @@ from hexlift.common.call import public
 from hexlift.common.errors import InputError, warn
 from hexlift.common.progress import Progress
 from hexlift.common.reference.docstrings import documented
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.score import score_embedding
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.matrix import as_rows
 from hexlift.engine.threads import serial_blas
@@ -70,23 +70,25 @@ def redraw(
         Hexlift(distance_weight, exaggeration=exaggeration),
         single_embedding(X, Y, options, seed),
     )
-    dataset = embedding.study.space.dataset
+    dataset = embedding.analysis.space.dataset
     score = score_embedding(embedding, with_error=False).value
     warn_if_unrelated("The layout", embedding, score, by_position=bool(dataset.by_position))
-    return dataset.spread(_drawn(method, embedding.study, embedding, Progress(progress)))
+    return dataset.spread(_drawn(method, embedding.analysis, embedding, Progress(progress)))
 
 
-def _drawn(method: Hexlift, study: Study, embedding: Embedding | None, progress: Progress) -> np.ndarray:
+def _drawn(
+    method: Hexlift, analysis: Analysis, embedding: Embedding | None, progress: Progress
+) -> np.ndarray:
     if embedding is not None and embedding.layout.p != 2:
         raise InputError(f"redraw needs a 2-D layout, and this one has {embedding.layout.p} dimensions.")
     given = None if embedding is None else np.array(embedding.layout.whole(), np.float64)
-    drawn = method.draw(dense_data(whole_data(study.data)), study.seed, progress, given)
+    drawn = method.draw(dense_data(whole_data(analysis.data)), analysis.seed, progress, given)
     if embedding is None or given is None:
         return drawn
-    yardstick = Yardstick(study)
+    yardstick = Yardstick(analysis)
     with progress.step("Comparing it with the given layout"), serial_blas():
         before, after = (
-            fidelity_of(yardstick, each).value for each in (embedding, Embedding(study, as_rows(drawn)))
+            fidelity_of(yardstick, each).value for each in (embedding, Embedding(analysis, as_rows(drawn)))
         )
     if after > before:
         return drawn
@@ -109,10 +111,10 @@ def before_and_after(
 ) -> Comparison:
     """For the command. It starts from the best of the layouts that the data holds, or from none."""
     method = Hexlift(distance_weight, exaggeration=exaggeration)
-    with open_maker(X, layout, seed, options, find_layouts=True) as (maker, studies):
-        study = maker.study
-        dataset, yardstick = study.space.dataset, Yardstick(study)
-        embeddings = {name: Embedding(study, each) for name, each in dataset.layouts.items()}
+    with open_maker(X, layout, seed, options, find_layouts=True) as (maker, analyses):
+        analysis = maker.analysis
+        dataset, yardstick = analysis.space.dataset, Yardstick(analysis)
+        embeddings = {name: Embedding(analysis, each) for name, each in dataset.layouts.items()}
         flat = {
             name: embedding for name, embedding in embeddings.items() if embedding.layout.p == 2
         } or embeddings
@@ -122,7 +124,7 @@ def before_and_after(
             maker.notes.append(
                 f"{start} was redrawn, as the best of the layouts. Name another to start from that."
             )
-        maker.layouts[REDRAWN] = _drawn(method, study, embeddings.get(start or ""), maker.progress)
+        maker.layouts[REDRAWN] = _drawn(method, analysis, embeddings.get(start or ""), maker.progress)
         if start is None or not np.array_equal(maker.layouts[REDRAWN], dataset.layouts[start].whole()):
             maker.recipes[REDRAWN] = Recipe(
                 "hexlift",
@@ -131,7 +133,7 @@ def before_and_after(
                 seed,
             )
         before = {} if start is None else {"given" if start == REDRAWN else start: dataset.layouts[start]}
-        maker.study = Study(
-            dataclasses.replace(study.space, dataset=dataclasses.replace(dataset, layouts=before)), seed
+        maker.analysis = Analysis(
+            dataclasses.replace(analysis.space, dataset=dataclasses.replace(dataset, layouts=before)), seed
         )
-        return judge_made(maker, dataclasses.replace(studies, each=studies.each[:1]), options)
+        return judge_made(maker, dataclasses.replace(analyses, each=analyses.each[:1]), options)

@@ -6,10 +6,10 @@ import dataclasses
 from typing import Any
 
 from hexlift.api.parts import FromData
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.measures.reach import within_reach
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
 from hexlift.inputs.pairing.dataset import Dataset, without_values
@@ -21,27 +21,27 @@ _NOTE = "This result was pickled by an earlier release of hexlift, and its layou
 def judged_again(state: dict[str, Any]) -> FromData:
     """Only the inputs, the models and the standard measures are kept."""
     old, judged = state["_findings"], []
-    study = Study(_completed(old.study.space), old.study.seed)
-    yardstick = Yardstick(study)
+    analysis = Analysis(_completed(old.study.space), old.study.seed)
+    yardstick = Yardstick(analysis)
     for name, each in old.layouts.items():
         each.fit.space, each.fit.layout = (
-            study.space,
+            analysis.space,
             each.page.layout,
         )  # A pickled model lets go of its rows.
         new = judge_fit(
-            name, yardstick, Embedding(study, each.page.layout), each.fit, diagnose=bool(each.quality)
+            name, yardstick, Embedding(analysis, each.page.layout), each.fit, diagnose=bool(each.quality)
         )
         if each.quality:
-            rows = each.quality.rows.set_axis(study.positions(each.quality.rows.index.to_numpy()))
+            rows = each.quality.rows.set_axis(analysis.positions(each.quality.rows.index.to_numpy()))
             new.quality = dataclasses.replace(each.quality, rows=rows)
         if each.verdicts is not None:
-            new.verdicts = each.verdicts.set_axis(study.positions(each.verdicts.index.to_numpy()))
+            new.verdicts = each.verdicts.set_axis(analysis.positions(each.verdicts.index.to_numpy()))
         new.recipe, new.null_caveat = each.recipe, getattr(each, "null_caveat", "")
         judged.append(new)
     result = dataclasses.replace(
         record_result(judged, yardstick, within_reach(yardstick)),
         failures=old.failures,
-        notes=(*study.space.dataset.notes, *old.notes, _NOTE),
+        notes=(*analysis.space.dataset.notes, *old.notes, _NOTE),
         warnings=tuple(getattr(old, "warnings", ())),
         made=getattr(old, "made", None) or tuple(each.name for each in judged if each.recipe),
         trials=state["trials"],

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.api.keywords import Names, arguments, read, study_of
+from hexlift.api.keywords import Names, analysis_of, arguments, read
 from hexlift.common import rules
 from hexlift.common.call import current, public
 from hexlift.common.errors import InputError
@@ -167,8 +167,8 @@ def separation(
             f"The groups share {counted(len(both), 'row')}, such as {listed(dataset.row_names(both[:3]))}. "
             "A row can be in only one."
         )
-    study = study_of(dataset, options, seed)
-    if (divide := study.separate_rows(first, second)) is None:
+    analysis = analysis_of(dataset, options, seed)
+    if (divide := analysis.separate_rows(first, second)) is None:
         raise InputError(
             f"One of the groups has fewer than {rules.FEWEST_TESTED} distinct rows, as the rest are copies, "
             "so there is nothing to test."
@@ -179,7 +179,7 @@ def separation(
             f"The verdict uses {sizes[0]:,} and {sizes[1]:,} of the {dataset.unit}; the variables use all."
         )
     scores = pd.DataFrame({"group": np.repeat(["a", "b"], sizes), "score": np.concatenate(divide.scores)})
-    variables = marker_table(*comparable_variables(study.space), first, second)
+    variables = marker_table(*comparable_variables(analysis.space), first, second)
     return Separation(
         divide.verdict,
         variables,

@@ -49,6 +49,6 @@ def compiling_aside(progress: Progress) -> Iterator[None]:
 def _compile_the_rest() -> None:
     rows = np.sin(np.arange(180.0).reshape(60, 3) ** 2)
     embedding = single_embedding(rows, rows[:, :2].copy(), {}, 0)
-    fit_layout(embedding.study.space, embedding.layout, FitOptions())
+    fit_layout(embedding.analysis.space, embedding.layout, FitOptions())
     score_embedding(embedding)
-    order_measures(embedding.study, [embedding.layout], None)
+    order_measures(embedding.analysis, [embedding.layout], None)

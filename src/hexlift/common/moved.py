@@ -21,7 +21,7 @@ _RENAMED = {"_Stored": "StoredRows"}
 _GONE = {
     *(
         f"hexlift.diagnose.{name}"
-        for name in ("findings", "islands", "misplaced", "overlaps", "page", "score")
+        for name in ("findings", "islands", "misplaced", "overlaps", "page", "score", "study")
     ),
     *(
         f"hexlift.diagnose.verdict.{name}"

@@ -1,4 +1,4 @@
-"""The layout's side of every diagnostic: its frame, its size, and where the study's rows are drawn."""
+"""The layout's side of every diagnostic: its frame, its size, and where the analysis's rows are drawn."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.angles import Wrap, find_wrap
-from hexlift.diagnose.study import Study
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice
 from hexlift.engine.matrix import Rows, add, as_rows, reduce_blocks
 from hexlift.engine.matrix.scan import order_statistics, quantile_sample
@@ -77,9 +77,9 @@ def frame_of(layout: Rows, share: float = _CORE_SHARE) -> Frame:
 
 @dataclass(eq=False)
 class Embedding:
-    """One layout of a study's data."""
+    """One layout of an analysis's data."""
 
-    study: Study
+    analysis: Analysis
     layout: Rows
 
     @cached_property
@@ -89,12 +89,12 @@ class Embedding:
 
     @cached_property
     def probe(self) -> np.ndarray:
-        return self.layout.take(self.study.probe_index)
+        return self.layout.take(self.analysis.probe_index)
 
     @cached_property
     def graph_points(self) -> np.ndarray:
-        """Where the rows of the study's graph are drawn."""
-        return self.probe[self.study.graph_members]
+        """Where the rows of the analysis's graph are drawn."""
+        return self.probe[self.analysis.graph_members]
 
     @cached_property
     def bulk(self) -> Bulk:
@@ -103,11 +103,11 @@ class Embedding:
     @cached_property
     def flung(self) -> np.ndarray:
         """The positions of points far off the plot, other than those of wild rows."""
-        return np.setdiff1d(reduce_blocks(self.bulk.wild_in, np.append, self.layout), self.study.wild)
+        return np.setdiff1d(reduce_blocks(self.bulk.wild_in, np.append, self.layout), self.analysis.wild)
 
     @property
     def is_odd(self) -> bool:
-        return self.study.is_odd or bool(self.bulk.is_wild.any())
+        return self.analysis.is_odd or bool(self.bulk.is_wild.any())
 
     @cached_property
     def core(self) -> Frame:
@@ -122,15 +122,15 @@ class Embedding:
 
     @cached_property
     def wrap(self) -> Wrap | None:
-        return find_wrap(self.graph_points, lambda: self.study.graph.links) if self.layout.p == 2 else None
+        return find_wrap(self.graph_points, lambda: self.analysis.graph.links) if self.layout.p == 2 else None
 
     @cached_property
     def fair(self) -> Embedding:
         """What fidelity is measured on: this plot, less whatever would decide the ranking by accident."""
         if self.wrap:
-            return Embedding(self.study.of_graph, as_rows(self.wrap.closed(self.graph_points)))
+            return Embedding(self.analysis.of_graph, as_rows(self.wrap.closed(self.graph_points)))
         if not self.is_odd:
             return self
-        embedding = Embedding(self.study.of_graph, as_rows(self.graph_points))
+        embedding = Embedding(self.analysis.of_graph, as_rows(self.graph_points))
         embedding.frame = frame_of(as_rows(self.probe[~self.bulk.is_wild]))
         return embedding

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.expression import expression_of
-from hexlift.diagnose.study import Study
 from hexlift.engine.search import fitted_centers
 from hexlift.model.fit import Fit
 from hexlift.model.preprocess import Space
@@ -23,7 +23,7 @@ def plotted_rows(fit: Fit, most: int, *, toured: bool) -> Plotted:
     plotted = Plotted(layout.take(index), residual_rows(fit).take(index)[:, 0], _color(space, index))
     if not toured:
         return plotted
-    tour, block = tour_space(Study(space, surface.options.seed)), space.rows.gather(index)
+    tour, block = tour_space(Analysis(space, surface.options.seed)), space.rows.gather(index)
     fitted = fitted_centers(block, surface.centers, surface.slots(plotted.points))
     return replace(plotted, tour=tour, coordinates=tour.coordinates(block), fitted=fitted)
 

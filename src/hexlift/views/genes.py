@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.expression import expression_of
 from hexlift.diagnose.measures.markers import effects
-from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import Block, Rows, dense
 from hexlift.engine.matrix.scan import block_moments
 from hexlift.record.view import Genes
@@ -81,16 +81,16 @@ def _highest(values: np.ndarray) -> np.ndarray:
 
 
 def drawn_genes(
-    study: Study,
+    analysis: Analysis,
     drawn: DrawnRows,
     wanted: Sequence[str],
     contrasts: Sequence[tuple[np.ndarray, np.ndarray | None]],
 ) -> Genes:
-    with expression_of(study.space) as expression:
+    with expression_of(analysis.space) as expression:
         names, positions = expression.names, [expression.position(name) for name in wanted]
         budget = GENE_VALUES if expression.are_genes or expression.rows.sparse else _VARIABLE_VALUES
         chosen = chosen_genes(expression.rows, drawn.index, positions, contrasts, budget)
-        if expression.rows is study.data and not study.data.sparse:
+        if expression.rows is analysis.data and not analysis.data.sparse:
             block = drawn.map(lambda block: block[:, chosen])
         else:
             block = expression.rows.columns(chosen).gather(drawn.ascending)[drawn.back]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.faults.per_row import RowFaults
 from hexlift.diagnose.measures.sweep import other_meshes
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.judging import Judged
 from hexlift.diagnose.verdict.recording import row_results
 from hexlift.engine.binning.bins import bin_sums
@@ -31,7 +31,7 @@ _BARS = 40
 class Drawn:
     """The rows on the plot."""
 
-    study: Study
+    analysis: Analysis
     rows: DrawnRows
     points: np.ndarray  # In the tour's space.
     space: TourSpace
@@ -55,7 +55,7 @@ def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) 
 
     fitted, residuals = drawn.rows.map(fit, surface.slots(points)).T
     if faults and faults.of_rows:
-        is_sampled = len(drawn.study.graph_members) < drawn.study.data.n
+        is_sampled = len(drawn.analysis.graph_members) < drawn.analysis.data.n
         flags = drawn.rows.map(
             faults.of_rows, index, points, *([drawn.in_data(faults.of_rows)] if is_sampled else [])
         )
@@ -77,7 +77,7 @@ def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) 
 
 def _surfaces(judged: Judged) -> list[Surface]:
     """The model's own mesh, among a few coarser and finer ones."""
-    own, space = judged.fit.surface, judged.embedding.study.space
+    own, space = judged.fit.surface, judged.embedding.analysis.space
     extent = Extent(judged.embedding.layout, own.options.seed)
     settings = other_meshes(own.options, own.grid.b1, judged.dimensions, space.rows.p)
     grids = [extent.grid(options) for options in settings]

@@ -39,25 +39,25 @@ def make_view(
     hidden: Mapping[str, HiddenGenes],
 ) -> View:
     """`dataset` is that of the best layout, with the colour that was asked for."""
-    fits, study = [each.fit for own in by_matrix for each in own], by_matrix[0][0].embedding.study
+    fits, analysis = [each.fit for own in by_matrix for each in own], by_matrix[0][0].embedding.analysis
     asked = [*filter(None, [dataset.gene]), *dataset.tested_genes, *genes]
     sides = [side.rows for each in result.layouts.values() for found in each.findings for side in found.sides]
     needed = [result.data.in_use(each) for each in sides if each is not None]
     with serial_blas(), residuals_at_hand(fits):
-        index = rows_to_draw(fits, most, study.seed, needed)
+        index = rows_to_draw(fits, most, analysis.seed, needed)
         (view, rows), *others = (_view(own, dataset, index, asked, hidden) for own in by_matrix)
         layouts = view.layouts | {name: each for own, _ in others for name, each in own.layouts.items()}
         asked += [name for table, _ in hidden.values() for name in table["column"].unique()]
-        own = study.space.dataset
+        own = analysis.space.dataset
         has_more = (
             asked
             or view.values.names != own.variables
             or (own.gene_source and own.gene_source.names != own.variables)
         )
-        matrices = [str(each[0].embedding.study.space.dataset.matrix) for each in by_matrix[1:]]
+        matrices = [str(each[0].embedding.analysis.space.dataset.matrix) for each in by_matrix[1:]]
         return replace(
             view,
-            genes=drawn_genes(study, rows, asked, _contrasts(result, view.labels, layouts))
+            genes=drawn_genes(analysis, rows, asked, _contrasts(result, view.labels, layouts))
             if has_more
             else None,
             text=None if own.text is None else own.text.iloc[index].reset_index(drop=True),
@@ -74,50 +74,54 @@ def _view(
     hidden: Mapping[str, HiddenGenes],
 ) -> tuple[View, DrawnRows]:
     """Of the layouts of one matrix, without genes or text."""
-    study = judged[0].embedding.study
-    space, rows = tour_space(study), DrawnRows(study.data, index)
+    analysis = judged[0].embedding.analysis
+    space, rows = tour_space(analysis), DrawnRows(analysis.data, index)
     points = rows.map(space.coordinates)
     principal = widest_view(points)
     # The page works in units of the widest view's radius, so float32 serves at any scale.
     radius = float(
         np.quantile(np.linalg.norm(points @ principal, axis=1), 0.995) or np.abs(points).max() or 1.0
     )
-    drawn = Drawn(study, rows, points, space, radius)
+    drawn = Drawn(analysis, rows, points, space, radius)
     find_values: Callable[[], Values] = partial(_values, drawn)
-    if not study.data.sparse:  # Two passes over wide rows at once would need more memory than they save time.
+    if (
+        not analysis.data.sparse
+    ):  # Two passes over wide rows at once would need more memory than they save time.
         find_values = Task(find_values).result
-    types = other_types(study, dataset.colors) if judged[0].faults else {}
+    types = other_types(analysis, dataset.colors) if judged[0].faults else {}
     layouts, values = {each.name: layout_view(each, drawn, types) for each in judged}, find_values()
     for name, found in check_every_color(
         [each for each in judged if each.name in hidden], dataset, genes, hidden
     ).items():
         layouts[name] = replace(layouts[name], covariates=found, hidden_genes=hidden[name][1])
-    own = study.space.dataset
-    labels = None if own.labels is None else drawn_color(study, str(own.color), pd.Series(own.labels), index)
-    colors = drawn_colors(study, dataset, types, index)
+    own = analysis.space.dataset
+    labels = (
+        None if own.labels is None else drawn_color(analysis, str(own.color), pd.Series(own.labels), index)
+    )
+    colors = drawn_colors(analysis, dataset, types, index)
     shown = space, radius, principal, values, colors, labels, dataset.color, dataset.gene
-    return View(study.positions(index), *shown, None, None, layouts), rows
+    return View(analysis.positions(index), *shown, None, None, layouts), rows
 
 
 def _values(drawn: Drawn) -> Values:
     """The page finds neighbours in these, and tours a part of them."""
-    study, tour, n = drawn.study, drawn.space, len(drawn.points)
+    analysis, tour, n = drawn.analysis, drawn.space, len(drawn.points)
     room = min(_MOST_DIMENSIONS, _MOST_VALUES // n)
-    mean, names, axes, held = study.moments[0], None, None, 1.0
+    mean, names, axes, held = analysis.moments[0], None, None, 1.0
     if tour.axes is None:
         values, names = drawn.points, tour.names
-    elif study.data.p <= room:
-        values, names, axes = drawn.rows.map(dense) - mean, study.space.variables, tour.axes
+    elif analysis.data.p <= room:
+        values, names, axes = drawn.rows.map(dense) - mean, analysis.space.variables, tour.axes
     else:
         values, held = drawn.points, tour.held
-        if (count := min(room, study.components[0].shape[1])) > len(tour.names):
-            values = drawn.rows.map(partial(project, mean=mean, axes=leading_components(study, count)))
+        if (count := min(room, analysis.components[0].shape[1])) > len(tour.names):
+            values = drawn.rows.map(partial(project, mean=mean, axes=leading_components(analysis, count)))
             held = min(1.0, float(held * values.var(axis=0).sum() / (drawn.points.var(axis=0).sum() or 1.0)))
     apart = nearest_rows(values[:4000], min(n - 1, 5), min(n, 200))[1][:, -1] / drawn.radius
     spacing = float(np.median(apart[apart > 0])) if apart.any() else 0.0
     scaled = np.divide(values, drawn.radius, out=np.empty(values.shape, np.float32), casting="same_kind")
     return Values(
-        scaled, names, axes, held, spacing, all(map(COMPONENT_NAME.fullmatch, study.space.variables))
+        scaled, names, axes, held, spacing, all(map(COMPONENT_NAME.fullmatch, analysis.space.variables))
     )
 
 

@@ -1,4 +1,4 @@
-"""Every check of colours that was asked for, on the layouts of one study."""
+"""Every check of colours that was asked for, on the layouts of one analysis."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ def check_genes(
     There is no list where the data has no genes.
     """
     none = [(table_of([], COVARIATES), None)] * len(embeddings)
-    if check.study.space.dataset.gene_source is None or not (genes or with_hidden):
+    if check.analysis.space.dataset.gene_source is None or not (genes or with_hidden):
         return list(none)
-    with expression_of(check.study.space) as expression:
+    with expression_of(check.analysis.space) as expression:
         if not expression.are_genes:
             return list(none)
         own, asked = GeneCheck(check, expression), [expression.position(each) for each in genes]

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.covariates.groups import Group, Types, island_groups, type_groups
 from hexlift.diagnose.covariates.learners import aucs_of
 from hexlift.diagnose.covariates.verdicts import with_verdicts
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.study import Study
 from hexlift.engine.threads import in_threads, serial_blas
 from hexlift.record.covariates import COVARIATES, UPPER_HALF
 from hexlift.record.tables import table_of
@@ -76,7 +76,7 @@ def shortfalls(targets: np.ndarray) -> np.ndarray:
     return np.where(is_small, "too few", "")
 
 
-def ask(study: Study, name: str, column: pd.Series, group: Group, size: int) -> Question:
+def ask(analysis: Analysis, name: str, column: pd.Series, group: Group, size: int) -> Question:
     """Its rows depend on no other column, so a verdict is the same whatever else is tested."""
     labels = column.array if isinstance(column.dtype, pd.CategoricalDtype) else None
     values = column.to_numpy() if labels is None else labels.codes
@@ -86,8 +86,8 @@ def ask(study: Study, name: str, column: pd.Series, group: Group, size: int) -> 
         return Question(name, group, len(own), [("", "too many levels")])
     if not len(own) or own.min() == own.max():
         return Question(name, group, len(own), [("", "one value" if len(own) else "missing values")])
-    members = group.members[is_known(values[study.probe_index[group.members]])]
-    sampled, is_taken = values[study.probe_index[members]], np.arange(len(members)) < size
+    members = group.members[is_known(values[analysis.probe_index[group.members]])]
+    sampled, is_taken = values[analysis.probe_index[members]], np.arange(len(members)) < size
     if labels is None:
         names, targets = (
             [UPPER_HALF],
@@ -134,25 +134,25 @@ def answers(rows: np.ndarray, questions: list[Question]) -> list[np.ndarray]:
 class ColumnCheck:
     """The data's side is measured once, for all layouts."""
 
-    study: Study
+    analysis: Analysis
     types: Types | None
     columns: Mapping[str, pd.Series]
 
     @cached_property
     def groups(self) -> list[Group]:
-        return type_groups(self.study, self.types)
+        return type_groups(self.analysis, self.types)
 
     @cached_property
     def data(self) -> np.ndarray:
-        probe = self.study.probe
-        return probe if probe.shape[1] <= _WIDEST else probe @ self.study.components[0]
+        probe = self.analysis.probe
+        return probe if probe.shape[1] <= _WIDEST else probe @ self.analysis.components[0]
 
     def questions(self, name: str, column: pd.Series) -> list[Question]:
         """Types have one value within each type."""
         groups = self.groups[:1] if self.types and name == self.types.column else self.groups
         size = int(np.clip(_ROWS // len(self.groups), *_ROWS_OF_A_GROUP))
         return [
-            ask(self.study, name, column, each, size if at else _ROWS_OF_A_GROUP[1])
+            ask(self.analysis, name, column, each, size if at else _ROWS_OF_A_GROUP[1])
             for at, each in enumerate(groups)
         ]
 
@@ -167,7 +167,7 @@ class ColumnCheck:
             groups = island_groups(islands)
             size = int(np.clip(_ROWS // (1 + len(groups)), *_ROWS_OF_A_GROUP))
             own = [
-                _of_its_types(self.study, name, self.columns[name], each, size, islands) for each in groups
+                _of_its_types(self.analysis, name, self.columns[name], each, size, islands) for each in groups
             ]
             own = [each for each in own if each.targets.size]
         asked, in_data = [*questions, *own], [*in_data, *answers(self.data, own)]
@@ -182,12 +182,12 @@ class ColumnCheck:
 
 
 def _of_its_types(
-    study: Study, name: str, column: pd.Series, group: Group, size: int, islands: Islands
+    analysis: Analysis, name: str, column: pd.Series, group: Group, size: int, islands: Islands
 ) -> Question:
     """A few strays are not a type of the island, and every type would be a row for every island."""
     codes = column.array.codes[group.index]
     is_kept = (np.bincount(codes + 1) >= rules.FEWEST_IN_GROUP)[codes + 1]
     kept = Group(group.name, group.members[is_kept], group.index[is_kept], group.island)
-    found = ask(study, name, column, kept, size)
+    found = ask(analysis, name, column, kept, size)
     rows = round(found.rows / max(1, len(codes)) * islands.sizes[group.island])
     return Question(name, kept, rows, found.levels, found.members, found.targets)

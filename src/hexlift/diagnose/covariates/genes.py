@@ -45,7 +45,7 @@ class GeneCheck:
 
     @cached_property
     def _block(self) -> Block:
-        return self.expression.rows.gather(self.check.study.probe_index[self._members])
+        return self.expression.rows.gather(self.check.analysis.probe_index[self._members])
 
     @cached_property
     def variable(self) -> np.ndarray:
@@ -64,7 +64,7 @@ class GeneCheck:
 
     def _components(self, fold: int) -> np.ndarray:
         """Of the genes of the other folds, by a few rounds of power iteration on a sample of the cells."""
-        rng = generator(self.check.study.seed, Stream.GENE_COMPONENTS, fold)
+        rng = generator(self.check.analysis.seed, Stream.GENE_COMPONENTS, fold)
         fitted = self._scaled[np.sort(rng.permutation(len(self._scaled))[:_FITTED_ROWS])]
         fitted = fitted[:, is_used := self.variable % _FOLDS != fold]
         if not is_used.any():

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands
 from hexlift.diagnose.labels import MOST_LABELS, real_labels
-from hexlift.diagnose.study import Study
 from hexlift.engine.streams import Stream, generator
 from hexlift.inputs.pairing.default_labels import default_labels
 from hexlift.inputs.reading.names import is_design
@@ -19,7 +19,7 @@ from hexlift.record.covariates import ALL, group_name
 @dataclass(frozen=True, eq=False)
 class Group:
     name: str
-    members: np.ndarray  # Positions in the study's probe. They are shuffled, so the first are a sample.
+    members: np.ndarray  # Positions in the analysis's probe. They are shuffled, so the first are a sample.
     index: np.ndarray  # All its rows, among those in use; or only those of the probe, for an island.
     island: int = -1
 
@@ -30,30 +30,30 @@ class Types:
     labels: pd.Categorical
 
 
-def types_of(study: Study) -> Types | None:
+def types_of(analysis: Analysis) -> Types | None:
     """The colour's labels. Where it is a gene, a number or a batch, those that would have been the colour."""
-    dataset = study.space.dataset
+    dataset = analysis.space.dataset
     column = dataset.color
-    if study.types is None or is_design(str(column)):
-        column = default_labels(dataset.colors, study.data, None)
+    if analysis.types is None or is_design(str(column)):
+        column = default_labels(dataset.colors, analysis.data, None)
     if column is None or len((labels := dataset.colors[column].array).categories) > MOST_LABELS:
         return None
-    return None if study.as_types(column, labels) is None else Types(column, real_labels(labels))
+    return None if analysis.as_types(column, labels) is None else Types(column, real_labels(labels))
 
 
-def _shuffled(study: Study) -> np.ndarray:
-    return generator(study.seed, Stream.COVARIATE_ROWS).permutation(len(study.probe_index))
+def _shuffled(analysis: Analysis) -> np.ndarray:
+    return generator(analysis.seed, Stream.COVARIATE_ROWS).permutation(len(analysis.probe_index))
 
 
-def type_groups(study: Study, types: Types | None) -> list[Group]:
+def type_groups(analysis: Analysis, types: Types | None) -> list[Group]:
     """All the rows first."""
-    order = _shuffled(study)
-    groups = [Group(ALL, order, np.arange(study.data.n))]
+    order = _shuffled(analysis)
+    groups = [Group(ALL, order, np.arange(analysis.data.n))]
     if types is None:
         return groups
     codes = types.labels.codes
     every, sampled = (
-        pd.Series(each).groupby(each).indices for each in (codes, codes[study.probe_index[order]])
+        pd.Series(each).groupby(each).indices for each in (codes, codes[analysis.probe_index[order]])
     )
     return groups + [
         Group(group_name(name, types.column), order[sampled.get(code, order[:0])], every[code])
@@ -64,7 +64,7 @@ def type_groups(study: Study, types: Types | None) -> list[Group]:
 
 def island_groups(islands: Islands) -> list[Group]:
     """One island would be all the rows again."""
-    study, count = islands.embedding.study, len(islands.sizes)
-    order = _shuffled(study)
+    analysis, count = islands.embedding.analysis, len(islands.sizes)
+    order = _shuffled(analysis)
     found = [order[islands.of_probe[order] == each] for each in range(min(count, MOST_ISLANDS) * (count > 1))]
-    return [Group("", members, study.probe_index[members], at) for at, members in enumerate(found)]
+    return [Group("", members, analysis.probe_index[members], at) for at, members in enumerate(found)]

@@ -53,10 +53,10 @@ def _mean(question: Question, aucs: np.ndarray) -> float:
 
 def find_stages(check: ColumnCheck) -> Stages | None:
     """Nothing records which column was corrected for. It is the one that the correction mixed most."""
-    study, dataset = check.study, check.study.space.dataset
+    analysis, dataset = check.analysis, check.analysis.space.dataset
     if (correction := dataset.correction) is None or not correction.batches:
         return None
-    other = correction.other.take(study.probe_index).astype(float)
+    other = correction.other.take(analysis.probe_index).astype(float)
     if not np.isfinite(other).all():
         return None
     before, after = (other, check.data) if dataset.matrix == correction.after else (check.data, other)
@@ -84,22 +84,22 @@ def _merged(check: ColumnCheck, batch: pd.Series, before: np.ndarray, after: np.
     """The types that are apart before the correction, and continuous after it."""
     if (types := check.types) is None:
         return table_of([], MERGED)
-    study, names = check.study, types.labels.categories
-    codes, batches = types.labels.codes[study.probe_index], batch.array.codes[study.probe_index]
+    analysis, names = check.analysis, types.labels.categories
+    codes, batches = types.labels.codes[analysis.probe_index], batch.array.codes[analysis.probe_index]
     groups = [np.flatnonzero(codes == each) for each in range(len(names))]
-    if after is check.data and study.labels is not None and study.labels.equals(types.labels):
-        pairs = study.label_pairs
+    if after is check.data and analysis.labels is not None and analysis.labels.equals(types.labels):
+        pairs = analysis.label_pairs
     else:
         rows = [after[each] for each in groups]
         pairs = separate_pairs(
             rows,
-            lambda a, b: separate(rows[a], rows[b], study.seed),
+            lambda a, b: separate(rows[a], rows[b], analysis.seed),
             has_grain=False,
             most=_MOST_TESTED_PAIRS,
         )
     records = []
     for a, b in np.transpose(np.triu_indices(len(names), 1))[pairs["separation"].to_numpy() == "continuous"]:
-        if (was := separate(before[groups[a]], before[groups[b]], study.seed)) and was.verdict == "apart":
+        if (was := separate(before[groups[a]], before[groups[b]], analysis.seed)) and was.verdict == "apart":
             records.append((names[a], names[b], _are_confounded([batches[groups[a]], batches[groups[b]]])))
     return table_of(records, MERGED)
 

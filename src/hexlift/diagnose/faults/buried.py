@@ -19,7 +19,7 @@ def surrounded_types(islands: Islands) -> Iterator[tuple[str, np.ndarray, np.nda
     """Each type of which most points have those of other types all round them. With its rows in the probe, and
     those of the commonest of these others.
     """
-    embedding, labels = islands.embedding, islands.embedding.study.probe_labels
+    embedding, labels = islands.embedding, islands.embedding.analysis.probe_labels
     if labels is None or len(labels.categories) > MOST_LABELS:
         return
     points, codes, tree = embedding.probe, labels.codes, KDTree(embedding.probe, balanced_tree=False)

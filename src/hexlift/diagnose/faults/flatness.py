@@ -19,7 +19,7 @@ _WIDTH, _PLACEMENTS = 0.35, 4
 
 def measure_flatness(islands: Islands) -> pd.DataFrame:
     """One row per labelled group, or per island where there are no labels. `group` is the label or the number."""
-    embedding, labels = islands.embedding, islands.embedding.study.probe_labels
+    embedding, labels = islands.embedding, islands.embedding.analysis.probe_labels
     codes, names = (
         (islands.of_probe, range(len(islands.sizes)))
         if labels is None
@@ -28,11 +28,11 @@ def measure_flatness(islands: Islands) -> pd.DataFrame:
     records = []
     with serial_blas():
         for code in np.flatnonzero(np.bincount(codes[codes >= 0]) >= rules.FEWEST_FLATTENED):
-            rows, points = embedding.study.probe[codes == code], embedding.probe[codes == code]
+            rows, points = embedding.analysis.probe[codes == code], embedding.probe[codes == code]
             rows = frozen(rows - rows.mean(axis=0))
             spectrum = _spectrum(rows)
             if spectrum[0] > 0:
-                fitted = _fitted_share(rows, points, embedding.study.seed)
+                fitted = _fitted_share(rows, points, embedding.analysis.seed)
                 data = _top_two(spectrum)
                 third = spectrum[2] / spectrum[0]
                 flattened = fitted >= max(rules.THIN, data + rules.FLATTER) and third >= rules.LOST_AXIS

@@ -10,17 +10,17 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from hexlift.common import rules
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.faults.islands import Islands, middle
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import mutual_links
 from hexlift.diagnose.labels import label_means
-from hexlift.diagnose.study import Study
 from hexlift.record.tables import REVERSALS, table_of
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    study: Study
+    analysis: Analysis
     distances: pd.DataFrame  # One row per pair of labels.
     reversals: pd.DataFrame  # At most one per label, worst first.
     places: pd.DataFrame  # Per label: x, y and rows.
@@ -28,22 +28,22 @@ class Groups:
     @cached_property
     def table(self) -> pd.DataFrame:
         """With each pair's separation, which is worked out only when it is asked for."""
-        is_used = self.study.label_means[0] > 0
+        is_used = self.analysis.label_means[0] > 0
         a, b = np.triu_indices(len(is_used), 1)
-        return self.distances.join(self.study.label_pairs[is_used[a] & is_used[b]].reset_index(drop=True))
+        return self.distances.join(self.analysis.label_pairs[is_used[a] & is_used[b]].reset_index(drop=True))
 
 
 def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) -> Groups:
     embedding, sample = islands.embedding, islands.sample
     sampled = labels.codes[sample.index]
-    (counts, centers), places = embedding.study.label_means, label_means(embedding.layout, labels)[1]
+    (counts, centers), places = embedding.analysis.label_means, label_means(embedding.layout, labels)[1]
     for code in np.flatnonzero(np.bincount(sampled + 1)[1:] >= rules.FEWEST_IN_GROUP):
         places[code] = middle(sample.points[sampled == code])
     used = np.flatnonzero(counts)
     names, counts, places = labels.categories.to_numpy(object)[used], counts[used], places[used]
     in_plot, in_data = cdist(places, places), cdist(centers[used], centers[used])
 
-    codes = pd.Index(used).get_indexer(sampled[embedding.study.graph_members])
+    codes = pd.Index(used).get_indexer(sampled[embedding.analysis.graph_members])
     touching = mutual_links(drawn.beside)
     touching = touching[np.equal(*islands.of_probe[drawn.graph.members[touching.T]])]
     a, b = np.triu_indices(len(used), 1)
@@ -56,10 +56,10 @@ def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) 
         "meet_on_page": _meet(touching, codes, a, b),
         "meet_in_data": _meet(drawn.graph.links, codes, a, b),
     }
-    types = [] if embedding.study.types is None else embedding.study.types.categories
+    types = [] if embedding.analysis.types is None else embedding.analysis.types.categories
     large = np.flatnonzero((counts >= rules.FEWEST_IN_GROUP) & pd.Index(names).isin(types))
     return Groups(
-        embedding.study,
+        embedding.analysis,
         pd.DataFrame(table).astype({"name_a": object, "name_b": object}),
         _reversals(names[large], in_plot[np.ix_(large, large)], in_data[np.ix_(large, large)]),
         pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "rows": counts}, pd.Index(names, dtype=object)),

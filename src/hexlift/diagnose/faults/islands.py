@@ -75,10 +75,10 @@ class Islands:
 
     def divide(self, first: np.ndarray, second: np.ndarray) -> Divide | None:
         """The separation of two masks of the sample."""
-        study = self.embedding.study
-        copies = np.append(study.sample.copies, np.ones(len(self.sample.extra), int))
+        analysis = self.embedding.analysis
+        copies = np.append(analysis.sample.copies, np.ones(len(self.sample.extra), int))
         a, b = (self.sample.take(np.repeat(np.flatnonzero(side), copies[side])) for side in (first, second))
-        return study.separate(a, b)
+        return analysis.separate(a, b)
 
     def between(self, a: int, b: int) -> Divide | None:
         """The separation of two islands, lower first. Each pair is tested once."""
@@ -88,8 +88,8 @@ class Islands:
 
     def are_plainly_apart(self, a: int, b: int) -> bool:
         """If so, `between` finds them apart, at several times the cost."""
-        study, sample = self.embedding.study, self.sample
-        if study.is_odd or study.grain is not None or (a, b) in self._divides:
+        analysis, sample = self.embedding.analysis, self.sample
+        if analysis.is_odd or analysis.grain is not None or (a, b) in self._divides:
             return False
         both = [sample.take(np.flatnonzero(sample.island == each)) for each in (a, b)]
         return min(map(len, both)) >= rules.FEWEST_IN_GROUP and are_plainly_apart(*along_each_other(*both))
@@ -98,7 +98,7 @@ class Islands:
         """What in the metadata tells two islands apart."""
         if (a, b) not in self._explanations:
             sides = (self.sample.index[self.sample.island == each] for each in (a, b))
-            self._explanations[a, b] = self.embedding.study.metadata.explain(*sides)
+            self._explanations[a, b] = self.embedding.analysis.metadata.explain(*sides)
         return self._explanations[a, b]
 
     def nearest_places(self, a: int, b: int) -> np.ndarray:
@@ -176,7 +176,7 @@ def find_pieces(embedding: Embedding, min_island: float | None, misplaced: np.nd
     coast = np.unique(pairs[group[pairs[:, 0]] != group[pairs[:, 1]]])
     assign = IslandMap(lattice, specks.keys, number[group])
     sample = _sample(embedding, assign, sizes)
-    is_lone = embedding.study.sample.copies[misplaced] < least  # A pile of copies is an island.
+    is_lone = embedding.analysis.sample.copies[misplaced] < least  # A pile of copies is an island.
     sample.island[misplaced[is_lone]] = -1
     return Islands(embedding, assign, places, sizes, coast, sample)
 
@@ -191,26 +191,26 @@ def _by_size(sizes: np.ndarray, least: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _sample(embedding: Embedding, assign: IslandMap, sizes: np.ndarray) -> Sample:
     """The probe, and then more rows of the islands that it holds few of, so that a sample hides no rare group."""
-    study, extra = embedding.study, np.empty(0, np.int64)
-    held = np.bincount(assign(embedding.probe) + 1, study.sample.copies, len(sizes) + 1)[1:]
+    analysis, extra = embedding.analysis, np.empty(0, np.int64)
+    held = np.bincount(assign(embedding.probe) + 1, analysis.sample.copies, len(sizes) + 1)[1:]
     if (short := held < np.minimum(sizes, _SAMPLED) / 2).any():
         # Wide rows are dear, so the islands share as many as the probe has.
-        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(study.probe_index) // short.sum()))
-        chance, seed = np.append(short * wanted / sizes, 0), study.seed
+        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(analysis.probe_index) // short.sum()))
+        chance, seed = np.append(short * wanted / sizes, 0), analysis.seed
 
         def pick(start: int, points: np.ndarray) -> np.ndarray:
             index = np.arange(start, start + len(points))
             return index[scattered(index, seed) < chance[assign(points)]]
 
         picked = reduce_blocks(pick, np.append, embedding.layout)
-        extra = np.setdiff1d(picked, np.append(study.probe_index, study.sample.repeats))
+        extra = np.setdiff1d(picked, np.append(analysis.probe_index, analysis.sample.repeats))
     index, points = (
-        np.append(study.probe_index, extra),
+        np.append(analysis.probe_index, extra),
         np.vstack([embedding.probe, embedding.layout.take(extra)]),
     )
-    labels = None if study.types is None else study.types[index]
+    labels = None if analysis.types is None else analysis.types[index]
     return Sample(
-        study.probe, study.data.take(extra) - study.moments[0], points, assign(points), labels, index
+        analysis.probe, analysis.data.take(extra) - analysis.moments[0], points, assign(points), labels, index
     )
 
 

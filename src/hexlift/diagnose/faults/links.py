@@ -89,7 +89,9 @@ class DrawnGraph:
 
 def drawn_graph(embedding: Embedding) -> DrawnGraph:
     closed = embedding.wrap.closed(embedding.graph_points) if embedding.wrap else None
-    return DrawnGraph(embedding.study.graph, embedding.graph_points, embedding.core, embedding.size, closed)
+    return DrawnGraph(
+        embedding.analysis.graph, embedding.graph_points, embedding.core, embedding.size, closed
+    )
 
 
 def nearest_others(tree: KDTree, points: np.ndarray, own: np.ndarray, k: int) -> np.ndarray:

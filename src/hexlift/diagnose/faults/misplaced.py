@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.diagnose.analysis import sampling_error
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.links import DrawnGraph
 from hexlift.diagnose.graph import Graph
-from hexlift.diagnose.study import sampling_error
 from hexlift.engine.matrix import Block, dense
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
@@ -42,7 +42,7 @@ class Misplaced:
 
     def in_probe(self, embedding: Embedding) -> np.ndarray:
         """Their positions there. The rows beyond the graph are searched only if it has many."""
-        graph, rows = self.drawn.graph, embedding.study.probe
+        graph, rows = self.drawn.graph, embedding.analysis.probe
         if len(rows) == len(graph.rows) or not self.is_alarming(embedding.layout.n):
             return graph.members[self.of_graph]
         others, origin = np.delete(np.arange(len(rows)), graph.members), np.zeros(rows.shape[1])

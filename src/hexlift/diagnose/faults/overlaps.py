@@ -48,17 +48,17 @@ class Overlaps:
 
 @serial_blas()
 def find_overlaps(bins: CoarseBins) -> Overlaps:
-    embedding, study, records = bins.islands.embedding, bins.islands.embedding.study, []
+    embedding, analysis, records = bins.islands.embedding, bins.islands.embedding.analysis, []
     for (apart, clearest), overlap in _with_buried_types(bins):
         (a, b), divide = overlap.sides, overlap.divide
         drawn, actual = (
             np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
-            for values, step in zip((embedding.probe, study.probe), bins.typical.steps, strict=True)
+            for values, step in zip((embedding.probe, analysis.probe), bins.typical.steps, strict=True)
         )
         kind = (
             "inside" if overlap.needs_label else "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
         )
-        rows = [round(len(side) * embedding.layout.n / len(study.sampled)) for side in (a, b)]
+        rows = [round(len(side) * embedding.layout.n / len(analysis.sampled)) for side in (a, b)]
         about = sum(rows), divide.verdict, divide.told_apart, *rows, overlap.label
         records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
     records.sort(key=lambda each: -sum(map(len, each[1].sides)))
@@ -76,7 +76,7 @@ def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
         if shares and shares[at := int(np.argmax(shares))] >= rules.MAIN_SHARE:
             found[at] = found[at][0], replace(found[at][1], label=label)
         elif (
-            apart := _spreads_apart(embedding.study.probe[host], embedding.study.probe[own])
+            apart := _spreads_apart(embedding.analysis.probe[host], embedding.analysis.probe[own])
         ) >= rules.LAYERS and (overlap := _confirmed(embedding, (host, own))):
             found.append(((apart, (host, own)), replace(overlap, label=label, needs_label=True)))
     return found
@@ -85,7 +85,7 @@ def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
 def _sites(bins: CoarseBins) -> list[_Site]:
     """Windows of one island that hold two groups in the data but not on the plot, the clearest first."""
     embedding, means = bins.islands.embedding, bins.typical.means
-    data, points = embedding.study.probe, embedding.probe
+    data, points = embedding.analysis.probe, embedding.probe
     size = min(len(data), int(np.clip(1.5 * len(data) / max(1, len(means)), *rules.WINDOW)))
     windows = KDTree(points, balanced_tree=False).query(means, size)[1]
     # Across white space, it is a matter for the gaps.
@@ -168,7 +168,7 @@ def _joined(sites: list[_Site], rows: int) -> Iterator[tuple[_Site, _Groups]]:
 
 def _confirmed(embedding: Embedding, groups: _Groups) -> Overlap | None:
     """The groups have to touch on the plot, and have a border between them in the data."""
-    study, (a, b) = embedding.study, map(np.sort, sorted(groups, key=len, reverse=True))
+    analysis, (a, b) = embedding.analysis, map(np.sort, sorted(groups, key=len, reverse=True))
     if len(b) < rules.FEWEST_IN_GROUP:
         return None
     both, is_second = embedding.probe[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
@@ -176,7 +176,7 @@ def _confirmed(embedding: Embedding, groups: _Groups) -> Overlap | None:
     touching = (is_second[beside] != is_second[:, None]).any(axis=1)
     if not touching[is_second].any():
         return None
-    if not (divide := study.separate(study.probe[a], study.probe[b])):
+    if not (divide := analysis.separate(analysis.probe[a], analysis.probe[b])):
         return None
     if divide.verdict != "apart" and (divide.verdict != "bridged" or divide.contact >= rules.EMPTY):
         return None

@@ -103,7 +103,7 @@ def relate(islands: Islands, tears: Tears | None, also: Iterable[Pair]) -> Relat
     pairs = separate_pairs(
         [sample.take(np.flatnonzero(sample.island == each)) for each in range(tested)],
         islands.between,
-        has_grain=islands.embedding.study.grain is not None,
+        has_grain=islands.embedding.analysis.grain is not None,
         most=_MOST_OTHERS,
         wanted=neighbours.union(also),
     )

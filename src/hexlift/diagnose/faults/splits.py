@@ -27,7 +27,7 @@ class Split(NamedTuple):
 
 
 def find_splits(islands: Islands) -> list[Split]:
-    types, assign, found = islands.embedding.study.types, islands.assign, []
+    types, assign, found = islands.embedding.analysis.types, islands.assign, []
     if types is None or len(types.categories) > MOST_LABELS or len(islands.sizes) < 2:
         return []
     shape = len(types.categories) + 1, len(islands.sizes) + 1

@@ -90,12 +90,12 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     """None where the points are too few or too tightly piled to give a step to measure by."""
     embedding, sample = islands.embedding, islands.sample
     m = len(sample.probe)
-    if len(embedding.study.sample.repeats) and m < rules.FEWEST_LINKED:
+    if len(embedding.analysis.sample.repeats) and m < rules.FEWEST_LINKED:
         return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
     width = _width_for(embedding, bins)
     lattices = embedding.core.lattices(
-        width, _PLACEMENTS, generator(embedding.study.seed, Stream.STEP_LATTICES)
+        width, _PLACEMENTS, generator(embedding.analysis.seed, Stream.STEP_LATTICES)
     )
     width *= embedding.core.radius
     binnings = [
@@ -120,7 +120,7 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
 
 def _width_for(embedding: Embedding, target: float) -> float:
     """The width, in the frame, at which the exponential of the entropy of the bins' shares is `target`."""
-    points = embedding.probe[embedding.study.some_of_probe(_WIDTH_ROWS)]
+    points = embedding.probe[embedding.analysis.some_of_probe(_WIDTH_ROWS)]
 
     def entropy(lattice: Lattice) -> float:
         shares = bin_counts(lattice, points) / len(points)
@@ -129,7 +129,7 @@ def _width_for(embedding: Embedding, target: float) -> float:
     low, high = 1e-6, 10.0
     for _ in range(13):
         width = math.sqrt(low * high)
-        lattices = embedding.core.lattices(width, 4, generator(embedding.study.seed, Stream.STEP_WIDTH))
+        lattices = embedding.core.lattices(width, 4, generator(embedding.analysis.seed, Stream.STEP_WIDTH))
         low, high = (
             (width, high)
             if np.mean([entropy(each) for each in lattices]) > math.log(target)

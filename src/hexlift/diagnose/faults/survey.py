@@ -86,7 +86,7 @@ class Faults:
 
     @cached_property
     def groups(self) -> Groups | None:
-        labels = self.embedding.study.labels
+        labels = self.embedding.analysis.labels
         if labels is None or len(labels.categories) > MOST_LABELS:
             return None
         return measure_groups(self.islands, self.drawn, labels)
@@ -99,18 +99,20 @@ class Faults:
     def of_rows(self) -> RowFaults | None:
         if self.misplaced is None or self.tears is None:
             return None
-        study = self.embedding.study
-        return RowFaults(self.misplaced, self.tears, study.graph_index, study.moments[0], study.strays)
+        analysis = self.embedding.analysis
+        return RowFaults(
+            self.misplaced, self.tears, analysis.graph_index, analysis.moments[0], analysis.strays
+        )
 
     def names(self, column: str | None, types: pd.Categorical | None) -> Names:
         """From labels of all the rows in use."""
-        sample, study = self.islands.sample, self.embedding.study
-        name = Namer(sample.island, None if types is None else types[sample.index], study.vocabulary)
+        sample, analysis = self.islands.sample, self.embedding.analysis
+        name = Namer(sample.island, None if types is None else types[sample.index], analysis.vocabulary)
         tears, overlaps = self.tears.found if self.tears else [], self.overlaps.found if self.overlaps else []
         return Names(
             None if types is None else column,
             tuple(name(np.flatnonzero(sample.island == at), at) for at in range(len(self.islands.sizes))),
-            tuple(tuple(name(study.graph_members[side]) for side in each.sides) for each in tears),
+            tuple(tuple(name(analysis.graph_members[side]) for side in each.sides) for each in tears),
             tuple(tuple(map(name, each.sides)) for each in overlaps),
         )
 
@@ -137,15 +139,17 @@ def _islands(faults: Faults) -> pd.DataFrame:
 
 def _follows(faults: Faults) -> pd.DataFrame:
     """How closely the plot follows each column of the metadata, and how many gaps it alone accounts for."""
-    study, explained = faults.embedding.study, faults.gaps["explained_by"].tolist()
+    analysis, explained = faults.embedding.analysis, faults.gaps["explained_by"].tolist()
     records = [
         (
             name,
             value,
             gaps := explained.count(name),
-            name != study.metadata.types and (value >= rules.FOLLOWED or gaps > 0),
+            name != analysis.metadata.types and (value >= rules.FOLLOWED or gaps > 0),
         )
-        for name, value in study.metadata.followed(study.graph_index, faults.drawn.beside[:, 1:6]).items()
+        for name, value in analysis.metadata.followed(
+            analysis.graph_index, faults.drawn.beside[:, 1:6]
+        ).items()
     ]
     return table_of(records, FOLLOWS)
 

@@ -87,10 +87,10 @@ class Tears:
 @serial_blas()
 def find_tears(embedding: Embedding) -> Tears | None:
     """None where there are no tears to speak of: among too few rows, or in a layout that is not flat."""
-    study = embedding.study
-    if embedding.layout.p != 2 or len(study.probe) < rules.FEWEST_LINKED:
+    analysis = embedding.analysis
+    if embedding.layout.p != 2 or len(analysis.probe) < rules.FEWEST_LINKED:
         return None
-    drawn, graph, found = drawn_graph(embedding), study.graph, []
+    drawn, graph, found = drawn_graph(embedding), analysis.graph, []
     seams = sorted(_seams(drawn), key=lambda each: -len(each.links))
     settled = np.zeros(len(graph.links), bool)
     # Many balls see one seam. The one that sees most of it speaks for them all.
@@ -100,7 +100,7 @@ def find_tears(embedding: Embedding) -> Tears | None:
         views = [each for each in seams if seam.links[0] in each.links]
         across = np.unique(np.concatenate([each.links for each in views]))
         sides, settled[across] = _sides(graph, seam, [each.piece for each in views]), True
-        if (divide := study.separate(*(graph.rows[side] for side in sides))) and divide.is_whole_edge:
+        if (divide := analysis.separate(*(graph.rows[side] for side in sides))) and divide.is_whole_edge:
             ends, length = drawn.points[seam.pairs], float(drawn.link_lengths[seam.links[0]])
             beside = (np.linalg.norm(ends - ends[0], axis=2) < rules.SAME_END).all(axis=1).sum()
             weight = min(1.0, beside * length * min(1.0, divide.dip) / rules.PLAIN_BREAK)
@@ -195,10 +195,10 @@ def _spread(values: np.ndarray, most: int) -> np.ndarray:
 
 
 def tear_table(tears: Tears, islands: Islands) -> pd.DataFrame:
-    study, drawn, records = islands.embedding.study, tears.drawn, []
+    analysis, drawn, records = islands.embedding.analysis, tears.drawn, []
     for tear in tears.found:
         places, divide = drawn.places[tear.pairs[0]], tear.divide
-        counts = [round(len(edge) * study.rows_per_linked) for edge in tear.edges]
+        counts = [round(len(edge) * analysis.rows_per_linked) for edge in tear.edges]
         on = islands.assign(places)
         about = tear.length, divide.verdict, divide.told_apart, divide.dip, tear.paths, tear.weight
         records.append((*places.ravel(), sum(counts), *counts, *on, len(tear.pairs), *about))

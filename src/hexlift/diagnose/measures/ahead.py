@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.measures.distances import sampled_pairs
 from hexlift.diagnose.measures.neighbours import query_rows
 from hexlift.diagnose.measures.reliability import pool_rows
 from hexlift.diagnose.measures.sweep import curve_grids, other_meshes
-from hexlift.diagnose.study import Study
 from hexlift.engine.binning.bins import merged, passes, sum_block, sums_key
 from hexlift.engine.binning.lattice import Binning
 from hexlift.engine.matrix import Block, Rows, reduce_blocks
@@ -22,9 +22,9 @@ from hexlift.model.options import FitOptions
 _MOST_VALUES = 4e7
 
 
-def read_ahead(study: Study, options: FitOptions, k: int, queries: int | None) -> None:
-    data, layouts = study.data, list(study.space.dataset.layouts.values())
-    if not data.lazy or len(index := _samples(study, k, queries)) * data.p > _MOST_VALUES:
+def read_ahead(analysis: Analysis, options: FitOptions, k: int, queries: int | None) -> None:
+    data, layouts = analysis.data, list(analysis.space.dataset.layouts.values())
+    if not data.lazy or len(index := _samples(analysis, k, queries)) * data.p > _MOST_VALUES:
         return
     grids = [_grids(each, options, data.p) for each in layouts]
     fit_at_once = len(list(passes([grid.b1 * grid.b2 for own in grids for grid in own], data.p))) == 1
@@ -44,12 +44,18 @@ def read_ahead(study: Study, options: FitOptions, k: int, queries: int | None) -
     data.known.update(zip(keys, sums, strict=True))
 
 
-def _samples(study: Study, k: int, queries: int | None) -> np.ndarray:
-    dataset, asked = study.space.dataset, query_rows(study, queries)
-    samples = [study.scored if len(study.scored) < study.data.n else study.sampled, asked, pool_rows(study)]
-    samples += [sampled_pairs(study)[0], *(dataset.alternatives[:1] if dataset.alternatives else ())]
+def _samples(analysis: Analysis, k: int, queries: int | None) -> np.ndarray:
+    dataset, asked = analysis.space.dataset, query_rows(analysis, queries)
+    samples = [
+        analysis.scored if len(analysis.scored) < analysis.data.n else analysis.sampled,
+        asked,
+        pool_rows(analysis),
+    ]
+    samples += [sampled_pairs(analysis)[0], *(dataset.alternatives[:1] if dataset.alternatives else ())]
     samples += [
-        rank_rows(each, each, asked, k)[0] for each in dataset.layouts.values() if len(asked) < study.data.n
+        rank_rows(each, each, asked, k)[0]
+        for each in dataset.layouts.values()
+        if len(asked) < analysis.data.n
     ]
     return np.unique(np.concatenate(samples, axis=None))
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist
 
-from hexlift.diagnose.study import Study
+from hexlift.diagnose.analysis import Analysis
 from hexlift.engine.matrix import Rows, rows_per_block
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads
@@ -30,9 +30,9 @@ class Distances:
     shepard: pd.DataFrame
 
 
-def sampled_pairs(study: Study) -> tuple[np.ndarray, np.random.Generator]:
+def sampled_pairs(analysis: Analysis) -> tuple[np.ndarray, np.random.Generator]:
     """Independent pairs, so that batches of them give an honest error, and their generator. None if all are used."""
-    (n, p), rng = (study.data.n, study.data.p), generator(study.seed, Stream.PAIRS)
+    (n, p), rng = (analysis.data.n, analysis.data.p), generator(analysis.seed, Stream.PAIRS)
     if n <= _EXACT_ROWS and n * n * p <= 1e10:
         return np.empty((0, 2), np.int64), rng
     count = max(100, min(_PAIRS, _PAIR_VALUES // p) // _BATCHES) * _BATCHES
@@ -40,8 +40,8 @@ def sampled_pairs(study: Study) -> tuple[np.ndarray, np.random.Generator]:
     return np.column_stack([first, (first + rng.integers(1, n, size=count)) % n]), rng
 
 
-def distance_measures(study: Study, layouts: list[Rows]) -> list[Distances]:
-    data, (pairs, rng) = study.data, sampled_pairs(study)
+def distance_measures(analysis: Analysis, layouts: list[Rows]) -> list[Distances]:
+    data, (pairs, rng) = analysis.data, sampled_pairs(analysis)
     exact = not len(pairs)
     if exact:
         actual, *drawn = in_threads(lambda rows: pdist(rows.take(np.arange(rows.n))), [data, *layouts])

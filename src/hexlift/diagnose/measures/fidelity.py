@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import Score, standard_error
-from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import as_rows, distances_to
 from hexlift.engine.search import nearest_rows, rank_rows
 from hexlift.engine.streams import Stream, generator, sample_index
@@ -39,29 +39,31 @@ class Confirmed(NamedTuple):
 class Yardstick:
     """The data's side of fidelity: some rows, their neighbours, and their distances to partners at random."""
 
-    study: Study
+    analysis: Analysis
 
     @cached_property
     def members(self) -> np.ndarray:
         """Positions among the graph's rows."""
-        return sample_index(len(self.study.graph_members), _MOST_ROWS, self.study.seed, Stream.YARDSTICK)
+        return sample_index(
+            len(self.analysis.graph_members), _MOST_ROWS, self.analysis.seed, Stream.YARDSTICK
+        )
 
     @cached_property
     def rows(self) -> np.ndarray:
-        return self.study.graph_coordinates[self.members]
+        return self.analysis.graph_coordinates[self.members]
 
     @cached_property
     def neighbors(self) -> np.ndarray:
         m = len(self.members)
         k = min((m - 1) // 2, max(15, round(m / _ROWS_PER_NEIGHBOR)))
-        if m == len(self.study.graph_members):
-            return np.ascontiguousarray(self.study.graph.neighbors[:, :k])
+        if m == len(self.analysis.graph_members):
+            return np.ascontiguousarray(self.analysis.graph.neighbors[:, :k])
         return nearest_rows(self.rows, k)[0]
 
     @cached_property
     def partners(self) -> np.ndarray:
         """(partners, rows). Each line pairs every row with another, so all rows count alike."""
-        m, rng = len(self.members), generator(self.study.seed, Stream.PARTNERS)
+        m, rng = len(self.members), generator(self.analysis.seed, Stream.PARTNERS)
         order, shifts = rng.permutation(m), 1 + rng.choice(m - 1, min(m - 1, _PARTNERS), replace=False)
         return order[(np.argsort(order) + shifts[:, None]) % m].astype(np.int32)
 
@@ -123,7 +125,10 @@ def measure_fidelity(
     yardstick: Yardstick, embedding: Embedding, score: Score, confirmed: Confirmed
 ) -> Fidelity:
     """`score` is that of `embedding.fair`. Points that were flung off the plot are left out."""
-    fair, placed = embedding.fair, ~embedding.bulk.is_wild[embedding.study.graph_members][yardstick.members]
+    fair, placed = (
+        embedding.fair,
+        ~embedding.bulk.is_wild[embedding.analysis.graph_members][yardstick.members],
+    )
     points = (fair.graph_points[yardstick.members] - fair.frame.center) / fair.frame.radius
     (tearing, by_tearing) = _tearing(yardstick, points, placed)
     (stress, by_stress) = _stress(yardstick, points, placed)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common.errors import check_whole
-from hexlift.diagnose.study import Study
+from hexlift.diagnose.analysis import Analysis
 from hexlift.engine.matrix import Rows
 from hexlift.engine.search import rank_rows
 from hexlift.engine.streams import Stream, sample_index
@@ -26,20 +26,22 @@ def rank_penalties(ranks: np.ndarray, k: int, n: int) -> np.ndarray:
     return 2 * np.maximum(ranks - k, 0) / (k * (2 * n - 3 * k - 1))
 
 
-def query_rows(study: Study, queries: int | None) -> np.ndarray:
-    n, p = study.data.n, study.data.p
+def query_rows(analysis: Analysis, queries: int | None) -> np.ndarray:
+    n, p = analysis.data.n, analysis.data.p
     if queries is None:
         # Once there is a sample, its size sets its error, and a few thousand rows give about 0.001.
         affordable = int(_BUDGET / (n * (p + 100)))
         queries = n if affordable >= n else max(affordable // 10, 400 if p <= 2000 else 160)
-    return sample_index(n, queries, study.seed, Stream.QUERIES)
+    return sample_index(n, queries, analysis.seed, Stream.QUERIES)
 
 
-def neighbour_measures(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[pd.DataFrame]:
+def neighbour_measures(
+    analysis: Analysis, layouts: list[Rows], k: int, queries: int | None
+) -> list[pd.DataFrame]:
     """Per layout, the three measures of each query row, indexed by its position. The data is scanned once."""
-    data = study.data
+    data = analysis.data
     n = data.n
-    index = query_rows(study, queries)
+    index = query_rows(analysis, queries)
     drawn_near = [rank_rows(layout, layout, index, k)[0] for layout in layouts]
     truly_near, data_ranks = rank_rows(data, layouts[0], index, k, np.hstack(drawn_near))
 

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from hexlift.diagnose.analysis import Analysis, sampling_error
 from hexlift.diagnose.measures.distances import distance_measures
 from hexlift.diagnose.measures.neighbours import neighbour_measures
 from hexlift.diagnose.measures.reliability import order_measures
-from hexlift.diagnose.study import Study, sampling_error
 from hexlift.engine.matrix import Rows
 from hexlift.record.quality import Quality
 
 
-def measure_quality(study: Study, layouts: list[Rows], k: int, queries: int | None) -> list[Quality]:
+def measure_quality(analysis: Analysis, layouts: list[Rows], k: int, queries: int | None) -> list[Quality]:
     """`rows` is indexed by position in the user's data. `notes` are left to be worded."""
-    n, results = study.data.n, []
-    orders = order_measures(study, layouts, queries)  # First, as a first run is still compiling the searches.
-    measured = neighbour_measures(study, layouts, k, queries), orders, distance_measures(study, layouts)
+    n, results = analysis.data.n, []
+    orders = order_measures(
+        analysis, layouts, queries
+    )  # First, as a first run is still compiling the searches.
+    measured = neighbour_measures(analysis, layouts, k, queries), orders, distance_measures(analysis, layouts)
     for near, order, far in zip(*measured, strict=True):
         reliability = order.reliability.dropna().to_numpy()
         some = len(order.reliability) < n and len(reliability) > 1
@@ -49,7 +51,7 @@ def measure_quality(study: Study, layouts: list[Rows], k: int, queries: int | No
                 reliability=float(reliability.mean()) if len(reliability) else np.nan,
                 errors=errors,
                 sample_sizes=sizes,
-                rows=rows.set_axis(study.positions(rows.index.to_numpy())),
+                rows=rows.set_axis(analysis.positions(rows.index.to_numpy())),
                 rnx=order.rnx,
                 shepard=far.shepard,
                 notes=[],

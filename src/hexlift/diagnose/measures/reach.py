@@ -21,9 +21,9 @@ _SCALED_ROWS, _SCALING_ROUNDS = 250, 40
 
 def within_reach(yardstick: Yardstick) -> np.ndarray:
     """The three parts of fidelity, each for a method that has only that part to care about."""
-    rows, seed = yardstick.rows, yardstick.study.seed
+    rows, seed = yardstick.rows, yardstick.analysis.seed
     m = len(rows)
-    middle_width = math.exp(np.log(widths_for(yardstick.study.data.n)).mean())
+    middle_width = math.exp(np.log(widths_for(yardstick.analysis.data.n)).mean())
     count = max(2, min(round(hexagons_in_disc(middle_width)), m // 5))
     centers, regions = kmeans(rows, count, generator(seed, Stream.REACH_REGIONS), _KMEANS_ROUNDS)
     variance = rows.var(axis=0, ddof=1).sum()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hexlift.diagnose.study import Study, sampling_error
+from hexlift.diagnose.analysis import Analysis, sampling_error
 from hexlift.engine.agreement import agreement, rnx_weights
 from hexlift.engine.matrix import Rows, dense
 from hexlift.engine.search import full_order
@@ -29,15 +29,15 @@ class Ordering:
     pool: int  # How many rows were ordered.
 
 
-def pool_rows(study: Study) -> np.ndarray:
+def pool_rows(analysis: Analysis) -> np.ndarray:
     """Each query sorts them all, and the measures are of ranks as shares of the rows, so a sample serves."""
-    data = study.data
+    data = analysis.data
     most = min(_POOL_VALUES / data.p, _POOL_ROWS)
-    return sample_index(data.n, max(2000, int(most)), study.seed, Stream.POOL)
+    return sample_index(data.n, max(2000, int(most)), analysis.seed, Stream.POOL)
 
 
-def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> list[Ordering]:
-    data, pool_index = study.data, pool_rows(study)
+def order_measures(analysis: Analysis, layouts: list[Rows], queries: int | None) -> list[Ordering]:
+    data, pool_index = analysis.data, pool_rows(analysis)
     n = len(pool_index)
     pool, *embeddings = (
         dense(rows.whole()) if n == data.n and not rows.lazy else rows.take(pool_index)
@@ -46,7 +46,7 @@ def order_measures(study: Study, layouts: list[Rows], queries: int | None) -> li
     if queries is None:
         affordable = int(_EXACT_BUDGET / (n * (data.p + 100)))
         queries = n if affordable >= n else max(_FEWEST_QUERIES, affordable // 8)
-    index = sample_index(n, queries, study.seed, Stream.ORDER_QUERIES)
+    index = sample_index(n, queries, analysis.seed, Stream.ORDER_QUERIES)
     sizes = (
         np.arange(1, n - 1) if n <= 300 else np.unique(np.rint(np.geomspace(1, n - 2, 200)).astype(np.int64))
     )

@@ -49,11 +49,11 @@ def widths_for(n: int) -> np.ndarray:
 
 
 def score_binnings(embedding: Embedding) -> list[Binning]:
-    seed, n, widths = embedding.study.seed, embedding.layout.n, widths_for(embedding.layout.n)
+    seed, n, widths = embedding.analysis.seed, embedding.layout.n, widths_for(embedding.layout.n)
     if embedding.layout.p == 2:
         rng = generator(seed, Stream.SCORE_LATTICES)
         return [lattice for width in widths for lattice in embedding.frame.lattices(width, _PLACEMENTS, rng)]
-    points = embedding.probe[embedding.study.some_of_probe(_KMEANS_ROWS)]
+    points = embedding.probe[embedding.analysis.some_of_probe(_KMEANS_ROWS)]
     counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
     return list(
         in_threads(
@@ -64,10 +64,10 @@ def score_binnings(embedding: Embedding) -> list[Binning]:
 
 
 def score_embedding(embedding: Embedding, *, with_error: bool = True) -> Score:
-    study, scored = embedding.study, embedding.study.of_scored
+    analysis, scored = embedding.analysis, embedding.analysis.of_scored
     n = scored.data.n
     widths = widths_for(n)
-    rows = study.graph_rows if with_error else np.empty((0, 0))
+    rows = analysis.graph_rows if with_error else np.empty((0, 0))
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
     expected = np.repeat([min(n, hexagons_in_disc(width)) for width in widths], _PLACEMENTS)

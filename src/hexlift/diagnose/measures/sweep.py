@@ -193,7 +193,7 @@ def error_curve(embedding: Embedding, options: FitOptions) -> pd.DataFrame:
     """`rmse` with every bin kept, over a short range of b1. Bin sums alone give it, so it takes one pass."""
     n, grids = (
         embedding.layout.n,
-        curve_grids(Extent(embedding.layout, options.seed), options, embedding.study.data.p),
+        curve_grids(Extent(embedding.layout, options.seed), options, embedding.analysis.data.p),
     )
     sizes = [min(n, grid.b1 * grid.b2) for grid in grids]
     found = within_bins(embedding, [grid.binning for grid in grids], sizes, by_row=False)

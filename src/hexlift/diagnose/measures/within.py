@@ -31,20 +31,20 @@ def within_bins(
     is_scored: bool = False,
 ) -> Iterator[Within]:
     """`expected` is about how many bins each will fill. With `is_scored`, only the score's rows count."""
-    whole = embedding.study
-    study = whole.of_scored if is_scored else whole
+    whole = embedding.analysis
+    analysis = whole.of_scored if is_scored else whole
     data, layout = (
-        study.data,
-        embedding.layout if study is whole else as_rows(embedding.layout.take(whole.scored)),
+        analysis.data,
+        embedding.layout if analysis is whole else as_rows(embedding.layout.take(whole.scored)),
     )
     if is_wide(data):
         matrix, points = data.whole(), layout.whole()
         index = whole.graph_index if by_row else np.empty(0, np.int64)
-        index = index if study is whole else np.searchsorted(whole.scored, index)
+        index = index if analysis is whole else np.searchsorted(whole.scored, index)
         for between, bins, distances, counts in in_threads(
-            lambda each: bin_squares(matrix, each.keys(points), study.of_all_rows[0], index), binnings
+            lambda each: bin_squares(matrix, each.keys(points), analysis.of_all_rows[0], index), binnings
         ):
-            yield Within(max(0.0, study.total - between), bins, distances, counts)
+            yield Within(max(0.0, analysis.total - between), bins, distances, counts)
         return
     rows = whole.graph_rows if by_row else None
     for part in passes(expected, data.p):
@@ -54,4 +54,4 @@ def within_bins(
                 slots = find_bins(binning, sums.keys, embedding.graph_points)
                 distances = distances_to(rows, sums.lifted_means(data) - whole.moments[0], slots)
                 counts = sums.counts[slots]
-            yield Within(study.within(sums), len(sums.keys), distances, counts)
+            yield Within(analysis.within(sums), len(sums.keys), distances, counts)

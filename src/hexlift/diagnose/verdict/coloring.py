@@ -1,4 +1,4 @@
-"""The checks of colours that a comparison makes, on the layouts of one study."""
+"""The checks of colours that a comparison makes, on the layouts of one analysis."""
 
 from __future__ import annotations
 
@@ -21,14 +21,17 @@ HiddenGenes = tuple[pd.DataFrame, pd.DataFrame | None]  # As `check_genes` gives
 @serial_blas()
 def check_colors(judged: list[Judged], *, with_integration: bool) -> None:
     """The colour, the columns of the study's design, and whatever the user asked for."""
-    study = judged[0].embedding.study
-    dataset = study.space.dataset
-    types = types_of(study)
-    stages = find_stages(ColumnCheck(study, types, {})) if with_integration else None
+    analysis = judged[0].embedding.analysis
+    dataset = analysis.space.dataset
+    types = types_of(analysis)
+    stages = find_stages(ColumnCheck(analysis, types, {})) if with_integration else None
     columns = {} if stages is None else {stages.batch: stages.correction.batches[stages.batch]}
     columns |= dataset.covariates | dataset.design
     columns |= {} if dataset.color is None else {dataset.color: dataset.colors[dataset.color]}
-    check, genes = ColumnCheck(study, types, columns), [*filter(None, [dataset.gene]), *dataset.tested_genes]
+    check, genes = (
+        ColumnCheck(analysis, types, columns),
+        [*filter(None, [dataset.gene]), *dataset.tested_genes],
+    )
     for each, (of_genes, _) in zip(
         judged, check_genes(check, genes, [each.embedding for each in judged]), strict=True
     ):
@@ -56,9 +59,12 @@ def _pairs(columns: Mapping[str, pd.Series]) -> dict[str, tuple[str, ...]]:
 def find_hidden_genes(judged: list[Judged]) -> dict[str, HiddenGenes]:
     if not (tested := [each for each in judged if each.faults or each.covariates]):
         return {}
-    study = tested[0].embedding.study
+    analysis = tested[0].embedding.analysis
     found = check_genes(
-        ColumnCheck(study, types_of(study), {}), (), [each.embedding for each in tested], with_hidden=True
+        ColumnCheck(analysis, types_of(analysis), {}),
+        (),
+        [each.embedding for each in tested],
+        with_hidden=True,
     )
     return {each.name: own for each, own in zip(tested, found, strict=True)}
 
@@ -69,8 +75,10 @@ def check_every_color(
     """For the report, where any can be chosen. A column that the result has tested gets the same rows again."""
     if not judged:
         return {}
-    study = judged[0].embedding.study
-    check = ColumnCheck(study, types_of(study), {str(name): each for name, each in dataset.colors.items()})
+    analysis = judged[0].embedding.analysis
+    check = ColumnCheck(
+        analysis, types_of(analysis), {str(name): each for name, each in dataset.colors.items()}
+    )
     found = zip(judged, check_genes(check, genes, [each.embedding for each in judged]), strict=True)
     return {
         each.name: covariates_of(check, each, [asked, hidden[each.name][0]]) for each, (asked, _) in found

@@ -119,7 +119,7 @@ def _finding(
 def _tears(faults: Faults) -> Iterator[tuple[tuple[int, int], Fault]]:
     if faults.tears is None:
         return
-    linked = faults.embedding.study.positions(faults.embedding.study.graph_index)
+    linked = faults.embedding.analysis.positions(faults.embedding.analysis.graph_index)
     for row, tear in zip(faults.tables["tears"].itertuples(), faults.tears.found, strict=True):
         pair = min(row.island_a, row.island_b), max(row.island_a, row.island_b)
         sides, spoils = (
@@ -172,7 +172,7 @@ def _splits(faults: Faults) -> Iterator[Fault]:
 def _overlaps(faults: Faults) -> Iterator[Fault]:
     if faults.overlaps is None:
         return
-    index = faults.embedding.study.positions(faults.embedding.study.probe_index)
+    index = faults.embedding.analysis.positions(faults.embedding.analysis.probe_index)
     for row, overlap in zip(faults.overlaps.table.itertuples(), faults.overlaps.found, strict=True):
         sides = tuple(Side(index[side]) for side in overlap.sides)
         finding = _finding(

@@ -12,6 +12,7 @@ import pandas as pd
 
 from hexlift.common.moved import gone
 from hexlift.common.progress import Progress
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import Confirmed, Fidelity, Yardstick, measure_fidelity
@@ -19,7 +20,6 @@ from hexlift.diagnose.measures.quality import measure_quality
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.score import Score, score_embedding
 from hexlift.diagnose.measures.sweep import error_curve
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.findings import Fault, each_fault
 from hexlift.diagnose.verdict.readings import read_all, untested
 from hexlift.engine.threads import Task, serial_blas
@@ -85,8 +85,8 @@ def judge_fit(
             error_curve(embedding, fit.surface.options),
         )
 
-    _ = embedding.size, embedding.fair, embedding.study.graph_rows  # Both threads need these.
-    measured, faults = _beside(embedding.study, measures), _faults_of(embedding, min_island)
+    _ = embedding.size, embedding.fair, embedding.analysis.graph_rows  # Both threads need these.
+    measured, faults = _beside(embedding.analysis, measures), _faults_of(embedding, min_island)
     if faults and diagnose:
         _ = faults.tables
     confirmed = _confirmed(faults)
@@ -119,9 +119,9 @@ def _confirmed(faults: Faults | None) -> Confirmed:
     )
 
 
-def _beside(study: Study, measures: Callable[[], T]) -> Callable[[], T]:
+def _beside(analysis: Analysis, measures: Callable[[], T]) -> Callable[[], T]:
     """The measures' kernels let go of the interpreter, which the search for faults mostly holds."""
-    return Task(measures).result if study.data.in_memory else measures
+    return Task(measures).result if analysis.data.in_memory else measures
 
 
 @serial_blas()  # Idle BLAS threads spin, and take a core from ours.
@@ -136,16 +136,16 @@ def judge_layouts(
     min_island: float | None,
 ) -> tuple[list[Judged], np.ndarray]:
     """With what is within reach."""
-    judged, study = [], yardstick.study
-    layouts = study.space.dataset.layouts
+    judged, analysis = [], yardstick.analysis
+    layouts = analysis.space.dataset.layouts
 
     def shared() -> tuple[list[Quality], np.ndarray]:
-        qualities = measure_quality(study, list(layouts.values()), k, queries) if diagnose else []
+        qualities = measure_quality(analysis, list(layouts.values()), k, queries) if diagnose else []
         return qualities, within_reach(yardstick)
 
-    measured = _beside(study, shared) if diagnose else shared
+    measured = _beside(analysis, shared) if diagnose else shared
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
-        embedding, fit = Embedding(study, layout), fit_layout(study.space, layout, options)
+        embedding, fit = Embedding(analysis, layout), fit_layout(analysis.space, layout, options)
         judged.append(judge_fit(name, yardstick, embedding, fit, diagnose=diagnose, min_island=min_island))
         _ = judged[-1].readings
     with progress.step("Ranking neighbours" if diagnose else "Finding the best achievable"):

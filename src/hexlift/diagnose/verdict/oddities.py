@@ -7,21 +7,23 @@ from dataclasses import replace
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
-from hexlift.diagnose.study import Study
 from hexlift.record.cautions import Copies, Oddities, Outliers, SomeRows
 
 _NAMED = 5  # Rows.
 
 
-def find_oddities(study: Study, embeddings: dict[str, Embedding], islands: dict[str, Islands]) -> Oddities:
+def find_oddities(
+    analysis: Analysis, embeddings: dict[str, Embedding], islands: dict[str, Islands]
+) -> Oddities:
     """Labels and whole numbers matter only where there are `islands` to name and to test."""
     found = Oddities(
-        find_outliers(study),
-        _copies(study, islands) if len(study.sample.repeats) else None,
+        find_outliers(analysis),
+        _copies(analysis, islands) if len(analysis.sample.repeats) else None,
         flung={
-            name: _some(study, embedding.flung)
+            name: _some(analysis, embedding.flung)
             for name, embedding in embeddings.items()
             if len(embedding.flung)
         },
@@ -31,47 +33,55 @@ def find_oddities(study: Study, embeddings: dict[str, Embedding], islands: dict[
             if embedding.wrap
         },
     )
-    if islands and study.grain is not None:
+    if islands and analysis.grain is not None:
         found = replace(
-            found, whole_numbers=tuple(study.space.variables[at] for at in np.flatnonzero(study.grain))
+            found, whole_numbers=tuple(analysis.space.variables[at] for at in np.flatnonzero(analysis.grain))
         )
-    if not islands or (given := study.space.dataset.labels) is None:
+    if not islands or (given := analysis.space.dataset.labels) is None:
         return found
-    if study.types is None:
+    if analysis.types is None:
         return replace(found, has_no_types=True)
     return replace(
-        found, not_types=tuple(name for name in given.categories if name not in study.types.categories)
+        found, not_types=tuple(name for name in given.categories if name not in analysis.types.categories)
     )
 
 
-def _some(study: Study, index: np.ndarray) -> SomeRows:
-    first, ids = index[:_NAMED], study.space.dataset.ids
+def _some(analysis: Analysis, index: np.ndarray) -> SomeRows:
+    first, ids = index[:_NAMED], analysis.space.dataset.ids
     return SomeRows(
-        len(index), tuple(study.positions(first).tolist()), () if ids is None else tuple(ids[first])
+        len(index), tuple(analysis.positions(first).tolist()), () if ids is None else tuple(ids[first])
     )
 
 
-def find_outliers(study: Study) -> Outliers | None:
-    if not len(study.wild):
+def find_outliers(analysis: Analysis) -> Outliers | None:
+    if not len(analysis.wild):
         return None
-    some = study.data.take(study.wild[:100])
-    row, variable = np.unravel_index(np.abs(some - study.moments[0]).argmax(), some.shape)
+    some = analysis.data.take(analysis.wild[:100])
+    row, variable = np.unravel_index(np.abs(some - analysis.moments[0]).argmax(), some.shape)
     return Outliers(
-        _some(study, study.wild),
-        study.sample.wild_share,
-        study.space.variables[variable],
+        _some(analysis, analysis.wild),
+        analysis.sample.wild_share,
+        analysis.space.variables[variable],
         float(some[row, variable]),
     )
 
 
-def _copies(study: Study, islands: dict[str, Islands]) -> Copies:
-    sampled, repeats, most = len(study.sampled), len(study.sample.repeats), int(study.sample.copies.argmax())
-    count = int(study.sample.copies[most])
+def _copies(analysis: Analysis, islands: dict[str, Islands]) -> Copies:
+    sampled, repeats, most = (
+        len(analysis.sampled),
+        len(analysis.sample.repeats),
+        int(analysis.sample.copies.argmax()),
+    )
+    count = int(analysis.sample.copies[most])
     alone = [
         name
         for name, each in islands.items()
         if (island := each.of_probe[most]) >= 0 and (each.of_probe == island).sum() < count
     ]
-    commonest = replace(_some(study, study.probe_index[[most]]), count=count) if 2 * count > repeats else None
+    commonest = (
+        replace(_some(analysis, analysis.probe_index[[most]]), count=count) if 2 * count > repeats else None
+    )
     is_notable = repeats >= rules.NOTABLE_SHARE * sampled
-    return Copies(sampled, sampled < study.data.n, len(study.probe), is_notable, commonest, tuple(alone))
+    return Copies(
+        sampled, sampled < analysis.data.n, len(analysis.probe), is_notable, commonest, tuple(alone)
+    )

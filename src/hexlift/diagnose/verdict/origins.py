@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hexlift.common import rules
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.origin import (
     NEIGHBORS,
@@ -20,7 +21,6 @@ from hexlift.diagnose.measures.origin import (
     leading_scores,
 )
 from hexlift.diagnose.measures.score import score_embedding
-from hexlift.diagnose.study import Study
 from hexlift.engine.matrix import as_rows
 from hexlift.model.preprocess import Space
 from hexlift.record.cautions import Mismatch, Unrelated
@@ -61,14 +61,14 @@ def find_mismatches(space: Space) -> Iterator[Mismatch]:
 
 def find_unrelated(embedding: Embedding, score: float, *, by_position: bool) -> Unrelated | None:
     """Rows that were paired wrongly score 0. So do others, and each cause is named only on its own evidence."""
-    study = embedding.study
+    analysis = embedding.analysis
     if not _is_chance(score, embedding.layout.n):
         return None
-    if len(study.wild) and not _is_chance(
-        score_embedding(embedding.fair, with_error=False).value, len(study.graph_members)
+    if len(analysis.wild) and not _is_chance(
+        score_embedding(embedding.fair, with_error=False).value, len(analysis.graph_members)
     ):
         return Unrelated(score, "outliers")
-    if (count := min(_LEADING, study.data.p // 5)) and _follows_components(embedding, count):
+    if (count := min(_LEADING, analysis.data.p // 5)) and _follows_components(embedding, count):
         return Unrelated(score, "components", count)
     return Unrelated(score, "order" if by_position else "source")
 
@@ -78,7 +78,7 @@ def _is_chance(score: float, n: int) -> bool:
 
 
 def _follows_components(embedding: Embedding, count: int) -> bool:
-    study = embedding.study
-    rows = as_rows(leading_scores(study.probe)[:, :count])
-    leading = Embedding(Study(replace(study.space, rows=rows), study.seed), as_rows(embedding.probe))
+    analysis = embedding.analysis
+    rows = as_rows(leading_scores(analysis.probe)[:, :count])
+    leading = Embedding(Analysis(replace(analysis.space, rows=rows), analysis.seed), as_rows(embedding.probe))
     return not _is_chance(score_embedding(leading, with_error=False).value, rows.n)

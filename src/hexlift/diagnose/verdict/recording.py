@@ -9,10 +9,10 @@ import pandas as pd
 
 from hexlift._version import __version__
 from hexlift.common import rules
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.fidelity import Yardstick
 from hexlift.diagnose.pairs import chains_of
-from hexlift.diagnose.study import Study
 from hexlift.diagnose.verdict.findings import few_findings
 from hexlift.diagnose.verdict.judging import Judged, link_runs
 from hexlift.diagnose.verdict.ranking import is_good, ranked, reasons
@@ -28,49 +28,51 @@ from hexlift.record.tables import CHAINS, table_of
 @serial_blas()
 def record_result(judged: list[Judged], yardstick: Yardstick, reach: np.ndarray) -> Result:
     link_runs(judged)
-    study, order = yardstick.study, ranked(judged)
+    analysis, order = yardstick.analysis, ranked(judged)
     table, layouts = ranking_table(order, yardstick, reach), [each for each, _ in order]
     samples, is_diagnosed = {"fidelity": len(yardstick.members)}, layouts[0].faults is not None
     if is_diagnosed:
-        samples |= {"links": len(study.graph_members), "gaps": len(study.probe_index)}
-    if len(study.scored) < study.data.n:
-        samples["score"] = len(study.scored)
+        samples |= {"links": len(analysis.graph_members), "gaps": len(analysis.probe_index)}
+    if len(analysis.scored) < analysis.data.n:
+        samples["score"] = len(analysis.scored)
     # Outliers and copies that were set aside do not make a sample.
-    every = study.data.n if len(study.sampled) < study.data.n else len(study.probe)
+    every = analysis.data.n if len(analysis.sampled) < analysis.data.n else len(analysis.probe)
     return Result(
         __version__,
-        study.seed,
-        _data(study, is_diagnosed),
+        analysis.seed,
+        _data(analysis, is_diagnosed),
         {each.name: replace(_layout(each), is_good=is_good(each, table)) for each in layouts},
         table,
         reach_table(yardstick, reach),
         reasons(layouts, table, reach),
-        chains_table(study) if is_diagnosed else table_of([], CHAINS),
+        chains_table(analysis) if is_diagnosed else table_of([], CHAINS),
         {what: size for what, size in samples.items() if size < every},
     )
 
 
-def _data(study: Study, is_diagnosed: bool) -> Data:
-    dataset = study.space.dataset
+def _data(analysis: Analysis, is_diagnosed: bool) -> Data:
+    dataset = analysis.space.dataset
     kept = {each.name for each in fields(Data)} & {each.name for each in fields(dataset)}
     return Data(
-        n=study.data.n,
-        dimensions=study.data.p,
-        steps=study.space.preprocess.describe(),
-        types=study.metadata.types if is_diagnosed else None,
-        strays=_stray_count(study) if is_diagnosed else 0,
+        n=analysis.data.n,
+        dimensions=analysis.data.p,
+        steps=analysis.space.preprocess.describe(),
+        types=analysis.metadata.types if is_diagnosed else None,
+        strays=_stray_count(analysis) if is_diagnosed else 0,
         **{name: getattr(dataset, name) for name in kept},
     )
 
 
-def _stray_count(study: Study) -> int:
+def _stray_count(analysis: Analysis) -> int:
     """Of every row, unless the graph is a sample. It lacks only copies and wild rows otherwise."""
-    if (strays := study.strays) is None or len(study.graph_members) < rules.FEWEST_LINKED:
+    if (strays := analysis.strays) is None or len(analysis.graph_members) < rules.FEWEST_LINKED:
         return 0
-    count, others = int((strays.of_graph >= 0).sum()), np.append(study.sample.repeats, study.wild)
+    count, others = int((strays.of_graph >= 0).sum()), np.append(analysis.sample.repeats, analysis.wild)
     if strays.is_sampled or not len(others := np.sort(others)):
         return count
-    return count + int((strays.of_others(study.data.gather(others), study.moments[0], others) >= 0).sum())
+    return count + int(
+        (strays.of_others(analysis.data.gather(others), analysis.moments[0], others) >= 0).sum()
+    )
 
 
 def joined_results(results: list[Result]) -> Result:
@@ -85,11 +87,11 @@ def joined_results(results: list[Result]) -> Result:
     return replace(first, layouts=layouts, table=with_whole_counts(pd.concat(tables)))
 
 
-def chains_table(study: Study) -> pd.DataFrame:
+def chains_table(analysis: Analysis) -> pd.DataFrame:
     """The pairs of labels with no border between them."""
-    if study.labels is None or len(names := study.labels.categories) > MOST_LABELS:
+    if analysis.labels is None or len(names := analysis.labels.categories) > MOST_LABELS:
         return table_of([], CHAINS)
-    pairs = chains_of(study.label_pairs, len(names)).itertuples()
+    pairs = chains_of(analysis.label_pairs, len(names)).itertuples()
     return table_of([(each.chain, names[each.a], names[each.b], each.told_apart) for each in pairs], CHAINS)
 
 
@@ -111,7 +113,7 @@ def _layout(judged: Judged) -> LayoutResult:
         runs=1 + len(judged.reruns),
         is_ours=recipe.method_name == "hexlift"
         if recipe
-        else judged.name in embedding.study.space.dataset.ours,
+        else judged.name in embedding.analysis.space.dataset.ours,
         null_caveat=judged.null_caveat,
         covariates=judged.covariates,
         integration=judged.integration,
@@ -127,7 +129,7 @@ def _layout(judged: Judged) -> LayoutResult:
     return replace(
         layout,
         tables=tables,
-        names=faults.names(embedding.study.space.dataset.color, embedding.study.types),
+        names=faults.names(embedding.analysis.space.dataset.color, embedding.analysis.types),
         findings=tuple(findings),
         island_pairs=faults.relations.pairs,
         label_places=faults.groups and faults.groups.places,
@@ -140,9 +142,9 @@ def row_results(
     judged: Judged, index: np.ndarray, points: np.ndarray, residuals: np.ndarray, flags: np.ndarray | None
 ) -> pd.DataFrame:
     """Of the rows in use at `index`, by their positions in the user's data. `flags` are from `Faults.of_rows`."""
-    study, surface = judged.embedding.study, judged.fit.surface
-    table = pd.DataFrame(np.array(points), study.positions(index), axis_names(judged.dimensions))
-    if (labels := study.space.dataset.labels) is not None:
+    analysis, surface = judged.embedding.analysis, judged.fit.surface
+    table = pd.DataFrame(np.array(points), analysis.positions(index), axis_names(judged.dimensions))
+    if (labels := analysis.space.dataset.labels) is not None:
         table["label"] = labels[index]
     table = table.assign(bin=np.append(surface.ids, -1)[surface.slots(points)], residual=residuals)
     if judged.faults:
@@ -151,8 +153,8 @@ def row_results(
         table = table.assign(
             misplaced=flags[:, 0] > 0, torn=flags[:, 1] >= 0, tear=flags[:, 1].astype(np.int64)
         )
-    if flags is not None and study.types is not None:
-        theirs = pd.Categorical.from_codes(flags[:, 2], dtype=study.types.dtype)
+    if flags is not None and analysis.types is not None:
+        theirs = pd.Categorical.from_codes(flags[:, 2], dtype=analysis.types.dtype)
         table = table.assign(stray_label=flags[:, 2] >= 0, neighbors_label=theirs)
     if judged.reruns:
         table["stability"] = row_stability([each.embedding for each in (judged, *judged.reruns)], index)

@@ -35,9 +35,9 @@ def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
 
 
 def _probe_rows(islands: Islands) -> pd.DataFrame:
-    study = islands.embedding.study
+    analysis = islands.embedding.analysis
     return pd.DataFrame(
-        {"island": islands.of_probe, "label": study.probe_labels}, study.positions(study.probe_index)
+        {"island": islands.of_probe, "label": analysis.probe_labels}, analysis.positions(analysis.probe_index)
     )
 
 
@@ -73,8 +73,8 @@ def row_stability(embeddings: list[Embedding], index: np.ndarray) -> np.ndarray:
 
     Neighbours are the nearest 1% of the rows, and at least 15, so that the measure does not fall as rows grow.
     """
-    study = embeddings[0].study
-    landmarks = sample_index(study.data.n, _LANDMARKS, study.seed, Stream.STABLE_ROWS)
+    analysis = embeddings[0].analysis
+    landmarks = sample_index(analysis.data.n, _LANDMARKS, analysis.seed, Stream.STABLE_ROWS)
     k, itself = min(rules.NEAR, len(landmarks) // 3), pd.Index(landmarks).get_indexer(index)
     trees, points = zip(
         *((KDTree(each.layout.take(landmarks)), each.layout.take(index)) for each in embeddings), strict=True

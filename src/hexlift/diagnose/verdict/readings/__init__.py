@@ -33,7 +33,9 @@ def read_all(faults: Faults, every: list[Fault]) -> tuple[tuple[Reading, ...], b
     readings = [_graded(each, every) for each in measured]
     # The cloud's sample may lack a rare group, which an island would show.
     islands = faults.tables["islands"]
-    is_cloud = islands.loc[islands["tested"], "group"].nunique() < 2 and faults.embedding.study.is_one_cloud
+    is_cloud = (
+        islands.loc[islands["tested"], "group"].nunique() < 2 and faults.embedding.analysis.is_one_cloud
+    )
     is_blank = is_cloud and readings[-1].verdict != "safe"
     if is_blank:  # Where all rows are about equally alike, a claim can hold and yet say nothing.
         readings = [

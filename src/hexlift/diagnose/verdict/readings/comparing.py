@@ -47,9 +47,9 @@ def read_distances_and_sizes(faults: Faults) -> tuple[Reading, Reading]:
 
 def _read(faults: Faults, islands: Islands) -> tuple[Reading, Reading]:
     """Distances need three groups, and sizes two. Regions of the data have no width on the plot."""
-    sample, study = islands.sample, faults.embedding.study
+    sample, analysis = islands.sample, faults.embedding.analysis
     region = np.full(len(sample.island), -1)
-    region[study.graph_members] = study.graph.region
+    region[analysis.graph_members] = analysis.graph.region
     kinds = [("island", sample.island, range(len(islands.sizes)))]
     kinds += [] if sample.labels is None else [("label", sample.labels.codes, sample.labels.categories)]
     sizes = None

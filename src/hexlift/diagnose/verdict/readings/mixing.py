@@ -13,7 +13,7 @@ from hexlift.record.findings import Evidence, Reading, Side
 
 def read_mixing(faults: Faults) -> Reading:
     """It fails for a row that is in a fault, or far less like those drawn round it than like its own surroundings."""
-    drawn, study = faults.drawn, faults.embedding.study
+    drawn, analysis = faults.drawn, faults.embedding.analysis
     graph, rows = drawn.graph, drawn.graph.leading
     # The nearest points of a tiny island reach across white space, and no reader takes those to be beside it.
     island, near = faults.islands.of_probe[graph.members], drawn.beside[:, 1:]
@@ -29,7 +29,7 @@ def read_mixing(faults: Faults) -> Reading:
     for overlap in faults.overlaps.found if faults.overlaps else []:
         a, b = (np.isin(graph.members, side) for side in overlap.sides)
         mixed |= (a & b[drawn.beside].any(axis=1)) | (b & a[drawn.beside].any(axis=1))
-    failing = Side(study.positions(study.graph_index[mixed])) if mixed.any() else None
+    failing = Side(analysis.positions(analysis.graph_index[mixed])) if mixed.any() else None
     return Reading("mixing", holds=float(1 - mixed.mean()), evidence=Evidence(failing))
 
 

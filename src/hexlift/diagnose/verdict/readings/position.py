@@ -24,7 +24,8 @@ def read_position(faults: Faults) -> Reading:
         return Reading("position", reason="small islands")
     members = [np.flatnonzero(island == each) for each in large]
     some = [
-        own[sample_index(len(own), _ROWS, faults.embedding.study.seed, Stream.PLACED_ROWS)] for own in members
+        own[sample_index(len(own), _ROWS, faults.embedding.analysis.seed, Stream.PLACED_ROWS)]
+        for own in members
     ]
     shares = np.array([_accounted_for(drawn.graph.leading[own], drawn.points[own]) for own in some])
     is_crumpled = np.isin(large, faults.tables["crumpling"].query("crumpled")["island"])

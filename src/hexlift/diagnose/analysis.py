@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
-from hexlift.common.moved import gone
 from hexlift.diagnose.cloud import is_one_cloud
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.labels import label_means, real_labels, shared_by_neighbors
@@ -54,7 +53,7 @@ class Probe:
 
 
 @dataclass(eq=False)
-class Study:
+class Analysis:
     """Each part is computed once, however many layouts there are."""
 
     space: Space
@@ -103,11 +102,11 @@ class Study:
         return np.union1d(first, more + np.searchsorted(first - np.arange(len(first)), more, "right"))
 
     @cached_property
-    def of_scored(self) -> Study:
-        """A study of those rows alone."""
+    def of_scored(self) -> Analysis:
+        """An analysis of those rows alone."""
         if len(self.scored) == self.data.n and not (self.data.lazy and len(self.sampled) == self.data.n):
             return self
-        return Study(replace(self.space, rows=as_rows(self.data.gather(self.scored))), self.seed)
+        return Analysis(replace(self.space, rows=as_rows(self.data.gather(self.scored))), self.seed)
 
     @cached_property
     def sample(self) -> Probe:
@@ -163,14 +162,14 @@ class Study:
         return self.space.grain(self.sampled[:: 1 + len(self.sampled) // 1000])
 
     @cached_property
-    def of_graph(self) -> Study:
-        """A study of the graph's rows alone."""
-        study = Study(replace(self.space, rows=as_rows(self.graph_coordinates)), self.seed)
-        every, mean = np.arange(study.data.n), study.of_all_rows[0]
+    def of_graph(self) -> Analysis:
+        """An analysis of the graph's rows alone."""
+        analysis = Analysis(replace(self.space, rows=as_rows(self.graph_coordinates)), self.seed)
+        every, mean = np.arange(analysis.data.n), analysis.of_all_rows[0]
         rows, none = self.graph_coordinates - mean, every[:0]
-        study.sampled = study.graph_members = every
-        study.sample = Probe(every, rows, np.ones_like(every), study.of_all_rows, none, 0.0, none)
-        return study
+        analysis.sampled = analysis.graph_members = every
+        analysis.sample = Probe(every, rows, np.ones_like(every), analysis.of_all_rows, none, 0.0, none)
+        return analysis
 
     @cached_property
     def components(self) -> tuple[np.ndarray, np.ndarray]:
@@ -296,6 +295,3 @@ def sampling_error(values: np.ndarray, n: int) -> np.ndarray:
     if len(values) >= n:
         return np.zeros(values.shape[1:])
     return values.std(axis=0, ddof=1) * math.sqrt((1 - len(values) / n) / len(values))
-
-
-__getattr__ = gone("Page", "Frame")

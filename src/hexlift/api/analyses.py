@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from hexlift.api.keywords import read, study_of
+from hexlift.api.keywords import analysis_of, read
 from hexlift.common.call import withheld
 from hexlift.common.errors import Doubt, InputError, warn
 from hexlift.common.words import listed
-from hexlift.diagnose.study import Study
+from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.verdict.origins import find_mismatches
 from hexlift.engine.threads import serial_blas
 from hexlift.inputs.choosing.genes import find_name
@@ -24,8 +24,10 @@ from hexlift.wording import cautions
 
 
 @dataclass(frozen=True, eq=False)
-class Studies:
-    each: list[Study]  # Of the same rows. Corrected data comes first, as that is what its owner goes on with.
+class Analyses:
+    each: list[
+        Analysis
+    ]  # Of the same rows. Corrected data comes first, as that is what its owner goes on with.
     switched: dict[
         str, Mismatch
     ]  # The layouts that fit another matrix than the recorded or usual one, and have it.
@@ -34,7 +36,7 @@ class Studies:
 
 @dataclass(frozen=True, eq=False)
 class _Read:
-    study: Study
+    analysis: Analysis
     warnings: list[str]
 
 
@@ -61,10 +63,10 @@ class _Reader:
     def _read(self, share: Share | None) -> _Read:
         with withheld() as warnings:
             dataset = read(*self._input, self._options, share=share, **self._more)
-            return _Read(study_of(dataset, self._options, self._seed), warnings)
+            return _Read(analysis_of(dataset, self._options, self._seed), warnings)
 
     def grouped(self, matrices: dict[str, str], vouched: tuple[str, ...]) -> list[_Read]:
-        dataset = self.first.study.space.dataset
+        dataset = self.first.analysis.space.dataset
         if (origins := dataset.origins) is None or (
             not vouched and set(matrices.values()) <= {dataset.matrix}
         ):
@@ -78,19 +80,19 @@ class _Reader:
         return [self._read(Share(*each, vouched)) for each in zip(keys, names, entries, strict=True)]
 
 
-def read_studies(
+def read_analyses(
     X: Any,
     layouts: Any,
     seed: int,
     options: Mapping[str, Any],
     *,
-    prepare: Callable[[Study], None] = lambda _: None,
+    prepare: Callable[[Analysis], None] = lambda _: None,
     with_doubts: bool = True,
     **more: Any,
-) -> Studies:
+) -> Analyses:
     """The user's choice comes first, then the object's record, unless another of its matrices fits clearly better."""
     reader = _Reader(X, layouts, seed, options, more)
-    dataset = reader.first.study.space.dataset
+    dataset = reader.first.analysis.space.dataset
     origins, names = dataset.origins, list(dataset.layouts)
     if reader.by_layout and origins is None:
         raise InputError(
@@ -107,9 +109,12 @@ def read_studies(
     @serial_blas()
     def mismatches(reads: list[_Read]) -> list[Mismatch]:
         for each in reads:
-            prepare(each.study)
+            prepare(each.analysis)
         return [
-            found for each in reads if with_doubts or is_free for found in find_mismatches(each.study.space)
+            found
+            for each in reads
+            if with_doubts or is_free
+            for found in find_mismatches(each.analysis.space)
         ]
 
     doubted = mismatches(reads := reader.grouped(matrices, tuple(chosen)))
@@ -126,8 +131,8 @@ def read_studies(
         [*said, *(Doubt(cautions.mismatch(each), each.layout) for each in doubted if with_doubts)]
     ):
         warn(message)
-    return Studies(
-        same_rows([each.study for each in reads]), switched, {each.layout: each for each in doubted}
+    return Analyses(
+        same_rows([each.analysis for each in reads]), switched, {each.layout: each for each in doubted}
     )
 
 
@@ -149,18 +154,18 @@ def _layout_named(wanted: str, names: list[str]) -> str:
     return names[at]
 
 
-def same_rows(studies: list[Study]) -> list[Study]:
+def same_rows(analyses: list[Analysis]) -> list[Analysis]:
     """Without the rows that any of them lacks."""
-    if all(each.space.dataset.positions is None for each in studies) or len(studies) == 1:
-        return studies
-    positions = [each.positions(np.arange(each.data.n)) for each in studies]
+    if all(each.space.dataset.positions is None for each in analyses) or len(analyses) == 1:
+        return analyses
+    positions = [each.positions(np.arange(each.data.n)) for each in analyses]
     shared, found = reduce(np.intersect1d, positions), []
-    for study, own in zip(studies, positions, strict=True):
-        keep, space = np.searchsorted(own, shared), study.space
+    for analysis, own in zip(analyses, positions, strict=True):
+        keep, space = np.searchsorted(own, shared), analysis.space
         if len(keep) < len(own):
-            study = Study(
+            analysis = Analysis(
                 replace(space, dataset=space.dataset.restricted(keep), rows=space.rows.select(keep)),
-                study.seed,
+                analysis.seed,
             )
-        found.append(study)
+        found.append(analysis)
     return found
