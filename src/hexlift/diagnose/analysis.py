@@ -31,8 +31,8 @@ from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import Space
 from hexlift.record.findings import Divide
 
-_PROBE_ROWS = 50_000
-_PROBE_VALUES = 1 << 24
+_SUBSAMPLE_ROWS = 50_000
+_SUBSAMPLE_VALUES = 1 << 24
 _SCORED_ROWS, _FEWEST_SCORED = 100_000, 15_000  # Rows too wide for so many to be copied are all read.
 _COMPONENTS = 50
 _GRAPH_ROWS = 20_000
@@ -40,7 +40,7 @@ _MOST_TESTED_PAIRS = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
+class Subsample:
     """A sample of the rows in memory, without wild ones, and with each value once."""
 
     index: np.ndarray
@@ -88,14 +88,14 @@ class Analysis:
     @cached_property
     def sampled(self) -> np.ndarray:
         """Rows for questions that need them in memory: all, unless there are very many."""
-        size = min(_PROBE_ROWS, max(1000, _PROBE_VALUES // self.data.p))
-        return sample_index(self.data.n, size, self.seed, Stream.PROBE)
+        size = min(_SUBSAMPLE_ROWS, max(1000, _SUBSAMPLE_VALUES // self.data.p))
+        return sample_index(self.data.n, size, self.seed, Stream.SUBSAMPLE)
 
     @cached_property
     def scored(self) -> np.ndarray:
         """The rows that the score is of, which include those above. More would not move its third decimal."""
         n, first = self.data.n, self.sampled
-        size = min(_SCORED_ROWS, int(_PROBE_VALUES / (self.data.nonzeros or self.data.p)))
+        size = min(_SCORED_ROWS, int(_SUBSAMPLE_VALUES / (self.data.nonzeros or self.data.p)))
         if not _FEWEST_SCORED <= size < n:
             return np.arange(n)
         more = sample_index(n - len(first), max(0, size - len(first)), self.seed, Stream.SCORED_ROWS)
@@ -109,7 +109,7 @@ class Analysis:
         return Analysis(replace(self.space, rows=as_rows(self.data.gather(self.scored))), self.seed)
 
     @cached_property
-    def sample(self) -> Probe:
+    def sample(self) -> Subsample:
         index, moments, share = self.sampled, self.of_all_rows, 0.0
         rows, step = np.empty((len(index), self.data.p)), rows_per_block(4 * self.data.p)
         block = self.data.gather(index)
@@ -135,14 +135,14 @@ class Analysis:
         if len(wild):
             moments, share = (mean, variance), max(0.0, 1 - (1 - lacking) * (1 - len(wild) / self.data.n))
         rows += mean - moments[0]
-        return Probe(index, rows, copies, moments, wild, share, np.setdiff1d(repeats, wild))
+        return Subsample(index, rows, copies, moments, wild, share, np.setdiff1d(repeats, wild))
 
     @property
-    def probe_index(self) -> np.ndarray:
+    def subsample_index(self) -> np.ndarray:
         return self.sample.index
 
     @property
-    def probe(self) -> np.ndarray:
+    def subsample(self) -> np.ndarray:
         return self.sample.rows
 
     @property
@@ -168,14 +168,16 @@ class Analysis:
         every, mean = np.arange(analysis.data.n), analysis.of_all_rows[0]
         rows, none = self.graph_coordinates - mean, every[:0]
         analysis.sampled = analysis.graph_members = every
-        analysis.sample = Probe(every, rows, np.ones_like(every), analysis.of_all_rows, none, 0.0, none)
+        analysis.sample = Subsample(every, rows, np.ones_like(every), analysis.of_all_rows, none, 0.0, none)
         return analysis
 
     @cached_property
     def components(self) -> tuple[np.ndarray, np.ndarray]:
-        """The probe's leading principal axes, and their variances."""
-        count = min(self.data.p, len(self.probe) - 1, _COMPONENTS)
-        return principal_axes(as_rows(self.probe), np.zeros(self.data.p), max(count, min(self.data.p, 20)))
+        """The subsample's leading principal axes, and their variances."""
+        count = min(self.data.p, len(self.subsample) - 1, _COMPONENTS)
+        return principal_axes(
+            as_rows(self.subsample), np.zeros(self.data.p), max(count, min(self.data.p, 20))
+        )
 
     @cached_property
     def labels(self) -> pd.Categorical | None:
@@ -197,7 +199,7 @@ class Analysis:
 
     @cached_property
     def strays(self) -> Strays | None:
-        is_sampled = len(self.sampled) < self.data.n or len(self.graph_members) < len(self.probe)
+        is_sampled = len(self.sampled) < self.data.n or len(self.graph_members) < len(self.subsample)
         return (
             None if self.types is None else Strays(self.graph, self.types.codes, self.graph_index, is_sampled)
         )
@@ -209,39 +211,43 @@ class Analysis:
 
     @cached_property
     def vocabulary(self) -> Vocabulary | None:
-        """Of the probe's documents."""
+        """Of the subsample's documents."""
         text = self.space.dataset.text
-        return None if text is None else Vocabulary(text.to_numpy()[self.probe_index])
+        return None if text is None else Vocabulary(text.to_numpy()[self.subsample_index])
 
     @cached_property
     def is_one_cloud(self) -> bool:
         return is_one_cloud(self.graph.leading, self.seed)
 
     @cached_property
-    def probe_labels(self) -> pd.Categorical | None:
-        return None if self.types is None else self.types[self.probe_index]
+    def subsample_labels(self) -> pd.Categorical | None:
+        return None if self.types is None else self.types[self.subsample_index]
 
-    def some_of_probe(self, size: int) -> np.ndarray:
-        """Positions in the probe, at random: every k-th row would miss a class where rows alternate."""
-        return sample_index(len(self.probe_index), size, self.seed, Stream.SOME_OF_PROBE)
+    def some_of_subsample(self, size: int) -> np.ndarray:
+        """Positions in the subsample, at random: every k-th row would miss a class where rows alternate."""
+        return sample_index(len(self.subsample_index), size, self.seed, Stream.SOME_OF_SUBSAMPLE)
 
     @cached_property
     def graph_members(self) -> np.ndarray:
-        return self.some_of_probe(_GRAPH_ROWS)
+        return self.some_of_subsample(_GRAPH_ROWS)
 
     @cached_property
     def graph_index(self) -> np.ndarray:
         """Their positions among all the rows."""
-        return self.probe_index[self.graph_members]
+        return self.subsample_index[self.graph_members]
 
     @property
     def rows_per_linked(self) -> float:
         """How many of the data's rows each of the graph's stands for."""
-        return self.data.n / len(self.sampled) * len(self.probe) / len(self.graph_members)
+        return self.data.n / len(self.sampled) * len(self.subsample) / len(self.graph_members)
 
     @cached_property
     def graph_rows(self) -> np.ndarray:
-        return self.probe if len(self.graph_members) == len(self.probe) else self.probe[self.graph_members]
+        return (
+            self.subsample
+            if len(self.graph_members) == len(self.subsample)
+            else self.subsample[self.graph_members]
+        )
 
     @cached_property
     def graph_coordinates(self) -> np.ndarray:
@@ -270,15 +276,15 @@ class Analysis:
         return self.separate_labels(self.labels, _MOST_TESTED_PAIRS)
 
     def separate_labels(self, labels: pd.Categorical, most: int) -> pd.DataFrame:
-        codes = labels.codes[self.probe_index]
+        codes = labels.codes[self.subsample_index]
         groups = [np.flatnonzero(codes == each) for each in range(len(labels.categories))]
 
         def test(*pair: int) -> Divide | None:
             first, second = (np.repeat(groups[each], self.sample.copies[groups[each]]) for each in pair)
-            return self.separate(self.probe[first], self.probe[second])
+            return self.separate(self.subsample[first], self.subsample[second])
 
         return separate_pairs(
-            [self.probe[each] for each in groups], test, has_grain=self.grain is not None, most=most
+            [self.subsample[each] for each in groups], test, has_grain=self.grain is not None, most=most
         )
 
     def separate_rows(self, first: np.ndarray, second: np.ndarray) -> Divide | None:

@@ -88,17 +88,17 @@ class Embedding:
         return frame_of(self.layout)
 
     @cached_property
-    def probe(self) -> np.ndarray:
-        return self.layout.take(self.analysis.probe_index)
+    def subsample(self) -> np.ndarray:
+        return self.layout.take(self.analysis.subsample_index)
 
     @cached_property
     def graph_points(self) -> np.ndarray:
         """Where the rows of the analysis's graph are drawn."""
-        return self.probe[self.analysis.graph_members]
+        return self.subsample[self.analysis.graph_members]
 
     @cached_property
     def bulk(self) -> Bulk:
-        return Bulk(self.probe)
+        return Bulk(self.subsample)
 
     @cached_property
     def flung(self) -> np.ndarray:
@@ -112,12 +112,12 @@ class Embedding:
     @cached_property
     def core(self) -> Frame:
         """Without odd rows and flung points. No others are trimmed, so it turns exactly with the layout."""
-        return frame_of(as_rows(self.probe[~self.bulk.is_wild]), 1.0)
+        return frame_of(as_rows(self.subsample[~self.bulk.is_wild]), 1.0)
 
     @cached_property
     def size(self) -> float:
         """The length of the plot: the layout's extent along its longer axis, without its furthest strays."""
-        along = (self.probe[~self.bulk.is_wild] - self.core.center) @ self.core.axes
+        along = (self.subsample[~self.bulk.is_wild] - self.core.center) @ self.core.axes
         return float(np.ptp(np.quantile(along, [0.005, 0.995], axis=0), axis=0).max()) or self.core.radius
 
     @cached_property
@@ -132,5 +132,5 @@ class Embedding:
         if not self.is_odd:
             return self
         embedding = Embedding(self.analysis.of_graph, as_rows(self.graph_points))
-        embedding.frame = frame_of(as_rows(self.probe[~self.bulk.is_wild]))
+        embedding.frame = frame_of(as_rows(self.subsample[~self.bulk.is_wild]))
         return embedding

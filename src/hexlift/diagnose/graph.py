@@ -22,7 +22,7 @@ _LEADING = 50
 class Graph:
     """The nearest neighbours in the data, among all ordinary rows or a sample of them."""
 
-    members: np.ndarray  # Positions in the probe.
+    members: np.ndarray  # Positions in the subsample.
     rows: np.ndarray
     coordinates: np.ndarray  # The same distances, in no more columns than it takes.
     neighbors: np.ndarray  # Nearest first.

@@ -25,8 +25,8 @@ def tour_space(analysis: Analysis) -> TourSpace:
     variances = analysis.components[1]
     count = int(np.clip(np.searchsorted(np.cumsum(variances), 0.9 * variance.sum()) + 1, *_COMPONENTS))
     axes = leading_components(analysis, count)
-    if len(analysis.probe) >= min(data.n, _ROWS_PER_VARIABLE * data.p):
-        share = variances[:count].sum() / np.square(analysis.probe).mean(axis=0).sum()
+    if len(analysis.subsample) >= min(data.n, _ROWS_PER_VARIABLE * data.p):
+        share = variances[:count].sum() / np.square(analysis.subsample).mean(axis=0).sum()
         return TourSpace(mean, axes, [f"PC{j + 1}" for j in range(count)], float(share))
     # Components of few rows flatter those rows.
     held = column_moments(data.mapped(lambda block: project(block, mean, axes), count, np.float64))[1].sum()

@@ -86,8 +86,8 @@ def ask(analysis: Analysis, name: str, column: pd.Series, group: Group, size: in
         return Question(name, group, len(own), [("", "too many levels")])
     if not len(own) or own.min() == own.max():
         return Question(name, group, len(own), [("", "one value" if len(own) else "missing values")])
-    members = group.members[is_known(values[analysis.probe_index[group.members]])]
-    sampled, is_taken = values[analysis.probe_index[members]], np.arange(len(members)) < size
+    members = group.members[is_known(values[analysis.subsample_index[group.members]])]
+    sampled, is_taken = values[analysis.subsample_index[members]], np.arange(len(members)) < size
     if labels is None:
         names, targets = (
             [UPPER_HALF],
@@ -112,7 +112,7 @@ def ask(analysis: Analysis, name: str, column: pd.Series, group: Group, size: in
 
 @serial_blas()
 def answers(rows: np.ndarray, questions: list[Question]) -> list[np.ndarray]:
-    """The AUCs of each question, from `rows` of the probe. Questions about the same rows share their neighbours."""
+    """The AUCs of each question, from `rows` of the subsample. Questions about the same rows share their neighbours."""
     alike: dict[bytes, list[int]] = {}
     for at, each in enumerate(questions):
         if each.targets.size:
@@ -144,8 +144,8 @@ class ColumnCheck:
 
     @cached_property
     def data(self) -> np.ndarray:
-        probe = self.analysis.probe
-        return probe if probe.shape[1] <= _WIDEST else probe @ self.analysis.components[0]
+        subsample = self.analysis.subsample
+        return subsample if subsample.shape[1] <= _WIDEST else subsample @ self.analysis.components[0]
 
     def questions(self, name: str, column: pd.Series) -> list[Question]:
         """Types have one value within each type."""
@@ -173,7 +173,7 @@ class ColumnCheck:
         asked, in_data = [*questions, *own], [*in_data, *answers(self.data, own)]
         records = [
             record
-            for each, *aucs in zip(asked, answers(embedding.probe, asked), in_data, strict=True)
+            for each, *aucs in zip(asked, answers(embedding.subsample, asked), in_data, strict=True)
             for record in each.records(*aucs)
         ]
         order = {name: at for at, name in enumerate(self.columns)}

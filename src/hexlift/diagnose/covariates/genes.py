@@ -45,7 +45,7 @@ class GeneCheck:
 
     @cached_property
     def _block(self) -> Block:
-        return self.expression.rows.gather(self.check.analysis.probe_index[self._members])
+        return self.expression.rows.gather(self.check.analysis.subsample_index[self._members])
 
     @cached_property
     def variable(self) -> np.ndarray:
@@ -103,7 +103,7 @@ class GeneCheck:
                 [aucs(rows[own], asked % _FOLDS == fold) for fold, rows in components.items()]
             )
             in_layouts = [
-                aucs(embedding.probe[members], np.ones(len(asked), bool)) for embedding in embeddings
+                aucs(embedding.subsample[members], np.ones(len(asked), bool)) for embedding in embeddings
             ]
             # The gene may have shaped the plot through the data as given, which is no invention of the plot's.
             in_given = aucs(self.check.data[members], np.fmax.reduce(in_layouts) - in_data >= rules.OTHER_AUC)

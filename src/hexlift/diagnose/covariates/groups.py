@@ -19,8 +19,10 @@ from hexlift.record.covariates import ALL, group_name
 @dataclass(frozen=True, eq=False)
 class Group:
     name: str
-    members: np.ndarray  # Positions in the analysis's probe. They are shuffled, so the first are a sample.
-    index: np.ndarray  # All its rows, among those in use; or only those of the probe, for an island.
+    members: (
+        np.ndarray
+    )  # Positions in the analysis's subsample. They are shuffled, so the first are a sample.
+    index: np.ndarray  # All its rows, among those in use; or only those of the subsample, for an island.
     island: int = -1
 
 
@@ -42,7 +44,7 @@ def types_of(analysis: Analysis) -> Types | None:
 
 
 def _shuffled(analysis: Analysis) -> np.ndarray:
-    return generator(analysis.seed, Stream.COVARIATE_ROWS).permutation(len(analysis.probe_index))
+    return generator(analysis.seed, Stream.COVARIATE_ROWS).permutation(len(analysis.subsample_index))
 
 
 def type_groups(analysis: Analysis, types: Types | None) -> list[Group]:
@@ -53,7 +55,7 @@ def type_groups(analysis: Analysis, types: Types | None) -> list[Group]:
         return groups
     codes = types.labels.codes
     every, sampled = (
-        pd.Series(each).groupby(each).indices for each in (codes, codes[analysis.probe_index[order]])
+        pd.Series(each).groupby(each).indices for each in (codes, codes[analysis.subsample_index[order]])
     )
     return groups + [
         Group(group_name(name, types.column), order[sampled.get(code, order[:0])], every[code])
@@ -66,5 +68,7 @@ def island_groups(islands: Islands) -> list[Group]:
     """One island would be all the rows again."""
     analysis, count = islands.embedding.analysis, len(islands.sizes)
     order = _shuffled(analysis)
-    found = [order[islands.of_probe[order] == each] for each in range(min(count, MOST_ISLANDS) * (count > 1))]
-    return [Group("", members, analysis.probe_index[members], at) for at, members in enumerate(found)]
+    found = [
+        order[islands.of_subsample[order] == each] for each in range(min(count, MOST_ISLANDS) * (count > 1))
+    ]
+    return [Group("", members, analysis.subsample_index[members], at) for at, members in enumerate(found)]

@@ -32,7 +32,7 @@ class Stages:
     merged: pd.DataFrame
 
     def of(self, embedding: Embedding) -> Integration:
-        aucs = self.before, self.after, answers(embedding.probe, self.questions)
+        aucs = self.before, self.after, answers(embedding.subsample, self.questions)
         records = [
             (each.group.name, each.rows, *(_mean(each, own) for own in found))
             for each, *found in zip(self.questions, *aucs, strict=True)
@@ -56,7 +56,7 @@ def find_stages(check: ColumnCheck) -> Stages | None:
     analysis, dataset = check.analysis, check.analysis.space.dataset
     if (correction := dataset.correction) is None or not correction.batches:
         return None
-    other = correction.other.take(analysis.probe_index).astype(float)
+    other = correction.other.take(analysis.subsample_index).astype(float)
     if not np.isfinite(other).all():
         return None
     before, after = (other, check.data) if dataset.matrix == correction.after else (check.data, other)
@@ -85,7 +85,7 @@ def _merged(check: ColumnCheck, batch: pd.Series, before: np.ndarray, after: np.
     if (types := check.types) is None:
         return table_of([], MERGED)
     analysis, names = check.analysis, types.labels.categories
-    codes, batches = types.labels.codes[analysis.probe_index], batch.array.codes[analysis.probe_index]
+    codes, batches = types.labels.codes[analysis.subsample_index], batch.array.codes[analysis.subsample_index]
     groups = [np.flatnonzero(codes == each) for each in range(len(names))]
     if after is check.data and analysis.labels is not None and analysis.labels.equals(types.labels):
         pairs = analysis.label_pairs

@@ -16,13 +16,13 @@ _QUERIES = 50
 
 
 def surrounded_types(islands: Islands) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Each type of which most points have those of other types all round them. With its rows in the probe, and
+    """Each type of which most points have those of other types all round them. With its rows in the subsample, and
     those of the commonest of these others.
     """
-    embedding, labels = islands.embedding, islands.embedding.analysis.probe_labels
+    embedding, labels = islands.embedding, islands.embedding.analysis.subsample_labels
     if labels is None or len(labels.categories) > MOST_LABELS:
         return
-    points, codes, tree = embedding.probe, labels.codes, KDTree(embedding.probe, balanced_tree=False)
+    points, codes, tree = embedding.subsample, labels.codes, KDTree(embedding.subsample, balanced_tree=False)
     members = pd.Series(codes).groupby(codes).indices
     for code, own in members.items():
         if code < 0 or len(own) < rules.FEWEST_IN_GROUP:
@@ -33,7 +33,7 @@ def surrounded_types(islands: Islands) -> Iterator[tuple[str, np.ndarray, np.nda
         is_other = (
             (codes[near] != code)
             & (codes[near] >= 0)
-            & (islands.of_probe[near] == islands.of_probe[asked, None])
+            & (islands.of_subsample[near] == islands.of_subsample[asked, None])
         )
         is_other &= is_other.cumsum(axis=1) <= rules.NEAR
         is_inside = _widest_opening(points[near] - points[asked, None], is_other) < np.pi

@@ -14,7 +14,7 @@ from hexlift.record.tables import CRUMPLING, table_of
 def measure_crumpling(islands: Islands, drawn: DrawnGraph, at_fault: np.ndarray) -> pd.DataFrame:
     """One row per island that is large enough. Links of the rows `at_fault` are explained already."""
     links = drawn.graph.links
-    of_graph = islands.of_probe[drawn.graph.members]
+    of_graph = islands.of_subsample[drawn.graph.members]
     first, second = of_graph[links].T
     counted = (first == second) & ~at_fault[links].any(axis=1)
     records = []

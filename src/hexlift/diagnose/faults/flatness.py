@@ -19,16 +19,16 @@ _WIDTH, _PLACEMENTS = 0.35, 4
 
 def measure_flatness(islands: Islands) -> pd.DataFrame:
     """One row per labelled group, or per island where there are no labels. `group` is the label or the number."""
-    embedding, labels = islands.embedding, islands.embedding.analysis.probe_labels
+    embedding, labels = islands.embedding, islands.embedding.analysis.subsample_labels
     codes, names = (
-        (islands.of_probe, range(len(islands.sizes)))
+        (islands.of_subsample, range(len(islands.sizes)))
         if labels is None
         else (labels.codes, list(labels.categories))
     )
     records = []
     with serial_blas():
         for code in np.flatnonzero(np.bincount(codes[codes >= 0]) >= rules.FEWEST_FLATTENED):
-            rows, points = embedding.analysis.probe[codes == code], embedding.probe[codes == code]
+            rows, points = embedding.analysis.subsample[codes == code], embedding.subsample[codes == code]
             rows = frozen(rows - rows.mean(axis=0))
             spectrum = _spectrum(rows)
             if spectrum[0] > 0:

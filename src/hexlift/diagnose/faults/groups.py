@@ -45,7 +45,7 @@ def measure_groups(islands: Islands, drawn: DrawnGraph, labels: pd.Categorical) 
 
     codes = pd.Index(used).get_indexer(sampled[embedding.analysis.graph_members])
     touching = mutual_links(drawn.beside)
-    touching = touching[np.equal(*islands.of_probe[drawn.graph.members[touching.T]])]
+    touching = touching[np.equal(*islands.of_subsample[drawn.graph.members[touching.T]])]
     a, b = np.triu_indices(len(used), 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = in_plot[a, b] / in_data[a, b]

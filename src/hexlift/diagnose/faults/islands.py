@@ -52,8 +52,8 @@ class Islands:
     _explanations: dict[tuple[int, int], Explanation | None] = field(default_factory=dict, init=False)
 
     @property
-    def of_probe(self) -> np.ndarray:
-        return self.sample.island[: len(self.sample.probe)]
+    def of_subsample(self) -> np.ndarray:
+        return self.sample.island[: len(self.sample.subsample)]
 
     def regrouped(self, target: np.ndarray) -> Islands:
         """Those with the same `target` become one, and those with -1 strays. The tests of the others still hold."""
@@ -129,7 +129,7 @@ class Islands:
 class Sample:
     """Rows in memory, about the mean, among which every island is well represented."""
 
-    probe: np.ndarray
+    subsample: np.ndarray
     extra: np.ndarray
     points: np.ndarray
     island: np.ndarray
@@ -138,12 +138,12 @@ class Sample:
 
     def take(self, index: np.ndarray) -> np.ndarray:
         """The rows at ascending positions."""
-        cut = np.searchsorted(index, len(self.probe))
+        cut = np.searchsorted(index, len(self.subsample))
         if cut == len(index):
-            return self.probe[index]
-        rows = np.empty((len(index), self.probe.shape[1]))
-        self.probe.take(index[:cut], 0, rows[:cut], "clip")  # Any other mode copies twice.
-        self.extra.take(index[cut:] - len(self.probe), 0, rows[cut:], "clip")
+            return self.subsample[index]
+        rows = np.empty((len(index), self.subsample.shape[1]))
+        self.subsample.take(index[:cut], 0, rows[:cut], "clip")  # Any other mode copies twice.
+        self.extra.take(index[cut:] - len(self.subsample), 0, rows[cut:], "clip")
         return rows
 
 
@@ -161,7 +161,7 @@ def find_pieces(embedding: Embedding, min_island: float | None, misplaced: np.nd
     """The islands before the data has any say.
 
     `min_island` is the least share of the rows in an island; None asks only for ten rows. The `misplaced`
-    rows of the probe speak for no island, or they would join the one that they lie on to their own.
+    rows of the subsample speak for no island, or they would join the one that they lie on to their own.
     """
     layout = embedding.layout
     visible = float(np.clip(rules.VISIBLE[1] * (3000 / layout.n) ** 0.25, *rules.VISIBLE)) * embedding.size
@@ -190,12 +190,12 @@ def _by_size(sizes: np.ndarray, least: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sample(embedding: Embedding, assign: IslandMap, sizes: np.ndarray) -> Sample:
-    """The probe, and then more rows of the islands that it holds few of, so that a sample hides no rare group."""
+    """The subsample, and then more rows of the islands that it holds few of, so that a sample hides no rare group."""
     analysis, extra = embedding.analysis, np.empty(0, np.int64)
-    held = np.bincount(assign(embedding.probe) + 1, analysis.sample.copies, len(sizes) + 1)[1:]
+    held = np.bincount(assign(embedding.subsample) + 1, analysis.sample.copies, len(sizes) + 1)[1:]
     if (short := held < np.minimum(sizes, _SAMPLED) / 2).any():
-        # Wide rows are dear, so the islands share as many as the probe has.
-        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(analysis.probe_index) // short.sum()))
+        # Wide rows are dear, so the islands share as many as the subsample has.
+        wanted = min(_SAMPLED, max(rules.FEWEST_IN_GROUP, len(analysis.subsample_index) // short.sum()))
         chance, seed = np.append(short * wanted / sizes, 0), analysis.seed
 
         def pick(start: int, points: np.ndarray) -> np.ndarray:
@@ -203,14 +203,19 @@ def _sample(embedding: Embedding, assign: IslandMap, sizes: np.ndarray) -> Sampl
             return index[scattered(index, seed) < chance[assign(points)]]
 
         picked = reduce_blocks(pick, np.append, embedding.layout)
-        extra = np.setdiff1d(picked, np.append(analysis.probe_index, analysis.sample.repeats))
+        extra = np.setdiff1d(picked, np.append(analysis.subsample_index, analysis.sample.repeats))
     index, points = (
-        np.append(analysis.probe_index, extra),
-        np.vstack([embedding.probe, embedding.layout.take(extra)]),
+        np.append(analysis.subsample_index, extra),
+        np.vstack([embedding.subsample, embedding.layout.take(extra)]),
     )
     labels = None if analysis.types is None else analysis.types[index]
     return Sample(
-        analysis.probe, analysis.data.take(extra) - analysis.moments[0], points, assign(points), labels, index
+        analysis.subsample,
+        analysis.data.take(extra) - analysis.moments[0],
+        points,
+        assign(points),
+        labels,
+        index,
     )
 
 

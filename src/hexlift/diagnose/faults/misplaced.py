@@ -40,14 +40,14 @@ class Misplaced:
     def is_alarming(self, n: int) -> bool:
         return self.share >= rules.MANY_MISPLACED and round(self.share * n) >= rules.FEWEST_TESTED
 
-    def in_probe(self, embedding: Embedding) -> np.ndarray:
+    def in_subsample(self, embedding: Embedding) -> np.ndarray:
         """Their positions there. The rows beyond the graph are searched only if it has many."""
-        graph, rows = self.drawn.graph, embedding.analysis.probe
+        graph, rows = self.drawn.graph, embedding.analysis.subsample
         if len(rows) == len(graph.rows) or not self.is_alarming(embedding.layout.n):
             return graph.members[self.of_graph]
         others, origin = np.delete(np.arange(len(rows)), graph.members), np.zeros(rows.shape[1])
         found = self.of_others(
-            rows[others], origin, embedding.probe[others], likest_landmarks(graph, origin, rows[others])
+            rows[others], origin, embedding.subsample[others], likest_landmarks(graph, origin, rows[others])
         )
         return np.append(graph.members[self.of_graph], others[found])
 

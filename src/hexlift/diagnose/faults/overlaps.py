@@ -24,7 +24,7 @@ from hexlift.record.tables import OVERLAPS, table_of
 
 _ROUNDS, _BATCH_VALUES = 6, 1 << 18
 
-_Groups = tuple[np.ndarray, np.ndarray]  # Rows of the probe.
+_Groups = tuple[np.ndarray, np.ndarray]  # Rows of the subsample.
 _Site = tuple[float, _Groups]  # With how many standard deviations apart they are.
 
 
@@ -53,7 +53,9 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
         (a, b), divide = overlap.sides, overlap.divide
         drawn, actual = (
             np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
-            for values, step in zip((embedding.probe, analysis.probe), bins.typical.steps, strict=True)
+            for values, step in zip(
+                (embedding.subsample, analysis.subsample), bins.typical.steps, strict=True
+            )
         )
         kind = (
             "inside" if overlap.needs_label else "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
@@ -67,7 +69,7 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
 
 def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
     embedding, found = bins.islands.embedding, []
-    for site, joined in _joined(_sites(bins), len(embedding.probe)):
+    for site, joined in _joined(_sites(bins), len(embedding.subsample)):
         # Sites can chain from one pair of groups on to another, and then only the clearest is sure.
         if overlap := _confirmed(embedding, joined) or _confirmed(embedding, site[1]):
             found.append((site, overlap))
@@ -76,7 +78,7 @@ def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
         if shares and shares[at := int(np.argmax(shares))] >= rules.MAIN_SHARE:
             found[at] = found[at][0], replace(found[at][1], label=label)
         elif (
-            apart := _spreads_apart(embedding.analysis.probe[host], embedding.analysis.probe[own])
+            apart := _spreads_apart(embedding.analysis.subsample[host], embedding.analysis.subsample[own])
         ) >= rules.LAYERS and (overlap := _confirmed(embedding, (host, own))):
             found.append(((apart, (host, own)), replace(overlap, label=label, needs_label=True)))
     return found
@@ -85,11 +87,11 @@ def _with_buried_types(bins: CoarseBins) -> list[tuple[_Site, Overlap]]:
 def _sites(bins: CoarseBins) -> list[_Site]:
     """Windows of one island that hold two groups in the data but not on the plot, the clearest first."""
     embedding, means = bins.islands.embedding, bins.typical.means
-    data, points = embedding.analysis.probe, embedding.probe
+    data, points = embedding.analysis.subsample, embedding.subsample
     size = min(len(data), int(np.clip(1.5 * len(data) / max(1, len(means)), *rules.WINDOW)))
     windows = KDTree(points, balanced_tree=False).query(means, size)[1]
     # Across white space, it is a matter for the gaps.
-    inside = bins.islands.of_probe[windows] == bins.typical.island[:, None]
+    inside = bins.islands.of_subsample[windows] == bins.typical.island[:, None]
     full = np.flatnonzero(inside.sum(axis=1) >= 2 * rules.FEWEST_IN_GROUP)
 
     def examine(batch: np.ndarray) -> list[_Site]:
@@ -171,12 +173,12 @@ def _confirmed(embedding: Embedding, groups: _Groups) -> Overlap | None:
     analysis, (a, b) = embedding.analysis, map(np.sort, sorted(groups, key=len, reverse=True))
     if len(b) < rules.FEWEST_IN_GROUP:
         return None
-    both, is_second = embedding.probe[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
+    both, is_second = embedding.subsample[np.append(a, b)], np.arange(len(a) + len(b)) >= len(a)
     beside = KDTree(both).query(both, rules.FEWEST_TESTED + 1)[1]
     touching = (is_second[beside] != is_second[:, None]).any(axis=1)
     if not touching[is_second].any():
         return None
-    if not (divide := analysis.separate(analysis.probe[a], analysis.probe[b])):
+    if not (divide := analysis.separate(analysis.subsample[a], analysis.subsample[b])):
         return None
     if divide.verdict != "apart" and (divide.verdict != "bridged" or divide.contact >= rules.EMPTY):
         return None

@@ -154,7 +154,7 @@ def _links(islands: Islands, tears: Tears | None, *, broken: bool = False) -> Co
     """How many of the data's links, or of the broken ones, join each two islands."""
     if tears is None:
         return Counter()
-    ends = islands.of_probe[tears.drawn.graph.members][
+    ends = islands.of_subsample[tears.drawn.graph.members][
         tears.drawn.graph.links[tears.drawn.broken | (not broken)]
     ]
     return Counter(_pairs(ends[(ends[:, 0] != ends[:, 1]) & (ends.max(axis=1) < MOST_ISLANDS)]))

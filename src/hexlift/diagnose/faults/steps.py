@@ -89,7 +89,7 @@ class CoarseBins:
 def coarse_bins(islands: Islands) -> CoarseBins | None:
     """None where the points are too few or too tightly piled to give a step to measure by."""
     embedding, sample = islands.embedding, islands.sample
-    m = len(sample.probe)
+    m = len(sample.subsample)
     if len(embedding.analysis.sample.repeats) and m < rules.FEWEST_LINKED:
         return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
@@ -101,12 +101,12 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
     binnings = [
         _ByIsland(replace(each, first=-_REACH, last_column=_REACH, last_row=_REACH)) for each in lattices
     ]
-    p = sample.probe.shape[1]
-    points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.probe, sample.extra)
+    p = sample.subsample.shape[1]
+    points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.subsample, sample.extra)
     total, shifts = sum(np.einsum("ij,ij->", rows, rows) for rows in parts), (np.zeros(p), points[0])
 
     def place(some: slice) -> list[Placement]:
-        sums = sum_block(frozen(sample.probe), points[:m], binnings[some], *shifts)
+        sums = sum_block(frozen(sample.subsample), points[:m], binnings[some], *shifts)
         if len(sample.extra):
             extra = sum_block(frozen(sample.extra), points[m:], binnings[some], *shifts)
             sums = [a.merged(b) for a, b in zip(sums, extra, strict=True)]
@@ -120,7 +120,7 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
 
 def _width_for(embedding: Embedding, target: float) -> float:
     """The width, in the frame, at which the exponential of the entropy of the bins' shares is `target`."""
-    points = embedding.probe[embedding.analysis.some_of_probe(_WIDTH_ROWS)]
+    points = embedding.subsample[embedding.analysis.some_of_subsample(_WIDTH_ROWS)]
 
     def entropy(lattice: Lattice) -> float:
         shares = bin_counts(lattice, points) / len(points)
@@ -149,7 +149,7 @@ class _ByIsland:
 
 
 def _place(sample: Sample, total: float, binned: BinSums, width: float) -> Placement:
-    m, island = len(sample.probe), binned.keys % _ISLAND_KEYS - 1
+    m, island = len(sample.subsample), binned.keys % _ISLAND_KEYS - 1
     counts, places, sums = binned.counts, binned.layout_sums[:, :2], binned.sums
     within = max(0.0, total - float((np.einsum("ij,ij->i", sums, sums) / counts).sum()))
     kept = counts >= max(3, m / 10_000)

@@ -44,7 +44,7 @@ class Faults:
     @cached_property
     def pieces(self) -> Islands:
         """The islands before the data has any say."""
-        misplaced = self.misplaced.in_probe(self.embedding) if self.misplaced else np.empty(0, int)
+        misplaced = self.misplaced.in_subsample(self.embedding) if self.misplaced else np.empty(0, int)
         return find_pieces(self.embedding, self.min_island, misplaced)
 
     @cached_property

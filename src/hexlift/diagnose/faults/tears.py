@@ -88,7 +88,7 @@ class Tears:
 def find_tears(embedding: Embedding) -> Tears | None:
     """None where there are no tears to speak of: among too few rows, or in a layout that is not flat."""
     analysis = embedding.analysis
-    if embedding.layout.p != 2 or len(analysis.probe) < rules.FEWEST_LINKED:
+    if embedding.layout.p != 2 or len(analysis.subsample) < rules.FEWEST_LINKED:
         return None
     drawn, graph, found = drawn_graph(embedding), analysis.graph, []
     seams = sorted(_seams(drawn), key=lambda each: -len(each.links))

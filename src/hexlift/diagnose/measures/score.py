@@ -53,7 +53,7 @@ def score_binnings(embedding: Embedding) -> list[Binning]:
     if embedding.layout.p == 2:
         rng = generator(seed, Stream.SCORE_LATTICES)
         return [lattice for width in widths for lattice in embedding.frame.lattices(width, _PLACEMENTS, rng)]
-    points = embedding.probe[embedding.analysis.some_of_probe(_KMEANS_ROWS)]
+    points = embedding.subsample[embedding.analysis.some_of_subsample(_KMEANS_ROWS)]
     counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
     return list(
         in_threads(

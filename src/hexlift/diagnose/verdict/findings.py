@@ -172,7 +172,7 @@ def _splits(faults: Faults) -> Iterator[Fault]:
 def _overlaps(faults: Faults) -> Iterator[Fault]:
     if faults.overlaps is None:
         return
-    index = faults.embedding.analysis.positions(faults.embedding.analysis.probe_index)
+    index = faults.embedding.analysis.positions(faults.embedding.analysis.subsample_index)
     for row, overlap in zip(faults.overlaps.table.itertuples(), faults.overlaps.found, strict=True):
         sides = tuple(Side(index[side]) for side in overlap.sides)
         finding = _finding(
@@ -211,7 +211,7 @@ def _placeless(faults: Faults) -> Iterator[Fault]:
         finding = Finding("crumpled", 0, rows, sides, "position", {"crumpled": len(crumpled)})
         yield Fault(finding, rows / n, 2 * rows > n)
     if len(flat := tables["flatness"].query("flattened")):
-        groups, share = tuple(flat["group"]), flat["rows"].sum() / len(faults.embedding.probe)
+        groups, share = tuple(flat["group"]), flat["rows"].sum() / len(faults.embedding.subsample)
         side = Side(islands=groups) if faults.islands.sample.labels is None else Side(labels=groups)
         yield Fault(
             Finding("flattened", 0, round(share * n), (side,), "position", {"flattened": len(flat)}), share

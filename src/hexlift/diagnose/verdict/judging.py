@@ -111,7 +111,7 @@ def _confirmed(faults: Faults | None) -> Confirmed:
         return Confirmed([], [])
     tears = faults.tears.found if faults.tears else []
     overlaps = [each for each in faults.overlaps.found if not each.needs_label] if faults.overlaps else []
-    sampled = len(faults.embedding.probe)
+    sampled = len(faults.embedding.subsample)
     # A count of rows is a sample, and a faint tear may be missing from another.
     return Confirmed(
         [(each.paths * each.weight, 1 / min(map(len, each.edges)) + 1 - each.weight) for each in tears],

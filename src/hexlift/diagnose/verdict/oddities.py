@@ -76,12 +76,14 @@ def _copies(analysis: Analysis, islands: dict[str, Islands]) -> Copies:
     alone = [
         name
         for name, each in islands.items()
-        if (island := each.of_probe[most]) >= 0 and (each.of_probe == island).sum() < count
+        if (island := each.of_subsample[most]) >= 0 and (each.of_subsample == island).sum() < count
     ]
     commonest = (
-        replace(_some(analysis, analysis.probe_index[[most]]), count=count) if 2 * count > repeats else None
+        replace(_some(analysis, analysis.subsample_index[[most]]), count=count)
+        if 2 * count > repeats
+        else None
     )
     is_notable = repeats >= rules.NOTABLE_SHARE * sampled
     return Copies(
-        sampled, sampled < analysis.data.n, len(analysis.probe), is_notable, commonest, tuple(alone)
+        sampled, sampled < analysis.data.n, len(analysis.subsample), is_notable, commonest, tuple(alone)
     )

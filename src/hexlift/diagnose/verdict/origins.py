@@ -79,6 +79,8 @@ def _is_chance(score: float, n: int) -> bool:
 
 def _follows_components(embedding: Embedding, count: int) -> bool:
     analysis = embedding.analysis
-    rows = as_rows(leading_scores(analysis.probe)[:, :count])
-    leading = Embedding(Analysis(replace(analysis.space, rows=rows), analysis.seed), as_rows(embedding.probe))
+    rows = as_rows(leading_scores(analysis.subsample)[:, :count])
+    leading = Embedding(
+        Analysis(replace(analysis.space, rows=rows), analysis.seed), as_rows(embedding.subsample)
+    )
     return not _is_chance(score_embedding(leading, with_error=False).value, rows.n)

@@ -32,11 +32,11 @@ def record_result(judged: list[Judged], yardstick: Yardstick, reach: np.ndarray)
     table, layouts = ranking_table(order, yardstick, reach), [each for each, _ in order]
     samples, is_diagnosed = {"fidelity": len(yardstick.members)}, layouts[0].faults is not None
     if is_diagnosed:
-        samples |= {"links": len(analysis.graph_members), "gaps": len(analysis.probe_index)}
+        samples |= {"links": len(analysis.graph_members), "gaps": len(analysis.subsample_index)}
     if len(analysis.scored) < analysis.data.n:
         samples["score"] = len(analysis.scored)
     # Outliers and copies that were set aside do not make a sample.
-    every = analysis.data.n if len(analysis.sampled) < analysis.data.n else len(analysis.probe)
+    every = analysis.data.n if len(analysis.sampled) < analysis.data.n else len(analysis.subsample)
     return Result(
         __version__,
         analysis.seed,

@@ -34,10 +34,11 @@ def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
     return runs
 
 
-def _probe_rows(islands: Islands) -> pd.DataFrame:
+def _subsample_rows(islands: Islands) -> pd.DataFrame:
     analysis = islands.embedding.analysis
     return pd.DataFrame(
-        {"island": islands.of_probe, "label": analysis.probe_labels}, analysis.positions(analysis.probe_index)
+        {"island": islands.of_subsample, "label": analysis.subsample_labels},
+        analysis.positions(analysis.subsample_index),
     )
 
 
@@ -45,7 +46,7 @@ def with_runs(
     findings: list[Finding], own: Islands, others: list[tuple[Islands, list[Fault]]]
 ) -> list[Finding]:
     """Each with the runs that have such a fault between the same rows. `others` have every fault, however slight."""
-    here, there = _probe_rows(own), [(_probe_rows(islands), faults) for islands, faults in others]
+    here, there = _subsample_rows(own), [(_subsample_rows(islands), faults) for islands, faults in others]
 
     def appears(finding: Finding, rows: pd.DataFrame, faults: list[Fault]) -> bool:
         alike = [each.finding for each in faults if family(each.finding) == family(finding)]

@@ -16,7 +16,7 @@ def read_mixing(faults: Faults) -> Reading:
     drawn, analysis = faults.drawn, faults.embedding.analysis
     graph, rows = drawn.graph, drawn.graph.leading
     # The nearest points of a tiny island reach across white space, and no reader takes those to be beside it.
-    island, near = faults.islands.of_probe[graph.members], drawn.beside[:, 1:]
+    island, near = faults.islands.of_subsample[graph.members], drawn.beside[:, 1:]
     near = np.where((island[near] == island[:, None]) | (island[:, None] < 0), near, near[:, :1])
     true, beside = _averaging(graph.neighbors[:, : graph.k]), _averaging(near)
     mixed = _squared_distances(rows, beside) > rules.UNLIKE * _squared_distances(rows, true)

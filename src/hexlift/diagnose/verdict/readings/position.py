@@ -19,7 +19,7 @@ _FEWEST_COMPONENTS = 3  # One more than a plot holds.
 
 def read_position(faults: Faults) -> Reading:
     drawn, sizes = faults.drawn, faults.islands.sizes
-    island = faults.islands.of_probe[drawn.graph.members]
+    island = faults.islands.of_subsample[drawn.graph.members]
     if not len(large := np.flatnonzero(np.bincount(island + 1)[1:] >= rules.FEWEST_JOINED)):
         return Reading("position", reason="small islands")
     members = [np.flatnonzero(island == each) for each in large]

@@ -22,7 +22,7 @@ def read_islands(faults: Faults) -> Reading:
         return Reading("islands", reason="few islands", left_out=len(table) - len(tested))
     holds, joined = _joined(tested, relations.false)
     low, high = (_joined(tested, each)[0] for each in (relations.possibly, relations.surely))
-    a, b = faults.islands.of_probe[graph.members][graph.links].T
+    a, b = faults.islands.of_subsample[graph.members][graph.links].T
     across = graph.links[(a != b) & (np.minimum(a, b) >= 0) & (group[a] == group[b])]
     shown = table.dropna(subset="x").head(MOST_ISLANDS)
     evidence = Evidence(
