@@ -12,7 +12,7 @@ from joblib import Parallel, delayed
 from hexlift.api.keywords import analysis_of, read
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.neighbours import neighbour_measures
 from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.verdict.judging import fidelity_of
@@ -40,7 +40,7 @@ def trial(shape, n, noise, seed):
     layouts = {name: each @ np.linalg.qr(rng.normal(size=(2, 2)))[0] for name, each in layouts.items()}
     dataset = read(data, layouts, {})
     analysis, records = analysis_of(dataset, {}, seed), []
-    yardstick = Yardstick(analysis)
+    geometry = DataGeometry(analysis)
     near = neighbour_measures(analysis, list(dataset.layouts.values()), 15, 1000)
     for (name, layout), neighbours in zip(dataset.layouts.items(), near, strict=True):
         embedding, extent = Embedding(analysis, layout), Extent(layout)
@@ -59,7 +59,7 @@ def trial(shape, n, noise, seed):
             faults.misplaced.is_alarming(n),
         )
         measures = (
-            fidelity_of(yardstick, embedding).value,
+            fidelity_of(geometry, embedding).value,
             score.value,
             -fit.rmse,
             -fit.nearest_errors[0],

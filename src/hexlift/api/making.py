@@ -16,7 +16,7 @@ from hexlift.common.metrics import advice_to_match
 from hexlift.common.progress import Progress
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.matrix import Block, as_rows
@@ -84,7 +84,10 @@ class Maker:
 
     def search(self, starts: list[Recipe], trials: int | None, seconds: float | None) -> pd.DataFrame:
         """Run trials until either budget is spent, but until one has succeeded whatever the time."""
-        search, yardstick = Search(starts, self.analysis.data.n, self.analysis.seed), Yardstick(self.analysis)
+        search, geometry = (
+            Search(starts, self.analysis.data.n, self.analysis.seed),
+            DataGeometry(self.analysis),
+        )
         if not search.adaptive:
             self.notes.append(
                 "Settings were chosen at random. With optuna installed, the search learns from its trials."
@@ -103,7 +106,7 @@ class Maker:
                 self._run(batch, advance, deadline if self.layouts else None)
                 for name, recipe in batch.items():
                     if name in self.layouts or name in self.failures:
-                        measures = self._measure(name, yardstick)
+                        measures = self._measure(name, geometry)
                         search.tell(recipe, measures["fidelity"])
                         records.append(
                             {"name": name, "method": recipe.method_name, **measures, **recipe.settings}
@@ -111,7 +114,7 @@ class Maker:
         self.workers.close()
         return pd.DataFrame(records)
 
-    def _measure(self, name: str, yardstick: Yardstick) -> dict[str, float | None]:
+    def _measure(self, name: str, geometry: DataGeometry) -> dict[str, float | None]:
         if name in self.layouts and np.isnan(self.layouts[name]).any():
             del self.layouts[name]
             self.failures[name] = "it left some rows without a position"
@@ -120,5 +123,5 @@ class Maker:
         embedding = Embedding(self.analysis, as_rows(self.layouts[name]))
         return {
             "score": score_embedding(embedding, with_error=False).value,
-            "fidelity": fidelity_of(yardstick, embedding).value,
+            "fidelity": fidelity_of(geometry, embedding).value,
         }

@@ -30,7 +30,7 @@ from hexlift.common.mesh import Mesh
 from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.measures.score import explained_by
@@ -399,10 +399,10 @@ class Model(Viewable):
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
         embedding = Embedding(Analysis(space, self._fit.surface.options.seed), layout)
-        yardstick = Yardstick(embedding.analysis)
+        geometry = DataGeometry(embedding.analysis)
         with serial_blas():
-            judged = judge_fit(self._name, yardstick, embedding, self._fit)
-            result = record_result([judged], yardstick, within_reach(yardstick))
+            judged = judge_fit(self._name, geometry, embedding, self._fit)
+            result = record_result([judged], geometry, within_reach(geometry))
         result = dataclasses.replace(result, notes=tuple(self.notes), warnings=tuple(self.warnings))
         return FromData(result, {self._name: judged}), None
 

@@ -29,7 +29,7 @@ from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import counted, distinct, listed
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.measures.ahead import read_ahead
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.verdict.coloring import check_colors
@@ -314,15 +314,15 @@ def judge_made(
     nulls = _null_recipes(plan.null, layouts, made, maker.analysis.seed)
     results, judged, notes = [], dict[str, Judged](), []
     for analysis, as_read in zip(every, [maker.analysis, *analyses.each[1:]], strict=True):
-        yardstick = Yardstick(analysis)
-        found, reach = _judge(yardstick, options, maker, analyses)
+        geometry = DataGeometry(analysis)
+        found, reach = _judge(geometry, options, maker, analyses)
         if plan.diagnose or analysis.space.dataset.covariates or analysis.space.dataset.tested_genes:
             with maker.progress.step("Checking the colours"):
                 check_colors(found, with_integration=analysis is every[0] or _is_corrected(analysis))
         islands = {each.name: each.faults.islands for each in found if each.faults}
         notes += warn_of_oddities(analysis, {each.name: each.embedding for each in found}, islands)
         _add_nulls(found, maker, as_read, nulls, plan.queries)
-        results.append(_with_origins(record_result(found, yardstick, reach), analyses))
+        results.append(_with_origins(record_result(found, geometry, reach), analyses))
         judged |= {each.name: each for each in found}
     if nulls and (lacking := [name for name in layouts if name not in nulls]):
         maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
@@ -351,11 +351,11 @@ def _is_corrected(analysis: Analysis) -> bool:
 
 
 def _judge(
-    yardstick: Yardstick, options: Mapping[str, Any], maker: Maker, analyses: Analyses
+    geometry: DataGeometry, options: Mapping[str, Any], maker: Maker, analyses: Analyses
 ) -> tuple[list[Judged], np.ndarray]:
-    plan, analysis = part(_Plan, options), yardstick.analysis
+    plan, analysis = part(_Plan, options), geometry.analysis
     found, reach = judge_layouts(
-        yardstick,
+        geometry,
         part(FitOptions, options, seed=analysis.seed),
         maker.progress,
         diagnose=plan.diagnose,

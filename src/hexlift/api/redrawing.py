@@ -17,7 +17,7 @@ from hexlift.common.progress import Progress
 from hexlift.common.reference.docstrings import documented
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.score import score_embedding
 from hexlift.diagnose.verdict.judging import fidelity_of
 from hexlift.engine.matrix import as_rows
@@ -85,10 +85,10 @@ def _drawn(
     drawn = method.draw(dense_data(whole_data(analysis.data)), analysis.seed, progress, given)
     if embedding is None or given is None:
         return drawn
-    yardstick = Yardstick(analysis)
+    geometry = DataGeometry(analysis)
     with progress.step("Comparing it with the given layout"), serial_blas():
         before, after = (
-            fidelity_of(yardstick, each).value for each in (embedding, Embedding(analysis, as_rows(drawn)))
+            fidelity_of(geometry, each).value for each in (embedding, Embedding(analysis, as_rows(drawn)))
         )
     if after > before:
         return drawn
@@ -113,14 +113,14 @@ def before_and_after(
     method = Hexlift(distance_weight, exaggeration=exaggeration)
     with open_maker(X, layout, seed, options, find_layouts=True) as (maker, analyses):
         analysis = maker.analysis
-        dataset, yardstick = analysis.space.dataset, Yardstick(analysis)
+        dataset, geometry = analysis.space.dataset, DataGeometry(analysis)
         embeddings = {name: Embedding(analysis, each) for name, each in dataset.layouts.items()}
         flat = {
             name: embedding for name, embedding in embeddings.items() if embedding.layout.p == 2
         } or embeddings
         start = next(iter(flat), None)
         if len(flat) > 1:
-            start = max(flat, key=lambda name: fidelity_of(yardstick, flat[name]).value)
+            start = max(flat, key=lambda name: fidelity_of(geometry, flat[name]).value)
             maker.notes.append(
                 f"{start} was redrawn, as the best of the layouts. Name another to start from that."
             )

@@ -8,7 +8,7 @@ from typing import Any
 from hexlift.api.parts import FromData
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.verdict.judging import judge_fit
 from hexlift.diagnose.verdict.recording import record_result
@@ -22,14 +22,14 @@ def judged_again(state: dict[str, Any]) -> FromData:
     """Only the inputs, the models and the standard measures are kept."""
     old, judged = state["_findings"], []
     analysis = Analysis(_completed(old.study.space), old.study.seed)
-    yardstick = Yardstick(analysis)
+    geometry = DataGeometry(analysis)
     for name, each in old.layouts.items():
         each.fit.space, each.fit.layout = (
             analysis.space,
             each.page.layout,
         )  # A pickled model lets go of its rows.
         new = judge_fit(
-            name, yardstick, Embedding(analysis, each.page.layout), each.fit, diagnose=bool(each.quality)
+            name, geometry, Embedding(analysis, each.page.layout), each.fit, diagnose=bool(each.quality)
         )
         if each.quality:
             rows = each.quality.rows.set_axis(analysis.positions(each.quality.rows.index.to_numpy()))
@@ -39,7 +39,7 @@ def judged_again(state: dict[str, Any]) -> FromData:
         new.recipe, new.null_caveat = each.recipe, getattr(each, "null_caveat", "")
         judged.append(new)
     result = dataclasses.replace(
-        record_result(judged, yardstick, within_reach(yardstick)),
+        record_result(judged, geometry, within_reach(geometry)),
         failures=old.failures,
         notes=(*analysis.space.dataset.notes, *old.notes, _NOTE),
         warnings=tuple(getattr(old, "warnings", ())),

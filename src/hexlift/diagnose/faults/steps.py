@@ -1,4 +1,4 @@
-"""A yardstick that the plot and the data share: the step from one coarse bin to the next."""
+"""A unit of length that the plot and the data share: the step from one coarse bin to the next."""
 
 from __future__ import annotations
 

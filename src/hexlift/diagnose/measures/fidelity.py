@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hexlift.common import rules
+from hexlift.common.moved import gone
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.neighbours import rank_penalties
@@ -36,7 +37,7 @@ class Confirmed(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
+class DataGeometry:
     """The data's side of fidelity: some rows, their neighbours, and their distances to partners at random."""
 
     analysis: Analysis
@@ -44,9 +45,7 @@ class Yardstick:
     @cached_property
     def members(self) -> np.ndarray:
         """Positions among the graph's rows."""
-        return sample_index(
-            len(self.analysis.graph_members), _MOST_ROWS, self.analysis.seed, Stream.YARDSTICK
-        )
+        return sample_index(len(self.analysis.graph_members), _MOST_ROWS, self.analysis.seed, Stream.GEOMETRY)
 
     @cached_property
     def rows(self) -> np.ndarray:
@@ -122,32 +121,32 @@ class Fidelity:
 
 
 def measure_fidelity(
-    yardstick: Yardstick, embedding: Embedding, score: Score, confirmed: Confirmed
+    geometry: DataGeometry, embedding: Embedding, score: Score, confirmed: Confirmed
 ) -> Fidelity:
     """`score` is that of `embedding.fair`. Points that were flung off the plot are left out."""
     fair, placed = (
         embedding.fair,
-        ~embedding.bulk.is_wild[embedding.analysis.graph_members][yardstick.members],
+        ~embedding.bulk.is_wild[embedding.analysis.graph_members][geometry.members],
     )
-    points = (fair.graph_points[yardstick.members] - fair.frame.center) / fair.frame.radius
-    (tearing, by_tearing) = _tearing(yardstick, points, placed)
-    (stress, by_stress) = _stress(yardstick, points, placed)
+    points = (fair.graph_points[geometry.members] - fair.frame.center) / fair.frame.radius
+    (tearing, by_tearing) = _tearing(geometry, points, placed)
+    (stress, by_stress) = _stress(geometry, points, placed)
     parts = np.array([1 - score.value, tearing, stress])
     weights = _POWERS / (parts + _FLOORS)
     # The score uses every row, so a row moves it less than it moves the parts that use a sample.
-    by_mixing = score.by_row[yardstick.members] * math.sqrt(len(points) / score.n)
+    by_mixing = score.by_row[geometry.members] * math.sqrt(len(points) / score.n)
     by_row = weights[0] * by_mixing + weights[1] * by_tearing + weights[2] * by_stress
     # Continuity averages over rows, so one clean cut through a ring costs it less than ordinary blur does.
     # Overlaps are charged alike, or a layout could win by hiding what it does not tear.
     broken, hidden = (1 - math.prod(1 - share for share, _ in faults) for faults in confirmed)
     charge = 1 + rules.CHARGE * (broken + hidden)
     spread = math.sqrt(sum(share**2 * doubt for faults in confirmed for share, doubt in faults))
-    value, by_faults = 1 - (1 - yardstick.combine(parts)) * charge, rules.CHARGE * spread / charge
+    value, by_faults = 1 - (1 - geometry.combine(parts)) * charge, rules.CHARGE * spread / charge
     return Fidelity(value, parts, weights[0] * score.by_lattice, by_row, broken, hidden, by_faults)
 
 
-def _tearing(yardstick: Yardstick, points: np.ndarray, placed: np.ndarray) -> tuple[float, np.ndarray]:
-    neighbors, layout = yardstick.neighbors, as_rows(points)
+def _tearing(geometry: DataGeometry, points: np.ndarray, placed: np.ndarray) -> tuple[float, np.ndarray]:
+    neighbors, layout = geometry.neighbors, as_rows(points)
     m, k = neighbors.shape
     penalties = rank_penalties(rank_rows(layout, layout, np.arange(m), 0, neighbors)[1], k, m)
     if not placed.all():
@@ -158,16 +157,19 @@ def _tearing(yardstick: Yardstick, points: np.ndarray, placed: np.ndarray) -> tu
     return float(own.mean()), own + np.bincount(neighbors.ravel(), penalties.ravel(), m)
 
 
-def _stress(yardstick: Yardstick, points: np.ndarray, placed: np.ndarray) -> tuple[float, np.ndarray]:
-    actual, drawn = yardstick.actual, yardstick.lengths(points)
+def _stress(geometry: DataGeometry, points: np.ndarray, placed: np.ndarray) -> tuple[float, np.ndarray]:
+    actual, drawn = geometry.actual, geometry.lengths(points)
     if not placed.all():
-        actual, drawn = (each * (placed & placed[yardstick.partners]) for each in (actual, drawn))
+        actual, drawn = (each * (placed & placed[geometry.partners]) for each in (actual, drawn))
     by_row = []
     for products in (actual * actual, actual * drawn, drawn * drawn):
-        by_row.append(products.sum(axis=0) + np.bincount(yardstick.partners.ravel(), products.ravel()))
+        by_row.append(products.sum(axis=0) + np.bincount(geometry.partners.ravel(), products.ravel()))
     aa, ad, dd = (each.mean() for each in by_row)
     if not ad:
         return 1.0, np.zeros(len(points))
     fitted = min(1.0, ad * ad / (aa * dd))
     stress = math.sqrt(1 - fitted)
     return stress, fitted * (by_row[0] / aa + by_row[2] / dd - 2 * by_row[1] / ad) / max(stress, 1e-6)
+
+
+__getattr__ = gone("Yardstick")

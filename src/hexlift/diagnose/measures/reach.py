@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist, pdist, squareform
 
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.neighbours import rank_penalties
 from hexlift.diagnose.measures.score import hexagons_in_disc, widths_for
 from hexlift.engine.matrix import distances_to
@@ -19,17 +19,17 @@ _KMEANS_ROUNDS = 6
 _SCALED_ROWS, _SCALING_ROUNDS = 250, 40
 
 
-def within_reach(yardstick: Yardstick) -> np.ndarray:
+def within_reach(geometry: DataGeometry) -> np.ndarray:
     """The three parts of fidelity, each for a method that has only that part to care about."""
-    rows, seed = yardstick.rows, yardstick.analysis.seed
+    rows, seed = geometry.rows, geometry.analysis.seed
     m = len(rows)
-    middle_width = math.exp(np.log(widths_for(yardstick.analysis.data.n)).mean())
+    middle_width = math.exp(np.log(widths_for(geometry.analysis.data.n)).mean())
     count = max(2, min(round(hexagons_in_disc(middle_width)), m // 5))
     centers, regions = kmeans(rows, count, generator(seed, Stream.REACH_REGIONS), _KMEANS_ROUNDS)
     variance = rows.var(axis=0, ddof=1).sum()
     mixing = distances_to(rows, centers, regions).sum() / (m - len(centers)) / (variance or 1.0)
     some = rows[sample_index(m, _SCALED_ROWS, seed, Stream.REACH_ROWS)]
-    return np.array([mixing, _tearing_of_regions(centers, regions, yardstick.neighbors), _least_stress(some)])
+    return np.array([mixing, _tearing_of_regions(centers, regions, geometry.neighbors), _least_stress(some)])
 
 
 def _tearing_of_regions(centers: np.ndarray, regions: np.ndarray, neighbors: np.ndarray) -> float:

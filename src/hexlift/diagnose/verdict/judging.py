@@ -15,7 +15,7 @@ from hexlift.common.progress import Progress
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.measures.fidelity import Confirmed, Fidelity, Yardstick, measure_fidelity
+from hexlift.diagnose.measures.fidelity import Confirmed, DataGeometry, Fidelity, measure_fidelity
 from hexlift.diagnose.measures.quality import measure_quality
 from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.score import Score, score_embedding
@@ -70,7 +70,7 @@ class Judged:
 
 def judge_fit(
     name: str,
-    yardstick: Yardstick,
+    geometry: DataGeometry,
     embedding: Embedding,
     fit: Fit,
     *,
@@ -91,14 +91,14 @@ def judge_fit(
         _ = faults.tables
     confirmed = _confirmed(faults)
     score, fair_score, curve = measured()
-    fidelity = measure_fidelity(yardstick, embedding, fair_score, confirmed)
+    fidelity = measure_fidelity(geometry, embedding, fair_score, confirmed)
     return Judged(name, embedding, fit, score, fidelity, curve, faults if diagnose else None)
 
 
-def fidelity_of(yardstick: Yardstick, embedding: Embedding) -> Fidelity:
+def fidelity_of(geometry: DataGeometry, embedding: Embedding) -> Fidelity:
     """For choosing among layouts that will not all be diagnosed."""
     return measure_fidelity(
-        yardstick, embedding, score_embedding(embedding.fair), _confirmed(_faults_of(embedding, None))
+        geometry, embedding, score_embedding(embedding.fair), _confirmed(_faults_of(embedding, None))
     )
 
 
@@ -126,7 +126,7 @@ def _beside(analysis: Analysis, measures: Callable[[], T]) -> Callable[[], T]:
 
 @serial_blas()  # Idle BLAS threads spin, and take a core from ours.
 def judge_layouts(
-    yardstick: Yardstick,
+    geometry: DataGeometry,
     options: FitOptions,
     progress: Progress,
     *,
@@ -136,17 +136,17 @@ def judge_layouts(
     min_island: float | None,
 ) -> tuple[list[Judged], np.ndarray]:
     """With what is within reach."""
-    judged, analysis = [], yardstick.analysis
+    judged, analysis = [], geometry.analysis
     layouts = analysis.space.dataset.layouts
 
     def shared() -> tuple[list[Quality], np.ndarray]:
         qualities = measure_quality(analysis, list(layouts.values()), k, queries) if diagnose else []
-        return qualities, within_reach(yardstick)
+        return qualities, within_reach(geometry)
 
     measured = _beside(analysis, shared) if diagnose else shared
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
         embedding, fit = Embedding(analysis, layout), fit_layout(analysis.space, layout, options)
-        judged.append(judge_fit(name, yardstick, embedding, fit, diagnose=diagnose, min_island=min_island))
+        judged.append(judge_fit(name, geometry, embedding, fit, diagnose=diagnose, min_island=min_island))
         _ = judged[-1].readings
     with progress.step("Ranking neighbours" if diagnose else "Finding the best achievable"):
         qualities, reach = measured()

@@ -11,7 +11,7 @@ from hexlift._version import __version__
 from hexlift.common import rules
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.labels import MOST_LABELS
-from hexlift.diagnose.measures.fidelity import Yardstick
+from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.pairs import chains_of
 from hexlift.diagnose.verdict.findings import few_findings
 from hexlift.diagnose.verdict.judging import Judged, link_runs
@@ -26,11 +26,11 @@ from hexlift.record.tables import CHAINS, table_of
 
 
 @serial_blas()
-def record_result(judged: list[Judged], yardstick: Yardstick, reach: np.ndarray) -> Result:
+def record_result(judged: list[Judged], geometry: DataGeometry, reach: np.ndarray) -> Result:
     link_runs(judged)
-    analysis, order = yardstick.analysis, ranked(judged)
-    table, layouts = ranking_table(order, yardstick, reach), [each for each, _ in order]
-    samples, is_diagnosed = {"fidelity": len(yardstick.members)}, layouts[0].faults is not None
+    analysis, order = geometry.analysis, ranked(judged)
+    table, layouts = ranking_table(order, geometry, reach), [each for each, _ in order]
+    samples, is_diagnosed = {"fidelity": len(geometry.members)}, layouts[0].faults is not None
     if is_diagnosed:
         samples |= {"links": len(analysis.graph_members), "gaps": len(analysis.subsample_index)}
     if len(analysis.scored) < analysis.data.n:
@@ -43,7 +43,7 @@ def record_result(judged: list[Judged], yardstick: Yardstick, reach: np.ndarray)
         _data(analysis, is_diagnosed),
         {each.name: replace(_layout(each), is_good=is_good(each, table)) for each in layouts},
         table,
-        reach_table(yardstick, reach),
+        reach_table(geometry, reach),
         reasons(layouts, table, reach),
         chains_table(analysis) if is_diagnosed else table_of([], CHAINS),
         {what: size for what, size in samples.items() if size < every},

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.faults.survey import Faults
-from hexlift.diagnose.measures.fidelity import PARTS, Yardstick
+from hexlift.diagnose.measures.fidelity import PARTS, DataGeometry
 from hexlift.diagnose.verdict.judging import Judged
 from hexlift.record.findings import NOT_TESTED
 
@@ -23,8 +23,10 @@ _QUALITIES = (
 )
 
 
-def ranking_table(order: list[tuple[Judged, bool]], yardstick: Yardstick, reach: np.ndarray) -> pd.DataFrame:
-    records = [_record(each, is_tied, yardstick, reach) for each, is_tied in order]
+def ranking_table(
+    order: list[tuple[Judged, bool]], geometry: DataGeometry, reach: np.ndarray
+) -> pd.DataFrame:
+    records = [_record(each, is_tied, geometry, reach) for each, is_tied in order]
     table = pd.DataFrame(records, pd.Index([each.name for each, _ in order], name="layout"))
     table.insert(0, "rank", table.groupby("dimensions").cumcount() + 1)
     table = with_whole_counts(table)
@@ -41,16 +43,16 @@ def with_whole_counts(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype({name: "Int64" for name in _COUNTS if name in table and table[name].hasnans})
 
 
-def reach_table(yardstick: Yardstick, reach: np.ndarray) -> pd.DataFrame:
-    ends = {"shuffled": yardstick.shuffled, "within_reach": reach}
+def reach_table(geometry: DataGeometry, reach: np.ndarray) -> pd.DataFrame:
+    ends = {"shuffled": geometry.shuffled, "within_reach": reach}
     return pd.DataFrame(
-        {name: [*parts, yardstick.combine(parts)] for name, parts in ends.items()}, [*PARTS, "fidelity"]
+        {name: [*parts, geometry.combine(parts)] for name, parts in ends.items()}, [*PARTS, "fidelity"]
     )
 
 
-def _record(judged: Judged, is_tied: bool, yardstick: Yardstick, reach: np.ndarray) -> dict[str, Any]:
+def _record(judged: Judged, is_tied: bool, geometry: DataGeometry, reach: np.ndarray) -> dict[str, Any]:
     fidelity, quality = judged.fidelity, judged.quality
-    possible = max(-math.log(1 - yardstick.combine(reach)), 1e-9)
+    possible = max(-math.log(1 - geometry.combine(reach)), 1e-9)
     record: dict[str, Any] = {
         "fidelity": fidelity.value,
         "fidelity_se": fidelity.error,
@@ -59,7 +61,7 @@ def _record(judged: Judged, is_tied: bool, yardstick: Yardstick, reach: np.ndarr
         **dict(zip(PARTS, fidelity.parts, strict=True)),
         **{
             f"{name}_of_reach": each
-            for name, each in zip(PARTS, yardstick.progress(fidelity.parts, reach), strict=True)
+            for name, each in zip(PARTS, geometry.progress(fidelity.parts, reach), strict=True)
         },
         "broken": fidelity.broken,
         "hidden": fidelity.hidden,
