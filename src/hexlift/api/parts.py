@@ -15,7 +15,7 @@ from hexlift.common.errors import InputError
 from hexlift.common.words import listed
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.verdict.coloring import HiddenGenes, find_hidden_genes
-from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.judging import Evaluation
 from hexlift.diagnose.verdict.recording import chains_table, every_row
 from hexlift.inputs.choosing.genes import find_name, gene_position
 from hexlift.inputs.pairing.colors import recolored
@@ -33,7 +33,7 @@ MAX_POINTS = 200_000
 @dataclass(eq=False)
 class FromData:
     result: Result
-    judged: dict[str, Judged]
+    judged: dict[str, Evaluation]
     _rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     _hidden: dict[str, HiddenGenes] | None = None
 
@@ -63,7 +63,7 @@ class FromData:
         return make_view(self.result, self._by_matrix, dataset, most, genes, self._hidden_genes())
 
     @property
-    def _by_matrix(self) -> list[list[Judged]]:
+    def _by_matrix(self) -> list[list[Evaluation]]:
         return [[self.judged[each.name] for each in own] for own in self.result.by_matrix()]
 
     def _hidden_genes(self) -> dict[str, HiddenGenes]:

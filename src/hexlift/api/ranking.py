@@ -33,7 +33,7 @@ from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.verdict.coloring import check_colors
-from hexlift.diagnose.verdict.judging import Judged, judge_layouts
+from hexlift.diagnose.verdict.judging import Evaluation, judge_layouts
 from hexlift.diagnose.verdict.recording import joined_results, record_result
 from hexlift.engine.matrix import Rows, as_rows
 from hexlift.engine.threads import thread_count
@@ -312,7 +312,7 @@ def judge_made(
         )
     made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
     nulls = _null_recipes(plan.null, layouts, made, maker.analysis.seed)
-    results, judged, notes = [], dict[str, Judged](), []
+    results, judged, notes = [], dict[str, Evaluation](), []
     for analysis, as_read in zip(every, [maker.analysis, *analyses.each[1:]], strict=True):
         geometry = DataGeometry(analysis)
         found, reach = _judge(geometry, options, maker, analyses)
@@ -352,7 +352,7 @@ def _is_corrected(analysis: Analysis) -> bool:
 
 def _judge(
     geometry: DataGeometry, options: Mapping[str, Any], maker: Maker, analyses: Analyses
-) -> tuple[list[Judged], np.ndarray]:
+) -> tuple[list[Evaluation], np.ndarray]:
     plan, analysis = part(_Plan, options), geometry.analysis
     found, reach = judge_layouts(
         geometry,
@@ -373,7 +373,7 @@ def _judge(
 
 
 def _add_nulls(
-    found: list[Judged], maker: Maker, analysis: Analysis, nulls: dict[str, Recipe], queries: int | None
+    found: list[Evaluation], maker: Maker, analysis: Analysis, nulls: dict[str, Recipe], queries: int | None
 ) -> None:
     if not (own := {each.name: each for each in found if each.name in nulls}):
         return

@@ -11,7 +11,7 @@ import pandas as pd
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.faults.per_row import RowFaults
 from hexlift.diagnose.measures.sweep import other_meshes
-from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.judging import Evaluation
 from hexlift.diagnose.verdict.recording import row_results
 from hexlift.engine.binning.bins import bin_sums
 from hexlift.engine.binning.lattice import Lattice
@@ -45,9 +45,9 @@ class Drawn:
         return self._in_data[0]
 
 
-def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) -> LayoutView:
-    surface, faults, index = judged.fit.surface, judged.faults, drawn.rows.index
-    points, flags = judged.fit.rows("The report")[1].take(index), None
+def layout_view(evaluation: Evaluation, drawn: Drawn, types: dict[str, pd.Categorical]) -> LayoutView:
+    surface, faults, index = evaluation.fit.surface, evaluation.faults, drawn.rows.index
+    points, flags = evaluation.fit.rows("The report")[1].take(index), None
 
     def fit(block: Block, slots: np.ndarray) -> np.ndarray:
         slots = fitted_centers(block, surface.centers, slots)
@@ -59,27 +59,27 @@ def layout_view(judged: Judged, drawn: Drawn, types: dict[str, pd.Categorical]) 
         flags = drawn.rows.map(
             faults.of_rows, index, points, *([drawn.in_data(faults.of_rows)] if is_sampled else [])
         )
-    fitted, surfaces = fitted.astype(np.int32), _surfaces(judged)
+    fitted, surfaces = fitted.astype(np.int32), _surfaces(evaluation)
     return LayoutView(
         points,
-        row_results(judged, index, points, residuals, flags).drop(
-            columns=[*axis_names(judged.dimensions), "bin"]
+        row_results(evaluation, index, points, residuals, flags).drop(
+            columns=[*axis_names(evaluation.dimensions), "bin"]
         ),
         fitted,
         tuple(_mesh(each, drawn) for each in surfaces),
         surfaces.index(surface),
-        _histogram(judged, residuals),
+        _histogram(evaluation, residuals),
         residual_view(drawn.points - drawn.space.coordinates(surface.centers)[fitted]),
-        None if judged.verdicts is None else judged.verdicts.value_counts(sort=False).to_numpy(),
+        None if evaluation.verdicts is None else evaluation.verdicts.value_counts(sort=False).to_numpy(),
         {name: faults.names(name, each) for name, each in types.items() if faults},
     )
 
 
-def _surfaces(judged: Judged) -> list[Surface]:
+def _surfaces(evaluation: Evaluation) -> list[Surface]:
     """The model's own mesh, among a few coarser and finer ones."""
-    own, space = judged.fit.surface, judged.embedding.analysis.space
-    extent = Extent(judged.embedding.layout, own.options.seed)
-    settings = other_meshes(own.options, own.grid.b1, judged.dimensions, space.rows.p)
+    own, space = evaluation.fit.surface, evaluation.embedding.analysis.space
+    extent = Extent(evaluation.embedding.layout, own.options.seed)
+    settings = other_meshes(own.options, own.grid.b1, evaluation.dimensions, space.rows.p)
     grids = [extent.grid(options) for options in settings]
     sums = bin_sums(space.rows, extent.layout, [grid.binning for grid in grids]) if grids else []
     others = [
@@ -99,12 +99,12 @@ def _mesh(surface: Surface, drawn: Drawn) -> Mesh:
     return Mesh(surface.grid.b1, surface.places, centroids, corners, surface.counts, centers, surface.edges)
 
 
-def _histogram(judged: Judged, residuals: np.ndarray) -> dict[str, Any]:
+def _histogram(evaluation: Evaluation, residuals: np.ndarray) -> dict[str, Any]:
     """Of every row. The last bar takes in the far tail, which would otherwise squash the rest."""
-    top = min(float(residuals.max()), 4 * judged.fit.rmse) or 1.0
+    top = min(float(residuals.max()), 4 * evaluation.fit.rmse) or 1.0
 
     def count(_: int, block: np.ndarray) -> np.ndarray:
         return np.bincount(np.minimum(block[:, 0] * (_BARS / top), _BARS - 1).astype(int), minlength=_BARS)
 
-    counts = reduce_blocks(count, add, residual_rows(judged.fit)).tolist()
+    counts = reduce_blocks(count, add, residual_rows(evaluation.fit)).tolist()
     return {"top": top, "open": bool(residuals.max() > top), "counts": counts}

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hexlift.diagnose.verdict.coloring import HiddenGenes, check_every_color
-from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.judging import Evaluation
 from hexlift.engine.matrix import dense
 from hexlift.engine.matrix.components import project
 from hexlift.engine.search import nearest_rows
@@ -32,7 +32,7 @@ _MOST_DIMENSIONS, _MOST_VALUES = 100, 5_000_000
 
 def make_view(
     result: Result,
-    by_matrix: list[list[Judged]],
+    by_matrix: list[list[Evaluation]],
     dataset: Dataset,
     most: int,
     genes: Sequence[str],
@@ -67,14 +67,14 @@ def make_view(
 
 
 def _view(
-    judged: list[Judged],
+    evaluations: list[Evaluation],
     dataset: Dataset,
     index: np.ndarray,
     genes: list[str],
     hidden: Mapping[str, HiddenGenes],
 ) -> tuple[View, DrawnRows]:
     """Of the layouts of one matrix, without genes or text."""
-    analysis = judged[0].embedding.analysis
+    analysis = evaluations[0].embedding.analysis
     space, rows = tour_space(analysis), DrawnRows(analysis.data, index)
     points = rows.map(space.coordinates)
     principal = widest_view(points)
@@ -88,10 +88,10 @@ def _view(
         not analysis.data.sparse
     ):  # Two passes over wide rows at once would need more memory than they save time.
         find_values = Task(find_values).result
-    types = other_types(analysis, dataset.colors) if judged[0].faults else {}
-    layouts, values = {each.name: layout_view(each, drawn, types) for each in judged}, find_values()
+    types = other_types(analysis, dataset.colors) if evaluations[0].faults else {}
+    layouts, values = {each.name: layout_view(each, drawn, types) for each in evaluations}, find_values()
     for name, found in check_every_color(
-        [each for each in judged if each.name in hidden], dataset, genes, hidden
+        [each for each in evaluations if each.name in hidden], dataset, genes, hidden
     ).items():
         layouts[name] = replace(layouts[name], covariates=found, hidden_genes=hidden[name][1])
     own = analysis.space.dataset

@@ -10,7 +10,7 @@ from hexlift.diagnose.covariates.checking import check_genes, joined
 from hexlift.diagnose.covariates.columns import ColumnCheck
 from hexlift.diagnose.covariates.groups import types_of
 from hexlift.diagnose.covariates.integration import find_stages
-from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.judging import Evaluation
 from hexlift.engine.threads import serial_blas
 from hexlift.inputs.pairing.dataset import Dataset
 from hexlift.record.covariates import Covariates
@@ -19,9 +19,9 @@ HiddenGenes = tuple[pd.DataFrame, pd.DataFrame | None]  # As `check_genes` gives
 
 
 @serial_blas()
-def check_colors(judged: list[Judged], *, with_integration: bool) -> None:
+def check_colors(evaluations: list[Evaluation], *, with_integration: bool) -> None:
     """The colour, the columns of the study's design, and whatever the user asked for."""
-    analysis = judged[0].embedding.analysis
+    analysis = evaluations[0].embedding.analysis
     dataset = analysis.space.dataset
     types = types_of(analysis)
     stages = find_stages(ColumnCheck(analysis, types, {})) if with_integration else None
@@ -33,16 +33,18 @@ def check_colors(judged: list[Judged], *, with_integration: bool) -> None:
         [*filter(None, [dataset.gene]), *dataset.tested_genes],
     )
     for each, (of_genes, _) in zip(
-        judged, check_genes(check, genes, [each.embedding for each in judged]), strict=True
+        evaluations, check_genes(check, genes, [each.embedding for each in evaluations]), strict=True
     ):
         each.covariates = covariates_of(check, each, [of_genes])
         each.integration = stages.of(each.embedding) if stages else None
 
 
-def covariates_of(check: ColumnCheck, judged: Judged, of_genes: Sequence[pd.DataFrame]) -> Covariates:
+def covariates_of(check: ColumnCheck, evaluation: Evaluation, of_genes: Sequence[pd.DataFrame]) -> Covariates:
     genes = joined(*of_genes).drop_duplicates(["column", "group"])
     genes = genes[~genes["column"].isin(check.columns)]
-    table = joined(check.table(judged.embedding, judged.faults.islands if judged.faults else None), genes)
+    table = joined(
+        check.table(evaluation.embedding, evaluation.faults.islands if evaluation.faults else None), genes
+    )
     return Covariates(
         table,
         check.types.column if check.types else None,
@@ -56,8 +58,8 @@ def _pairs(columns: Mapping[str, pd.Series]) -> dict[str, tuple[str, ...]]:
     return {name: each for name, each in levels.items() if len(each) == 2}
 
 
-def find_hidden_genes(judged: list[Judged]) -> dict[str, HiddenGenes]:
-    if not (tested := [each for each in judged if each.faults or each.covariates]):
+def find_hidden_genes(evaluations: list[Evaluation]) -> dict[str, HiddenGenes]:
+    if not (tested := [each for each in evaluations if each.faults or each.covariates]):
         return {}
     analysis = tested[0].embedding.analysis
     found = check_genes(
@@ -70,16 +72,16 @@ def find_hidden_genes(judged: list[Judged]) -> dict[str, HiddenGenes]:
 
 
 def check_every_color(
-    judged: list[Judged], dataset: Dataset, genes: Sequence[str], hidden: Mapping[str, HiddenGenes]
+    evaluations: list[Evaluation], dataset: Dataset, genes: Sequence[str], hidden: Mapping[str, HiddenGenes]
 ) -> dict[str, Covariates]:
     """For the report, where any can be chosen. A column that the result has tested gets the same rows again."""
-    if not judged:
+    if not evaluations:
         return {}
-    analysis = judged[0].embedding.analysis
+    analysis = evaluations[0].embedding.analysis
     check = ColumnCheck(
         analysis, types_of(analysis), {str(name): each for name, each in dataset.colors.items()}
     )
-    found = zip(judged, check_genes(check, genes, [each.embedding for each in judged]), strict=True)
+    found = zip(evaluations, check_genes(check, genes, [each.embedding for each in evaluations]), strict=True)
     return {
         each.name: covariates_of(check, each, [asked, hidden[each.name][0]]) for each, (asked, _) in found
     }

@@ -34,7 +34,7 @@ T = TypeVar("T")
 
 
 @dataclass(eq=False)
-class Judged:
+class Evaluation:
     """The work on one layout, from which its record is made."""
 
     name: str
@@ -50,7 +50,7 @@ class Judged:
     null_caveat: str = ""
     covariates: Covariates | None = None
     integration: Integration | None = None
-    reruns: tuple[Judged, ...] = field(default=(), repr=False)  # The same settings under other seeds.
+    reruns: tuple[Evaluation, ...] = field(default=(), repr=False)  # The same settings under other seeds.
 
     @property
     def dimensions(self) -> int:
@@ -76,7 +76,7 @@ def judge_fit(
     *,
     diagnose: bool = True,
     min_island: float | None = None,
-) -> Judged:
+) -> Evaluation:
     def measures() -> tuple[Score, Score, pd.DataFrame]:
         score = score_embedding(embedding)
         return (
@@ -92,7 +92,7 @@ def judge_fit(
     confirmed = _confirmed(faults)
     score, fair_score, curve = measured()
     fidelity = measure_fidelity(geometry, embedding, fair_score, confirmed)
-    return Judged(name, embedding, fit, score, fidelity, curve, faults if diagnose else None)
+    return Evaluation(name, embedding, fit, score, fidelity, curve, faults if diagnose else None)
 
 
 def fidelity_of(geometry: DataGeometry, embedding: Embedding) -> Fidelity:
@@ -134,7 +134,7 @@ def judge_layouts(
     k: int,
     queries: int | None,
     min_island: float | None,
-) -> tuple[list[Judged], np.ndarray]:
+) -> tuple[list[Evaluation], np.ndarray]:
     """With what is within reach."""
     judged, analysis = [], geometry.analysis
     layouts = analysis.space.dataset.layouts
@@ -155,11 +155,11 @@ def judge_layouts(
     return judged, reach
 
 
-def link_runs(layouts: list[Judged]) -> None:
+def link_runs(layouts: list[Evaluation]) -> None:
     """Tell each layout of the others that were made with its settings."""
     made = [(each, each.recipe.settings_name) for each in layouts if each.recipe]
     for own, settings in made:
         own.reruns = tuple(each for each, other in made if other == settings and each is not own)
 
 
-__getattr__ = gone("Verdict")
+__getattr__ = gone("Judged", "Verdict")

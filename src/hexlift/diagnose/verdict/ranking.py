@@ -9,17 +9,18 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.measures.fidelity import PARTS
-from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.judging import Evaluation
 from hexlift.record.findings import NOT_TESTED
 from hexlift.record.result import Ranking
 
 
-def ranked(judged: list[Judged]) -> list[tuple[Judged, bool]]:
+def ranked(evaluations: list[Evaluation]) -> list[tuple[Evaluation, bool]]:
     """Best first, with whether each is tied. More dimensions always fit better, so each has its own ranking."""
     order = []
-    for dimensions in sorted({each.dimensions for each in judged}, key=lambda each: (each != 2, each)):
+    for dimensions in sorted({each.dimensions for each in evaluations}, key=lambda each: (each != 2, each)):
         peers = sorted(
-            (each for each in judged if each.dimensions == dimensions), key=lambda each: -each.fidelity.value
+            (each for each in evaluations if each.dimensions == dimensions),
+            key=lambda each: -each.fidelity.value,
         )
         tied = [each for each in peers if _is_tied(each, peers[0])]
         by_readings = sorted(tied, key=lambda own: sum(_reads_better(each, own) for each in tied))
@@ -29,13 +30,13 @@ def ranked(judged: list[Judged]) -> list[tuple[Judged, bool]]:
     return order
 
 
-def _is_tied(own: Judged, highest: Judged) -> bool:
+def _is_tied(own: Evaluation, highest: Evaluation) -> bool:
     return highest.fidelity.value - own.fidelity.value <= rules.REAL_DIFFERENCE or own.fidelity.ties_with(
         highest.fidelity
     )
 
 
-def _reads_better(first: Judged, second: Judged) -> bool:
+def _reads_better(first: Evaluation, second: Evaluation) -> bool:
     """By more safe readings, or else fewer unsafe ones, of those that were tested in both."""
     pairs = [(a.verdict, b.verdict) for a, b in zip(first.readings[0], second.readings[0], strict=True)]
     tested = [pair for pair in pairs if NOT_TESTED not in pair]
@@ -43,13 +44,13 @@ def _reads_better(first: Judged, second: Judged) -> bool:
     return (safe, -unsafe) > (0, 0)
 
 
-def is_good(judged: Judged, table: pd.DataFrame) -> bool:
+def is_good(evaluation: Evaluation, table: pd.DataFrame) -> bool:
     """A plot that keeps unlike rows apart is of use, however much of a round group it has to leave out."""
-    is_unmixed = any(each.name == "mixing" and each.verdict == "safe" for each in judged.readings[0])
-    return bool(is_unmixed or table.loc[judged.name, "of_reach"] >= rules.GOOD)
+    is_unmixed = any(each.name == "mixing" and each.verdict == "safe" for each in evaluation.readings[0])
+    return bool(is_unmixed or table.loc[evaluation.name, "of_reach"] >= rules.GOOD)
 
 
-def reasons(order: list[Judged], table: pd.DataFrame, reach: np.ndarray) -> Ranking:
+def reasons(order: list[Evaluation], table: pd.DataFrame, reach: np.ndarray) -> Ranking:
     best = order[0]
     peers = [each for each in order if each.dimensions == best.dimensions]
     beaten = [each for each in peers if not table.loc[each.name, "tied_with_best"]]
@@ -72,7 +73,7 @@ def reasons(order: list[Judged], table: pd.DataFrame, reach: np.ndarray) -> Rank
     )
 
 
-def _merits(best: Judged, rival: Judged) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _merits(best: Evaluation, rival: Evaluation) -> tuple[tuple[str, ...], tuple[str, ...]]:
     theirs, ours = (
         np.append(
             each.fidelity.parts + rules.FLOORS,
@@ -86,7 +87,7 @@ def _merits(best: Judged, rival: Judged) -> tuple[tuple[str, ...], tuple[str, ..
     return better, tuple(parts[at] for at in order[::-1] if ratios[at] < 1 / rules.NOTICEABLE)
 
 
-def _disagreements(peers: list[Judged]) -> dict[str, str]:
+def _disagreements(peers: list[Evaluation]) -> dict[str, str]:
     qualities, found = {each.name: each.quality for each in peers if each.quality}, {}
     for measure in ("trustworthiness", "continuity") if qualities else ():
         name = pd.Series({name: getattr(each, measure) for name, each in qualities.items()}).idxmax()

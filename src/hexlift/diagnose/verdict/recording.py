@@ -14,7 +14,7 @@ from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.pairs import chains_of
 from hexlift.diagnose.verdict.findings import few_findings
-from hexlift.diagnose.verdict.judging import Judged, link_runs
+from hexlift.diagnose.verdict.judging import Evaluation, link_runs
 from hexlift.diagnose.verdict.ranking import is_good, ranked, reasons
 from hexlift.diagnose.verdict.stability import island_runs, row_stability, with_runs
 from hexlift.diagnose.verdict.table import ranking_table, reach_table, with_whole_counts
@@ -26,9 +26,9 @@ from hexlift.record.tables import CHAINS, table_of
 
 
 @serial_blas()
-def record_result(judged: list[Judged], geometry: DataGeometry, reach: np.ndarray) -> Result:
-    link_runs(judged)
-    analysis, order = geometry.analysis, ranked(judged)
+def record_result(evaluations: list[Evaluation], geometry: DataGeometry, reach: np.ndarray) -> Result:
+    link_runs(evaluations)
+    analysis, order = geometry.analysis, ranked(evaluations)
     table, layouts = ranking_table(order, geometry, reach), [each for each, _ in order]
     samples, is_diagnosed = {"fidelity": len(geometry.members)}, layouts[0].faults is not None
     if is_diagnosed:
@@ -95,33 +95,33 @@ def chains_table(analysis: Analysis) -> pd.DataFrame:
     return table_of([(each.chain, names[each.a], names[each.b], each.told_apart) for each in pairs], CHAINS)
 
 
-def _layout(judged: Judged) -> LayoutResult:
-    readings, is_cloud, is_blank = judged.readings
-    embedding, faults, recipe = judged.embedding, judged.faults, judged.recipe
+def _layout(evaluation: Evaluation) -> LayoutResult:
+    readings, is_cloud, is_blank = evaluation.readings
+    embedding, faults, recipe = evaluation.embedding, evaluation.faults, evaluation.recipe
     layout = LayoutResult(
-        judged.name,
-        judged.dimensions,
+        evaluation.name,
+        evaluation.dimensions,
         embedding.core.center,
         embedding.core.radius,
-        judged.curve,
+        evaluation.curve,
         readings,
         is_one_cloud=is_cloud,
         is_blank=is_blank,
-        quality=judged.quality,
+        quality=evaluation.quality,
         made_with=recipe.describe() if recipe else None,
         setting=recipe.settings_name if recipe else None,
-        runs=1 + len(judged.reruns),
+        runs=1 + len(evaluation.reruns),
         is_ours=recipe.method_name == "hexlift"
         if recipe
-        else judged.name in embedding.analysis.space.dataset.ours,
-        null_caveat=judged.null_caveat,
-        covariates=judged.covariates,
-        integration=judged.integration,
+        else evaluation.name in embedding.analysis.space.dataset.ours,
+        null_caveat=evaluation.null_caveat,
+        covariates=evaluation.covariates,
+        integration=evaluation.integration,
     )
     if faults is None:
         return layout
-    tables, findings = dict(faults.tables), few_findings(judged.every_fault, faults)
-    if others := [(each.faults.islands, each.every_fault) for each in judged.reruns if each.faults]:
+    tables, findings = dict(faults.tables), few_findings(evaluation.every_fault, faults)
+    if others := [(each.faults.islands, each.every_fault) for each in evaluation.reruns if each.faults]:
         findings = with_runs(findings, faults.islands, others)
         tables["islands"] = tables["islands"].assign(
             runs=island_runs(faults.islands, [each for each, _ in others])
@@ -139,16 +139,20 @@ def _layout(judged: Judged) -> LayoutResult:
 
 
 def row_results(
-    judged: Judged, index: np.ndarray, points: np.ndarray, residuals: np.ndarray, flags: np.ndarray | None
+    evaluation: Evaluation,
+    index: np.ndarray,
+    points: np.ndarray,
+    residuals: np.ndarray,
+    flags: np.ndarray | None,
 ) -> pd.DataFrame:
     """Of the rows in use at `index`, by their positions in the user's data. `flags` are from `Faults.of_rows`."""
-    analysis, surface = judged.embedding.analysis, judged.fit.surface
-    table = pd.DataFrame(np.array(points), analysis.positions(index), axis_names(judged.dimensions))
+    analysis, surface = evaluation.embedding.analysis, evaluation.fit.surface
+    table = pd.DataFrame(np.array(points), analysis.positions(index), axis_names(evaluation.dimensions))
     if (labels := analysis.space.dataset.labels) is not None:
         table["label"] = labels[index]
     table = table.assign(bin=np.append(surface.ids, -1)[surface.slots(points)], residual=residuals)
-    if judged.faults:
-        table["island"] = judged.faults.islands.assign(points)
+    if evaluation.faults:
+        table["island"] = evaluation.faults.islands.assign(points)
     if flags is not None:
         table = table.assign(
             misplaced=flags[:, 0] > 0, torn=flags[:, 1] >= 0, tear=flags[:, 1].astype(np.int64)
@@ -156,20 +160,24 @@ def row_results(
     if flags is not None and analysis.types is not None:
         theirs = pd.Categorical.from_codes(flags[:, 2], dtype=analysis.types.dtype)
         table = table.assign(stray_label=flags[:, 2] >= 0, neighbors_label=theirs)
-    if judged.reruns:
-        table["stability"] = row_stability([each.embedding for each in (judged, *judged.reruns)], index)
-    if judged.quality:
-        table = table.join(judged.quality.rows)
-    return table if judged.verdicts is None else table.assign(scdeed=judged.verdicts)
+    if evaluation.reruns:
+        table["stability"] = row_stability(
+            [each.embedding for each in (evaluation, *evaluation.reruns)], index
+        )
+    if evaluation.quality:
+        table = table.join(evaluation.quality.rows)
+    return table if evaluation.verdicts is None else table.assign(scdeed=evaluation.verdicts)
 
 
-def every_row(judged: Judged) -> pd.DataFrame:
-    space, layout = judged.fit.rows("Each row's results")
-    judge, flags = judged.faults.of_rows if judged.faults else None, None
+def every_row(evaluation: Evaluation) -> pd.DataFrame:
+    space, layout = evaluation.fit.rows("Each row's results")
+    judge, flags = evaluation.faults.of_rows if evaluation.faults else None, None
     if judge is not None:
 
         def of_block(start: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
             return [judge(block, np.arange(start, start + len(points)), points)]
 
         flags = np.vstack(reduce_blocks(of_block, lambda a, b: a + b, space.rows, layout))
-    return row_results(judged, np.arange(layout.n), layout.whole(), np.asarray(judged.fit.residuals), flags)
+    return row_results(
+        evaluation, np.arange(layout.n), layout.whole(), np.asarray(evaluation.fit.residuals), flags
+    )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.measures.fidelity import PARTS, DataGeometry
-from hexlift.diagnose.verdict.judging import Judged
+from hexlift.diagnose.verdict.judging import Evaluation
 from hexlift.record.findings import NOT_TESTED
 
 _COUNTS = (
@@ -24,7 +24,7 @@ _QUALITIES = (
 
 
 def ranking_table(
-    order: list[tuple[Judged, bool]], geometry: DataGeometry, reach: np.ndarray
+    order: list[tuple[Evaluation, bool]], geometry: DataGeometry, reach: np.ndarray
 ) -> pd.DataFrame:
     records = [_record(each, is_tied, geometry, reach) for each, is_tied in order]
     table = pd.DataFrame(records, pd.Index([each.name for each, _ in order], name="layout"))
@@ -50,8 +50,10 @@ def reach_table(geometry: DataGeometry, reach: np.ndarray) -> pd.DataFrame:
     )
 
 
-def _record(judged: Judged, is_tied: bool, geometry: DataGeometry, reach: np.ndarray) -> dict[str, Any]:
-    fidelity, quality = judged.fidelity, judged.quality
+def _record(
+    evaluation: Evaluation, is_tied: bool, geometry: DataGeometry, reach: np.ndarray
+) -> dict[str, Any]:
+    fidelity, quality = evaluation.fidelity, evaluation.quality
     possible = max(-math.log(1 - geometry.combine(reach)), 1e-9)
     record: dict[str, Any] = {
         "fidelity": fidelity.value,
@@ -65,17 +67,17 @@ def _record(judged: Judged, is_tied: bool, geometry: DataGeometry, reach: np.nda
         },
         "broken": fidelity.broken,
         "hidden": fidelity.hidden,
-        "score": judged.score.value,
-        "score_se": judged.score.error,
-        **(_fault_counts(judged.faults) if judged.faults else {}),
-        "rmse": judged.fit.rmse,
-        "dimensions": judged.dimensions,
+        "score": evaluation.score.value,
+        "score_se": evaluation.score.error,
+        **(_fault_counts(evaluation.faults) if evaluation.faults else {}),
+        "rmse": evaluation.fit.rmse,
+        "dimensions": evaluation.dimensions,
     }
     if quality:
         record |= {name: getattr(quality, name) for name in _QUALITIES}
         record |= {f"{name}_se": error for name, error in quality.errors.items() if error}
-    if judged.verdicts is not None:
-        record |= {kind: float((judged.verdicts == kind).mean()) for kind in ("dubious", "trustworthy")}
+    if evaluation.verdicts is not None:
+        record |= {kind: float((evaluation.verdicts == kind).mean()) for kind in ("dubious", "trustworthy")}
     return record
 
 
