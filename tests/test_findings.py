@@ -123,7 +123,7 @@ def test_told_apart_is_the_auc_of_the_scores_and_is_given_for_each_pair_of_label
 @pytest.mark.parametrize("value", [999, -1e30])
 @pytest.mark.parametrize("sampled", [900, 300])
 def test_a_wild_row_is_named_and_changes_nothing(value, sampled, monkeypatch):
-    monkeypatch.setattr("hexlift.diagnose.study._PROBE_ROWS", sampled)
+    monkeypatch.setattr("hexlift.diagnose.analysis._SUBSAMPLE_ROWS", sampled)
     layouts, wild = {"cut": CUT, "whole": LAYOUT}, DATA.copy()
     wild[137, 2] = value
     result, clean = (

@@ -112,7 +112,7 @@ def test_a_result_whose_data_has_changed_can_be_pickled_but_not_saved(here):
 
 
 def test_nothing_is_computed_again(opened, monkeypatch):
-    monkeypatch.setattr("hexlift.diagnose.study.Study.__init__", None)
+    monkeypatch.setattr("hexlift.diagnose.analysis.Analysis.__init__", None)
     opened.to_html("report.html")
     assert opened.summary() and len(opened.rows()) == len(X) - 3
 

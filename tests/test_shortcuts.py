@@ -30,7 +30,7 @@ def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
     layout = np.eye(3)[group, :2] * 9 + rng.normal(size=(500, 2))
     layout[:15] = layout[15:30] + 0.01
     monkeypatch.setattr(
-        "hexlift.diagnose.study._GRAPH_ROWS", 300
+        "hexlift.diagnose.analysis._GRAPH_ROWS", 300
     )  # So that some rows are judged outside the graph.
     quick = hexlift.compare(sp.csr_array(counts), layout)
     rows = quick.rows()
@@ -146,8 +146,8 @@ def test_the_score_of_a_sample_is_within_its_error_of_that_of_all_rows(form, mon
     data, layout = sheet(6000, 12, noise=0.5)
     data = form(data * (data > 0.5))
     exact = hexlift.score(data, layout)
-    for name, value in {"_SCORED_ROWS": 3000, "_FEWEST_SCORED": 1000, "_PROBE_ROWS": 1500}.items():
-        monkeypatch.setattr(f"hexlift.diagnose.study.{name}", value)
+    for name, value in {"_SCORED_ROWS": 3000, "_FEWEST_SCORED": 1000, "_SUBSAMPLE_ROWS": 1500}.items():
+        monkeypatch.setattr(f"hexlift.diagnose.analysis.{name}", value)
     table = hexlift.compare(data, layout, diagnose=False).table
     assert 0 < abs(table["score"].item() - exact) < 2 * table["score_se"].item()
     assert table["score"].item() == hexlift.score(data, layout)

@@ -401,10 +401,10 @@ class Model(Viewable):
         embedding = Embedding(Analysis(space, self._fit.surface.options.seed), layout)
         geometry = DataGeometry(embedding.analysis)
         with serial_blas():
-            judged = judge_fit(self._name, geometry, embedding, self._fit)
-            result = record_result([judged], geometry, within_reach(geometry))
+            evaluation = judge_fit(self._name, geometry, embedding, self._fit)
+            result = record_result([evaluation], geometry, within_reach(geometry))
         result = dataclasses.replace(result, notes=tuple(self.notes), warnings=tuple(self.warnings))
-        return FromData(result, {self._name: judged}), None
+        return FromData(result, {self._name: evaluation}), None
 
     def _plotted(self, most: int, *, toured: bool) -> Plotted:
         if self._kept:

@@ -33,28 +33,28 @@ MAX_POINTS = 200_000
 @dataclass(eq=False)
 class FromData:
     result: Result
-    judged: dict[str, Evaluation]
+    evaluations: dict[str, Evaluation]
     _rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     _hidden: dict[str, HiddenGenes] | None = None
 
     @property
     def dataset(self) -> Dataset:
-        return self.judged[self.result.best.name].embedding.analysis.space.dataset
+        return self.evaluations[self.result.best.name].embedding.analysis.space.dataset
 
     @property
     def chains(self) -> pd.DataFrame:
         """The record has none where only the ranking was asked for."""
-        return chains_table(self.judged[self.result.best.name].embedding.analysis)
+        return chains_table(self.evaluations[self.result.best.name].embedding.analysis)
 
     def fit(self, name: str) -> Fit:
-        return self.judged[name].fit
+        return self.evaluations[name].fit
 
     def points(self, name: str) -> np.ndarray:
         return self.fit(name).rows("coordinates")[1].whole()
 
     def rows(self, name: str) -> pd.DataFrame:
         if name not in self._rows:
-            self._rows[name] = every_row(self.judged[name])
+            self._rows[name] = every_row(self.evaluations[name])
         return self._rows[name]
 
     def view(self, color: Any, most: int, genes: Sequence[str]) -> View:
@@ -64,7 +64,7 @@ class FromData:
 
     @property
     def _by_matrix(self) -> list[list[Evaluation]]:
-        return [[self.judged[each.name] for each in own] for own in self.result.by_matrix()]
+        return [[self.evaluations[each.name] for each in own] for own in self.result.by_matrix()]
 
     def _hidden_genes(self) -> dict[str, HiddenGenes]:
         if self._hidden is None:
@@ -78,7 +78,7 @@ class FromData:
 
     def separate(self, first: np.ndarray, second: np.ndarray, layout: str | None = None) -> Divide | None:
         """Positions in the user's data."""
-        analysis = self.judged[self.result.pick(layout).name].embedding.analysis
+        analysis = self.evaluations[self.result.pick(layout).name].embedding.analysis
         return analysis.separate_rows(*(self.result.data.in_use(np.sort(each)) for each in (first, second)))
 
     def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
@@ -88,7 +88,8 @@ class FromData:
             residuals[name] = {"bin": residuals_by_group(fit, None), "variable": residuals_by_variable(fit)}
             residuals[name] |= {} if labels is None else {"label": residuals_by_group(fit, labels)}
         rows = {
-            name: self._rows[name] if name in self._rows else every_row(self.judged[name]) for name in fits
+            name: self._rows[name] if name in self._rows else every_row(self.evaluations[name])
+            for name in fits
         }
         return Saved(self.result, self.chains, self.dataset.input_ids, fits, rows, residuals, view)
 

@@ -312,7 +312,7 @@ def judge_made(
         )
     made = {name: maker.recipes[name] for name in maker.layouts if name in maker.recipes}
     nulls = _null_recipes(plan.null, layouts, made, maker.analysis.seed)
-    results, judged, notes = [], dict[str, Evaluation](), []
+    results, evaluations, notes = [], dict[str, Evaluation](), []
     for analysis, as_read in zip(every, [maker.analysis, *analyses.each[1:]], strict=True):
         geometry = DataGeometry(analysis)
         found, reach = _judge(geometry, options, maker, analyses)
@@ -323,7 +323,7 @@ def judge_made(
         notes += warn_of_oddities(analysis, {each.name: each.embedding for each in found}, islands)
         _add_nulls(found, maker, as_read, nulls, plan.queries)
         results.append(_with_origins(record_result(found, geometry, reach), analyses))
-        judged |= {each.name: each for each in found}
+        evaluations |= {each.name: each for each in found}
     if nulls and (lacking := [name for name in layouts if name not in nulls]):
         maker.notes.append(f"No null for {listed(lacking)}, whose method was not named.")
     result = dataclasses.replace(
@@ -338,7 +338,7 @@ def judge_made(
         made=tuple(maker.layouts),
         trials=trials,
     )
-    return Comparison(FromData(result, judged))
+    return Comparison(FromData(result, evaluations))
 
 
 def _given(analyses: list[Analysis]) -> dict[str, Rows]:

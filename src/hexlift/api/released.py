@@ -20,7 +20,7 @@ _NOTE = "This result was pickled by an earlier release of hexlift, and its layou
 
 def judged_again(state: dict[str, Any]) -> FromData:
     """Only the inputs, the models and the standard measures are kept."""
-    old, judged = state["_findings"], []
+    old, evaluations = state["_findings"], []
     analysis = Analysis(_completed(old.study.space), old.study.seed)
     geometry = DataGeometry(analysis)
     for name, each in old.layouts.items():
@@ -37,16 +37,16 @@ def judged_again(state: dict[str, Any]) -> FromData:
         if each.verdicts is not None:
             new.verdicts = each.verdicts.set_axis(analysis.positions(each.verdicts.index.to_numpy()))
         new.recipe, new.null_caveat = each.recipe, getattr(each, "null_caveat", "")
-        judged.append(new)
+        evaluations.append(new)
     result = dataclasses.replace(
-        record_result(judged, geometry, within_reach(geometry)),
+        record_result(evaluations, geometry, within_reach(geometry)),
         failures=old.failures,
         notes=(*analysis.space.dataset.notes, *old.notes, _NOTE),
         warnings=tuple(getattr(old, "warnings", ())),
-        made=getattr(old, "made", None) or tuple(each.name for each in judged if each.recipe),
+        made=getattr(old, "made", None) or tuple(each.name for each in evaluations if each.recipe),
         trials=state["trials"],
     )
-    return FromData(result, {each.name: each for each in judged})
+    return FromData(result, {each.name: each for each in evaluations})
 
 
 def _completed(space: Any) -> Space:

@@ -136,7 +136,7 @@ def judge_layouts(
     min_island: float | None,
 ) -> tuple[list[Evaluation], np.ndarray]:
     """With what is within reach."""
-    judged, analysis = [], geometry.analysis
+    evaluations, analysis = [], geometry.analysis
     layouts = analysis.space.dataset.layouts
 
     def shared() -> tuple[list[Quality], np.ndarray]:
@@ -146,13 +146,15 @@ def judge_layouts(
     measured = _beside(analysis, shared) if diagnose else shared
     for name, layout in progress.track(layouts.items(), "Judging layouts"):
         embedding, fit = Embedding(analysis, layout), fit_layout(analysis.space, layout, options)
-        judged.append(judge_fit(name, geometry, embedding, fit, diagnose=diagnose, min_island=min_island))
-        _ = judged[-1].readings
+        evaluations.append(
+            judge_fit(name, geometry, embedding, fit, diagnose=diagnose, min_island=min_island)
+        )
+        _ = evaluations[-1].readings
     with progress.step("Ranking neighbours" if diagnose else "Finding the best achievable"):
         qualities, reach = measured()
-    for each, quality in zip(judged, qualities, strict=diagnose):
+    for each, quality in zip(evaluations, qualities, strict=diagnose):
         each.quality = quality
-    return judged, reach
+    return evaluations, reach
 
 
 def link_runs(layouts: list[Evaluation]) -> None:
