@@ -6,18 +6,16 @@ import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import anndata
 import flowio
 import numpy as np
 import pandas as pd
 import pytest
-from support import clusters, command, python
+from support import ROOT, clusters, command, python
 
 import hexlift
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 HEADLESS = {"MPLBACKEND": "agg"}
 

@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from support import command
+from support import WRITTEN, command
 
 import hexlift
 from hexlift.diagnose.expression import expression_of
 from hexlift.inputs.reading.files import read_file
 
-WRITTEN = Path(__file__).parent / "written"
 SEURAT, EXPERIMENT = WRITTEN / "seurat5.rds", WRITTEN / "sce.RData"
 
 

@@ -1,16 +1,15 @@
 """One rule says how familiar new rows are, for a model and for hexlift's own layout."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.neighbors import NearestNeighbors
+from support import SAVED
 
 import hexlift
 
-SAVED = Path(__file__).parent / "saved"
 CENTERS, SPREADS = 9 * np.eye(4, 20), np.array([1, 1, 2, 0.8])
 CENTERS[3] = CENTERS[2] + 7 * np.eye(20)[9]  # A tight type, beside a varied one.
 

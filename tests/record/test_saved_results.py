@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from support import clusters, command, discs, documents
+from support import SAVED, clusters, command, discs, documents
 
 import hexlift
 
 mpl.use("agg")
-SAVED = Path(__file__).parent / "saved"
 X, Y, KIND = discs()
 TORN = Y + ((KIND == "d") & (Y[:, 0] > 25))[:, None] * [0, 12]
 TABLES = (

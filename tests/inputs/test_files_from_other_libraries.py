@@ -16,11 +16,10 @@ import pytest
 import realistic
 import scipy.io
 import scipy.sparse as sp
-from support import clusters, command
+from support import WRITTEN, clusters, command
 
 import hexlift
 
-WRITTEN = Path(__file__).parent / "written"
 FRAME, LAYOUT = clusters(120)
 
 

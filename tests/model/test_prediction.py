@@ -10,11 +10,9 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from support import clusters, sheet
+from support import SAVED, clusters, sheet
 
 import hexlift
-
-SAVED = Path(__file__).parent / "saved"
 
 
 def test_centroid_prediction_is_the_papers():

@@ -2,7 +2,7 @@
 
 For a longer search, guided by coverage and under a cap on memory:
 
-    pip install atheris; python tests/fuzzing.py R -max_total_time=600
+    pip install atheris; python tests/inputs/fuzzing.py R -max_total_time=600
 """
 
 import bz2
@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-WRITTEN = Path(__file__).parent / "written"
+WRITTEN = Path(__file__).parents[1] / "written"
 SUFFIXES = {"R": ".rds", "FCS": ".fcs"}
 MEMORY = 4 << 30
 

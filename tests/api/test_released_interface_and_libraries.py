@@ -4,31 +4,26 @@ import gzip
 import multiprocessing
 import os
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
 from interface import interface
 from sklearn.manifold import TSNE, trustworthiness
-from support import clusters, command, estimator_checks, sheet
+from support import SAVED, clusters, command, estimator_checks, sheet
 
 import hexlift
 
 DATA, LAYOUT = sheet(200)
 
 
-@pytest.mark.parametrize(
-    "record", sorted(Path(__file__).parent.glob("saved/interface_*.txt")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("record", sorted(SAVED.glob("interface_*.txt")), ids=lambda path: path.stem)
 def test_the_released_interface_is_all_there(record):
     released = set(record.read_text().splitlines())
     assert len(released) > 500
     assert sorted(released - set(interface())) == []
 
 
-@pytest.mark.parametrize(
-    "file", sorted(Path(__file__).parent.glob("saved/pickles_*.gz")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("file", sorted(SAVED.glob("pickles_*.gz")), ids=lambda path: path.stem)
 def test_what_a_release_pickled_opens(file, here):
     saved = pickle.loads(gzip.decompress(file.read_bytes()))
     result = saved["comparison"]

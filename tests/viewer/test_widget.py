@@ -65,7 +65,7 @@ def lab(tmp_path):
         ),
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
-    environment = os.environ | folders | {"PYTHONPATH": str(Path(__file__).parent)}
+    environment = os.environ | folders | {"PYTHONPATH": str(Path(__file__).parents[1])}
     with subprocess.Popen(
         [sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=environment
     ) as server:

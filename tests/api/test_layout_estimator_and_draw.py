@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from pathlib import Path
 
 import anndata
 import numpy as np
@@ -14,7 +13,7 @@ from layouts import recall
 from scipy.spatial import KDTree
 from sklearn.datasets import load_digits
 from sklearn.neighbors import NearestNeighbors
-from support import clusters, command, estimator_checks
+from support import SAVED, clusters, command, estimator_checks
 
 import hexlift
 
@@ -104,9 +103,7 @@ def test_a_file_that_cannot_be_used_is_refused(fitted, here, change, message):
         hexlift.load("changed.npz")
 
 
-@pytest.mark.parametrize(
-    "file", sorted(Path(__file__).parent.glob("saved/layout*.npz")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("file", sorted(SAVED.glob("layout*.npz")), ids=lambda path: path.stem)
 def test_a_layout_that_a_release_saved_opens(file):
     layout, expected = hexlift.load(file), json.loads(file.with_suffix(".json").read_text())
     assert layout.get_params() == {"exaggeration": 1.0} | expected["parameters"]
