@@ -1,19 +1,30 @@
 # Every target sets up what it needs in .venv. Only Python 3.11 or later and make are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 # Node comes from a wheel in .venv, so the type check needs none on the machine.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint format bench validate install-check
+.PHONY: demo quick test coverage docs lint format bench validate install-check
 
 demo: .venv/.core
 	$(BIN)/hexlift demo
 
+quick: .venv/.test
+	$(BIN)/ruff check .
+	$(PYTEST) -q -m "not slow"
+
 test: lint
 	$(BIN)/python tests/browser.py
 	$(BIN)/node --test tests/js/*.test.js
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST) -m "not study"
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m kernels
+
+coverage: .venv/.test
+	$(PYTEST) -q -m "not study" --cov
+
+docs: .venv/.test
+	$(BIN)/sphinx-build -q -E --fail-on-warning docs site
 
 lint: .venv/.test node_modules/.installed
 	$(BIN)/ruff check .
@@ -35,6 +46,7 @@ bench: .venv/.bench
 validate: .venv/.bench
 	$(BIN)/python benchmarks/validate.py
 	$(BIN)/python benchmarks/toy_study.py
+	$(BIN)/pytest -m study
 
 install-check: .venv/.bench
 	$(BIN)/python tests/install_check.py

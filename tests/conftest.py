@@ -9,6 +9,12 @@ import hexlift
 SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared")).resolve()
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"chromium", "shared"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "reference").is_dir():

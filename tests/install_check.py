@@ -113,6 +113,8 @@ def tests(programs):
         "--dist",
         "loadfile",
         "--tb=short",
+        "-m",
+        "not study",
         "-p",
         "no:cacheprovider",
         cwd=ROOT,

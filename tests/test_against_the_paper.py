@@ -102,7 +102,7 @@ def test_smooth_prediction_beats_the_centroid(shared, name, seed):
     assert smooth <= 0.7 * centroid
 
 
-@pytest.mark.slow
+@pytest.mark.study
 def test_twenty_trials_find_a_good_layout(shared):
     result = command_json("tune", shared / "reference/pbmc3k/data.csv", "--trials", 20, "--no-diagnose")
     assert len(result["trials"]) == 20

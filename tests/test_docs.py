@@ -79,6 +79,7 @@ def test_the_code_on_each_page_runs(page, users_files):
         assert (program, done.returncode) == ("hexlift", 0), done.stderr
 
 
+@pytest.mark.slow
 def test_the_readmes_sample_is_what_its_command_prints(here):
     import scanpy
 

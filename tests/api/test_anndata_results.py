@@ -30,6 +30,7 @@ def adata():
     return made
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*zarr")
 @pytest.mark.parametrize("form", ["memory", "h5ad", "backed", "zarr"])
 def test_no_arguments_are_needed(adata, form, here):
@@ -67,6 +68,7 @@ def test_x_is_the_data_where_there_is_no_pca(adata):
         hexlift.compare(adata, "tsne")
 
 
+@pytest.mark.slow
 def test_results_are_written_back_on_request_and_still_save(adata, here):
     adata.obsm["X_umap"] = np.vstack([[np.nan, np.nan], LAYOUT[1:]])
     with pytest.warns(hexlift.HexliftWarning, match="Left 1 of 150"):
@@ -89,6 +91,7 @@ def test_results_are_written_back_on_request_and_still_save(adata, here):
     assert saved.uns["hexlift"]["table"]["score"].tolist() == result.table["score"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_scanpys_own_pbmc_file(here):
     path = Path(find_spec("scanpy").origin).parent / "datasets" / "10x_pbmc68k_reduced.h5ad"

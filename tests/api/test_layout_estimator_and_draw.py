@@ -74,6 +74,7 @@ def test_cosine_and_sparse_rows():
     np.testing.assert_allclose(layout.transform(3 * data[:20]), layout.embedding_[:20], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_it_saves_without_pickle_and_the_command_places_rows(fitted, here):
     fitted.save("layout.npz")
     assert all(each.dtype != object for each in np.load("layout.npz", allow_pickle=False).values())

@@ -84,6 +84,7 @@ def rated(methods, reading):
     return {"safe to interpret": "safe", "not testable": "not tested"}.get(verdict, verdict)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
 @pytest.mark.parametrize("seed", range(24))
 def test_every_count_agrees_wherever_it_is_shown(seed, tmp_path):
@@ -159,6 +160,7 @@ def test_every_count_agrees_wherever_it_is_shown(seed, tmp_path):
             assert readings["verdict"][each.reading] != "safe"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
 def test_the_varied_inputs_have_every_kind_of_count():
     tables = [
@@ -278,6 +280,7 @@ def test_our_own_columns_explain_nothing(adata):
     assert not any(str(each).startswith("qc_") for each in again.gaps["X_umap"]["explained_by"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["draw", "write_to"])
 def test_a_layout_that_we_made_earlier_is_declared(adata, how, here):
     assert "made and judged" not in hexlift.compare(adata).summary()

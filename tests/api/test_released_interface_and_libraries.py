@@ -75,6 +75,7 @@ def test_an_object_repeats_under_a_seed_and_changes_with_it(name):
     assert not np.allclose(first, other, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_spread_of_nothing_is_not_called_stability():
     assert (
         "no evidence of stability" in hexlift.compare(DATA, methods="pca", seeds=2, diagnose=False).summary()
@@ -114,6 +115,7 @@ def test_numba_switched_off_is_named(here):
     assert "NUMBA_DISABLE_JIT is set" in done.stderr
 
 
+@pytest.mark.slow
 def test_help_is_grouped_and_six_layouts_fit_a_screen(here):
     text = command("compare", "--help").stdout
     assert (

@@ -35,6 +35,7 @@ def test_the_table_and_the_summary(files):
     assert "Left out: barcode (id) and kind (colour)" in done.stderr
 
 
+@pytest.mark.slow
 def test_json_and_the_report_repeat_exactly(files):
     runs = [
         command(
@@ -49,6 +50,7 @@ def test_json_and_the_report_repeat_exactly(files):
     assert result["layouts"][0]["score"] == hexlift.score(FRAME, LAYOUT, pca=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -92,6 +94,7 @@ def test_an_output_replaces_only_its_own_kind_whatever_the_name(files):
     assert {path: path.read_bytes() for path in files.iterdir()} == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_that_a_finaliser_swallows_still_stops_the_writing(files, name):
     (files / "rows.csv").write_text("old")
@@ -131,6 +134,7 @@ def test_an_output_is_whole_or_absent_and_never_an_input(files):
         hexlift.compare("data.csv", "good.csv").to_html("link.html")
 
 
+@pytest.mark.slow
 def test_fit_then_predict_and_no_formula_runs(files):
     ids = ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "007", "-1", "naïve"]
     FRAME.iloc[:7, ::-1].set_axis(pd.Index(ids, name="id")).to_csv("new.csv")
@@ -166,6 +170,7 @@ def test_exported_rows_and_layouts(here):
     assert hexlift.score(frame, "layout.tsv") == result.table["score"].item()
 
 
+@pytest.mark.slow
 def test_tune_exports_the_winner(files):
     result = command_json(
         "tune",
@@ -203,6 +208,7 @@ def test_import_and_help_load_nothing_heavy():
     assert not {"numpy", "numba", "pandas", "matplotlib", "rich"} & set(python(code).split())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="uses process groups")
 def test_ctrl_c_leaves_no_file_and_no_worker(files):
     before = set(files.iterdir())

@@ -162,6 +162,7 @@ def genes():
     return cells
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*clearly better")
 def test_a_hidden_programme_is_listed_and_noise_does_not_predict_itself(here):
     cells, programme = genes(), {f"G{at}" for at in range(100, 120)}
@@ -176,6 +177,7 @@ def test_a_hidden_programme_is_listed_and_noise_does_not_predict_itself(here):
     pd.testing.assert_frame_equal(hexlift.load("it.hexlift").hidden_genes["X_umap"], listed)
 
 
+@pytest.mark.slow
 def test_genes_are_the_same_dense_backed_or_in_dask(here):
     import dask.array as da
 
@@ -262,6 +264,7 @@ def test_the_integration_check(both):
     assert "looks better mixed than the corrected data is" in both.summary()
 
 
+@pytest.mark.slow
 def test_the_command_finds_a_batch_with_any_name_and_takes_a_matrix_for_each_layout(here):
     cells = integrated(after="integrated.cca", batch="chip")
     del cells.obs["donor"]

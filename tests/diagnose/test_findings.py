@@ -120,6 +120,7 @@ def test_told_apart_is_the_auc_of_the_scores_and_is_given_for_each_pair_of_label
     assert pairs["told_apart"].tolist() == pytest.approx([found.told_apart, 1, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", [999, -1e30])
 @pytest.mark.parametrize("sampled", [900, 300])
 def test_a_wild_row_is_named_and_changes_nothing(value, sampled, monkeypatch):

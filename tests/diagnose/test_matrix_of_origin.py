@@ -191,6 +191,7 @@ def test_a_better_fit_is_measured_and_its_option_named(option):
     assert gain == 0 if "use_rep" in option else gain > 0  # Another matrix of the object is used unasked.
 
 
+@pytest.mark.slow
 def test_a_warning_is_in_every_output(here):
     adata = cells(X_pca=OTHER, X_harmony=DATA, X_umap=LAYOUT, X_plain=OTHER_LAYOUT)
     result = warned("X_umap fits X_harmony.*X_plain fits X_pca.*different data", adata)
@@ -206,6 +207,7 @@ def test_a_warning_is_in_every_output(here):
     assert ranked(DATA, LAYOUT).warnings == []
 
 
+@pytest.mark.slow
 def test_a_layout_made_under_another_distance():
     warned(
         "isomap:metric=cosine was made under cosine.*--metric cosine", DATA, methods="isomap:metric=cosine"
@@ -247,6 +249,7 @@ def counts():
     return cells(X=sp.csr_matrix(made.astype(np.float32)), X_umap=LAYOUT)
 
 
+@pytest.mark.slow
 def test_raw_counts_are_prepared_as_scanpy_would(counts, here):
     theirs = counts.copy()
     sc.pp.normalize_total(theirs)
@@ -298,6 +301,7 @@ def test_a_file_is_closed_after_an_error(options, here):
     assert kept.traceback
 
 
+@pytest.mark.slow
 def test_the_null_shuffles_genes_where_it_can(counts):
     adata = counts.copy()
     sc.pp.normalize_total(adata)

@@ -66,6 +66,7 @@ def test_other_measures_match_their_references():
     np.testing.assert_allclose(np.sort(found.shepard["data"]), np.sort(pdist(data)))
 
 
+@pytest.mark.slow
 def test_sampled_estimates_cover_the_exact_value_as_often_as_claimed(monkeypatch):
     data, layout = sheet(1200, noise=0.3)
     exact = hexlift.quality(data, layout).table["value"]
@@ -228,6 +229,7 @@ def test_a_layout_that_is_the_data_has_no_faults(kind):
     assert row["misplaced"] < 0.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0.05, 0.1, 0.2])
 def test_noise_neither_excuses_a_tear_nor_condemns_a_real_gap(noise):
     rng = np.random.default_rng(0)

@@ -189,6 +189,7 @@ class Moody:
         return layout + half[:, None] * [0, 15] * (self.random_state == 1)
 
 
+@pytest.mark.slow
 def test_islands_and_findings_say_in_how_many_runs_they_appear():
     result = hexlift.compare(X, methods={"m": Moody()}, seeds=3, color=KIND, jobs=1)
     assert result.islands["m:seed=0"].set_index("name")["runs"].to_dict() == dict.fromkeys("abcd", 3) | {
@@ -259,6 +260,7 @@ def test_the_text_can_be_named_or_given():
         hexlift.compare(X, Y, metadata=table, text="boddy")
 
 
+@pytest.mark.slow
 def test_the_readings_lead_every_output(here):
     adata = anndata.AnnData(obs=pd.DataFrame({"cell_type": KIND}, np.arange(len(X)).astype(str)))
     adata.obsm = {"X_pca": X, "X_umap": Y, "X_tsne": each_disc(lambda _, own: own[::-1])}
@@ -284,6 +286,7 @@ class Losing:
         return np.where((kind == "a")[:, None], np.nan, layout)
 
 
+@pytest.mark.slow
 def test_documents_stay_with_their_rows_when_a_method_loses_some():
     with pytest.warns(hexlift.HexliftWarning, match="Left 200 rows out"):
         result = hexlift.compare(X, methods=Losing(), text=documents(KIND)["body"].tolist(), jobs=1)

@@ -17,6 +17,8 @@ import hexlift
 from hexlift.diagnose import analysis
 from hexlift.engine.search import nearest_rows
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def types():
@@ -38,24 +40,20 @@ def assert_passes(cells, layouts, kinds):
     assert outcomes[outcomes["passed"] < 0.95].to_numpy().tolist() == []
 
 
-@pytest.mark.slow
 def test_separate_types(types):
     assert_passes(types[0], {"tsne": types[1]}, 16)
 
 
-@pytest.mark.slow
 def test_digits():
     cells = realistic.Cells(*load_digits(return_X_y=True))
     assert_passes(cells, {"tsne": hexlift.embed(cells.data, "tsne")}, 11)
 
 
-@pytest.mark.slow
 def test_a_round_cloud_is_crumpled_and_not_torn():
     cells = realistic.cloud(1000, 0)
     assert_passes(cells, {"tsne": hexlift.embed(cells.data, "tsne")}, 5)
 
 
-@pytest.mark.slow
 def test_a_tear_is_found_wherever_its_ends_lie():
     cells = realistic.trajectory(1000, 0)
     whole = hexlift.embed(cells.data, "isomap")
@@ -77,7 +75,6 @@ def test_a_tear_is_found_wherever_its_ends_lie():
     )
 
 
-@pytest.mark.slow
 def test_rows_outside_the_sample_are_judged_too(types, monkeypatch):
     cells, layout = types
     rng = np.random.default_rng(0)

@@ -48,6 +48,7 @@ def test_the_frame_is_exact_where_rows_are_not_all_sorted(rounding):
     )
 
 
+@pytest.mark.slow
 def test_the_standard_error_matches_the_spread_over_samples():
     data, layout = sheet(60_000, noise=0.3)
     tables = [hexlift.compare(data[i::60], layout[i::60], seed=i, diagnose=False).table for i in range(60)]

@@ -45,6 +45,7 @@ def test_kernels_that_index_by_position_stay_in_bounds():
     assert codes[2] == codes[3] > codes[1] > codes[0] == 0
 
 
+@pytest.mark.slow
 def test_the_largest_seed():
     assert np.isfinite(hexlift.Layout(random_state=2**32 - 1).fit_transform(DATA)).all()
     assert len(hexlift.compare(DATA, methods="pca", seed=2**32 - 1, seeds=2, diagnose=False).table) == 2

@@ -22,6 +22,7 @@ from hexlift.engine.matrix.picking import Picker
 from hexlift.engine.search import full_order, nearest_rows, rank_rows
 
 
+@pytest.mark.slow
 @pytest.mark.kernels
 def test_wide_sparse_data_gives_what_the_general_code_gives(monkeypatch):
     rng = np.random.default_rng(0)
@@ -68,6 +69,7 @@ def test_the_first_run_says_that_it_compiles_and_gives_the_same_result(here, mon
     assert first.stdout == second.stdout != ""
 
 
+@pytest.mark.slow
 def test_an_upgrade_of_another_file_compiles_a_kernel_again(here):
     shutil.copytree(Path(hexlift.__file__).parent, "hexlift", ignore=shutil.ignore_patterns("__pycache__"))
     code = (
@@ -98,6 +100,7 @@ def awkward_rows(rng, n, p):
     yield "tiny", 1e-60 * spread
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [2, 11])
 @pytest.mark.kernels
 def test_runs_that_are_skipped_change_no_neighbour_or_rank(p):

@@ -19,6 +19,8 @@ from support import clusters, command_json, python
 import hexlift
 from hexlift.engine.matrix import rows
 
+pytestmark = pytest.mark.slow
+
 FRAME, LAYOUT = clusters(3000)
 DATA = FRAME.drop(columns="kind").to_numpy()
 MOSTLY_ZERO = np.hstack([DATA * (FRAME[["kind"]] == kind).to_numpy() for kind in "abc"])
@@ -135,7 +137,6 @@ def client():
         yield connected
 
 
-@pytest.mark.slow
 def test_a_cluster_gives_the_same_answers_and_keeps_rows_lazy(client, tmp_path, monkeypatch):
     monkeypatch.setattr(rows, "BLOCK_ROWS", 700)
     zarr.array(DATA, store=str(tmp_path / "data.zarr"), chunks=(500, 5))
@@ -160,7 +161,6 @@ def test_a_cluster_gives_the_same_answers_and_keeps_rows_lazy(client, tmp_path, 
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > before
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("function", ["fit", "score"])
 def test_a_worker_killed_midway(client, tmp_path, monkeypatch, function):
     monkeypatch.setattr(rows, "BLOCK_ROWS", 300)
@@ -181,7 +181,6 @@ def test_a_worker_killed_midway(client, tmp_path, monkeypatch, function):
     assert before - set(client.run(os.getpid).values())
 
 
-@pytest.mark.slow
 def test_tune_spreads_its_trials(client):
     result = hexlift.tune(DATA[:300], methods="tsne:n_iter=50", trials=4, cache=False, diagnose=False)
     assert len(result.table) == 4
@@ -196,7 +195,6 @@ def test_lazy_predictions_keep_the_place_of_a_dropped_row():
     np.testing.assert_array_equal(lazy.compute(), local)
 
 
-@pytest.mark.slow
 def test_kept_residuals_do_not_hold_a_model_for_every_chunk(client, monkeypatch):
     monkeypatch.setattr(rows, "BLOCK_ROWS", 100)
     residuals = hexlift.fit(da.from_array(DATA, (100, -1)), LAYOUT).residuals.persist()

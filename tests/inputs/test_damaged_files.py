@@ -13,6 +13,7 @@ import hexlift
 WHOLE = lzma.decompress((WRITTEN / "seurat5.rds").read_bytes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "count"), [("R", 120), ("FCS", 600)])
 def test_spoiled_copies(kind, count, tmp_path):
     files, rng = sound_files(kind), np.random.default_rng(0)

@@ -56,6 +56,7 @@ def test_a_modalitys_records():
     assert hexlift.score(path) != hexlift.score(path, n_pcs=12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["layer.h5ad", "tsne.h5ad"])
 def test_save_h5ad_keeps_the_newest_types_of_column(file, here):
     done = command("compare", WRITTEN / file, "--save-h5ad", "out.h5ad")

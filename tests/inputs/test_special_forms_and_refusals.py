@@ -298,6 +298,7 @@ def test_unstored_nan_and_masks_are_missing_values():
         assert found == pytest.approx(hexlift.score(np.delete(VALUES, 7, 0), np.delete(LAYOUT, 7, 0)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("empty", [None, np.nan, "", pd.Categorical([None] * 240)], ids=str)
 @pytest.mark.parametrize("color", [None, "cell_type"])
 def test_an_empty_label_column_is_no_error(empty, color, here):

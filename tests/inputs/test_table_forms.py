@@ -62,6 +62,7 @@ def test_python_forms(form):
     assert_clean(form())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form",
     [
@@ -82,6 +83,7 @@ def test_sparse_forms(form):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*scores about 0")
 def test_sparse_data_is_never_made_dense_whole():
     rng = np.random.default_rng(0)

@@ -16,11 +16,12 @@ import hexlift
 from hexlift.layouts import adapters, search, workers
 from hexlift.layouts.recipe import named_recipes
 
+pytestmark = pytest.mark.slow
+
 FRAME, LAYOUT = clusters(240)
 DATA = FRAME.drop(columns="kind").to_numpy()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tsne", "umap", "phate", "trimap", "pacmap", "localmap"])
 def test_the_libraries_methods_run_and_repeat(method, capfd):
     data = DATA.astype(np.float32)
@@ -38,7 +39,6 @@ def test_the_libraries_methods_run_and_repeat(method, capfd):
     assert capfd.readouterr().out == ""
 
 
-@pytest.mark.slow
 def test_workers_make_the_same_layout_and_keep_json_clean(here):
     FRAME.to_csv("data.csv")
     result = command_json(
@@ -57,7 +57,6 @@ def test_workers_make_the_same_layout_and_keep_json_clean(here):
         assert layout["score"] == hexlift.score(DATA, hexlift.embed(DATA, layout["name"]))
 
 
-@pytest.mark.slow
 def test_sparse_input_is_left_alone():
     matrix = sp.csr_matrix(np.tile(DATA * (DATA > 2), 30) + np.eye(240, 150))
     matrix.indices[:2], matrix.data[:2], matrix.has_sorted_indices = (

@@ -218,6 +218,7 @@ def test_a_win_of_our_own_is_declared():
     np.testing.assert_array_equal(result.coordinates(), hexlift.embed(DATA, "hexlift"))
 
 
+@pytest.mark.slow
 def test_the_command_redraws_the_best_layout_of_a_file(here):
     obs = FRAME[["kind"]].astype("category")
     blurred = LAYOUT + np.random.default_rng(0).normal(0, 1, LAYOUT.shape)

@@ -26,6 +26,7 @@ def assert_matches(model, expected):
     assert model.nearest_abs_error == pytest.approx(expected["nearest_abs_error"], rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_matches_brute_force(seed):
     rng = np.random.default_rng(seed)
@@ -156,6 +157,7 @@ def test_one_or_two_bins_make_a_mesh(kept):
     assert np.isfinite(model.predict(layout)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     ["duplicates", "constant column", "line", "long axis", "outlier x", "outlier y", "piles", "ten rows"],
@@ -214,6 +216,7 @@ def test_preprocessing_matches_scikit_learn(form):
         np.testing.assert_allclose(model.predict(form(data[:50])), plain.predict(expected[:50]), atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [300, 2100])
 def test_pca_of_wide_data(n):
     data, layout = sheet(n, 2100)

@@ -56,6 +56,7 @@ def test_a_new_type_beside_a_varied_one_is_marked_together(layout):
     assert not alone["unfamiliar_together"].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [60, 3000, 12_000])
 def test_more_of_a_known_type_is_neither_new_nor_shifted(layout, size):
     assert layout.place(drawn(np.zeros(size, int), 2))["unfamiliar_together"].mean() < 0.04

@@ -23,6 +23,7 @@ def close_figures():
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -106,6 +107,7 @@ def crowded():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("columns", "text"), [(1, False), (2, False), (1, True), (2, True)])
 @pytest.mark.parametrize("dpi", [72, 130, 150, 300])
 def test_the_figure_is_never_clipped_and_nothing_covers_anything(crowded, columns, text, dpi):

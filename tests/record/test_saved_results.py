@@ -69,6 +69,7 @@ def assert_same(opened, result, folder):
     assert (folder / "opened.html").read_bytes() == (folder / "made.html").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::hexlift.HexliftWarning")
 @pytest.mark.parametrize("made", MAKERS)
 def test_a_saved_result_opens_the_same(made, here):
@@ -90,6 +91,7 @@ def opened(result, here):
     return hexlift.load("result.hexlift")
 
 
+@pytest.mark.slow
 def test_a_pickle_holds_the_same_record_and_no_private_name(result, here):
     pickled = pickle.dumps(result)
     assert b"hexlift." not in pickled
@@ -116,6 +118,7 @@ def test_nothing_is_computed_again(opened, monkeypatch):
     assert opened.summary() and len(opened.rows()) == len(X) - 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("figure", ["findings", "wireframe", "residuals", "projection"])
 def test_figures_of_a_saved_result_have_the_same_points(result, opened, figure):
     made, again = (getattr(hexlift.plot, figure)(each, "umap").collections[0] for each in (result, opened))
@@ -173,6 +176,7 @@ def test_a_missing_array_and_a_later_format_are_named(opened, changed, message):
         hexlift.load("other.npz")
 
 
+@pytest.mark.slow
 def test_the_command_saves_a_result_and_reports_it_without_the_data(here):
     frame, layout = clusters()
     frame.assign(UMAP_1=layout[:, 0], UMAP_2=layout[:, 1]).to_csv("cells.csv")
