@@ -1,10 +1,13 @@
 import os
 from pathlib import Path
 
+import matplotlib as mpl
 import pytest
 from support import clusters
 
 import hexlift
+
+mpl.use("agg")
 
 SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared")).resolve()
 

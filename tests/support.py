@@ -1,8 +1,11 @@
 """Data that the tests make, and a way to run the command."""
 
+import io
 import json
 import subprocess
 import sys
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import jsonschema
@@ -10,6 +13,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hexlift
+from hexlift.cli import main
 from hexlift.common.reference.schema import json_schema
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -83,7 +88,27 @@ def reference(shared, name, layout):
     return read_exactly(folder / "data.csv"), read_exactly(folder / "layouts" / f"{layout}.csv").to_numpy()
 
 
-def command(*arguments, **options):
+def command(*arguments):
+    """The command in this process, which saves seconds of importing. `process` is the real thing."""
+    printed, said, status = io.StringIO(), io.StringIO(), 0
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        warnings.catch_warnings(action="default", category=hexlift.HexliftWarning),
+        redirect_stdout(printed),
+        redirect_stderr(said),
+    ):
+        patch.setattr(sys, "argv", ["hexlift", *map(str, arguments)])
+        patch.setattr("signal.signal", lambda *_: None)
+        patch.setattr("gc.freeze", lambda: None)
+        patch.setattr("hexlift.cli.startup._ANNDATA", ())  # Later tests need anndata to know of Dask.
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    return subprocess.CompletedProcess(arguments, status, printed.getvalue(), said.getvalue())
+
+
+def process(*arguments, **options):
     return subprocess.run(
         [sys.executable, "-m", "hexlift", *map(str, arguments)],
         capture_output=True,
@@ -93,8 +118,8 @@ def command(*arguments, **options):
     )
 
 
-def command_json(*arguments):
-    done = command(*arguments, "--json")
+def command_json(*arguments, run=command):
+    done = run(*arguments, "--json")
     assert done.returncode == 0, done.stderr
     return valid(json.loads(done.stdout))
 

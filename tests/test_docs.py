@@ -1,23 +1,22 @@
 """The code in the README, the docs and the examples runs, and the reference names everything public."""
 
-import os
 import re
+import runpy
 import shlex
 import shutil
-import subprocess
 import sys
+import warnings
 
 import anndata
 import flowio
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, clusters, command, python
+from support import ROOT, clusters, command, process
 
 import hexlift
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-HEADLESS = {"MPLBACKEND": "agg"}
 
 
 def blocks(page, language):
@@ -71,8 +70,9 @@ def users_files(here):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python") or blocks(p, "sh")], ids=lambda page: page.name
 )
+@pytest.mark.filterwarnings("default::hexlift.HexliftWarning")
 def test_the_code_on_each_page_runs(page, users_files):
-    python("\n".join(blocks(page, "python")), env=os.environ | HEADLESS)
+    exec("\n".join(blocks(page, "python")), {})
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line)
         done = command(*arguments)
@@ -85,21 +85,19 @@ def test_the_readmes_sample_is_what_its_command_prints(here):
 
     scanpy.datasets.pbmc68k_reduced().write_h5ad("cells.h5ad")
     page = ROOT / "README.md"
-    done = command(*shlex.split(blocks(page, "console")[0])[1:])
+    done = process(*shlex.split(blocks(page, "console")[0])[1:])
     assert " ".join(done.stdout.split()).startswith(" ".join(blocks(page, "text")[0].split()))
 
 
-def run_example(name, *arguments):
-    script = ROOT / "examples" / name
-    done = subprocess.run(
-        [sys.executable, script, *arguments],
-        capture_output=True,
-        text=True,
-        env=os.environ | HEADLESS,
-        check=False,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+@pytest.fixture
+def run_example(here, monkeypatch, capsys):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        with warnings.catch_warnings(action="default", category=hexlift.HexliftWarning):
+            runpy.run_path(ROOT / "examples" / name)
+        return capsys.readouterr().out
+
+    return run
 
 
 @pytest.mark.slow
@@ -111,12 +109,12 @@ def run_example(name, *arguments):
         ("cosine_embeddings.py", "cosine has the highest"),
     ],
 )
-def test_examples(name, says, here):
+def test_examples(name, says, run_example):
     assert says in run_example(name)
 
 
 @pytest.mark.slow
-def test_the_papers_findings(shared, here):
+def test_the_papers_findings(shared, run_example):
     assert "the best layout is tsne_30" in run_example("paper_findings.py", shared / "reference")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from support import clusters, command, command_json
+from support import clusters, command, command_json, process
 
 import hexlift
 
@@ -99,7 +99,7 @@ def test_scanpys_own_pbmc_file(here):
         import scanpy
 
         scanpy.datasets.pbmc68k_reduced().write_h5ad(path := here / path.name)
-    result = command_json("compare", path, "--save-h5ad", "out.h5ad")
+    result = command_json("compare", path, "--save-h5ad", "out.h5ad", run=process)
     real = anndata.read_h5ad("out.h5ad")
     assert (result["rows"], len(result["variables"]), result["best"]) == (700, 50, "X_umap")
     assert result["layouts"][0]["score"] == hexlift.score(real.obsm["X_pca"], real.obsm["X_umap"])

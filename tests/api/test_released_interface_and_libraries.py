@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from interface import interface
 from sklearn.manifold import TSNE, trustworthiness
-from support import SAVED, clusters, command, estimator_checks, sheet
+from support import SAVED, clusters, command, estimator_checks, process, sheet
 
 import hexlift
 
@@ -110,14 +110,14 @@ def test_layouts_are_made_inside_a_pool_and_a_dask_task():
 
 
 def test_numba_switched_off_is_named(here):
-    done = command("compare", "cells.csv", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    done = process("compare", "cells.csv", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert done.returncode == 2
     assert "NUMBA_DISABLE_JIT is set" in done.stderr
 
 
 @pytest.mark.slow
 def test_help_is_grouped_and_six_layouts_fit_a_screen(here):
-    text = command("compare", "--help").stdout
+    text = process("compare", "--help").stdout
     assert (
         text.index("hexlift compare cells.h5ad")
         < text.index("Most used")

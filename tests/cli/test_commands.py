@@ -11,7 +11,7 @@ import pandas as pd
 import psutil
 import pytest
 from PIL import Image
-from support import clusters, command, command_json, python, read_exactly
+from support import clusters, command, command_json, process, python, read_exactly
 
 import hexlift
 from hexlift.common.files import whole_file
@@ -38,7 +38,7 @@ def test_the_table_and_the_summary(files):
 @pytest.mark.slow
 def test_json_and_the_report_repeat_exactly(files):
     runs = [
-        command(
+        process(
             "compare", "data.csv", "good.csv", "--json", "-o", f"{i}.html", "--pca", 3, "--max-edge", "none"
         )
         for i in range(2)

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist
-from support import clusters, command, python, sheet
+from support import clusters, process, python, sheet
 
 import hexlift
 from hexlift.engine.joining import connected
@@ -64,7 +64,7 @@ def test_the_first_run_says_that_it_compiles_and_gives_the_same_result(here, mon
     frame, layout = clusters(300)
     frame.assign(UMAP_1=layout[:, 0], UMAP_2=layout[:, 1]).to_csv("cells.csv")
     monkeypatch.setitem(os.environ, "NUMBA_CACHE_DIR", str(here / "kernels"))
-    first, second = (command("compare", "cells.csv", "--json") for _ in range(2))
+    first, second = (process("compare", "cells.csv", "--json") for _ in range(2))
     assert "Compiling" in first.stderr and "Compiling" not in second.stderr
     assert first.stdout == second.stdout != ""
 

@@ -14,7 +14,7 @@ import pytest
 import scipy.sparse as sp
 import zarr
 from distributed import Client, LocalCluster, wait
-from support import clusters, command_json, python
+from support import clusters, command_json, process, python
 
 import hexlift
 from hexlift.engine.matrix import rows
@@ -156,7 +156,7 @@ def test_a_cluster_gives_the_same_answers_and_keeps_rows_lazy(client, tmp_path, 
     np.save(tmp_path / "a.npy", LAYOUT)
     with_scheduler = ("--scheduler", client.scheduler.address, "--no-diagnose")
     before = sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    result = command_json("compare", tmp_path / "data.zarr", tmp_path / "a.npy", *with_scheduler)
+    result = command_json("compare", tmp_path / "data.zarr", tmp_path / "a.npy", *with_scheduler, run=process)
     assert result["layouts"][0]["score"] == pytest.approx(local.table.loc["a", "score"], rel=1e-9)
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > before
 

@@ -9,7 +9,7 @@ import pytest
 import scipy.sparse as sp
 from sklearn.decomposition import PCA
 from sklearn.random_projection import GaussianRandomProjection
-from support import clusters, command_json
+from support import clusters, command_json, process
 from threadpoolctl import threadpool_info
 
 import hexlift
@@ -51,6 +51,7 @@ def test_workers_make_the_same_layout_and_keep_json_clean(here):
         "--method",
         "pacmap",
         "--no-diagnose",
+        run=process,
     )
     assert len(result["layouts"]) == 3
     for layout in result["layouts"]:

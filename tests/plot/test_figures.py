@@ -1,6 +1,6 @@
 from itertools import islice
 
-import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from support import clusters
@@ -8,9 +8,6 @@ from support import clusters
 import hexlift
 from hexlift import plot
 from hexlift.plot.projections import grand_tour
-
-mpl.use("agg")
-import matplotlib.pyplot as plt
 
 FRAME, LAYOUT = clusters(900)
 DATA = FRAME.drop(columns="kind").to_numpy()

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from support import SAVED, clusters, command, discs, documents
+from support import SAVED, clusters, command, discs, documents, process
 
 import hexlift
 
@@ -182,7 +182,7 @@ def test_the_command_saves_a_result_and_reports_it_without_the_data(here):
     frame.assign(UMAP_1=layout[:, 0], UMAP_2=layout[:, 1]).to_csv("cells.csv")
     first = command("compare", "cells.csv", "--save-result", "result.hexlift")
     Path("cells.csv").unlink()
-    second = command("report", "result.hexlift", "-o", "report.html")
+    second = process("report", "result.hexlift", "-o", "report.html")
     assert (first.returncode, second.returncode) == (0, 0), second.stderr
     assert (
         first.stdout.startswith(second.stdout.rstrip()) and "Islands: safe" in Path("report.html").read_text()

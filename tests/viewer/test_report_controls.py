@@ -7,7 +7,7 @@ import pytest
 from matplotlib.path import Path as Polygon
 from PIL import Image
 from sklearn.datasets import load_digits
-from support import clusters, command, sheet
+from support import clusters, process, sheet
 
 import hexlift
 
@@ -317,7 +317,7 @@ def test_other_dimensions(view, p):
 
 @pytest.mark.slow
 def test_the_demo(view, here):
-    done = command("demo")
+    done = process("demo")
     assert done.returncode == 0, done.stderr
     assert "Warning" not in done.stderr
     viewer = view(here / "hexlift-demo.html")
