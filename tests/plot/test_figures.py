@@ -142,3 +142,52 @@ def test_a_numeric_key_has_a_title_and_ticks():
     figure.canvas.draw()
     assert "depth" in [each.get_text() for each in figure.axes[0].texts]
     assert sum(bool(each.get_text()) for each in figure.axes[-1].get_xticklabels()) >= 3
+
+
+def drawn_by(draw, *arguments, **options):
+    return draw(*arguments, ax=plt.subplots()[1], **options)
+
+
+def test_the_wireframe_joins_the_bins_and_the_hexagons_hold_their_points(compared):
+    model = compared.models["honest"]
+    places, ax = model.bins[["x", "y"]].to_numpy(), drawn_by(plot.wireframe, compared)
+    np.testing.assert_allclose(ax.collections[-1].get_segments(), places[model.edges])
+    np.testing.assert_array_equal(np.sort(ax.collections[0].get_offsets(), axis=0), np.sort(LAYOUT, axis=0))
+    hexagons = drawn_by(plot.bin_counts, compared).collections[0].get_paths()
+    assert [each.contains_points(LAYOUT).sum() for each in hexagons] == model.bins["count"].tolist()
+    steps = plot.construction(compared).axes
+    np.testing.assert_allclose(steps[2].collections[-1].get_offsets(), places)
+    np.testing.assert_allclose(steps[3].collections[-1].get_segments(), places[model.edges])
+
+
+def test_edge_lengths_are_those_between_the_lifted_bins():
+    near, every = (hexlift.fit(DATA, LAYOUT, max_edge=each) for each in (1, None))
+    lengths = [np.linalg.norm(np.subtract(*each.centers[each.edges.T]), axis=1) for each in (near, every)]
+    bars = [bar.get_height() for bar in drawn_by(plot.edge_lengths, near).patches]
+    np.testing.assert_array_equal(bars, np.histogram(lengths[0], 30, (0, lengths[0].max()))[0])
+    dots = drawn_by(plot.edge_lengths, every).collections[0].get_offsets()
+    np.testing.assert_allclose(dots[:, 1], lengths[1])
+    plotted = np.linalg.norm(np.subtract(*every.bins[["x", "y"]].to_numpy()[every.edges.T]), axis=1)
+    np.testing.assert_allclose(dots[:, 0], plotted / plotted.min(), atol=0.1)  # The jitter.
+
+
+def test_the_charts_of_quality_show_its_tables(compared):
+    quality, ax = compared.quality["stretched"], drawn_by(plot.shepard, compared, "stretched")
+    counts, middles = ax.collections[0].get_array(), ax.collections[0].get_offsets()
+    assert counts.sum() == len(quality.shepard)
+    np.testing.assert_allclose(
+        np.average(middles, 0, counts), quality.shepard[["data", "layout"]].mean(), rtol=0.02
+    )
+    assert ax.get_title("left") == f"stretched: Spearman correlation {quality.distance_correlation:.3f}"
+    ax = drawn_by(plot.rnx, compared)
+    for (name, each), line, key in zip(
+        compared.quality.items(), ax.lines, ax.get_legend().texts, strict=True
+    ):
+        np.testing.assert_array_equal(line.get_xydata(), each.rnx.iloc[:, :2])
+        assert key.get_text() == f"{name} {each.rnx_area:.2f}"
+
+
+def test_the_projection_shows_the_chosen_variables(compared):
+    dots = drawn_by(plot.projection, compared, view=np.eye(5)[:, [3, 0]]).collections[0].get_offsets()
+    expected = (DATA - DATA.mean(axis=0))[:, [3, 0]]
+    np.testing.assert_allclose(np.sort(dots, axis=0), np.sort(expected, axis=0), atol=1e-5)
