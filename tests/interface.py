@@ -1,4 +1,4 @@
-"""Lists the public interface, one item a line. At each release, save its output as a new file in `saved/`."""
+"""Lists the public interface, one item a line. Each version has its output in `saved/`."""
 
 import inspect
 
@@ -45,7 +45,7 @@ def interface():
     for module in (hexlift, hexlift.plot, hexlift.datasets):
         for name in module.__all__:
             yield (full := f"{module.__name__}.{name}")
-            if inspect.isfunction(value := getattr(module, name)) or name == "HexLift":
+            if inspect.isfunction(value := getattr(module, name)) or name in ("HexLift", "Layout"):
                 yield from arguments(full, value)
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"hexlift {name} {flag}" for each in command.params for flag in each.opts)

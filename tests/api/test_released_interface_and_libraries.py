@@ -16,11 +16,23 @@ import hexlift
 DATA, LAYOUT = sheet(200)
 
 
+@pytest.fixture(scope="module")
+def present():
+    return set(interface())
+
+
 @pytest.mark.parametrize("record", sorted(SAVED.glob("interface_*.txt")), ids=lambda path: path.stem)
-def test_the_released_interface_is_all_there(record):
+def test_the_released_interface_is_all_there(record, present):
     released = set(record.read_text().splitlines())
     assert len(released) > 500
-    assert sorted(released - set(interface())) == []
+    assert sorted(released - present) == []
+
+
+@pytest.mark.slow
+def test_a_new_interface_has_a_new_version(present):
+    """Caches and saved files are told apart by the version."""
+    recorded = set((SAVED / f"interface_{hexlift.__version__}.txt").read_text().splitlines())
+    assert sorted(present ^ recorded) == [], "Raise the version, as CONTRIBUTING.md says."
 
 
 @pytest.mark.parametrize("file", sorted(SAVED.glob("pickles_*.gz")), ids=lambda path: path.stem)
