@@ -16,7 +16,7 @@ from support import ROOT, clusters, command, process
 
 import hexlift
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -68,7 +68,9 @@ def users_files(here):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "python") or blocks(p, "sh")], ids=lambda page: page.name
+    "page",
+    [p for p in PAGES if blocks(p, "python") or blocks(p, "sh")],
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 @pytest.mark.filterwarnings("default::hexlift.HexliftWarning")
 def test_the_code_on_each_page_runs(page, users_files):
@@ -118,7 +120,7 @@ def test_the_papers_findings(shared, run_example):
     assert "the best layout is tsne_30" in run_example("paper_findings.py", shared / "reference")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, _, anchor in (
         link.partition("#") for link in re.findall(r"\]\((?!https)(.*?)\)", page.read_text(encoding="utf-8"))
