@@ -1,6 +1,9 @@
 """Makes the pictures in `docs/`, from the real report and real layouts."""
 
+import contextlib
 import io
+import re
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -91,7 +94,18 @@ def report(cells, path):
     )
 
 
+def tutorials():
+    """Each tutorial's own code draws its pictures."""
+    for page in sorted(ROOT.glob("docs/tutorials/*.md")):
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            shutil.copy(ROOT / "tests/written/seurat5.rds", "seurat.rds")
+            exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), {})
+            for picture in Path().glob("*.png"):
+                shutil.copy(picture, page.parent)
+
+
 if __name__ == "__main__":
+    tutorials()
     blood = scanpy.datasets.pbmc68k_reduced()
     layouts(blood)
     exaggeration(blood)

@@ -1,11 +1,13 @@
-"""The code in the README, the docs and the examples runs, and the reference names everything public."""
+"""The code in the README, the docs and the examples runs, and the site builds."""
 
 import re
 import runpy
 import shlex
 import shutil
+import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import anndata
 import flowio
@@ -16,7 +18,7 @@ from support import ROOT, clusters, command, process
 
 import hexlift
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -75,6 +77,9 @@ def users_files(here):
 @pytest.mark.filterwarnings("default::hexlift.HexliftWarning")
 def test_the_code_on_each_page_runs(page, users_files):
     exec("\n".join(blocks(page, "python")), {})
+    if page.parent.name == "tutorials":
+        pictures = re.findall(r"\]\((\w+\.png)\)", page.read_text(encoding="utf-8"))
+        assert pictures and all(Path(each).exists() for each in pictures)
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line)
         done = command(*arguments)
@@ -128,16 +133,26 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
+            assert f"# {anchor.replace('-', ' ')}\n" in re.sub(
+                "[?,]", "", target.read_text(encoding="utf-8").lower()
+            )
 
 
-def test_the_reference_names_everything_public(compared):
-    text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    names = [
-        *hexlift.__all__,
-        *hexlift.plot.__all__,
-        *hexlift.datasets.__all__,
-        *dir(compared),
-        *dir(compared.models["honest"]),
-    ]
-    assert [name for name in names if not name.startswith("_") and not re.search(rf"\b{name}\b", text)] == []
+@pytest.mark.slow
+def test_the_site_builds_and_a_broken_link_or_a_missing_entry_fails_it(here):
+    shutil.copytree(ROOT / "docs", "docs")
+    (here / "src").symlink_to(ROOT / "src")
+    with (here / "docs/glossary.md").open("a") as page:
+        page.write("\n[Nowhere](method.md#nowhere)\n")
+    reference = here / "docs/reference/comparing.rst"
+    reference.write_text(reference.read_text().replace(".. autoproperty:: hexlift.Comparison.chains\n", ""))
+    build = [sys.executable, "-m", "sphinx", "-q", "--no-color", "--fail-on-warning", "docs", "site"]
+    done = subprocess.run(build, capture_output=True, text=True, check=False)
+    faults = [line for line in done.stderr.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
+    assert (done.returncode, len(faults)) == (1, 2), done.stderr
+    assert "Comparison.chains has no entry" in faults[0] and "nowhere" in faults[1]
+    assert "n_pcs" in (here / "site/reference/comparing.html").read_text()
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {hexlift.__version__}\n" in (ROOT / "CITATION.cff").read_text()
