@@ -285,33 +285,33 @@ def test_the_command_finds_a_batch_with_any_name_and_takes_a_matrix_for_each_lay
 
 
 def test_in_the_report_a_hidden_batch_is_selected_and_the_tour_separates_it(view, both):
-    embedding = view(both, controls=False, reduced_motion="reduce")
-    assert "hides differences in batch" in embedding.panel("readings").inner_text()
-    embedding.root.get_by_label("Colour by").select_option(label="batch")
-    assert embedding.root.locator(".hx-checked").inner_text().startswith("hidden")
-    assert embedding.root.locator(".hx-key").get_by_role("button", name="b1").is_visible()
-    embedding.panel("checks").get_by_role("button", name=re.compile("^T: hidden")).click()
-    assert embedding.selected() == np.flatnonzero(TYPES == "T").tolist()
-    across = embedding.places("tour")[TYPES == "T", 0]
+    report = view(both, controls=False, reduced_motion="reduce")
+    assert "hides differences in batch" in report.panel("readings").inner_text()
+    report.root.get_by_label("Colour by").select_option(label="batch")
+    assert report.root.locator(".hx-checked").inner_text().startswith("hidden")
+    assert report.root.locator(".hx-key").get_by_role("button", name="b1").is_visible()
+    report.panel("checks").get_by_role("button", name=re.compile("^T: hidden")).click()
+    assert report.selected() == np.flatnonzero(TYPES == "T").tolist()
+    across = report.places("tour")[TYPES == "T", 0]
     assert abs(roc_auc_score(HALF[TYPES == "T"], across) - 0.5) > 0.38
 
-    embedding.root.get_by_label("Split by").select_option(label="batch")
-    assert embedding.panel("split").locator("figcaption").all_inner_texts() == [
+    report.root.get_by_label("Split by").select_option(label="batch")
+    assert report.panel("split").locator("figcaption").all_inner_texts() == [
         f"b1 ({(~HALF).sum()})",
         f"b2 ({HALF.sum()})",
     ]
-    embedding.settle()
-    first, second = (each.screenshot() for each in embedding.panel("split").locator("canvas").all())
+    report.settle()
+    first, second = (each.screenshot() for each in report.panel("split").locator("canvas").all())
     assert first != second
 
 
 def test_in_the_report_each_layout_has_its_own_data_and_its_own_joined_labels(view, both):
-    embedding = view(both, controls=False, reduced_motion="reduce")
-    unjoined = embedding.picture("layout").tobytes()
-    embedding.press("Joined labels")
-    assert embedding.picture("layout").tobytes() != unjoined
-    assert "2 of the 4 labels in cell_type form a continuum" in embedding.panel("inspector").inner_text()
-    assert embedding.get("scene.tour.names[0]") == "X_pca_harmony_1"
-    embedding.embedding.keyboard.press("]")
-    assert embedding.get("scene.tour.names[0]") == "X_pca_1"
-    assert "every pair is distinct" in embedding.panel("inspector").inner_text()
+    report = view(both, controls=False, reduced_motion="reduce")
+    unjoined = report.picture("layout").tobytes()
+    report.press("Joined labels")
+    assert report.picture("layout").tobytes() != unjoined
+    assert "2 of the 4 labels in cell_type form a continuum" in report.panel("inspector").inner_text()
+    assert report.get("scene.tour.names[0]") == "X_pca_harmony_1"
+    report.page.keyboard.press("]")
+    assert report.get("scene.tour.names[0]") == "X_pca_1"
+    assert "every pair is distinct" in report.panel("inspector").inner_text()

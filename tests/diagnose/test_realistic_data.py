@@ -81,7 +81,7 @@ def test_rows_outside_the_sample_are_judged_too(types, monkeypatch):
     torn = planted.tear(cells.data, layout, 0.15, rng)[0]
     spoiled, moved = planted.swap(cells.data, torn, 0.04, rng)
     exact = hexlift.compare(cells.data, spoiled).rows()
-    monkeypatch.setattr(analysis, "_PROBE_ROWS", 700)
+    monkeypatch.setattr(analysis, "_SUBSAMPLE_ROWS", 700)
     monkeypatch.setattr(analysis, "_GRAPH_ROWS", 600)
     result = hexlift.compare(cells.data, spoiled)
     sampled = result.rows()
@@ -102,7 +102,7 @@ def test_a_rare_type_among_many_rows_is_an_island_with_a_tested_gap(monkeypatch)
     layout[rare] = rng.normal([6, 7], 0.03, (30, 2))
     frame.loc[rare, "PC_1"] += 30
     frame.loc[rare, "kind"] = "rare"
-    monkeypatch.setattr(analysis, "_PROBE_ROWS", 2000)
+    monkeypatch.setattr(analysis, "_SUBSAMPLE_ROWS", 2000)
     gap = hexlift.gaps(frame, layout, color="kind").iloc[-1]
     assert (gap["name_b"], gap["rows_b"], gap["separation"]) == ("rare", 30, "apart")
 

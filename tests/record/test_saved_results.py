@@ -132,11 +132,9 @@ def test_figures_of_a_saved_result_have_the_same_points(result, opened, figure):
 def test_a_saved_result_takes_the_reports_options_and_writes_back(opened, view):
     adata = cells()
     shuffled = adata.obs["cell_type"].str.upper().sample(frac=1, random_state=0).rename("upper")
-    embedding = view(opened, options={"color": shuffled, "max_points": 200, "genes": "g7"})
-    labels, codes = embedding.get(
-        "(({labels, codes}) => [labels, [...codes]])(panels.layout.coloring.column)"
-    )
-    assert len(codes) == 200 and (np.array(labels)[codes] == np.char.upper(KIND[embedding.positions])).all()
+    report = view(opened, options={"color": shuffled, "max_points": 200, "genes": "g7"})
+    labels, codes = report.get("(({labels, codes}) => [labels, [...codes]])(panels.layout.coloring.column)")
+    assert len(codes) == 200 and (np.array(labels)[codes] == np.char.upper(KIND[report.positions])).all()
     assert len(view(opened.models["X_umap"]).get("scene.layouts")) == 1
     opened.write_to(adata)
     assert adata.obs["hexlift_X_umap_torn"].isna().sum() == 3
