@@ -21,6 +21,7 @@ from hexlift.api.viewing import Viewable, gene_names
 from hexlift.api.writeback import per_cell, write_back
 from hexlift.common.errors import InputError, check_whole
 from hexlift.common.files import SAVED, PathLike, check_output, whole_file
+from hexlift.common.moved import PublicName
 from hexlift.common.reference.docstrings import documented
 from hexlift.common.reference.schema import JSON_KEYS
 from hexlift.model.archive import from_archive
@@ -126,6 +127,10 @@ class Comparison(Viewable):
         saved = self._parts.saved(check_whole("max_points", max_points, 100), gene_names(genes))
         with whole_file(path, files, SAVED) as scratch, scratch.open("wb") as file:
             write_result(saved, file)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kind = PublicName("Comparison") if type(self) is Comparison else type(self)
+        return object.__new__, (kind,), self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the saved file, and so depends on no private name."""

@@ -70,3 +70,15 @@ class _Forwarder:
 
 def forward_moved_modules() -> None:
     sys.meta_path.append(_Forwarder())
+
+
+class PublicName:
+    """Is pickled as the name of a public class, and unpickled as that class, wherever it then lives."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import pkgutil
+
+        return pkgutil.resolve_name, (f"hexlift:{self.name}",)
