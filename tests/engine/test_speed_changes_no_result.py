@@ -131,7 +131,7 @@ def test_the_radix_sort_gives_the_stable_order(n):
 @pytest.mark.kernels
 @pytest.mark.parametrize("stored", [{}, {"chunks": None}, {"chunks": (7,)}, {"compression": "gzip"}])
 def test_rows_picked_from_a_file_are_those_that_anndata_reads(stored, here):
-    matrix = sp.random_array((300, 40), density=0.1, format="csr", dtype=np.float32, rng=0)
+    matrix = sp.random_array((300, 40), density=0.1, format="csr", dtype=np.float32, random_state=0)
     with h5py.File("cells.h5", "w") as file:
         anndata.io.write_elem(file, "X", matrix)
         for name in ("data", "indices") * bool(stored):
