@@ -1,17 +1,19 @@
 """Work on threads. Kernels are serial and release the GIL, and plain threads run them.
 
 numba's own thread pools are never started, which keeps the kernels safe under Dask's threads and in forked processes.
+Nor is `concurrent.futures` used: its locks are written in Python, so Ctrl-C can leave one held, and every thread stuck.
 """
 
 from __future__ import annotations
 
+import atexit
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
+from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
 import numba
@@ -43,27 +45,77 @@ def run_serially(function: Callable[..., R], *arguments: Any) -> R:
         _local.serial = before
 
 
+class _Pool:
+    def __init__(self, threads: int) -> None:
+        self.tasks: SimpleQueue[Task[Any] | None] = SimpleQueue()
+        self.is_closed = False
+        self._threads = [
+            threading.Thread(target=self._serve, name="hexlift", daemon=True) for _ in range(threads)
+        ]
+        for thread in self._threads:
+            thread.start()
+        atexit.register(self._close)
+
+    def _serve(self) -> None:
+        _local.pool = self
+        while (task := self.tasks.get()) is not None:
+            if not self.is_closed:
+                task.run()
+            del task  # Or an idle thread would keep its rows.
+
+    def _close(self) -> None:
+        """A kernel must not be running while Python frees its code."""
+        self.is_closed = True
+        for _ in self._threads:
+            self.tasks.put(None)
+        for thread in self._threads:
+            thread.join()
+
+
 @cache
-def _pool(threads: int, process: int, is_serial: bool) -> ThreadPoolExecutor:
+def _pool(threads: int, process: int, is_serial: bool) -> _Pool:
     """A forked process has none of its parent's threads, and so needs a pool of its own. So do tasks that
     start others, or they would wait on a thread that those need.
     """
-    return ThreadPoolExecutor(threads, "hexlift")
+    return _Pool(threads)
 
 
 class Task(Generic[R]):
     """Work that starts on a free thread. If none has come free when its result is wanted, the caller does it."""
 
+    _value: R
+
     def __init__(self, work: Callable[[], R], *, is_serial: bool = False) -> None:
-        threads, self._work = thread_count(), partial(run_serially, work) if is_serial else work
-        self._future = _pool(threads, os.getpid(), is_serial).submit(self._work) if threads > 1 else None
+        if hasattr(_local, "pool") and _local.pool.is_closed:
+            raise SystemExit  # Python is leaving, and nobody will read what this is a part of.
+        self._work = partial(run_serially, work) if is_serial else work
+        self._claim, self._unfinished, self._is_withdrawn = threading.Lock(), threading.Lock(), False
+        self._error: BaseException | None = None
+        self._unfinished.acquire()
+        if (threads := thread_count()) > 1:
+            _pool(threads, os.getpid(), is_serial).tasks.put(self)
+
+    def run(self) -> None:
+        if not self._claim.acquire(blocking=False):
+            return
+        try:
+            self._value = self._work()
+        except BaseException as error:
+            self._error = error
+        self._unfinished.release()
 
     def withdraw(self) -> bool:
         """False if it has started."""
-        return self._future is None or self._future.cancel()
+        self._is_withdrawn = self._is_withdrawn or self._claim.acquire(blocking=False)
+        return self._is_withdrawn
 
     def result(self) -> R:
-        return self._work() if self._future is None or self.withdraw() else self._future.result()
+        if self.withdraw():
+            return self._work()
+        with self._unfinished:
+            if self._error is not None:
+                raise self._error
+            return self._value
 
 
 def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
