@@ -24,7 +24,6 @@ from hexlift.cli.startup import actions_for
 from hexlift.cli.terminal import printable
 from hexlift.common.errors import HexliftWarning, InputError
 from hexlift.common.files import interrupted
-from hexlift.common.reference.schema import json_schema
 
 app = typer.Typer(
     add_completion=False,
@@ -195,6 +194,8 @@ def tour(
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of what --json prints."""
+    from hexlift.common.reference.schema import json_schema
+
     print(json.dumps(json_schema(), indent=2))
 
 
