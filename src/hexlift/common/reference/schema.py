@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hexlift.common.reference.columns import each_column
+from hexlift.common.rules import READINGS
 
 Schema = dict[str, Any]
 
@@ -34,7 +35,6 @@ JSON_KEYS = {
     "reversals": "group_reversals",
 }
 _TYPES = {int: "integer", float: "number", bool: "boolean", str: "string"}
-_READINGS = ("islands", "mixing", "distances", "sizes", "position")
 
 
 def _value(kind: type, about: str) -> Schema:
@@ -116,7 +116,7 @@ def json_schema() -> Schema:
         **_object(always, {"trials": trials}),
         "$defs": {
             "reading": _object(_columns("readings") | {"verdict": verdict}),
-            "readings": _object({name: {"$ref": "#/$defs/reading"} for name in _READINGS}),
+            "readings": _object({name: {"$ref": "#/$defs/reading"} for name in READINGS}),
             "layout": _layout(),
         },
     }
