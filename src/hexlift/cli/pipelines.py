@@ -10,11 +10,14 @@ from hexlift.api.exports import as_json, plain
 from hexlift.common.errors import InputError
 from hexlift.common.files import MULTIQC, whole_file
 from hexlift.common.words import listed
+from hexlift.inputs.choosing.genes import find_name
+from hexlift.inputs.reading.names import is_batch
 from hexlift.record.findings import NOT_TESTED
 from hexlift.wording.readings import QUESTIONS
 
 FAILED = 3  # The exit status.
 _BATCH, _ANY = "batch", "hidden"
+_COUNTS = ("tears", "misleading_gaps", "overlaps")
 _COLORS = {"safe": "#b7e4c7", "doubtful": "#ffe8a3", "unsafe": "#f4b6b6"}
 
 
@@ -39,11 +42,12 @@ def failures(result: Any, names: list[str], batch: str | None) -> tuple[list[str
             }
         failed += [f"the reading of {each} is unsafe" for each in found if "unsafe" in found[each]]
         failed += [f"it hides differences in {each}" for each in found if "hidden" in found[each]]
-        untested += [name] * all(each == {NOT_TESTED} for each in found.values())
+        if all(each == {NOT_TESTED} for each in found.values()):
+            untested.append(name)
     reasons = list(dict.fromkeys(failed))
     return (
-        [f"{result.best} fails: {listed(reasons, len(reasons) or 1)}."] * bool(reasons),
-        [f"--fail-on: {listed(untested)} could not be tested, which is no failure."] * bool(untested),
+        [f"{result.best} fails: {listed(reasons, len(reasons))}."] if reasons else [],
+        [f"--fail-on: {listed(untested)} could not be tested, which is no failure."] if untested else [],
     )
 
 
@@ -55,13 +59,13 @@ def _columns(name: str, tested: list[str], batch: str | None) -> list[str]:
     if name == _ANY:
         return tested
     if name == _BATCH and batch is None:
-        if not (found := [each for each in tested if _BATCH in each.casefold()]):
+        if not (found := list(filter(is_batch, tested))):
             raise InputError(
                 "--fail-on batch: no column is called a batch. Name yours in its place, or with --batch."
             )
         return found
-    wanted = batch if name == _BATCH and batch else name
-    return [wanted] if wanted in tested else [each for each in tested if each.casefold() == wanted.casefold()]
+    at = find_name(batch if name == _BATCH and batch else name, tested)
+    return [] if at is None else [tested[at]]
 
 
 def sample_of(path: str) -> str:
@@ -77,7 +81,7 @@ def write_multiqc(result: Any, path: str) -> None:
     best, unit = result.table.loc[result.best], result._result.data.unit
     row = {"layout": html.escape(result.best), "rows": result._result.data.n, "fidelity": best["fidelity"]}
     row |= result.readings[result.best]["verdict"].to_dict()
-    row |= {name: best.get(name) for name in ("tears", "misleading_gaps", "overlaps")}
+    row |= {name: best.get(name) for name in _COUNTS}
     row["warnings"] = len(result.warnings)
     headers: dict[str, dict[str, Any]] = {
         "layout": {"title": "Best layout", "scale": False},
@@ -93,7 +97,7 @@ def write_multiqc(result: Any, path: str) -> None:
     for name, question in QUESTIONS.items():
         about = html.escape(question.format(unit=unit))
         headers[name] = {"title": name.capitalize(), "description": about, "scale": False, "bgcols": _COLORS}
-    for name in list(row)[len(headers) :]:
+    for name in (*_COUNTS, "warnings"):
         headers[name] = {
             "title": name.replace("_", " ").capitalize(),
             "format": "{:,.0f}",

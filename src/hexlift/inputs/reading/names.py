@@ -65,6 +65,11 @@ def is_id_name(name: str) -> bool:
     return _ID_NAME.fullmatch(name) is not None
 
 
+def is_batch(name: str) -> bool:
+    """Whether a column is called a batch in so many words."""
+    return "batch" in name.casefold()
+
+
 def is_design(name: str) -> bool:
     """Whether a column looks like a batch, sample, donor, condition or time. scVI's copies start with a _."""
     return not name.startswith("_") and _DESIGN.search(name) is not None
