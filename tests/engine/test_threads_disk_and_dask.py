@@ -73,8 +73,9 @@ def test_an_install_with_nowhere_to_cache_kernels(tmp_path):
     shutil.copytree(
         Path(hexlift.__file__).parent, tmp_path / "hexlift", ignore=shutil.ignore_patterns("__pycache__")
     )
-    for blocker in (tmp_path / "hexlift/engine/__pycache__", tmp_path / "home"):
-        blocker.touch()
+    for module in tmp_path.glob("hexlift/**/*.py"):
+        module.with_name("__pycache__").touch()
+    (tmp_path / "home").touch()
     environment = {
         "PYTHONPATH": str(tmp_path),
         "HOME": str(tmp_path / "home"),
