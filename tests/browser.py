@@ -15,7 +15,15 @@ FLAGS = [
 
 
 def on_path():
-    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+    """The headless shell first, which is quicker to open a page, as it has no toolbar to build."""
+    names = (
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "google-chrome-stable",
+        "chrome",
+    )
     return os.environ.get("HEXLIFT_BROWSER") or next(filter(None, map(shutil.which, names)), None)
 
 
@@ -32,7 +40,10 @@ def install():
         subprocess.run(["apt-get", "update", "-qq"], check=False)
         quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(
-            ["apt-get", "install", "-y", "-qq", "chromium"], check=False, env=quiet, stdout=subprocess.DEVNULL
+            ["apt-get", "install", "-y", "-qq", "chromium-headless-shell"],
+            check=False,
+            env=quiet,
+            stdout=subprocess.DEVNULL,
         )
     if (
         not on_path()
