@@ -1,11 +1,15 @@
 # Every target sets up what it needs in .venv. Only Python 3.11 or later and make are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n 2 --dist loadfile
+# The tests' processes share the cores, so idle threads must sleep and not spin.
+PYTEST := OMP_WAIT_POLICY=passive OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist loadfile
 # Node comes from a wheel in .venv, so the type check needs none on the machine.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# uv compiles no bytecode, so each module is compiled once, when it is first imported.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(BIN)/uv pip install -q --python $(BIN)/python
 
-.PHONY: demo quick test coverage docs lint format bench validate install-check
+.PHONY: demo quick test kernels browser coverage docs lint format bench validate install-check
 
 demo: .venv/.core
 	$(BIN)/hexlift demo
@@ -14,13 +18,18 @@ quick: .venv/.test
 	$(BIN)/ruff check .
 	$(PYTEST) -q -m "not slow"
 
-test: lint
-	$(BIN)/python tests/browser.py
+test: .venv/.test
+	$(MAKE) -j 2 kernels lint browser
 	$(BIN)/node --test tests/js/*.test.js
 	$(PYTEST) -m "not study"
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m kernels
 
-coverage: .venv/.test
+kernels: .venv/.test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m kernels
+
+browser: .venv/.test
+	$(BIN)/python tests/browser.py
+
+coverage: browser
 	$(PYTEST) -q -m "not study" --cov
 
 docs: .venv/.test
@@ -39,8 +48,7 @@ format: .venv/.test node_modules/.installed
 	$(BIN)/ruff format -q .
 	$(BIN)/npx prettier --log-level warn --write src/hexlift/viewer/js tests/js
 
-bench: .venv/.bench
-	$(BIN)/python tests/browser.py
+bench: .venv/.bench browser
 	for name in speed waits colors atlas scaling cluster viewer prediction layouts; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 validate: .venv/.bench
@@ -48,24 +56,23 @@ validate: .venv/.bench
 	$(BIN)/python benchmarks/toy_study.py
 	$(BIN)/pytest -m study
 
-install-check: .venv/.bench
+install-check: .venv/.bench browser
 	$(BIN)/python tests/install_check.py
 
-.venv/.pip:
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q --upgrade "pip>=25.1"
-	touch $@
 
-.venv/.core: pyproject.toml | .venv/.pip
+.venv/.core: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-.venv/.test: pyproject.toml | .venv/.pip
-	$(BIN)/python -m pip install -q -e ".[all]" --group test
+.venv/.test: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q "uv>=0.8"
+	$(INSTALL) -e ".[all]" --group test
 	touch $@
 
 .venv/.bench: .venv/.test
-	$(BIN)/python -m pip install -q --group bench
+	$(INSTALL) --group bench
 	touch $@
 
 node_modules/.installed: package.json | .venv/.test
