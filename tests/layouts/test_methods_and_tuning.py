@@ -148,19 +148,21 @@ def test_the_cache_is_keyed_by_data_settings_seed_and_version(tmp_path, monkeypa
     def run(data=DATA, method="pca", **options):
         return hexlift.compare(data, methods=method, cache=tmp_path, diagnose=False, **options).coordinates()
 
-    started = []
+    first, made = run(), []
+    # From here on in this process, which can count them, and need not start another for each.
+    monkeypatch.setattr(workers, "_is_a_worker", lambda: True)
     monkeypatch.setattr(
-        workers, "_new_process", lambda real=workers._new_process: started.append(1) or real()
+        workers, "run_recipe", lambda *given, real=workers.run_recipe: made.append(1) or real(*given)
     )
-    assert run().equals(run())
-    assert len(started) == 1
+    assert run().equals(first)
+    assert made == []
     next(tmp_path.iterdir()).write_bytes(b"damaged")
-    for count, options in enumerate(({}, {"data": DATA * 2}, {"method": "pca:whiten=true"}, {"seed": 1}), 2):
+    for count, options in enumerate(({}, {"data": DATA * 2}, {"method": "pca:whiten=true"}, {"seed": 1}), 1):
         run(**options)
-        assert len(started) == count
+        assert len(made) == count
     monkeypatch.setattr("hexlift.layouts.recipe.version", lambda _: "0")
     run()
-    assert len(started) == 6
+    assert len(made) == 5
 
 
 def test_a_script_needs_no_main_guard(here):
