@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install -q --python $(BIN)/python
 
-.PHONY: demo quick test kernels browser coverage docs lint format bench validate install-check
+.PHONY: demo quick test warm kernels browser coverage docs lint format bench validate install-check
 
 demo: .venv/.core
 	$(BIN)/hexlift demo
@@ -19,9 +19,12 @@ quick: .venv/.test
 	$(PYTEST) -q -m "not slow"
 
 test: .venv/.test
-	$(MAKE) -j 2 kernels lint browser
+	$(MAKE) -j 2 warm kernels lint browser
 	$(BIN)/node --test tests/js/*.test.js
 	$(PYTEST) -m "not study"
+
+warm: .venv/.test
+	$(BIN)/python tests/warm.py
 
 kernels: .venv/.test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m kernels
