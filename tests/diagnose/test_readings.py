@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import realistic
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from support import command, discs, documents, turned
@@ -293,3 +295,22 @@ def test_documents_stay_with_their_rows_when_a_method_loses_some():
     names, island = result.islands[result.best]["name"], result.rows()["island"]
     assert "passcode" in names[island[np.flatnonzero(KIND == "b")[0]]]
     assert not names.str.contains("refund").any()
+
+
+@pytest.mark.parametrize(("blurred", "verdict"), [("a", "safe"), ("abcd", "doubtful")])
+def test_position_is_not_safe_where_its_exceptions_hold_most_rows(blurred, verdict):
+    rng = np.random.default_rng(0)
+
+    def blur(kind, points):
+        """Each point is plotted at the place of another, near it."""
+        if kind not in blurred:
+            return points
+        moved = points + rng.normal(0, 0.8 * points.std(axis=0).mean(), points.shape)
+        return points[linear_sum_assignment(cdist(moved, points, "sqeuclidean"))[1]]
+
+    result = hexlift.compare(X, {"it": each_disc(blur)})
+    position = result.readings["it"].loc["position"]
+    assert (position["holds"] > 0.7, position["verdict"]) == (True, verdict)
+    assert ("most of the points" in position["sentence"].lower()) == (verdict == "doubtful")
+    for said in (result.caption(), result.methods()):
+        assert ("a weaker guide within island" in said) == (verdict == "safe")

@@ -10,7 +10,7 @@ from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.covariates import in_caption, in_methods
 from hexlift.wording.findings import clause
 from hexlift.wording.names import amount, opening, subject, titles
-from hexlift.wording.readings import claim, lead
+from hexlift.wording.readings import claim, has_exception, lead
 from hexlift.wording.tables import voice_of
 
 CITATION = (
@@ -45,7 +45,7 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
         lead(layout),
     ]
     for said in (claim(result, layout, each, voice) for each in layout.readings if each.verdict == "safe"):
-        sentences.append(f"{said[0].upper()}{said[1:]}.")
+        sentences.append(_claimed(said))
     if barred := [each.name for each in layout.readings if each.verdict in ("doubtful", "unsafe")]:
         said = listed([_FEATURES[each].format(unit=data.unit).partition(" (")[0] for each in barred])
         sentences.append(f"{said[0].upper()}{said[1:]} should not be interpreted.")
@@ -57,6 +57,10 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
             f"The plot was compared with the underlying data ({subject(data)}) using hexlift {result.version}."
         )
     return " ".join(filter(None, [*sentences, *origin(result, layout)]))
+
+
+def _claimed(said: str) -> str:
+    return f"{said[0].upper()}{said[1:]}."
 
 
 def origin(result: Result, layout: LayoutResult) -> list[str]:
@@ -123,6 +127,9 @@ def methods(result: Result, layout: LayoutResult) -> str:
         )
     if layout.tables:
         sentences += _interpretable(layout, data.unit)
+        voice = voice_of(result, layout)
+        for each in (each for each in layout.readings if has_exception(result, layout, each, voice)):
+            sentences.append(_claimed(claim(result, layout, each, voice)))
         sentences += _found(layout, row, data.unit)
     return " ".join([*sentences, *scope(result, layout), *in_methods(result, layout)])
 

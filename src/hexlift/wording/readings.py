@@ -44,6 +44,10 @@ def claim(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) 
     return _statement(reading, voice.unit) + f", except that {exception}" * bool(exception)
 
 
+def has_exception(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> bool:
+    return reading.verdict == "safe" and bool(_example(result, layout, reading, voice))
+
+
 def _statement(reading: Reading, unit: str) -> str:
     groups = {"region": "regions", "island": "islands", "label": "labelled groups"}[reading.groups]
     if reading.is_even and reading.verdict == "safe":
@@ -74,6 +78,9 @@ def _shortfall(layout: LayoutResult, reading: Reading, voice: Voice) -> str:
         return _islands(layout, voice)
     if reading.name == "mixing":
         return f"only {percent(reading.holds)} of the {voice.unit} are plotted among similar ones"
+    if reading.reason == "exceptions":
+        which = voice.islands(reading.exceptions[0])
+        return f"most of the {voice.unit} lie where position follows the data only in part: in {which}"
     if reading.name == "position":
         return (
             f"position accounts for only {percent(reading.holds)} of how the {voice.unit} of an island differ"
@@ -100,7 +107,9 @@ def _example(result: Result, layout: LayoutResult, reading: Reading, voice: Voic
     if reading.name == "islands":
         return f"{(which := voice.islands(worst))}{',' * (', such as ' in which)} are one group"
     if reading.name == "position":
-        return f"it means little within {voice.islands(worst)}" * (len(worst) < len(layout.tables["islands"]))
+        return f"it is a weaker guide within {voice.islands(worst)}" * (
+            len(worst) < len(layout.tables["islands"])
+        )
     (drawn, actual), names = reading.ratios, [voice.group(each) for each in worst]
     if reading.name == "sizes":
         return (
@@ -178,6 +187,7 @@ def _parts(
     if reading.reason == "finding" and reading.name != "islands":
         otherwise = [f"Otherwise, {_statement(reading, voice.unit)}."] * (not reading.is_even)
         return [f"{opening(example)}."], [*otherwise, *remarks]
+    example = "" if reading.reason == "exceptions" else example
     said = [f"{_capital(_shortfall(layout, reading, voice))}.", *[f"For example, {example}."] * bool(example)]
     # With no example, only the first remark says why it is doubtful.
     needed = int(reading.reason in ("interval", "bridge") and not example)
