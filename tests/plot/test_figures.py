@@ -1,5 +1,6 @@
 from itertools import islice
 
+import anndata
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -142,6 +143,20 @@ def test_a_numeric_key_has_a_title_and_ticks():
     figure.canvas.draw()
     assert "depth" in [each.get_text() for each in figure.axes[0].texts]
     assert sum(bool(each.get_text()) for each in figure.axes[-1].get_xticklabels()) >= 3
+
+
+def test_under_a_genes_colours_the_types_that_the_caption_names_are_on_the_plot(here):
+    cells = anndata.AnnData(
+        np.asarray(DATA),
+        FRAME[["kind"]].set_axis(["cell_type"], axis=1),
+        obsm={"X_pca": np.asarray(DATA), "X_umap": LAYOUT},
+    )
+    cells.var_names = ["CD3E", "CD4", "CD8A", "CD14", "CD79A"]
+    (result := hexlift.compare(cells, color="CD79A")).save("result.hexlift")
+    for each in (result, hexlift.load("result.hexlift")):
+        ax = plot.findings(each)
+        assert "CD79A" in [text.get_text() for text in ax.figure.axes[0].texts]
+        assert set("abc") <= {text.get_text() for text in ax.texts}
 
 
 def drawn_by(draw, *arguments, **options):

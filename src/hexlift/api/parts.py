@@ -186,14 +186,12 @@ class FromFile:
 
     def plotted(self, name: str, most: int, *, toured: bool) -> Plotted:
         view = self.alone(name).view(None, most, ())
-        own, color = (
-            view.layouts[name],
-            next((each.values for each in view.colors if each.name == view.color), None),
-        )
+        own = view.layouts[name]
+        color = types = next((each.values for each in view.colors if each.name == view.color), None)
         if view.gene and view.genes:
             color = pd.Series(view.genes.values(view.genes.names.index(view.gene)), name=view.gene)
         tour = (view.tour, view.coordinates, own.fitted) if toured else ()
-        return Plotted(own.points, own.rows["residual"].to_numpy(), color, *tour)
+        return Plotted(own.points, own.rows["residual"].to_numpy(), color, *tour, types=types)
 
     def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
         return dataclasses.replace(self.held, view=self.view(None, most, genes))

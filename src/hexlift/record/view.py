@@ -31,7 +31,7 @@ class TourSpace:
 
 @dataclass(frozen=True, eq=False)
 class Plotted:
-    """One layout's rows for a figure. The last three are there only for a projection."""
+    """One layout's rows for a figure. `tour`, `coordinates` and `fitted` are there only for a projection."""
 
     points: np.ndarray
     residuals: np.ndarray
@@ -39,6 +39,7 @@ class Plotted:
     tour: TourSpace | None = None
     coordinates: np.ndarray | None = None
     fitted: np.ndarray | None = None  # Each row's bin, or the nearest where its own was dropped.
+    types: pd.Series | None = None  # The labels that the sentences name, which a gene's colours do not show.
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,10 @@ from hexlift.views.touring import tour_space
 def plotted_rows(fit: Fit, most: int, *, toured: bool) -> Plotted:
     (space, layout), surface = fit.rows("This figure"), fit.surface
     index = rows_to_draw([fit], most, surface.options.seed)
-    plotted = Plotted(layout.take(index), residual_rows(fit).take(index)[:, 0], _color(space, index))
+    dataset = space.dataset
+    types = None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
+    color = _expression(space, dataset.gene, index) if dataset.gene else types
+    plotted = Plotted(layout.take(index), residual_rows(fit).take(index)[:, 0], color, types=types)
     if not toured:
         return plotted
     tour, block = tour_space(Analysis(space, surface.options.seed)), space.rows.gather(index)
@@ -28,10 +31,7 @@ def plotted_rows(fit: Fit, most: int, *, toured: bool) -> Plotted:
     return replace(plotted, tour=tour, coordinates=tour.coordinates(block), fitted=fitted)
 
 
-def _color(space: Space, index: np.ndarray) -> pd.Series | None:
-    dataset = space.dataset
-    if not dataset.gene:
-        return None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
+def _expression(space: Space, gene: str, index: np.ndarray) -> pd.Series:
     with expression_of(space) as genes:
-        column = genes.rows.columns(np.array([genes.position(dataset.gene)]))
-        return pd.Series(column.take(index)[:, 0], name=dataset.gene)
+        column = genes.rows.columns(np.array([genes.position(gene)]))
+        return pd.Series(column.take(index)[:, 0], name=gene)
