@@ -78,7 +78,7 @@ def listed_counts(findings):
 
 def rated(methods, reading):
     """The verdict that the methods paragraph gives a reading."""
-    feature = {"islands": "gaps between islands", "mixing": "lie together"}.get(reading, reading)
+    feature = {"islands": "division into islands", "mixing": "lie together"}.get(reading, reading)
     clauses = re.search(r"hexlift rated ([^.]*)", methods)[1].split("; ")
     (verdict,) = (each.rpartition(" as ")[2] for each in clauses if feature in each)
     return {"safe to interpret": "safe", "not testable": "not tested"}.get(verdict, verdict)

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import realistic
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from support import command, discs, documents, turned
@@ -129,7 +127,7 @@ def test_the_sizes_of_islands(shared):
     )
     assert (
         sizes["verdict"] == "unsafe"
-        and "as wide as tight in the plot, and 10 times in the data" in sizes["sentence"]
+        and "as wide as tight in the plot, and 10 times as wide in the data" in sizes["sentence"]
     )
 
 
@@ -297,20 +295,23 @@ def test_documents_stay_with_their_rows_when_a_method_loses_some():
     assert not names.str.contains("refund").any()
 
 
-@pytest.mark.parametrize(("blurred", "verdict"), [("a", "safe"), ("abcd", "doubtful")])
-def test_position_is_not_safe_where_its_exceptions_hold_most_rows(blurred, verdict):
-    rng = np.random.default_rng(0)
-
-    def blur(kind, points):
-        """Each point is plotted at the place of another, near it."""
-        if kind not in blurred:
-            return points
-        moved = points + rng.normal(0, 0.8 * points.std(axis=0).mean(), points.shape)
-        return points[linear_sum_assignment(cdist(moved, points, "sqeuclidean"))[1]]
-
-    result = hexlift.compare(X, {"it": each_disc(blur)})
+@pytest.mark.parametrize(("thick", "verdict"), [(2, "safe"), (8, "doubtful")])
+def test_position_is_not_safe_where_its_exceptions_hold_most_rows(thick, verdict):
+    """One flat island, and small ones with a third direction that the plot lacks."""
+    rng, island = np.random.default_rng(0), np.repeat(np.arange(thick + 1), [280, *[40] * thick])
+    layout = np.column_stack(divmod(island, 3)) * 12 + rng.uniform(-1, 1, (len(island), 2))
+    data = np.column_stack([layout, rng.uniform(-1, 1, len(island)) * (island > 0)])
+    result = hexlift.compare(data, {"it": layout})
     position = result.readings["it"].loc["position"]
     assert (position["holds"] > 0.7, position["verdict"]) == (True, verdict)
-    assert ("most of the points" in position["sentence"].lower()) == (verdict == "doubtful")
+    assert ("Most of the points lie where" in position["sentence"]) == (verdict == "doubtful")
     for said in (result.caption(), result.methods()):
-        assert ("a weaker guide within island" in said) == (verdict == "safe")
+        assert ("a weaker guide within islands B and C" in said) == (verdict == "safe")
+
+
+def test_a_split_labels_parts_are_counted_in_the_order_in_which_they_are_named():
+    labels = np.where(KIND == "a", "split", KIND).astype(object)
+    labels[np.flatnonzero((KIND == "e") & (Y[:, 0] < 37))[:90]] = "split"
+    result = hexlift.compare(X, {"it": Y}, color=labels)
+    (sentence,) = result.findings["it"].query("kind.str.contains('split')")["sentence"]
+    assert "between island A (" in sentence and "The two parts, of 90 and 200 points" in sentence

@@ -153,14 +153,24 @@ def first_lines(result: Result, layout: LayoutResult) -> list[str]:
 def other_lines(layout: LayoutResult) -> list[str]:
     """Of the colours that need no first line."""
     found = layout.covariates
-    verdicts = [
-        verdict_of(rows) for name, rows in by_column(found).items() if found and name not in found.genes
-    ]
-    count = sum(each in ("shown", "absent") for each in verdicts)
-    which = counted(count, "other column" if set(verdicts) & set(FAULTS) else "column")
-    return [
-        f"Of the metadata, {which} could be tested and {'is' if count == 1 else 'are'} neither hidden nor overstated."
-    ] * bool(count)
+    names = [name for name in _unfaulted(layout) if found and name not in found.genes]
+    return _no_fault(names)
+
+
+def _unfaulted(layout: LayoutResult) -> list[str]:
+    columns = by_column(layout.covariates)
+    return [name for name, rows in columns.items() if verdict_of(rows) in ("shown", "absent")]
+
+
+def _no_fault(names: list[str]) -> list[str]:
+    which = (
+        listed(names) if len(names) < 5 else f"{counted(len(names), 'column')}, such as {shortened(names[0])}"
+    )
+    return (
+        [f"As far as could be tested, the plot neither hides nor overstates differences in {which}."]
+        if names
+        else []
+    )
 
 
 def in_caption(result: Result, layout: LayoutResult) -> list[str]:
@@ -186,6 +196,7 @@ def in_methods(result: Result, layout: LayoutResult) -> list[str]:
         f"AUC), over all {result.data.unit}{within}.",
         *genes,
         *in_caption(result, layout),
+        *_no_fault(_unfaulted(layout)),
     ]
 
 

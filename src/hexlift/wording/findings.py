@@ -90,8 +90,8 @@ def clause(result: Result, layout: LayoutResult, finding: Finding, voice: Voice)
     if kind == "reversal":
         further = voice.own_label(row["drawn_nearer"])
         return (
-            f"the plot puts {first} nearer to {further}, though in the data it is "
-            f"{times(row['times_actual'])} nearer to {second}"
+            f"the plot puts {first} nearer to {further} than to {second}, though in the data it is "
+            f"{times(row['times_actual'])} nearer to the latter"
         )
     pair = voice.islands([side.islands[0] for side in finding.sides])
     if kind == "split label":
@@ -123,7 +123,10 @@ def _evidence(layout: LayoutResult, finding: Finding, voice: Voice) -> list[str]
     if kind == "overlap" and row["label"] is not None:
         return [f"That hides {amount(row['rows_b'], unit)} (AUC {row['told_apart']:.2f})."]
     if kind in ("overlap", "split label"):
-        return [f"The two parts, of {row['rows_a']:,} and {amount(row['rows_b'], unit)}, {test}."]
+        # The table has a label's larger part first, and the sentence has its islands in order.
+        is_swapped = kind == "split label" and row["island_a"] > row["island_b"]
+        first, second = row[["rows_b", "rows_a"] if is_swapped else ["rows_a", "rows_b"]]
+        return [f"The two parts, of {first:,} and {amount(second, unit)}, {test}."]
     rough = f"That width is rough, as nearby {unit} differ by little more than noise."
     return [f"They {test}.", *[rough] * (finding.reading is None)]
 
@@ -152,13 +155,18 @@ def _counted(count: int, kind: str, further: bool) -> str:
     return counted(count, f"further {noun}" if further else noun) + within + rest
 
 
+def is_further(layout: LayoutResult, finding: Finding) -> bool:
+    """Whether another finding has faults of the same kind."""
+    return any(each is not finding and each.counts.keys() & finding.counts for each in layout.findings)
+
+
 def sentence(result: Result, layout: LayoutResult, finding: Finding, voice: Voice) -> str:
     said = clause(result, layout, finding, voice)
     if finding.faults > 1:
-        is_further = any(
-            each is not finding and each.counts.keys() & finding.counts for each in layout.findings
-        )
-        parts = [f"The plot has {counts(finding.counts, is_further)}.", f"For example, {said}."]
+        parts = [
+            f"The plot has {counts(finding.counts, is_further(layout, finding))}.",
+            f"For example, {said}.",
+        ]
     else:
         opens = {"tear", "false gap"} <= finding.counts.keys()
         parts = [f"{opening(said)}{', and opens a false gap' * opens}."]

@@ -8,7 +8,7 @@ from hexlift.common.words import counted, joined, listed
 from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.covariates import in_caption, in_methods
-from hexlift.wording.findings import clause
+from hexlift.wording.findings import clause, counts, is_further
 from hexlift.wording.names import amount, opening, subject, titles
 from hexlift.wording.readings import claim, has_exception, lead
 from hexlift.wording.tables import voice_of
@@ -18,7 +18,7 @@ CITATION = (
     "Evaluating the Model in the High-dimensional Data Space. arXiv:2506.22051."
 )
 _FEATURES = {
-    "islands": "the gaps between islands (separate clumps of points)",
+    "islands": "the division into islands (separate clumps of points)",
     "mixing": "which {unit} lie together",
     "distances": "distances between groups",
     "sizes": "the sizes of groups",
@@ -51,6 +51,8 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
         sentences.append(f"{said[0].upper()}{said[1:]} should not be interpreted.")
     for each in sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark):
         sentences.append(f"({each.mark}) {opening(clause(result, layout, each, voice))}.")
+        if each.faults > 1:
+            sentences.append(f"That is one of {counts(each.counts, is_further(layout, each))}.")
     sentences += in_caption(result, layout)
     if any(each.verdict != NOT_TESTED for each in layout.readings):
         sentences.append(

@@ -85,7 +85,8 @@ def _shortfall(layout: LayoutResult, reading: Reading, voice: Voice) -> str:
         return (
             f"position accounts for only {percent(reading.holds)} of how the {voice.unit} of an island differ"
         )
-    return f"{_statement(reading, voice.unit)} in {percent(reading.holds)} of comparisons"
+    only = "only " * (reading.holds < reading.limits[0])
+    return f"{_statement(reading, voice.unit)} in {only}{percent(reading.holds)} of comparisons"
 
 
 def example_of(layout: LayoutResult, reading: Reading) -> Finding | tuple:
@@ -113,7 +114,8 @@ def _example(result: Result, layout: LayoutResult, reading: Reading, voice: Voic
     (drawn, actual), names = reading.ratios, [voice.group(each) for each in worst]
     if reading.name == "sizes":
         return (
-            f"{names[0]} is {times(drawn)} as wide as {names[1]} in the plot, and {times(actual)} in the data"
+            f"{names[0]} is {times(drawn)} as wide as {names[1]} in the plot, and {times(actual)} as wide "
+            "in the data"
         )
     own, further, nearer = names
     if actual > 1:

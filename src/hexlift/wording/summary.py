@@ -247,7 +247,8 @@ def _layout(result: Result, layout: LayoutResult, *, in_full: bool) -> str:
 def _follows(layout: LayoutResult) -> str:
     table = layout.tables["follows"].query("notable").head(3)
     columns = [f"{each.column} ({each.follows:.0%})" for each in table.itertuples()]
-    return f"Of the metadata, the plot follows {listed(columns)}, where 0% is chance." if columns else ""
+    scale = "That is how alike neighbours in the plot are, from 0% (chance) to 100% (identical)."
+    return f"Of the metadata, the plot follows {listed(columns)}. {scale}" if columns else ""
 
 
 def _island_runs(result: Result, layout: LayoutResult) -> str:
