@@ -299,7 +299,7 @@ def test_documents_stay_with_their_rows_when_a_method_loses_some():
 def test_position_is_not_safe_where_its_exceptions_hold_most_rows(thick, verdict):
     """One flat island, and small ones with a third direction that the plot lacks."""
     rng, island = np.random.default_rng(0), np.repeat(np.arange(thick + 1), [280, *[40] * thick])
-    layout = np.column_stack(divmod(island, 3)) * 12 + rng.uniform(-1, 1, (len(island), 2))
+    layout = np.column_stack(divmod(island, 2)) * 12 + rng.uniform(-1, 1, (len(island), 2))
     data = np.column_stack([layout, rng.uniform(-1, 1, len(island)) * (island > 0)])
     result = hexlift.compare(data, {"it": layout})
     position = result.readings["it"].loc["position"]
