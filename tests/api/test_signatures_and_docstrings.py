@@ -193,3 +193,10 @@ def test_a_deprecated_name_warns_at_the_callers_line():
         deprecated("old=", "new=", since="0.4.0")
     assert (caught[0].category, caught[0].filename) == (FutureWarning, __file__)
     assert str(caught[0].message) == "old= is deprecated since hexlift 0.4.0. It still works, but use new=."
+
+
+def test_a_warning_about_the_input_points_at_the_callers_line():
+    data = hexlift.datasets.s_curve(200).data.to_numpy()[:, :3] * [1e4, 1, 1]
+    with pytest.warns(hexlift.HexliftWarning) as caught:
+        hexlift.compare(data, data[:, :2], diagnose=False)
+    assert {each.filename for each in caught} == {__file__}

@@ -37,7 +37,13 @@ def files(here):
         ("stacked", ["islands,mixing"], 3, "stacked fails: the reading of mixing is unsafe."),
         ("honest", ["batch"], 3, "honest fails: it hides differences in batch."),
         ("honest", ["hidden"], 3, "it hides differences in batch"),
-        ("honest", ["islnds"], 2, "there is no column 'islnds'"),
+        (
+            "honest",
+            ["islnds"],
+            2,
+            "sizes, position, batch, hidden or a column, and there is no column 'islnds'",
+        ),
+        ("honest", ["islands", "out.json"], 2, "use --json > out.json"),
         ("honest", ["islands", "--no-diagnose"], 2, "needs the readings"),
     ],
 )

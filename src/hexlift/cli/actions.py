@@ -73,6 +73,10 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
     view: dict[str, Any] = {"max_points": check_whole("max_points", options.pop("max_points", 200_000), 100)}
     view["genes"] = _names(options.pop("genes", []))
     given = [each for text in layouts or [] for each in _layouts(text)]
+    if as_object and (
+        typed := [each for each in layouts or [] if each.endswith(".json") and not Path(each).exists()]
+    ):
+        raise InputError(f"--json takes no file name, as it prints. To keep that, use --json > {typed[0]}.")
     images = options.pop("images", None)
     inputs = _files(
         data,
@@ -100,7 +104,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         options["methods"] = options.pop("method")
     run = before_and_after if command == "redraw" else getattr(hexlift, command)
 
-    with _cluster(options):
+    with _cluster(options), pipelines.explaining(fail_on):
         result = run(data, given or None, progress=not quiet, **options)
         if not quiet:
             say(_notes(result, full))

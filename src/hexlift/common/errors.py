@@ -14,6 +14,7 @@ from typing import Any
 from hexlift.common.call import current
 
 SEEDS = 2**32  # As many as scikit-learn takes.
+_NOT_THE_CALLER = ("hexlift", "contextlib", "functools")  # Our decorators run in the last two.
 
 
 class InputError(ValueError):
@@ -22,6 +23,12 @@ class InputError(ValueError):
 
 class MissingExtraError(InputError, ImportError):
     """An optional library is not installed."""
+
+
+class UnknownNameError(InputError):
+    """No column or gene has this `name`."""
+
+    name = ""
 
 
 class HexliftWarning(UserWarning):
@@ -58,7 +65,7 @@ def deprecated(name: str, instead: str, *, since: str) -> None:
 def _warn_the_caller(message: str, category: type[Warning]) -> None:
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "hexlift":
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_CALLER:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.common.errors import InputError
+from hexlift.common.errors import UnknownNameError
 from hexlift.inputs.choosing.genes import GeneSource, find_name, gene_named
 from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table
@@ -61,5 +61,7 @@ def _by_name(
             if known[at] in table.columns:  # Or it would predict itself.
                 table.roles.setdefault(known[at], "colour")
         else:
-            raise InputError(unknown_name(option, name, known, genes))
+            error = UnknownNameError(unknown_name(option, name, known, genes))
+            error.name = name
+            raise error
     return found, list(dict.fromkeys(of_genes))
