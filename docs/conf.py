@@ -22,6 +22,7 @@ toc_object_entries_show_parents = "hide"
 html_theme = "furo"
 html_title = f"hexlift {release}"
 html_show_copyright = False
+html_static_path, html_css_files = ["static"], ["site.css"]
 
 
 def public_names() -> Iterator[str]:

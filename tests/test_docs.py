@@ -75,11 +75,14 @@ def users_files(here):
     ids=lambda page: str(page.relative_to(ROOT)),
 )
 @pytest.mark.filterwarnings("default::hexlift.HexliftWarning")
-def test_the_code_on_each_page_runs(page, users_files):
+def test_the_code_on_each_page_runs(page, users_files, capsys):
     exec("\n".join(blocks(page, "python")), {})
     if page.parent.name == "tutorials":
         pictures = re.findall(r"\]\((\w+\.png)\)", page.read_text(encoding="utf-8"))
         assert pictures and all(Path(each).exists() for each in pictures)
+        printed = " ".join(capsys.readouterr().out.split())
+        shown = " ".join(" ".join(blocks(page, "text")).split())
+        assert [sentence for sentence in shown.split(". ") if sentence not in printed] == []
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line)
         done = command(*arguments)

@@ -52,7 +52,7 @@ class Comparison(Viewable):
     Most people need only these:
 
     - `readings`, `findings` and `summary` say what may be read from each layout, and where it misleads.
-    - `table` and `best` rank the layouts, and `warnings` says what may make that wrong.
+    - ``table``, described below, and `best` rank the layouts, and `warnings` says what may make that wrong.
     - `caption` and `methods` are for the paper, and `to_html` and `show` give the report.
     - `rows` has the results for each point, and `save` and `write_to` keep them.
 
@@ -252,6 +252,8 @@ class Comparison(Viewable):
 
         Parameters
         ----------
+        layout : str or None
+            The name of a layout, or None for the best.
         finding : int
             A row of the layout's `findings`, from 0.
 
@@ -381,8 +383,8 @@ class Comparison(Viewable):
         Parameters
         ----------
         adata : AnnData
-            It gets the results for each cell in ``obs``, the readings and findings in ``uns``, and any layouts
-            that were made in ``obsm``.
+            It gets each measure of `rows` in ``obs``, under a name like ``hexlift_X_umap_misplaced``. The readings
+            and findings go in ``uns``, and any layouts that were made in ``obsm``.
         key : str, default 'hexlift'
             The key in ``uns``, and the start of the other names.
         """

@@ -118,8 +118,8 @@ def compare(
 ) -> Comparison:
     """Rank layouts by fidelity, say what may be read from each, and find where each misleads.
 
-    With neither ``layouts`` nor ``methods``, it uses the layouts that ``X`` holds, or else runs every installed
-    method.
+    Without ``layouts``, it uses those that ``X`` holds, beside any that ``methods`` make. With none at all, it runs
+    every installed method.
 
     Parameters
     ----------
