@@ -295,18 +295,16 @@ def test_documents_stay_with_their_rows_when_a_method_loses_some():
     assert not names.str.contains("refund").any()
 
 
-@pytest.mark.parametrize(("thick", "verdict"), [(2, "safe"), (8, "doubtful")])
-def test_position_is_not_safe_where_its_exceptions_hold_most_rows(thick, verdict):
-    """One flat island, and small ones with a third direction that the plot lacks."""
-    rng, island = np.random.default_rng(0), np.repeat(np.arange(thick + 1), [280, *[40] * thick])
+def test_the_methods_give_a_safe_readings_exception_as_the_caption_does():
+    """One flat island, and two small ones with a third direction that the plot lacks."""
+    rng, island = np.random.default_rng(0), np.repeat([0, 1, 2], [280, 40, 40])
     layout = np.column_stack(divmod(island, 2)) * 12 + rng.uniform(-1, 1, (len(island), 2))
     data = np.column_stack([layout, rng.uniform(-1, 1, len(island)) * (island > 0)])
     result = hexlift.compare(data, {"it": layout})
     position = result.readings["it"].loc["position"]
-    assert (position["holds"] > 0.7, position["verdict"]) == (True, verdict)
-    assert ("Most of the points lie where" in position["sentence"]) == (verdict == "doubtful")
-    for said in (result.caption(), result.methods()):
-        assert ("a weaker guide within islands B and C" in said) == (verdict == "safe")
+    assert position["verdict"] == "safe"
+    for said in (position["sentence"], result.caption(), result.methods()):
+        assert "a weaker guide within islands B and C" in said
 
 
 def test_a_split_labels_parts_are_counted_in_the_order_in_which_they_are_named():

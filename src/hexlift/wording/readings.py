@@ -78,9 +78,6 @@ def _shortfall(layout: LayoutResult, reading: Reading, voice: Voice) -> str:
         return _islands(layout, voice)
     if reading.name == "mixing":
         return f"only {percent(reading.holds)} of the {voice.unit} are plotted among similar ones"
-    if reading.reason == "exceptions":
-        which = voice.islands(reading.exceptions[0])
-        return f"most of the {voice.unit} lie where position follows the data only in part: in {which}"
     if reading.name == "position":
         return (
             f"position accounts for only {percent(reading.holds)} of how the {voice.unit} of an island differ"
@@ -189,7 +186,6 @@ def _parts(
     if reading.reason == "finding" and reading.name != "islands":
         otherwise = [f"Otherwise, {_statement(reading, voice.unit)}."] * (not reading.is_even)
         return [f"{opening(example)}."], [*otherwise, *remarks]
-    example = "" if reading.reason == "exceptions" else example
     said = [f"{_capital(_shortfall(layout, reading, voice))}.", *[f"For example, {example}."] * bool(example)]
     # With no example, only the first remark says why it is doubtful.
     needed = int(reading.reason in ("interval", "bridge") and not example)

@@ -33,7 +33,6 @@ def read_position(faults: Faults) -> Reading:
     places = np.array([np.median(drawn.places[own], axis=0) for own in members])
     return Reading(
         "position",
-        reason="exceptions" if 2 * sizes[list(weak)].sum() > sizes[large].sum() else "",
         holds=float(np.average(shares, weights=sizes[large])),
         left_out=len(sizes) - len(large),
         exceptions=(weak,) if weak else (),
