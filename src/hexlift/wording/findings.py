@@ -152,6 +152,7 @@ def counts(found: dict[str, int], further: bool = False) -> str:
 
 def _counted(count: int, kind: str, further: bool) -> str:
     noun, within, rest = _NOUNS.get(kind, kind).partition(" within")
+    rest = " labels" if rest and count > 1 else rest
     return counted(count, f"further {noun}" if further else noun) + within + rest
 
 
