@@ -2,7 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The tests' processes share the cores, so idle threads must sleep and not spin.
-PYTEST := OMP_WAIT_POLICY=passive OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist loadfile
+SHARING := OMP_WAIT_POLICY=passive OPENBLAS_THREAD_TIMEOUT=4
+PYTEST := $(SHARING) $(BIN)/pytest -n 2 --dist loadfile
 # Node comes from a wheel in .venv, so the type check needs none on the machine.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv compiles no bytecode, so each module is compiled once, when it is first imported.
@@ -60,7 +61,7 @@ validate: .venv/.bench
 	$(BIN)/pytest -m study
 
 install-check: .venv/.bench browser
-	$(BIN)/python tests/install_check.py
+	$(SHARING) $(BIN)/python tests/install_check.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

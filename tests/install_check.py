@@ -105,6 +105,7 @@ def tests(programs):
         "import sys; from importlib.metadata import version; "
         f"print(sys.version, [(n, version(n)) for n in {names.split()}])",
     )
+    run(programs / "python", ROOT / "tests" / "warm.py")
     run(
         programs / "pytest",
         "-q",
