@@ -105,9 +105,8 @@ def _example(result: Result, layout: LayoutResult, reading: Reading, voice: Voic
     if reading.name == "islands":
         return f"{(which := voice.islands(worst))}{',' * (', such as ' in which)} are one group"
     if reading.name == "position":
-        return f"it is a weaker guide within {voice.islands(worst)}" * (
-            len(worst) < len(layout.tables["islands"])
-        )
+        how = "is a weaker guide" if reading.verdict == "safe" else "means little"
+        return f"it {how} within {voice.islands(worst)}" * (len(worst) < len(layout.tables["islands"]))
     (drawn, actual), names = reading.ratios, [voice.group(each) for each in worst]
     if reading.name == "sizes":
         return (
