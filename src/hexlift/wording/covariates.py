@@ -163,14 +163,10 @@ def _unfaulted(layout: LayoutResult) -> list[str]:
 
 
 def _no_fault(names: list[str]) -> list[str]:
-    which = (
-        listed(names) if len(names) < 5 else f"{counted(len(names), 'column')}, such as {shortened(names[0])}"
-    )
-    return (
-        [f"As far as could be tested, the plot neither hides nor overstates differences in {which}."]
-        if names
-        else []
-    )
+    if not names:
+        return []
+    which = listed(names) if len(names) < 5 else f"{len(names):,} columns, such as {shortened(names[0])}"
+    return [f"As far as could be tested, the plot neither hides nor overstates differences in {which}."]
 
 
 def in_caption(result: Result, layout: LayoutResult) -> list[str]:

@@ -44,11 +44,12 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
         _key(layout),
         lead(layout),
     ]
-    for said in (claim(result, layout, each, voice) for each in layout.readings if each.verdict == "safe"):
-        sentences.append(_claimed(said))
+    sentences += [
+        _sentence(claim(result, layout, each, voice)) for each in layout.readings if each.verdict == "safe"
+    ]
     if barred := [each.name for each in layout.readings if each.verdict in ("doubtful", "unsafe")]:
         said = listed([_FEATURES[each].format(unit=data.unit).partition(" (")[0] for each in barred])
-        sentences.append(f"{said[0].upper()}{said[1:]} should not be interpreted.")
+        sentences.append(_sentence(f"{said} should not be interpreted"))
     for each in sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark):
         sentences.append(f"({each.mark}) {opening(clause(result, layout, each, voice))}.")
         if each.faults > 1:
@@ -61,7 +62,7 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
     return " ".join(filter(None, [*sentences, *origin(result, layout)]))
 
 
-def _claimed(said: str) -> str:
+def _sentence(said: str) -> str:
     return f"{said[0].upper()}{said[1:]}."
 
 
@@ -130,8 +131,8 @@ def methods(result: Result, layout: LayoutResult) -> str:
     if layout.tables:
         sentences += _interpretable(layout, data.unit)
         voice = voice_of(result, layout)
-        for each in (each for each in layout.readings if has_exception(result, layout, each, voice)):
-            sentences.append(_claimed(claim(result, layout, each, voice)))
+        excepted = [each for each in layout.readings if has_exception(result, layout, each, voice)]
+        sentences += [_sentence(claim(result, layout, each, voice)) for each in excepted]
         sentences += _found(layout, row, data.unit)
     return " ".join([*sentences, *scope(result, layout), *in_methods(result, layout)])
 
