@@ -190,8 +190,10 @@ class FromFile:
         color = types = next((each.values for each in view.colors if each.name == view.color), None)
         if view.gene and view.genes:
             color = pd.Series(view.genes.values(view.genes.names.index(view.gene)), name=view.gene)
-        tour = (view.tour, view.coordinates, own.fitted) if toured else ()
-        return Plotted(own.points, own.rows["residual"].to_numpy(), color, *tour, types=types)
+        plotted = Plotted(own.points, own.rows["residual"].to_numpy(), color, types=types)
+        if not toured:
+            return plotted
+        return dataclasses.replace(plotted, tour=view.tour, coordinates=view.coordinates, fitted=own.fitted)
 
     def saved(self, most: int = MAX_POINTS, genes: Sequence[str] = ()) -> Saved:
         return dataclasses.replace(self.held, view=self.view(None, most, genes))
