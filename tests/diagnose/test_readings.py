@@ -137,7 +137,9 @@ def test_islands_of_depth(shared):
     assert result.splits["umap"]["explained_by"].tolist() == ["total_counts"] * 2
     assert set(result.gaps["umap"]["explained_by"]) <= {"total_counts", None}
     assert "total_counts" in result.readings["umap"]["sentence"]["islands"]
-    assert "donor" not in result.summary() and "percent_mito" not in result.summary()
+    (of_donor,) = (line for line in result.summary().splitlines() if "donor" in line)
+    assert of_donor.endswith("the plot neither hides nor overstates differences in donor and cell_type.")
+    assert "percent_mito" not in result.summary()
 
 
 def test_a_batch_explains_a_gap_and_neither_a_clustering_nor_chance_does():
