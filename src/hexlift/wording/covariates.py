@@ -12,7 +12,7 @@ from hexlift.common.words import counted, listed, percent, shortened
 from hexlift.record.covariates import ALL, UPPER_HALF, Covariates
 from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.result import LayoutResult, Result
-from hexlift.wording.names import Voice, amount, letter, some_of, titles
+from hexlift.wording.names import Voice, amount, as_sentence, letter, some_of, titles
 
 FAULTS = ("hidden", "overstated")
 Rows = list[
@@ -71,7 +71,7 @@ def example(row: Any, rows: Rows, found: Covariates, unit: str) -> str:
         "shown": f"are about as separable in the plot {plot} as {source} {data}",
         "absent": f"are mixed both in the plot {plot} and in the data {data}",
     }[row.verdict]
-    return f"{where[0].upper()}{where[1:]}, {sides} {said}."
+    return as_sentence(f"{where}, {sides} {said}")
 
 
 def _group(row: Any) -> tuple[str, int]:

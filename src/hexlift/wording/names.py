@@ -27,6 +27,11 @@ def opening(text: str) -> str:
     return text[0].upper() + text[1:] if text.startswith(("the ", "island", "a ", "part of ")) else text
 
 
+def as_sentence(clause: str) -> str:
+    """For a clause that starts with a word of our own."""
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
 def titles(result: Result) -> dict[str, str]:
     """Each layout's name in prose, such as t-SNE for X_tsne, unless two would then have one name."""
 

@@ -9,7 +9,7 @@ from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.covariates import in_caption, in_methods
 from hexlift.wording.findings import clause, counts, is_further
-from hexlift.wording.names import amount, opening, subject, titles
+from hexlift.wording.names import amount, as_sentence, opening, subject, titles
 from hexlift.wording.readings import claim, has_exception, lead
 from hexlift.wording.tables import voice_of
 
@@ -45,11 +45,11 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
         lead(layout),
     ]
     sentences += [
-        _sentence(claim(result, layout, each, voice)) for each in layout.readings if each.verdict == "safe"
+        as_sentence(claim(result, layout, each, voice)) for each in layout.readings if each.verdict == "safe"
     ]
     if barred := [each.name for each in layout.readings if each.verdict in ("doubtful", "unsafe")]:
         said = listed([_FEATURES[each].format(unit=data.unit).partition(" (")[0] for each in barred])
-        sentences.append(_sentence(f"{said} should not be interpreted"))
+        sentences.append(as_sentence(f"{said} should not be interpreted"))
     for each in sorted((each for each in layout.findings if each.mark), key=lambda each: each.mark):
         sentences.append(f"({each.mark}) {opening(clause(result, layout, each, voice))}.")
         if each.faults > 1:
@@ -60,10 +60,6 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
             f"The plot was compared with the underlying data ({subject(data)}) using hexlift {result.version}."
         )
     return " ".join(filter(None, [*sentences, *origin(result, layout)]))
-
-
-def _sentence(said: str) -> str:
-    return f"{said[0].upper()}{said[1:]}."
 
 
 def origin(result: Result, layout: LayoutResult) -> list[str]:
@@ -132,7 +128,7 @@ def methods(result: Result, layout: LayoutResult) -> str:
         sentences += _interpretable(layout, data.unit)
         voice = voice_of(result, layout)
         excepted = [each for each in layout.readings if has_exception(result, layout, each, voice)]
-        sentences += [_sentence(claim(result, layout, each, voice)) for each in excepted]
+        sentences += [as_sentence(claim(result, layout, each, voice)) for each in excepted]
         sentences += _found(layout, row, data.unit)
     return " ".join([*sentences, *scope(result, layout), *in_methods(result, layout)])
 

@@ -6,7 +6,7 @@ from hexlift.common.words import counted, listed, percent, times
 from hexlift.record.findings import NOT_TESTED, Finding, Reading
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.findings import clause
-from hexlift.wording.names import Voice, amount, opening
+from hexlift.wording.names import Voice, amount, as_sentence, opening
 
 QUESTIONS = {
     "islands": "Are separate islands distinct groups?",
@@ -30,10 +30,6 @@ def lead(layout: LayoutResult) -> str:
     if layout.is_blank:
         return "The data is one cloud with no structure to plot."
     return "The data is one cloud, with no groups in it." if layout.is_one_cloud else ""
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def claim(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
@@ -181,11 +177,11 @@ def _parts(
         return [_UNTESTED[reading.reason].format(unit=voice.unit)], []
     example, remarks = _example(result, layout, reading, voice), _remarks(layout, reading, voice)
     if reading.verdict == "safe":
-        return [f"{_capital(claim(result, layout, reading, voice))}."], remarks
+        return [as_sentence(claim(result, layout, reading, voice))], remarks
     if reading.reason == "finding" and reading.name != "islands":
         otherwise = [f"Otherwise, {_statement(reading, voice.unit)}."] * (not reading.is_even)
         return [f"{opening(example)}."], [*otherwise, *remarks]
-    said = [f"{_capital(_shortfall(layout, reading, voice))}.", *[f"For example, {example}."] * bool(example)]
+    said = [as_sentence(_shortfall(layout, reading, voice)), *[f"For example, {example}."] * bool(example)]
     # With no example, only the first remark says why it is doubtful.
     needed = int(reading.reason in ("interval", "bridge") and not example)
     return [*said, *remarks[:needed]], remarks[needed:]
