@@ -10,7 +10,7 @@ from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.covariates import in_caption, in_methods
 from hexlift.wording.findings import clause, counts, is_further
 from hexlift.wording.names import amount, as_sentence, opening, subject, titles
-from hexlift.wording.readings import claim, has_exception, lead
+from hexlift.wording.readings import claims, lead
 from hexlift.wording.tables import voice_of
 
 CITATION = (
@@ -43,9 +43,7 @@ def caption(result: Result, layout: LayoutResult, names: Names | None = None) ->
         f"{opening(titles(result)[layout.name])} of {amount(data.n, data.unit)}{coloured}.",
         _key(layout),
         lead(layout),
-    ]
-    sentences += [
-        as_sentence(claim(result, layout, each, voice)) for each in layout.readings if each.verdict == "safe"
+        *claims(result, layout, voice),
     ]
     if barred := [each.name for each in layout.readings if each.verdict in ("doubtful", "unsafe")]:
         said = listed([_FEATURES[each].format(unit=data.unit).partition(" (")[0] for each in barred])
@@ -126,9 +124,7 @@ def methods(result: Result, layout: LayoutResult) -> str:
         )
     if layout.tables:
         sentences += _interpretable(layout, data.unit)
-        voice = voice_of(result, layout)
-        excepted = [each for each in layout.readings if has_exception(result, layout, each, voice)]
-        sentences += [as_sentence(claim(result, layout, each, voice)) for each in excepted]
+        sentences += claims(result, layout, voice_of(result, layout), only_with_exceptions=True)
         sentences += _found(layout, row, data.unit)
     return " ".join([*sentences, *scope(result, layout), *in_methods(result, layout)])
 

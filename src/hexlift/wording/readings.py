@@ -32,16 +32,24 @@ def lead(layout: LayoutResult) -> str:
     return "The data is one cloud, with no groups in it." if layout.is_one_cloud else ""
 
 
-def claim(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
-    """What a safe reading allows, as a clause with its exception."""
-    exception = _example(result, layout, reading, voice)
+def claims(
+    result: Result, layout: LayoutResult, voice: Voice, *, only_with_exceptions: bool = False
+) -> list[str]:
+    """What each safe reading allows, as a sentence with its exception."""
+    safe = [
+        (each, _example(result, layout, each, voice)) for each in layout.readings if each.verdict == "safe"
+    ]
+    return [
+        _claim(layout, each, exception, voice)
+        for each, exception in safe
+        if exception or not only_with_exceptions
+    ]
+
+
+def _claim(layout: LayoutResult, reading: Reading, exception: str, voice: Voice) -> str:
     if reading.name == "islands":
-        return _islands(layout, voice) + f", as {exception}" * bool(exception)
-    return _statement(reading, voice.unit) + f", except that {exception}" * bool(exception)
-
-
-def has_exception(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> bool:
-    return reading.verdict == "safe" and bool(_example(result, layout, reading, voice))
+        return as_sentence(_islands(layout, voice) + f", as {exception}" * bool(exception))
+    return as_sentence(_statement(reading, voice.unit) + f", except that {exception}" * bool(exception))
 
 
 def _statement(reading: Reading, unit: str) -> str:
@@ -177,7 +185,7 @@ def _parts(
         return [_UNTESTED[reading.reason].format(unit=voice.unit)], []
     example, remarks = _example(result, layout, reading, voice), _remarks(layout, reading, voice)
     if reading.verdict == "safe":
-        return [as_sentence(claim(result, layout, reading, voice))], remarks
+        return [_claim(layout, reading, example, voice)], remarks
     if reading.reason == "finding" and reading.name != "islands":
         otherwise = [f"Otherwise, {_statement(reading, voice.unit)}."] * (not reading.is_even)
         return [f"{opening(example)}."], [*otherwise, *remarks]
