@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -153,12 +152,11 @@ def first_lines(result: Result, layout: LayoutResult) -> list[str]:
 def other_lines(layout: LayoutResult) -> list[str]:
     """Of the colours that need no first line."""
     found = layout.covariates
-    names = [name for name in _unfaulted(layout) if found and name not in found.genes]
+    names = [name for name in _unfaulted(by_column(found)) if found and name not in found.genes]
     return _no_fault(names)
 
 
-def _unfaulted(layout: LayoutResult) -> list[str]:
-    columns = by_column(layout.covariates)
+def _unfaulted(columns: dict[str, Rows]) -> list[str]:
     return [name for name, rows in columns.items() if verdict_of(rows) in ("shown", "absent")]
 
 
@@ -170,19 +168,23 @@ def _no_fault(names: list[str]) -> list[str]:
 
 
 def in_caption(result: Result, layout: LayoutResult) -> list[str]:
-    found, unit = layout.covariates, result.data.unit
+    found = layout.covariates
+    return _faults(by_column(found), found.by, result.data.unit) if found else []
+
+
+def _faults(columns: dict[str, Rows], by: str | None, unit: str) -> list[str]:
     return [
-        f"The plot {how} differences in {shortened(name)} {_extent(rows, fault, found.by, unit)}."
-        for name, rows in by_column(found).items()
+        f"The plot {how} differences in {shortened(name)} {_extent(rows, fault, by, unit)}."
+        for name, rows in columns.items()
         for fault, how in zip(FAULTS, ("understates", "overstates"), strict=True)
-        if found and _with(rows, fault)
+        if _with(rows, fault)
     ]
 
 
 def in_methods(result: Result, layout: LayoutResult) -> list[str]:
-    if not (found := layout.covariates) or not (
-        names := list(by_column(replace(found, table=found.table.dropna(subset="in_data"))))
-    ):
+    columns = by_column(found := layout.covariates)
+    names = [name for name, rows in columns.items() if not all(math.isnan(each.in_data) for each in rows)]
+    if not found or not names:
         return []
     within = f" and within each group in the column {found.by}" if found.by and names != [found.by] else ""
     genes = ["Each gene was predicted from principal components of the other genes."] * bool(found.genes)
@@ -191,8 +193,8 @@ def in_methods(result: Result, layout: LayoutResult) -> list[str]:
         "data (leave-one-out "
         f"AUC), over all {result.data.unit}{within}.",
         *genes,
-        *in_caption(result, layout),
-        *_no_fault(_unfaulted(layout)),
+        *_faults(columns, found.by, result.data.unit),
+        *_no_fault(_unfaulted(columns)),
     ]
 
 
