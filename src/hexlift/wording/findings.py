@@ -6,13 +6,16 @@ import re
 
 import pandas as pd
 
-from hexlift.common.words import counted, listed, percent, times
+from hexlift.common.words import listed, percent, times
 from hexlift.record.findings import NOT_TESTED, Divide, Explanation, Finding, Side
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.names import Voice, amount, opening, some_of
 
 _TABLES = {"tear": "tears", "overlap": "overlaps", "split label": "splits", "reversal": "reversals"}
-_NOUNS = {"split label": "split within a label", "reversal": "reversed distance"}
+_NOUNS = {
+    "split label": ("split within a label", "splits within labels"),
+    "reversal": ("reversed distance", "reversed distances"),
+}
 
 
 def relation(divide: Divide | None, unit: str) -> str:
@@ -151,9 +154,8 @@ def counts(found: dict[str, int], further: bool = False) -> str:
 
 
 def _counted(count: int, kind: str, further: bool) -> str:
-    noun, within, rest = _NOUNS.get(kind, kind).partition(" within")
-    rest = " labels" if rest and count > 1 else rest
-    return counted(count, f"further {noun}" if further else noun) + within + rest
+    one, several = _NOUNS.get(kind, (kind, f"{kind}s"))
+    return f"{count:,} {'further ' * further}{one if count == 1 else several}"
 
 
 def is_further(layout: LayoutResult, finding: Finding) -> bool:
