@@ -187,10 +187,11 @@ class FromFile:
     def plotted(self, name: str, most: int, *, toured: bool) -> Plotted:
         view = self.alone(name).view(None, most, ())
         own = view.layouts[name]
-        color = types = next((each.values for each in view.colors if each.name == view.color), None)
+        column = next((each.values for each in view.colors if each.name == view.color), None)
+        gene = None
         if view.gene and view.genes:
-            color = pd.Series(view.genes.values(view.genes.names.index(view.gene)), name=view.gene)
-        plotted = Plotted(own.points, own.rows["residual"].to_numpy(), color, types=types)
+            gene = pd.Series(view.genes.values(view.genes.names.index(view.gene)), name=view.gene)
+        plotted = Plotted(own.points, own.rows["residual"].to_numpy(), column, gene)
         if not toured:
             return plotted
         return dataclasses.replace(plotted, tour=view.tour, coordinates=view.coordinates, fitted=own.fitted)

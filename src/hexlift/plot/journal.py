@@ -94,7 +94,7 @@ def legend_lines(result: Result, layout: LayoutResult) -> Iterator[str]:
 def annotate(
     ax: Axes, layout: LayoutResult, plotted: Plotted, marks: list[Any], *, with_names: bool = True
 ) -> None:
-    annotations, islands, values = Annotations(ax, plotted.points), layout.tables["islands"], plotted.types
+    annotations, islands, values = Annotations(ax, plotted.points), layout.tables["islands"], plotted.column
     annotations.mark(marks)
     annotations.letter((letter(at), islands.loc[at, ["x", "y"]].to_numpy(float)) for at in lettered(layout))
     if with_names and values is not None and isinstance(values.dtype, pd.CategoricalDtype):

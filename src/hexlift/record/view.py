@@ -35,11 +35,15 @@ class Plotted:
 
     points: np.ndarray
     residuals: np.ndarray
-    color: pd.Series | None
+    column: pd.Series | None  # The colour, unless there is a gene. Sentences name its labels either way.
+    gene: pd.Series | None = None
     tour: TourSpace | None = None
     coordinates: np.ndarray | None = None
     fitted: np.ndarray | None = None  # Each row's bin, or the nearest where its own was dropped.
-    types: pd.Series | None = None  # The labels that the sentences name, which a gene's colours do not show.
+
+    @property
+    def color(self) -> pd.Series | None:
+        return self.column if self.gene is None else self.gene
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,9 +21,9 @@ def plotted_rows(fit: Fit, most: int, *, toured: bool) -> Plotted:
     (space, layout), surface = fit.rows("This figure"), fit.surface
     index = rows_to_draw([fit], most, surface.options.seed)
     dataset = space.dataset
-    types = None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
-    color = _expression(space, dataset.gene, index) if dataset.gene else types
-    plotted = Plotted(layout.take(index), residual_rows(fit).take(index)[:, 0], color, types=types)
+    column = None if dataset.color is None else dataset.colors[dataset.color].iloc[index]
+    gene = _expression(space, dataset.gene, index) if dataset.gene else None
+    plotted = Plotted(layout.take(index), residual_rows(fit).take(index)[:, 0], column, gene)
     if not toured:
         return plotted
     tour, block = tour_space(Analysis(space, surface.options.seed)), space.rows.gather(index)
