@@ -104,7 +104,7 @@ def rank(command: str, data: str, layouts: list[str] | None, options: dict[str, 
         options["methods"] = options.pop("method")
     run = before_and_after if command == "redraw" else getattr(hexlift, command)
 
-    with _cluster(options), pipelines.explaining(fail_on):
+    with _cluster(options):
         result = run(data, given or None, progress=not quiet, **options)
         if not quiet:
             say(_notes(result, full))

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from hexlift.api.exports import as_json, plain
-from hexlift.common.errors import InputError, UnknownNameError
+from hexlift.common.errors import InputError
 from hexlift.common.files import MULTIQC, whole_file
 from hexlift.common.words import listed
 from hexlift.inputs.choosing.genes import find_name
+from hexlift.inputs.pairing.covariates import Asked
 from hexlift.inputs.reading.names import is_batch
 from hexlift.record.findings import NOT_TESTED
 from hexlift.wording.readings import QUESTIONS
@@ -27,20 +26,11 @@ def columns_to_check(names: list[str], options: dict[str, Any]) -> list[str]:
     """Those among the names of --fail-on. Asking for them refuses a misspelt name before the work starts."""
     if names and options.get("diagnose") is False:
         raise InputError("--fail-on needs the readings, which --no-diagnose leaves out.")
-    return [name for name in names if name not in (*QUESTIONS, _BATCH, _ANY)]
-
-
-@contextmanager
-def explaining(names: list[str]) -> Iterator[None]:
-    """A name of --fail-on that is no column was more likely meant for a reading."""
-    try:
-        yield
-    except UnknownNameError as error:
-        if error.name not in names:
-            raise
-        raise InputError(
-            f"--fail-on takes {', '.join([*QUESTIONS, _BATCH, _ANY])} or a column, and{str(error).partition(':')[2]}"
-        ) from error
+    own = (*QUESTIONS, _BATCH, _ANY)
+    option = (
+        f"--fail-on takes {', '.join(own)} or a column"  # An unknown name was likely meant for a reading.
+    )
+    return [Asked(name, option) for name in names if name not in own]
 
 
 def failures(result: Any, names: list[str], batch: str | None) -> tuple[list[str], list[str]]:

@@ -25,12 +25,6 @@ class MissingExtraError(InputError, ImportError):
     """An optional library is not installed."""
 
 
-class UnknownNameError(InputError):
-    """No column or gene has this `name`."""
-
-    name = ""
-
-
 class HexliftWarning(UserWarning):
     """The result stands, but something about the input deserves a look."""
 

@@ -10,12 +10,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hexlift.common.errors import UnknownNameError
+from hexlift.common.errors import InputError
 from hexlift.inputs.choosing.genes import GeneSource, find_name, gene_named
 from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.labels import RowKeys, as_series
 from hexlift.inputs.pairing.offered import Aligned, unknown_name
+
+
+class Asked(str):
+    """A name among the covariates that came from another option, which a refusal should blame."""
+
+    option: str
+
+    def __new__(cls, name: str, option: str = "covariates") -> Asked:
+        asked = super().__new__(cls, name)
+        asked.option = option
+        return asked
 
 
 def asked_covariates(
@@ -33,7 +44,7 @@ def asked_covariates(
     if isinstance(asked, str) and (asked in columns or not Path(asked).is_file()):
         asked = [asked]
     if isinstance(asked, list | tuple | pd.Index) and len(asked) != table.n:
-        return _by_name(list(map(str, asked)), option, columns, table, genes)
+        return _by_name(list(asked), option, columns, table, genes)
     if not isinstance(asked, str | os.PathLike | Mapping) and np.ndim(asked) == 1:
         values = as_series(asked, option)
         return {
@@ -49,19 +60,18 @@ def asked_covariates(
 
 
 def _by_name(
-    names: list[str], option: str, columns: Mapping[str, Aligned], table: Table, genes: GeneSource | None
+    names: list[Any], option: str, columns: Mapping[str, Aligned], table: Table, genes: GeneSource | None
 ) -> tuple[dict[str, Aligned], list[str]]:
     found: dict[str, Aligned] = {}
     known, of_genes = list(dict.fromkeys([*columns, *(() if genes else table.names)])), []
-    for name in names:
-        if gene := gene_named(name, columns, genes):
+    for given in names:
+        if gene := gene_named(name := str(given), columns, genes):
             of_genes.append(gene)
         elif (at := find_name(name, known)) is not None:
             found[known[at]] = columns.get(known[at]) or (table.column(known[at]), None)
             if known[at] in table.columns:  # Or it would predict itself.
                 table.roles.setdefault(known[at], "colour")
         else:
-            error = UnknownNameError(unknown_name(option, name, known, genes))
-            error.name = name
-            raise error
+            blamed = given.option if isinstance(given, Asked) else option
+            raise InputError(unknown_name(blamed, name, known, genes))
     return found, list(dict.fromkeys(of_genes))
