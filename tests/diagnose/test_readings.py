@@ -309,9 +309,11 @@ def test_the_methods_give_a_safe_readings_exception_as_the_caption_does():
         assert "a weaker guide within islands B and C" in said
 
 
-def test_a_split_labels_parts_are_counted_in_the_order_in_which_they_are_named():
+def test_a_split_labels_parts_are_counted_and_placed_in_the_order_in_which_they_are_named():
     labels = np.where(KIND == "a", "split", KIND).astype(object)
     labels[np.flatnonzero((KIND == "e") & (Y[:, 0] < 37))[:90]] = "split"
     result = hexlift.compare(X, {"it": Y}, color=labels)
-    (sentence,) = result.findings["it"].query("kind.str.contains('split')")["sentence"]
-    assert "between island A (" in sentence and "The two parts, of 90 and 200 points" in sentence
+    (found,) = result.findings["it"].query("kind.str.contains('split')").itertuples()
+    assert "between island A (" in found.sentence and "The two parts, of 90 and 200 points" in found.sentence
+    for side, x in zip(result.sides("it", found.Index), (found.x_a, found.x_b), strict=True):
+        assert Y[side, 0].min() <= x <= Y[side, 0].max()

@@ -103,6 +103,14 @@ def clause(result: Result, layout: LayoutResult, finding: Finding, voice: Voice)
     return f"the gap between {pair} is {how.format(times(row['times']))}"
 
 
+def _parts(row: pd.Series, finding: Finding) -> list[int]:
+    """The rows on each of its sides."""
+    if finding.example == "overlap":
+        return [row["rows_a"], row["rows_b"]]
+    on_island = {row["island_a"]: row["rows_a"], row["island_b"]: row["rows_b"]}
+    return [on_island[side.islands[0]] for side in finding.sides]
+
+
 def _evidence(layout: LayoutResult, finding: Finding, voice: Voice) -> list[str]:
     kind, unit, test = finding.example, voice.unit, relation(finding.divide, voice.unit)
     if kind == "flattened":
@@ -126,9 +134,7 @@ def _evidence(layout: LayoutResult, finding: Finding, voice: Voice) -> list[str]
     if kind == "overlap" and row["label"] is not None:
         return [f"That hides {amount(row['rows_b'], unit)} (AUC {row['told_apart']:.2f})."]
     if kind in ("overlap", "split label"):
-        # The table has a label's larger part first, and the sentence has its islands in order.
-        is_swapped = kind == "split label" and row["island_a"] > row["island_b"]
-        first, second = row[["rows_b", "rows_a"] if is_swapped else ["rows_a", "rows_b"]]
+        first, second = _parts(row, finding)
         return [f"The two parts, of {first:,} and {amount(second, unit)}, {test}."]
     rough = f"That width is rough, as nearby {unit} differ by little more than noise."
     return [f"They {test}.", *[rough] * (finding.reading is None)]

@@ -140,7 +140,8 @@ def _between(kind: str, row: Any, reading: str | None, faults: Faults) -> tuple[
     islands, (a, b) = faults.islands, sorted((int(row.island_a), int(row.island_b)))
     test = {"divide": islands.between(a, b), "why": islands.explain(a, b) if row.explained_by else None}
     sides = Side(islands=(a,)), Side(islands=(b,))
-    finding = _finding(kind, row, row.rows_a + row.rows_b, sides, reading, ends=_ends(row), **test)
+    ends = _ends(row)[np.argsort([row.island_a, row.island_b])]
+    finding = _finding(kind, row, row.rows_a + row.rows_b, sides, reading, ends=ends, **test)
     return finding, bool(islands.sizes[b] >= rules.LARGE * faults.embedding.layout.n)
 
 
