@@ -40,7 +40,15 @@ def install():
         subprocess.run(["apt-get", "update", "-qq"], check=False)
         quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(
-            ["apt-get", "install", "-y", "-qq", "chromium-headless-shell"],
+            [
+                "apt-get",
+                "install",
+                "-y",
+                "-qq",
+                "--no-install-recommends",
+                "chromium-headless-shell",
+                "fonts-liberation",
+            ],
             check=False,
             env=quiet,
             stdout=subprocess.DEVNULL,
