@@ -22,16 +22,16 @@ def fit_trimap(model: Any, data: np.ndarray, seed: int) -> Any:
         model.knn_tuple = _neighbours(
             data, min(model.n_inliers + _EXTRA_NEIGHBORS, n) - 1, model.distance, seed
         )
-
-    # It has no seed, and draws from the generator of whichever numba thread runs its loops. There is one here.
-    @numba.njit(parallel=True)
-    def seed_threads(value: int, count: int) -> None:
-        np.random.seed(value)  # noqa: NPY002
-        for _ in numba.prange(count):
-            np.random.seed(value)  # noqa: NPY002
-
-    seed_threads(seed, 1)
+    _seed_threads(seed, 1)
     return model.fit_transform(data)
+
+
+@numba.njit(parallel=True)
+def _seed_threads(value: int, count: int) -> None:
+    """TriMap has no seed, and draws from the generator of whichever numba thread runs its loops. There is one here."""
+    np.random.seed(value)  # noqa: NPY002
+    for _ in numba.prange(count):
+        np.random.seed(value)  # noqa: NPY002
 
 
 def _prepared(model: Any, data: np.ndarray, seed: int) -> np.ndarray:
