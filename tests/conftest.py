@@ -3,6 +3,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 import pytest
+from spare_workers import SpareWorker, stop_spare_workers
 from support import clusters
 
 import hexlift
@@ -30,6 +31,16 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HEXLIFT_CACHE", str(tmp_path_factory.mktemp("layouts")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def spare_workers(request, monkeypatch):
+    if not request.node.get_closest_marker("new_workers"):
+        monkeypatch.setattr("hexlift.layouts.workers._new_process", SpareWorker)
+
+
+def pytest_sessionfinish():
+    stop_spare_workers()
 
 
 @pytest.fixture

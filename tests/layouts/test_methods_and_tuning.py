@@ -118,6 +118,7 @@ def test_grids_and_seeds():
     assert "Over seeds" in result.summary()
 
 
+@pytest.mark.new_workers
 def test_failures_and_crashes_do_not_stop_the_others():
     class Crashes:
         def fit_transform(self, data):
@@ -195,6 +196,7 @@ def test_tune(adaptive, monkeypatch, here):
     assert hexlift.score(data, "best.csv") == result.table["score"].iloc[0]
 
 
+@pytest.mark.new_workers
 def test_a_time_budget_ends_a_running_trial():
     class Endless:
         def fit_transform(self, data):
