@@ -10,7 +10,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install -q --python $(BIN)/python
 
-.PHONY: demo quick test warm kernels browser coverage docs lint format bench validate install-check
+.PHONY: demo quick test kernels browser coverage docs lint format bench validate install-check
 
 demo: .venv/.core
 	$(BIN)/hexlift demo
@@ -19,13 +19,14 @@ quick: .venv/.test
 	$(BIN)/ruff check .
 	$(PYTEST) -q -m "not slow"
 
+# Compiling UMAP is the longest job, so it starts first, and the others take turns on the second core.
 test: .venv/.test
-	$(MAKE) -j 2 warm kernels lint browser
+	$(MAKE) -j 2 warm-umap warm-hexlift kernels lint warm-pacmap browser
 	$(BIN)/node --test tests/js/*.test.js
 	$(PYTEST) -m "not study"
 
-warm: .venv/.test
-	$(BIN)/python tests/warm.py
+warm-%: .venv/.test
+	$(BIN)/python tests/warm.py $*
 
 kernels: .venv/.test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m kernels

@@ -1,4 +1,9 @@
-"""Fills numba's caches, the libraries' and ours. Otherwise each of the tests' processes compiles the same code."""
+"""Fills numba's caches for the named methods, or for all that have one, and for a comparison.
+
+Otherwise each of the tests' processes compiles the same code.
+"""
+
+import sys
 
 from support import clusters
 
@@ -7,5 +12,7 @@ import hexlift
 if __name__ == "__main__":
     frame, _ = clusters()
     data = frame.drop(columns="kind")
-    layouts = {method: hexlift.embed(data, method) for method in ("umap", "pacmap", "hexlift")}
+    layouts = {
+        method: hexlift.embed(data, method) for method in sys.argv[1:] or ("umap", "pacmap", "hexlift")
+    }
     hexlift.compare(frame, layouts, color="kind").summary()
