@@ -277,7 +277,7 @@ def sum_block(
             k,
         )
 
-    return list(map(in_key_order, keys, firsts))
+    return list(map(in_key_order, keys, firsts.tolist()))
 
 
 def bin_sums(data: Rows, layout: Rows, binnings: Sequence[Binning]) -> list[BinSums]:

@@ -264,7 +264,8 @@ def _from_store(name: str, store: Any, modality: str | None) -> Annotated:
         if hasattr(entry, "keys") and "params" in entry:
             with suppress(Exception):  # A setting that cannot be read is no reason to refuse the data.
                 settings[key] = dict.fromkeys(entry.keys()) | {"params": read_elem(entry["params"])}
-    obs, obsm = read_elem(store["obs"]), group("obsm")
+    obs: pd.DataFrame = read_elem(store["obs"])
+    obsm = group("obsm")
     settings = without_overwritten(settings, obsm, obs.index)
     whole = Annotated(
         obs,
