@@ -13,7 +13,7 @@ FOLDER = SHARED / "reference" / "pbmc3k"
 
 
 def read(name):
-    return pd.read_csv(FOLDER / name, float_precision="round_trip").select_dtypes("number").to_numpy()
+    return pd.read_csv(FOLDER / name, engine="pyarrow").select_dtypes("number").to_numpy()
 
 
 def error(placed, layout, held):

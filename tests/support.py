@@ -80,7 +80,7 @@ def estimator_checks():
 
 
 def read_exactly(path):
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.read_csv(path, engine="pyarrow")
 
 
 def reference(shared, name, layout):

@@ -66,7 +66,8 @@ def _storable(value: Any) -> Any:
         return value
     nullable = [name for name, kind in value.dtypes.items() if kind in ("Int64", "boolean")]
     table = value.astype(dict.fromkeys(nullable, float))
-    table = table.assign(**{name: table[name].fillna("") for name in table.select_dtypes(object)})
+    text = [name for name, kind in table.dtypes.items() if pd.api.types.is_string_dtype(kind)]
+    table = table.assign(**{name: table[name].fillna("") for name in text})
     return table.set_axis(pd.Index(map(str, table.index), object, name=table.index.name))
 
 

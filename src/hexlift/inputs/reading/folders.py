@@ -95,7 +95,7 @@ def _analysis(folder: Path) -> Annotated:
     """Each reduction is in `pca/gene_expression_10_components/projection.csv` or the like."""
 
     def table(file: Path) -> pd.DataFrame:
-        return pd.read_csv(file, index_col=0, float_precision="round_trip")
+        return pd.read_csv(file, index_col=0, engine="pyarrow")  # The default rounds, before pandas 3.1.
 
     # Genes first, so that they get the plain names.
     files = sorted(folder.glob("*/*/projection.csv"), key=lambda file: (not _of_genes(file), file))
