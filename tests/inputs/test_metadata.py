@@ -78,10 +78,14 @@ def test_labels_that_look_alike_are_one(dtype):
     )
 
 
-@pytest.mark.parametrize("form", ["values", "json", "csv"])
+@pytest.mark.parametrize("form", ["values", "list", "array", "covariates", "json", "csv"])
 def test_half_a_character_or_a_nul_stops_nothing(form, here):
     labels = [{"a": "T\ud83d", "b": "B\0x", "c": "B\0y"}[each] for each in FRAME["kind"]]
     given = {"color": pd.Series(labels, dtype=object, name="type")}
+    if form in ("list", "array"):
+        given = {"color": labels if form == "list" else np.array(labels), "text": labels}
+    if form == "covariates":
+        given["covariates"] = {"donor": labels}
     if form == "json":
         (here / "meta.jsonl").write_text("\n".join(json.dumps({"type": each}) for each in labels))
         given = {"metadata": "meta.jsonl", "color": "type"}
@@ -95,6 +99,16 @@ def test_half_a_character_or_a_nul_stops_nothing(form, here):
     with anndata.settings.override(allow_write_nullable_strings=True):
         adata.write_h5ad("cells.h5ad")
     assert "T\ufffd" in anndata.read_h5ad("cells.h5ad").uns["hexlift"]["layouts"]["layout"]["groups"].to_csv()
+
+
+def test_half_a_character_in_rows_of_json_or_a_files_name(here):
+    labels = ["T\ud83d" if each == "a" else "B" for each in FRAME["kind"]]
+    rows = [[*row, label] for row, label in zip(DATA.to_numpy().tolist(), labels, strict=True)]
+    (here / "cells.json").write_text(json.dumps(rows))
+    np.save(latin1 := "caf\udce9.npy", LAYOUT)
+    result = hexlift.compare("cells.json", [latin1])
+    assert (result.best, set(result.rows()["label"])) == ("caf\ufffd", {"T\ufffd", "B"})
+    result.save_rows("rows.csv")
 
 
 @pytest.mark.parametrize("name", ["clone", "clone_id"])

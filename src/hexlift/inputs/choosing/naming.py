@@ -16,6 +16,7 @@ from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.files import split_part
 from hexlift.inputs.reading.names import axis_groups
 from hexlift.inputs.reading.signatures import stem
+from hexlift.inputs.reading.spelling import storable
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ def named_sources(given: Any, data: Table, more_columns: list[str]) -> list[tupl
     sources = list(given) if several else [given]
     names = [_default_name(source, data, position, len(sources)) for position, source in enumerate(sources)]
     plain = [source.source if isinstance(source, Named) else source for source in sources]
-    return list(zip(_told_apart(names, sources), plain, strict=True))
+    # A file's name need not be valid text.
+    return list(zip(map(storable, _told_apart(names, sources)), plain, strict=True))
 
 
 def _is_matrix(value: Any) -> bool:

@@ -16,6 +16,7 @@ from hexlift.engine.matrix import as_rows, float_type
 from hexlift.inputs.columns.roles import index_ids, table_of_sheet
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.reading.sheet import Matrix, Sheet
+from hexlift.inputs.reading.spelling import in_pandas
 
 
 def table_from(
@@ -97,6 +98,6 @@ def _as_frame_or_matrix(source: Any, name: str) -> Any:
     if array.ndim == 0:
         raise InputError(f"{name} must be an array, a data frame or a file, not {type(source).__name__}.")
     if array.dtype.names or (array.dtype.kind in "OUS" and array.ndim <= 2):
-        frame = pd.DataFrame(array).infer_objects()
+        frame = in_pandas(lambda cells: pd.DataFrame(cells).infer_objects(), array)
         return Sheet(frame, named=bool(array.dtype.names), untyped=True)
     return array

@@ -16,6 +16,7 @@ from hexlift.inputs.choosing.sources import Sources
 from hexlift.inputs.columns.table import Table
 from hexlift.inputs.pairing.labels import RowKeys, as_series
 from hexlift.inputs.pairing.offered import Aligned, unknown_name
+from hexlift.inputs.reading.spelling import in_pandas
 
 
 class Asked(str):
@@ -53,7 +54,9 @@ def asked_covariates(
                 keys.find_series(values, option),
             )
         }, []
-    extra = sources.table(pd.DataFrame(asked) if isinstance(asked, Mapping) else asked, "the metadata")
+    extra = sources.table(
+        in_pandas(pd.DataFrame, asked) if isinstance(asked, Mapping) else asked, "the metadata"
+    )
     pairing = keys.find(extra := keys.sorted_out(extra))
     naming = {ids.column for ids in extra.ids} if extra.from_file or pairing is not None else set()
     return {name: (extra.column(name), pairing) for name in extra.names if name not in naming}, []

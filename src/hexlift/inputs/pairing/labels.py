@@ -12,6 +12,7 @@ from hexlift.common.errors import InputError, warn
 from hexlift.inputs.columns.objects import table_from
 from hexlift.inputs.columns.table import Ids, Table
 from hexlift.inputs.pairing.ids import pair_rows
+from hexlift.inputs.reading.spelling import in_pandas
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -62,7 +63,7 @@ def as_series(color: Any, what: str = "color") -> pd.Series:
         raise InputError(
             f"{what} must be a column's name or one value per row, but its shape is {np.shape(color)}."
         )
-    return pd.Series(color if isinstance(color, list) else np.asarray(color))
+    return in_pandas(pd.Series, color if isinstance(color, list) else np.asarray(color))
 
 
 def aligned(column: pd.Series, pairing: np.ndarray | None, keep: np.ndarray | None) -> pd.Series:

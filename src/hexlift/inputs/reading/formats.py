@@ -16,7 +16,7 @@ from hexlift.common.errors import InputError, require, warn
 from hexlift.common.limits import check_memory, check_shape
 from hexlift.common.words import listed
 from hexlift.inputs.reading.sheet import Sheet, find_header, is_count_line, without_blank_rows
-from hexlift.inputs.reading.spelling import decimal_mark
+from hexlift.inputs.reading.spelling import decimal_mark, in_pandas
 
 
 def read_parquet(path: Path, name: str, part: str | None) -> pd.DataFrame:
@@ -171,7 +171,7 @@ def read_json(name: str, content: bytes) -> Any:
 
 def _from_records(records: Any) -> Any:
     return (
-        pd.json_normalize(records)
+        in_pandas(pd.json_normalize, records)
         if isinstance(records, list) and records and isinstance(records[0], dict)
         else records
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -49,7 +50,7 @@ def decimal_mark(rows: list[list[str]], semicolons: bool = False) -> str:
 
 def as_text(values: Any) -> pd.Series:
     """Trimmed text, with None where missing. Whole numbers have no `.0`."""
-    series = pd.Series(values).reset_index(drop=True)
+    series = in_pandas(pd.Series, values).reset_index(drop=True)
     missing = series.isna().to_numpy()
     if series.dtype.kind == "f" and is_whole(series.to_numpy(float, na_value=np.nan)):
         series = series.fillna(0).astype(np.int64)
@@ -66,6 +67,24 @@ def as_text(values: Any) -> pd.Series:
 def storable(value: Any) -> str:
     """Without the halves of a character that a cut string leaves, or the NULs that end a string in HDF5."""
     return _UNSTORABLE.sub("\ufffd", _cell_text(value))
+
+
+def in_pandas(build: Callable[[Any], Any], values: Any) -> Any:
+    """`build(values)`, whatever text they hold. pandas 3 keeps text in Arrow, which refuses half a character."""
+    try:
+        return build(values)
+    except UnicodeEncodeError:
+        return build(_all_storable(values))
+
+
+def _all_storable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {_all_storable(key): _all_storable(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(map(_all_storable, value))
+    if isinstance(value, np.ndarray) and value.dtype.kind in "OUV":
+        return np.array(_all_storable(value.tolist()), value.dtype)
+    return storable(value) if isinstance(value, str) else value
 
 
 def as_labels(values: Any) -> list[str | None]:
