@@ -129,6 +129,54 @@ def test_cell_rangers_folders(tmp_path):
     )
 
 
+@pytest.fixture
+def cell_ranger(tmp_path):
+    """Makes an analysis folder whose UMAP is the given text."""
+
+    def write(umap):
+        for method, text in (("pca", PCS.rename_axis("Barcode").to_csv()), ("umap", umap)):
+            (folder := tmp_path / method / "2_components").mkdir(parents=True)
+            (folder / "projection.csv").write_text(text)
+        return tmp_path
+
+    return write
+
+
+PROJECTION = pd.DataFrame(LAYOUT, PCS.index.rename("Barcode"), ["UMAP-1", "UMAP-2"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PROJECTION.to_csv(sep=";", decimal=","),
+        PROJECTION.to_csv(lineterminator=",\n"),
+        PROJECTION.to_csv(sep="\t").replace("\t-", "\t\u2212"),
+        PROJECTION.assign(Note="checked").reset_index().iloc[::-1, ::-1].to_csv(index=False),
+    ],
+    ids=["semicolons", "trailing commas", "minus signs", "reversed, with notes"],
+)
+def test_cell_rangers_tables_after_a_spreadsheet(text, cell_ranger):
+    np.testing.assert_array_equal(hexlift.compare(cell_ranger(text), diagnose=False).coordinates(), LAYOUT)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            PROJECTION.replace(LAYOUT[3, 1], "#REF!").to_csv(),
+            "cell0003, column UMAP-2: '#REF!' is not a number",
+        ),
+        (PROJECTION.iloc[[*range(240), 5]].to_csv(), "the barcode cell0005 more than once"),
+        (PROJECTION.to_csv(index=False), "needs a barcode in every row"),
+        (PROJECTION.rename({"cell0005": ""}).to_csv(), "needs a barcode in every row"),
+    ],
+    ids=["error", "repeat", "no barcodes", "one without"],
+)
+def test_a_fault_in_cell_rangers_tables_is_placed(text, message, cell_ranger):
+    with pytest.raises(hexlift.InputError, match=f"projection.csv.*{message}"):
+        hexlift.compare(cell_ranger(text))
+
+
 def test_fcs_leaves_out_the_clock_and_can_take_arcsinh(tmp_path):
     events = np.c_[np.linspace(0.5, 9000, 240), 150 * np.sinh(VALUES / 2)]
     with (tmp_path / "tube.fcs").open("wb") as file:

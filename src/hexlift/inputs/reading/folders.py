@@ -16,6 +16,8 @@ from hexlift.common.words import listed, natural_order
 from hexlift.inputs.reading.annotated import Annotated, read_zarr
 from hexlift.inputs.reading.formats import frame_of, parquet_table
 from hexlift.inputs.reading.sheet import Sheet
+from hexlift.inputs.reading.spelling import as_text, parse_numbers
+from hexlift.inputs.reading.text import as_utf8, read_text
 
 _RANGER_HOMES = (".", "analysis", "outs/analysis", "count/analysis")
 _MATRIX = re.compile(r".*\.mtx(?:\.gz|\.bz2)?", re.IGNORECASE)
@@ -94,28 +96,51 @@ def _partition_labels(values: pd.Series) -> pd.Series:
 def _analysis(folder: Path) -> Annotated:
     """Each reduction is in `pca/gene_expression_10_components/projection.csv` or the like."""
 
-    def table(file: Path) -> pd.DataFrame:
-        return pd.read_csv(file, index_col=0, engine="pyarrow")  # The default rounds, before pandas 3.1.
+    def files(pattern: str) -> list[Path]:
+        """Genes first, so that they get the plain names."""
+        return sorted(folder.glob(pattern), key=lambda file: (not _of_genes(file), file))
 
-    # Genes first, so that they get the plain names.
-    files = sorted(folder.glob("*/*/projection.csv"), key=lambda file: (not _of_genes(file), file))
     tables: dict[str, pd.DataFrame] = {}
-    for file in files:
+    for file in files("*/*/projection.csv"):
         method = file.parts[-3]
-        tables[f"{method}_{file.parent.name}" if method in tables else method] = table(file)
-    cells = tables.get("pca", next(iter(tables.values()))).index.rename(None)
-    clusters = {
-        f"{file.parent.name.removeprefix('gene_expression_')}_cluster": table(file)
-        .iloc[:, 0]
-        .astype("category")
-        for file in sorted(
-            folder.glob("clustering/*/clusters.csv"), key=lambda file: (not _of_genes(file), file)
-        )
-    }
-    obs = pd.DataFrame({key: column.reindex(cells) for key, column in clusters.items()}, cells)
+        tables[f"{method}_{file.parent.name}" if method in tables else method] = _coordinates(file)
+    cells = tables.get("pca", next(iter(tables.values()))).index
+    obs = pd.DataFrame(index=cells)
+    for file in files("clustering/*/clusters.csv"):
+        name = f"{file.parent.name.removeprefix('gene_expression_')}_cluster"
+        obs[name] = _by_barcode(file)[0].iloc[:, 0].astype("category")
     return Annotated(
         obs, pd.Index([]), None, {key: each.reindex(cells).to_numpy(float) for key, each in tables.items()}
     )
+
+
+def _by_barcode(file: Path) -> tuple[pd.DataFrame, str]:
+    """The other columns, and their decimal mark. The file may have been through a spreadsheet."""
+    sheet = read_text(str(file), as_utf8(str(file), file.read_bytes(), None), spaces_part_words=False)
+    names = list(sheet.frame.columns)
+    key = next((each for each in names if str(each).casefold() == "barcode"), names[0])
+    barcodes = pd.Index(as_text(sheet.frame[key]).to_numpy(object), object)
+    if len(names) < 2 or barcodes.hasnans or sheet.frame[key].dtype.kind == "f":
+        raise InputError(f"{file} needs a barcode in every row, and values beside it.")
+    if barcodes.has_duplicates:
+        raise InputError(f"{file} has the barcode {barcodes[barcodes.duplicated()][0]} more than once.")
+    return sheet.frame.drop(columns=key).set_axis(barcodes), sheet.decimal
+
+
+def _coordinates(file: Path) -> pd.DataFrame:
+    (frame, decimal), found = _by_barcode(file), {}
+    for name in sorted(frame.columns, key=lambda each: natural_order(str(each))):
+        numbers = frame[name].to_numpy()
+        if numbers.dtype.kind not in "fiu":
+            numbers, is_other = parse_numbers(as_text(frame[name]), decimal)
+            if is_other.any() and not np.isnan(numbers).all():
+                barcode, cell = next(iter(frame[name][is_other].items()))
+                raise InputError(f"{file}, barcode {barcode}, column {name}: {cell!r} is not a number.")
+        if not np.isnan(numbers).all():  # Or it is a column of notes.
+            found[name] = numbers
+    if not found:
+        raise InputError(f"{file} has no numbers.")
+    return pd.DataFrame(found, frame.index)
 
 
 def _of_genes(file: Path) -> bool:
