@@ -27,9 +27,8 @@ def columns_to_check(names: list[str], options: dict[str, Any]) -> list[str]:
     if names and options.get("diagnose") is False:
         raise InputError("--fail-on needs the readings, which --no-diagnose leaves out.")
     own = (*QUESTIONS, _BATCH, _ANY)
-    option = (
-        f"--fail-on takes {', '.join(own)} or a column"  # An unknown name was likely meant for a reading.
-    )
+    # An unknown name was more likely meant for a reading than for a column.
+    option = f"--fail-on takes {', '.join(own)} or a column"
     return [Asked(name, option) for name in names if name not in own]
 
 
