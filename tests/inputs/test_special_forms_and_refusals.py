@@ -149,7 +149,7 @@ PROJECTION = pd.DataFrame(LAYOUT, PCS.index.rename("Barcode"), ["UMAP-1", "UMAP-
     "text",
     [
         PROJECTION.to_csv(sep=";", decimal=","),
-        PROJECTION.to_csv(lineterminator=",\n"),
+        PROJECTION.to_csv().replace("\n", ",\n"),
         PROJECTION.to_csv(sep="\t").replace("\t-", "\t\u2212"),
         PROJECTION.assign(Note="checked").reset_index().iloc[::-1, ::-1].to_csv(index=False),
     ],
