@@ -6,7 +6,7 @@ import re
 
 import pandas as pd
 
-from hexlift.common.words import listed, percent, times
+from hexlift.common.words import counted, listed, percent, times
 from hexlift.record.findings import NOT_TESTED, Divide, Explanation, Finding, Side
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording.names import Voice, amount, opening, some_of
@@ -14,7 +14,7 @@ from hexlift.wording.names import Voice, amount, opening, some_of
 _TABLES = {"tear": "tears", "overlap": "overlaps", "split label": "splits", "reversal": "reversals"}
 _NOUNS = {
     "split label": ("split within a label", "splits within labels"),
-    "reversal": ("reversed distance", "reversed distances"),
+    "reversal": ("reversed distance",),
 }
 
 
@@ -160,8 +160,7 @@ def counts(found: dict[str, int], further: bool = False) -> str:
 
 
 def _counted(count: int, kind: str, further: bool) -> str:
-    one, several = _NOUNS.get(kind, (kind, f"{kind}s"))
-    return f"{count:,} {'further ' * further}{one if count == 1 else several}"
+    return counted(count, *("further " * further + noun for noun in _NOUNS.get(kind, (kind,))))
 
 
 def is_further(layout: LayoutResult, finding: Finding) -> bool:
