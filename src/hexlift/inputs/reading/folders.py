@@ -130,14 +130,15 @@ def _by_barcode(file: Path) -> tuple[pd.DataFrame, str]:
 def _coordinates(file: Path) -> pd.DataFrame:
     (frame, decimal), found = _by_barcode(file), {}
     for name in sorted(frame.columns, key=lambda each: natural_order(str(each))):
-        numbers = frame[name].to_numpy()
+        numbers, is_other = frame[name].to_numpy(), np.zeros(len(frame), bool)
         if numbers.dtype.kind not in "fiu":
             numbers, is_other = parse_numbers(as_text(frame[name]), decimal)
-            if is_other.any() and not np.isnan(numbers).all():
-                barcode, cell = next(iter(frame[name][is_other].items()))
-                raise InputError(f"{file}, barcode {barcode}, column {name}: {cell!r} is not a number.")
-        if not np.isnan(numbers).all():  # Or it is a column of notes.
-            found[name] = numbers
+        if np.isnan(numbers).all():  # It is empty, or holds notes.
+            continue
+        if is_other.any():
+            barcode, cell = next(iter(frame[name][is_other].items()))
+            raise InputError(f"{file}, barcode {barcode}, column {name}: {cell!r} is not a number.")
+        found[name] = numbers
     if not found:
         raise InputError(f"{file} has no numbers.")
     return pd.DataFrame(found, frame.index)
