@@ -212,7 +212,7 @@ def test_a_matrix_of_distances(here):
     some = pd.DataFrame(LAYOUT[:200], NAMES[:200])
     with pytest.warns(hexlift.HexliftWarning, match="Left 100"):
         assert hexlift.score("distances.csv", some) == pytest.approx(hexlift.score(DATA[:200], LAYOUT[:200]))
-    warned("far from Euclidean", squareform(pdist(DATA) ** 3), LAYOUT)
+    assert ranked(squareform(pdist(DATA) ** 3), LAYOUT).no_verdict
     with pytest.raises(hexlift.InputError, match="400 rows and 8 columns"):
         hexlift.score(DATA, LAYOUT, metric="precomputed")
 

@@ -258,8 +258,21 @@ def test_three_components_are_the_data_only_if_the_layout_shows_it(layouts):
 
 def test_distances_that_fit_no_coordinates_get_no_verdict(layouts):
     distances = squareform(pdist(CORRECTED) ** 4)
-    with pytest.warns(hexlift.HexliftWarning, match="far from Euclidean"):
-        assert "square roots" in hexlift.compare(distances, layouts["all"]).no_verdict["layout"]
+    assert "square roots" in hexlift.compare(distances, layouts["all"]).no_verdict["layout"]
+    for function in (
+        hexlift.score,
+        hexlift.fit,
+        hexlift.sweep,
+        hexlift.quality,
+        hexlift.gaps,
+        hexlift.redraw,
+    ):
+        with pytest.raises(hexlift.InputError, match="too far from Euclidean"):
+            function(distances, layouts["all"])
+    with pytest.raises(hexlift.InputError, match="too far from Euclidean"):
+        hexlift.embed(distances, "hexlift")
+    accepted = hexlift.fit(distances, layouts["all"], pca=10)
+    assert "Classical scaling to 10 dimensions changes the distances" in accepted.notes[-1]
 
 
 def test_a_file_is_opened_once(layouts, here, monkeypatch):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hexlift.common.errors import InputError, check_number, check_whole, warn
+from hexlift.common.errors import InputError, check_number, check_whole
 from hexlift.common.metrics import check_metric
 from hexlift.common.words import listed
 from hexlift.engine.matrix import Block, Rows, as_rows, dense, map_blocks, reduce_blocks
@@ -250,8 +250,6 @@ def make_space(
         notes.append(
             f"Classical scaling to {rows.p} dimensions changes the distances by {loss:.1%} (root mean square)."
         )
-        if loss > _NOTABLE_LOSS:
-            warn(f"{notes[-1]} They are far from Euclidean.")
     return Space(
         dataset, given, steps, rows, distance, tuple(notes), loss > _NOTABLE_LOSS and not distance.pca
     )

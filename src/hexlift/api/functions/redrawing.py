@@ -14,14 +14,13 @@ from hexlift.api.steps.cautions import warn_if_unrelated
 from hexlift.api.steps.making import Maker
 from hexlift.api.steps.public import public
 from hexlift.api.steps.request import Names, Plan, Request
-from hexlift.api.steps.studying import OneLayout, data_alone, one_layout
+from hexlift.api.steps.studying import OneLayout, analysis_of, data_alone, one_layout
 from hexlift.choosing.graphs import graph_record
 from hexlift.choosing.source import Choice, SourceOptions
 from hexlift.choosing.study import Study
 from hexlift.common.errors import InputError, seed_of, warn
 from hexlift.common.progress import Progress
 from hexlift.common.reference.docstrings import documented
-from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.fidelity import DataGeometry
 from hexlift.diagnose.measures.score import score_embedding
@@ -124,7 +123,9 @@ def before_and_after(
             drawn, choice = _drawn_anew(method, study, maker)
         else:
             choice = study.choices[start]
-            embedding = Embedding(Analysis(study.space(choice.source), request.seed), study.layouts[start])
+            embedding = Embedding(
+                analysis_of(study, choice.source, start, request.seed), study.layouts[start]
+            )
             drawn = _redrawn(method, OneLayout(study, start, choice, embedding), maker.progress)
             study = study.only(start, "given" if start == REDRAWN else start)
         maker.layouts[REDRAWN] = drawn

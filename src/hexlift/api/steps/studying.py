@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hexlift.api.steps.request import Request
-from hexlift.choosing.source import Choice
+from hexlift.choosing.source import Choice, Source
 from hexlift.choosing.study import Needs, Study, choose
 from hexlift.common.errors import InputError
 from hexlift.common.words import listed
@@ -14,6 +14,7 @@ from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.inputs.describing.annotations import describe
 from hexlift.inputs.pairing.opened import open_input
+from hexlift.record.origin import NoVerdict
 from hexlift.wording.origins import no_verdict
 
 FEWEST_TO_FIT = 3
@@ -41,8 +42,16 @@ def study_of(
 def data_alone(study: Study, seed: int) -> Analysis:
     """For what asks about no layout."""
     if study.main.no_verdict:
-        raise InputError(no_verdict(study.main.no_verdict, "The data"))
-    return Analysis(study.space(study.main.source), seed)
+        raise InputError(no_verdict(study.main.no_verdict, "the data"))
+    return analysis_of(study, study.main.source, "the data", seed)
+
+
+def analysis_of(study: Study, source: Source, name: str, seed: int) -> Analysis:
+    """Any number from distances that fit no coordinates would be of other distances."""
+    space = study.space(source)
+    if space.is_distorted:
+        raise InputError(no_verdict(NoVerdict("distorted"), name))
+    return Analysis(space, seed)
 
 
 class OneLayout(NamedTuple):
@@ -68,5 +77,5 @@ def one_layout(
     ((name, choice),) = study.choices.items()
     if choice.no_verdict and needs_source:
         raise InputError(no_verdict(choice.no_verdict, name))
-    analysis = Analysis(study.space(choice.source), request.seed)
+    analysis = analysis_of(study, choice.source, name, request.seed)
     return OneLayout(study, name, choice, Embedding(analysis, study.layouts[name]))
