@@ -378,6 +378,14 @@ def test_a_layout_of_nothing_but_a_column_overstates_it_and_says_nothing_of_any_
         hexlift.covariates(X, Y, metadata[["real"]])
 
 
+def test_data_that_is_out_of_order_is_not_blamed_on_the_plot():
+    rng = np.random.default_rng(0)
+    kind = np.arange(800) % 2
+    X = rng.normal(size=(800, 5)) + 8 * kind[:, None]
+    with pytest.raises(hexlift.InputError, match="out of order"):
+        hexlift.covariates(rng.permutation(X), X[:, :2], pd.DataFrame({"kind": kind.astype(str)}))
+
+
 @pytest.mark.parametrize("options", [{}, {"color": "tag"}, {"sample": "tag", "block": "who"}])
 def test_uns_names_no_sample_under_any_name_of_its_column(options, here):
     cells = study(SIX_EACH, growth=2, who=[f"Secret{each % 6}" for each in range(12)])

@@ -10,7 +10,7 @@ import pandas as pd
 from hexlift.api.steps.cautions import why_unrelated
 from hexlift.api.steps.public import public
 from hexlift.api.steps.request import Names, Request
-from hexlift.api.steps.studying import one_layout
+from hexlift.api.steps.studying import OneLayout, one_layout
 from hexlift.choosing.source import SourceOptions
 from hexlift.common.errors import InputError, seed_of, warn
 from hexlift.common.reference.docstrings import documented
@@ -114,15 +114,18 @@ def covariates(
         table = check.table(embedding, Faults(embedding).islands if has_islands else None)
         table = joined(table, check_genes(check, dataset.tested_genes, [embedding])[0][0])
     if unrelated := why_unrelated(one):
-        table = _only_overstated(table, unrelated, one.name)
+        table = _only_overstated(table, unrelated, one)
     return covariates_table(table, dataset.unit)
 
 
-def _only_overstated(table: pd.DataFrame, why: NoVerdict, name: str) -> pd.DataFrame:
-    """A supervised layout of noise keeps nothing of the data, and shows its labels. Nothing else can be said of it."""
+def _only_overstated(table: pd.DataFrame, why: NoVerdict, one: OneLayout) -> pd.DataFrame:
+    """A supervised layout of noise keeps nothing of the data, and shows its labels. Nothing else can be said of it.
+
+    Any layout keeps something of data that has groups, so there the data's rows are out of order, or it is other data.
+    """
     is_overstated = table["verdict"] == "overstated"
-    if why.is_missing or not is_overstated.any():
-        raise InputError(origins.no_verdict(why, name))
+    if not (is_overstated.any() and one.embedding.analysis.is_one_cloud):
+        raise InputError(origins.no_verdict(why, one.name))
     warn(origins.cause(why, "The layout"))
     return table.assign(
         verdict=table["verdict"].where(is_overstated, NOT_TESTED),
