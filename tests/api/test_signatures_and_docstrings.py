@@ -1,11 +1,13 @@
 """Signatures, docstrings, table columns and the command's flags say the same thing."""
 
+import ast
 import doctest
 import inspect
 import re
 import typing
 from dataclasses import fields
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,10 +18,13 @@ from support import clusters
 
 import hexlift
 import hexlift.plot
+from hexlift.choosing.source import SourceOptions
 from hexlift.cli.commands import app
 from hexlift.common.mesh import Mesh
 from hexlift.common.reference.columns import each_column
 from hexlift.common.reference.parameters import PARAMETERS
+from hexlift.diagnose.verdict.judging import Checks
+from hexlift.inputs.options import ColorOptions, InputOptions
 
 PUBLIC = {
     f"{module.__name__}.{name}": value
@@ -58,6 +63,18 @@ def test_the_docstring_lists_the_signature(name):
     assert written["Summary"] and all(each.type and each.desc for each in written["Parameters"])
     hidden = [key for key, each in parameters(CALLED[name]).items() if each.kind is each.VAR_KEYWORD]
     assert hidden == ["settings"] * (name == "hexlift.embed")
+
+
+@pytest.mark.parametrize("group", [InputOptions, SourceOptions, ColorOptions, Checks])
+def test_no_option_is_passed_in_the_place_of_another(group):
+    names = [each.name for each in fields(group)]
+    trees = [ast.parse(path.read_text()) for path in Path(hexlift.__file__).parent.rglob("*.py")]
+    calls = [each for tree in trees for each in ast.walk(tree) if isinstance(each, ast.Call)]
+    passed = [
+        [ast.unparse(one) for one in each.args] for each in calls if ast.unparse(each.func) == group.__name__
+    ]
+    several = [each for each in passed if len(each) > 2]
+    assert several and all(each == names[: len(each)] for each in several)
 
 
 def test_every_member_and_attribute_is_described(compared):
