@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wide import compact
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
+from hexlift.engine.threads import shared_property
 from hexlift.model.fit import check_finite_total
 from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import Space
@@ -68,7 +68,7 @@ class Analysis:
         """Where some of the rows in use stand in the user's data, which is how a record numbers them."""
         return self.space.dataset.rows.positions_of(index)
 
-    @cached_property
+    @shared_property
     def of_all_rows(self) -> tuple[np.ndarray, np.ndarray]:
         """Each variable's mean and variance."""
         mean, variance = column_moments(self.data)
@@ -85,13 +85,13 @@ class Analysis:
         offsets = sums.sums - sums.counts[:, None] * (self.of_all_rows[0] - self.data.shift)
         return max(0.0, self.total - float((np.einsum("ij,ij->i", offsets, offsets) / sums.counts).sum()))
 
-    @cached_property
+    @shared_property
     def sampled(self) -> np.ndarray:
         """Rows for questions that need them in memory: all, unless there are very many."""
         size = min(_SUBSAMPLE_ROWS, max(1000, _SUBSAMPLE_VALUES // self.data.p))
         return sample_index(self.data.n, size, self.seed, Stream.SUBSAMPLE)
 
-    @cached_property
+    @shared_property
     def scored(self) -> np.ndarray:
         """The rows that the score is of, which include those above. More would not move its third decimal."""
         n, first = self.data.n, self.sampled
@@ -101,14 +101,14 @@ class Analysis:
         more = sample_index(n - len(first), max(0, size - len(first)), self.seed, Stream.SCORED_ROWS)
         return np.union1d(first, more + np.searchsorted(first - np.arange(len(first)), more, "right"))
 
-    @cached_property
+    @shared_property
     def of_scored(self) -> Analysis:
         """An analysis of those rows alone."""
         if len(self.scored) == self.data.n and not (self.data.lazy and len(self.sampled) == self.data.n):
             return self
         return Analysis(replace(self.space, rows=as_rows(self.data.gather(self.scored))), self.seed)
 
-    @cached_property
+    @shared_property
     def sample(self) -> Subsample:
         index, moments, share = self.sampled, self.of_all_rows, 0.0
         rows, step = np.empty((len(index), self.data.p)), rows_per_block(4 * self.data.p)
@@ -157,11 +157,11 @@ class Analysis:
     def is_odd(self) -> bool:
         return bool(len(self.wild) or len(self.sample.repeats))
 
-    @cached_property
+    @shared_property
     def grain(self) -> np.ndarray | None:
         return self.space.grain(self.sampled[:: 1 + len(self.sampled) // 1000])
 
-    @cached_property
+    @shared_property
     def of_graph(self) -> Analysis:
         """An analysis of the graph's rows alone."""
         analysis = Analysis(replace(self.space, rows=as_rows(self.graph_coordinates)), self.seed)
@@ -171,7 +171,7 @@ class Analysis:
         analysis.sample = Subsample(every, rows, np.ones_like(every), analysis.of_all_rows, none, 0.0, none)
         return analysis
 
-    @cached_property
+    @shared_property
     def components(self) -> tuple[np.ndarray, np.ndarray]:
         """The subsample's leading principal axes, and their variances."""
         count = min(self.data.p, len(self.subsample) - 1, _COMPONENTS)
@@ -179,12 +179,12 @@ class Analysis:
             as_rows(self.subsample), np.zeros(self.data.p), max(count, min(self.data.p, 20))
         )
 
-    @cached_property
+    @shared_property
     def labels(self) -> pd.Categorical | None:
         labels = self.space.dataset.groups
         return None if labels is None or not len((labels := real_labels(labels)).categories) else labels
 
-    @cached_property
+    @shared_property
     def types(self) -> pd.Categorical | None:
         """The labels that say what a row is. Only these name a place, or are expected to be drawn in one."""
         return None if self.labels is None else self.as_types(str(self.space.dataset.grouping), self.labels)
@@ -199,29 +199,29 @@ class Analysis:
         shared = shared_by_neighbors(codes, graph.neighbors[:, : graph.k], len(labels.categories))
         return labels.remove_categories(labels.categories[~shared]) if shared.any() else None
 
-    @cached_property
+    @shared_property
     def strays(self) -> Strays | None:
         is_sampled = len(self.sampled) < self.data.n or len(self.graph_members) < len(self.subsample)
         return (
             None if self.types is None else Strays(self.graph, self.types.codes, self.graph_index, is_sampled)
         )
 
-    @cached_property
+    @shared_property
     def metadata(self) -> Metadata:
         dataset = self.space.dataset
         return Metadata(dataset.colors, None if self.types is None else dataset.grouping, dataset.design)
 
-    @cached_property
+    @shared_property
     def vocabulary(self) -> Vocabulary | None:
         """Of the subsample's documents."""
         text = self.space.dataset.text
         return None if text is None else Vocabulary(text.to_numpy()[self.subsample_index])
 
-    @cached_property
+    @shared_property
     def is_one_cloud(self) -> bool:
         return is_one_cloud(self.graph.leading, self.seed)
 
-    @cached_property
+    @shared_property
     def subsample_labels(self) -> pd.Categorical | None:
         return None if self.types is None else self.types[self.subsample_index]
 
@@ -229,11 +229,11 @@ class Analysis:
         """Positions in the subsample, at random: every k-th row would miss a class where rows alternate."""
         return sample_index(len(self.subsample_index), size, self.seed, Stream.SOME_OF_SUBSAMPLE)
 
-    @cached_property
+    @shared_property
     def graph_members(self) -> np.ndarray:
         return self.some_of_subsample(_GRAPH_ROWS)
 
-    @cached_property
+    @shared_property
     def graph_index(self) -> np.ndarray:
         """Their positions among all the rows."""
         return self.subsample_index[self.graph_members]
@@ -243,7 +243,7 @@ class Analysis:
         """How many of the data's rows each of the graph's stands for."""
         return self.data.n / len(self.sampled) * len(self.subsample) / len(self.graph_members)
 
-    @cached_property
+    @shared_property
     def graph_rows(self) -> np.ndarray:
         return (
             self.subsample
@@ -251,12 +251,12 @@ class Analysis:
             else self.subsample[self.graph_members]
         )
 
-    @cached_property
+    @shared_property
     def graph_coordinates(self) -> np.ndarray:
         """Stand in for those rows wherever only their distances matter."""
         return compact(self.graph_rows)
 
-    @cached_property
+    @shared_property
     def graph(self) -> Graph:
         coordinates, m = self.graph_coordinates, len(self.graph_members)
         # Among few rows, fifteen neighbours would reach into other groups.
@@ -264,18 +264,18 @@ class Analysis:
         nearest = nearest_rows(coordinates, min(m - 1, max(rules.NEAR, k * rules.ALIKE // rules.NEAR)))
         return Graph(self.graph_members, self.graph_rows, coordinates, *nearest, k)
 
-    @cached_property
+    @shared_property
     def ordinary_labels(self) -> pd.Categorical:
         assert self.labels is not None
         labels = self.labels.copy()
         labels[self.wild] = np.nan
         return labels
 
-    @cached_property
+    @shared_property
     def label_means(self) -> tuple[np.ndarray, np.ndarray]:
         return label_means(self.data, self.ordinary_labels)
 
-    @property
+    @shared_property
     def label_pairs(self) -> pd.DataFrame:
         assert self.labels is not None
         return self.separate_labels(self.labels)

@@ -6,7 +6,6 @@ import functools
 import math
 import operator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from hexlift.diagnose.angles import Wrap, find_wrap
 from hexlift.engine.binning.lattice import ROW_SPACING, Lattice
 from hexlift.engine.matrix import Rows, add, as_rows, reduce_blocks
 from hexlift.engine.matrix.scan import order_statistics, quantile_sample
+from hexlift.engine.threads import shared_property
 from hexlift.model.odd import Bulk
 
 _CORE_SHARE = 0.99
@@ -82,25 +82,25 @@ class Embedding:
     analysis: Analysis
     layout: Rows
 
-    @cached_property
+    @shared_property
     def frame(self) -> Frame:
         """Of every point, as the score defines it."""
         return frame_of(self.layout)
 
-    @cached_property
+    @shared_property
     def subsample(self) -> np.ndarray:
         return self.layout.take(self.analysis.subsample_index)
 
-    @cached_property
+    @shared_property
     def graph_points(self) -> np.ndarray:
         """Where the rows of the analysis's graph are drawn."""
         return self.subsample[self.analysis.graph_members]
 
-    @cached_property
+    @shared_property
     def bulk(self) -> Bulk:
         return Bulk(self.subsample)
 
-    @cached_property
+    @shared_property
     def flung(self) -> np.ndarray:
         """The positions of points far off the plot, other than those of wild rows."""
         return np.setdiff1d(reduce_blocks(self.bulk.wild_in, np.append, self.layout), self.analysis.wild)
@@ -109,22 +109,22 @@ class Embedding:
     def is_odd(self) -> bool:
         return self.analysis.is_odd or bool(self.bulk.is_wild.any())
 
-    @cached_property
+    @shared_property
     def core(self) -> Frame:
         """Without odd rows and flung points. No others are trimmed, so it turns exactly with the layout."""
         return frame_of(as_rows(self.subsample[~self.bulk.is_wild]), 1.0)
 
-    @cached_property
+    @shared_property
     def size(self) -> float:
         """The length of the plot: the layout's extent along its longer axis, without its furthest strays."""
         along = (self.subsample[~self.bulk.is_wild] - self.core.center) @ self.core.axes
         return float(np.ptp(np.quantile(along, [0.005, 0.995], axis=0), axis=0).max()) or self.core.radius
 
-    @cached_property
+    @shared_property
     def wrap(self) -> Wrap | None:
         return find_wrap(self.graph_points, lambda: self.analysis.graph.links) if self.layout.p == 2 else None
 
-    @cached_property
+    @shared_property
     def fair(self) -> Embedding:
         """What fidelity is measured on: this plot, less whatever would decide the ranking by accident."""
         if self.wrap:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,7 +12,7 @@ from hexlift.common import rules
 from hexlift.engine.matrix import as_rows
 from hexlift.engine.matrix.components import principal_axes
 from hexlift.engine.pca import small_pca
-from hexlift.engine.threads import serial_blas
+from hexlift.engine.threads import serial_blas, shared_property
 
 _REGIONS, _REGION_ROWS = 40, 5000
 _LEADING = 50
@@ -30,11 +29,11 @@ class Graph:
     distances: np.ndarray
     k: int  # How many of those columns make links.
 
-    @cached_property
+    @shared_property
     def links(self) -> np.ndarray:
         return mutual_links(self.neighbors[:, : self.k])
 
-    @cached_property
+    @shared_property
     def leading(self) -> np.ndarray:
         """The rows in few enough dimensions for coarse questions."""
         rows, some = self.coordinates, self.coordinates[:: 1 + len(self.rows) // _REGION_ROWS]
@@ -43,7 +42,7 @@ class Graph:
         with serial_blas():
             return rows @ principal_axes(as_rows(some), some.mean(axis=0), min(_LEADING, len(some) - 1))[0]
 
-    @cached_property
+    @shared_property
     def _to_regions(self) -> np.ndarray:
         """(regions, rows): squared distances from their centres."""
         rows = self.leading
@@ -53,12 +52,12 @@ class Graph:
                 np.square(rows).sum(axis=1) + np.square(centers).sum(axis=1)[:, None] - 2 * centers @ rows.T
             )
 
-    @cached_property
+    @shared_property
     def region(self) -> np.ndarray:
         """Of each row."""
         return self._to_regions.argmin(axis=0)
 
-    @cached_property
+    @shared_property
     def balls(self) -> np.ndarray:
         """(balls, rows): 2 in a ball's inner half, 1 in its outer half, and 0 outside. The last is all the rows."""
         apart, m = self._to_regions, len(self.rows)
@@ -66,7 +65,7 @@ class Graph:
         inner, outer = np.partition(apart, ranks, axis=1)[:, ranks].T[:, :, None]
         return np.vstack([(apart < inner).astype(np.int8) + (apart < outer), np.full(m, 2, np.int8)])
 
-    @cached_property
+    @shared_property
     def traffic(self) -> np.ndarray:
         """Per link, the share of all pairs of rows whose shortest path runs along it. Paths start in each region."""
         m, links = len(self.rows), self.links

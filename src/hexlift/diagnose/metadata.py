@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import permutations
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.separation import told_apart
+from hexlift.engine.threads import shared_property
 from hexlift.inputs.describing.design import DERIVED, SAMPLE, Design, is_within, values_of
 from hexlift.inputs.reading.names import derived_columns, is_about_cells
 from hexlift.record.findings import Explanation
@@ -26,7 +26,7 @@ class Metadata:
     types: str | None  # The column that names the groups. That it tells them apart is no news.
     design: Design
 
-    @cached_property
+    @shared_property
     def columns(self) -> dict[str, np.ndarray | pd.Categorical]:
         derived = derived_columns(
             [str(name) for name in self.colors if not self.design.is_of_study(str(name))]
@@ -38,7 +38,7 @@ class Metadata:
             if name not in derived
         }
 
-    @cached_property
+    @shared_property
     def _values(self) -> dict[str, np.ndarray]:
         """Labels as their codes."""
         return {name: getattr(column, "codes", column) for name, column in self.columns.items()}

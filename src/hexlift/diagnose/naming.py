@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from hexlift.common import rules
 from hexlift.diagnose.vocabulary import Vocabulary
+from hexlift.engine.threads import shared_property
 from hexlift.record.findings import Name
 
 
@@ -21,7 +21,7 @@ class Namer:
     labels: pd.Categorical | None
     vocabulary: Vocabulary | None
 
-    @cached_property
+    @shared_property
     def _sizes(self) -> np.ndarray:
         assert self.labels is not None
         return np.bincount(self.labels.codes + 1)[1:]

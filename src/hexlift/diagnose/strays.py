@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from hexlift.common import rules
 from hexlift.diagnose.graph import Graph
 from hexlift.engine.matrix import Block
 from hexlift.engine.search import nearest_rows
+from hexlift.engine.threads import shared_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Strays:
     linked: np.ndarray  # Where the graph's rows stand among those.
     is_sampled: bool
 
-    @cached_property
+    @shared_property
     def _of_linked(self) -> np.ndarray:
         return self.codes[self.linked]
 
@@ -34,7 +34,7 @@ class Strays:
         is_common = np.bincount(self._of_linked + 1, minlength=self.codes.max() + 2) >= rules.FEWEST_IN_GROUP
         return np.where(is_outvoted & (usual != own) & (own >= 0) & is_common[own + 1], usual, -1)
 
-    @cached_property
+    @shared_property
     def of_graph(self) -> np.ndarray:
         return self._judge(self._of_linked, self.graph.neighbors)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from hexlift.common import rules
+from hexlift.engine.threads import shared_property
 
 _CHARACTERS = 5_000_000  # Read in all, from the start of each document.
 _WORDS = 2
@@ -19,7 +19,7 @@ _WORD = r"[\u3040-\u30ff\u4e00-\u9fff]{2}|\b[^\W\d_]{3,24}\b"
 class Vocabulary:
     documents: np.ndarray
 
-    @cached_property
+    @shared_property
     def _uses(self) -> tuple[sp.csr_array, np.ndarray, np.ndarray]:
         """Which documents use which word, the words, and the share of the documents that use each."""
         from sklearn.feature_extraction.text import CountVectorizer

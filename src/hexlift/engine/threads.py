@@ -12,9 +12,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from queue import SimpleQueue
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numba
 
@@ -118,15 +118,41 @@ class Task(Generic[R]):
             return self._value
 
 
-def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Yield `function` of each item in order, as tasks of which only a few are held at a time."""
+_working_out: dict[tuple[int, str | None], threading.RLock] = {}
+
+
+class shared_property(cached_property[R]):
+    """Worked out once, though several threads ask. Python's own is not, or before 3.12 makes all objects take turns."""
+
+    def _once(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            return self
+        key = id(instance), self.attrname
+        known = vars(instance)
+        try:
+            with _working_out.setdefault(key, threading.RLock()):
+                if self.attrname not in known:
+                    known[self.attrname] = self.func(instance)
+                return known[self.attrname]
+        finally:
+            _working_out.pop(key, None)
+
+    if not TYPE_CHECKING:  # To a type checker it is a cached_property.
+        __get__ = _once
+
+
+def in_threads(function: Callable[[T], R], items: Iterable[T], *, is_serial: bool = True) -> Iterator[R]:
+    """Yield `function` of each item in order, as tasks of which only a few are held at a time.
+
+    A few long ones are better not serial, so that they can share out their own work.
+    """
     items, waiting, most = list(items), deque[Task[R]](), 2 * thread_count()
     if len(items) < 2 or thread_count() < 2:
         yield from map(function, items)
         return
     try:
         for item in items:
-            waiting.append(Task(partial(function, item), is_serial=True))
+            waiting.append(Task(partial(function, item), is_serial=is_serial))
             if len(waiting) >= most:
                 yield waiting.popleft().result()
         while waiting:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from hexlift.diagnose.conditions.testing import DRAWS
 from hexlift.diagnose.conditions.units import Levels, Units, find_units, levels_of
 from hexlift.diagnose.labels import Types
 from hexlift.engine.matrix import Rows
-from hexlift.engine.threads import serial_blas
+from hexlift.engine.threads import serial_blas, shared_property
 from hexlift.record.conditions import ABUNDANCE, CONDITIONS, REGION, REPLICATED, STATE, Condition, Patch
 from hexlift.record.covariates import ALL, group_name
 from hexlift.record.findings import NOT_TESTED
@@ -56,11 +55,11 @@ class ConditionCheck:
             each for each in (self.matrix, self.analysis.whole, self.analysis.data) if each is not None
         )
 
-    @cached_property
+    @shared_property
     def neighborhoods(self) -> Neighborhoods:
         return find_neighborhoods(self.analysis, self.rows)
 
-    @cached_property
+    @shared_property
     def groups(self) -> list[str]:
         types = self.types
         return (

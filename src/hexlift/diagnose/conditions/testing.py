@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import orth
 from scipy.special import gammaln
 
 from hexlift.common import rules
+from hexlift.engine.threads import shared_property
 
 DRAWS = 4999
 _ROUNDING = 1e-9  # A deal that repeats the real one must count as reaching it.
@@ -32,7 +32,7 @@ class Contrast:
             return self
         return Contrast(self.condition[is_kept], self.blocks[is_kept], self.noise[:, is_kept])
 
-    @cached_property
+    @shared_property
     def _basis(self) -> np.ndarray:
         return orth(self.blocks)
 
@@ -41,7 +41,7 @@ class Contrast:
         values = values - values.mean(axis=0)
         return values - self._basis @ (self._basis.T @ values)
 
-    @cached_property
+    @shared_property
     def reason(self) -> str:
         """Why it cannot be tested, or nothing."""
         counts = np.unique(self.condition, return_counts=True)[1]
@@ -52,19 +52,19 @@ class Contrast:
         freedom = len(self.condition) - self._basis.shape[1] - 1
         return "too few samples" if freedom < rules.LEAST_FREEDOM else ""
 
-    @cached_property
+    @shared_property
     def _strata(self) -> list[np.ndarray]:
         stratum = np.unique(self.blocks, axis=0, return_inverse=True)[1].ravel()
         return [np.flatnonzero(stratum == each) for each in range(stratum.max() + 1)]
 
-    @cached_property
+    @shared_property
     def test(self) -> str:
         """Permutation assumes nothing, but few samples allow too few deals for a small p-value."""
         counts = [np.unique(self.condition[each], return_counts=True)[1] for each in self._strata]
         deals = sum(gammaln(each.sum() + 1) - gammaln(each + 1).sum() for each in counts)
         return "permutation" if deals >= np.log(rules.FEWEST_DEALS) else "rotation"
 
-    @cached_property
+    @shared_property
     def directions(self) -> np.ndarray:
         """The condition and then its draws, as rows of length 1 with the blocks taken out."""
         drawn = self.noise

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from hexlift.diagnose.covariates.whole import pooled_auc, some_levels
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.labels import MOST_LABELS, Types
-from hexlift.engine.threads import in_threads, serial_blas
+from hexlift.engine.threads import in_threads, serial_blas, shared_property
 from hexlift.record.covariates import COVARIATES, EVERY_LEVEL, UPPER_HALF
 from hexlift.record.tables import table_of
 
@@ -165,7 +164,7 @@ class ColumnCheck:
     columns: Mapping[str, pd.Series]
     across_samples: ConditionCheck | None = None  # By default, within the same types.
 
-    @cached_property
+    @shared_property
     def conditions(self) -> dict[str, Tested]:
         """Those of the columns that are."""
         design = self.analysis.space.dataset.design
@@ -177,11 +176,11 @@ class ColumnCheck:
             if name != by and design.is_condition(name, column)
         }
 
-    @cached_property
+    @shared_property
     def groups(self) -> list[Group]:
         return type_groups(self.analysis, self.types)
 
-    @cached_property
+    @shared_property
     def data(self) -> np.ndarray:
         """All of the matrix, as a plot hides what its method was never shown."""
         subsample, whole = self.analysis.subsample, self.analysis.whole
@@ -207,7 +206,7 @@ class ColumnCheck:
             return []
         return [ask_whole(self.analysis, name, column, each) for each in self.groups]
 
-    @cached_property
+    @shared_property
     def shared(self) -> tuple[list[Question], list[np.ndarray]]:
         questions = []
         for name, column in self.columns.items():

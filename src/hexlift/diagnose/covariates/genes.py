@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from hexlift.engine.matrix import Block
 from hexlift.engine.matrix.scan import block_moments
 from hexlift.engine.pca import small_pca
 from hexlift.engine.streams import Stream, generator
-from hexlift.engine.threads import in_threads, serial_blas
+from hexlift.engine.threads import in_threads, serial_blas, shared_property
 from hexlift.record.covariates import ALL, COVARIATES, UPPER_HALF
 
 _ROWS, _ROWS_OF_A_GROUP = 6000, (300, 1500)
@@ -34,21 +33,21 @@ class GeneCheck:
     check: ColumnCheck
     expression: Expression
 
-    @cached_property
+    @shared_property
     def _samples(self) -> list[np.ndarray]:
         groups = self.check.groups
         size = int(np.clip(_ROWS // len(groups), *_ROWS_OF_A_GROUP))
         return [each.members[: size if at else _ROWS_OF_A_GROUP[1]] for at, each in enumerate(groups)]
 
-    @cached_property
+    @shared_property
     def _members(self) -> np.ndarray:
         return np.unique(np.concatenate(self._samples))
 
-    @cached_property
+    @shared_property
     def _block(self) -> Block:
         return self.expression.rows.gather(self.check.analysis.subsample_index[self._members])
 
-    @cached_property
+    @shared_property
     def variable(self) -> np.ndarray:
         """The genes that vary most, ascending."""
         sums, squares = block_moments(self._block, np.zeros(self._block.shape[1]))
@@ -56,7 +55,7 @@ class GeneCheck:
         most = np.argsort(-variance, kind="stable")[:_GENES]
         return np.sort(most[variance[most] > 0])
 
-    @cached_property
+    @shared_property
     def _scaled(self) -> np.ndarray:
         values = _finite(self._block[:, self.variable])
         values -= values.mean(axis=0)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from hexlift.common import rules
 from hexlift.diagnose.halves import Share, halves, reach
+from hexlift.engine.threads import shared_property
 from hexlift.record.claims import Claim, Side
 from hexlift.record.groupings import standard_error
 
@@ -33,7 +33,7 @@ class Groups:
     def side(self, *some: int) -> Side:
         return Side.of_groups(tuple(self.keys[at] for at in some), self.counts[list(some)].sum())
 
-    @cached_property
+    @shared_property
     def _from_each(self) -> np.ndarray:
         """Where each group's distances to the others stand."""
         return squareform(np.arange(self.distances.shape[2]))

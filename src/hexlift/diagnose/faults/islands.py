@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import reduce_blocks, scattered
 from hexlift.engine.streams import Stream, generator
+from hexlift.engine.threads import shared_property
 from hexlift.record.findings import Divide, Explanation
 
 MOST_ISLANDS = 200  # Whose gaps are tested: the largest.
@@ -106,13 +106,13 @@ class Islands:
         apart, nearest = KDTree(first, balanced_tree=False).query(second)
         return np.array([first[nearest[apart.argmin()]], second[apart.argmin()]])
 
-    @cached_property
+    @shared_property
     def middles(self) -> np.ndarray:
         """NaN for an island that the sample lacks."""
         own = [self.sample.points[self.sample.island == each] for each in range(len(self.sizes))]
         return np.reshape([middle(each) if len(each) else (np.nan, np.nan) for each in own], (-1, 2))
 
-    @cached_property
+    @shared_property
     def facing(self) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of islands that face each other, lower first, and the white between them as a share of the plot."""
         of_speck = self.assign.of_speck

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,6 +12,7 @@ from scipy.spatial import KDTree
 from hexlift.common import rules
 from hexlift.diagnose.embedding import Embedding, Frame
 from hexlift.diagnose.graph import Graph
+from hexlift.engine.threads import shared_property
 from hexlift.model.mesh import edge_lengths
 
 
@@ -27,20 +27,20 @@ class DrawnGraph:
     def in_plot(self, places: np.ndarray) -> np.ndarray:
         return (places - self.frame.center) @ self.frame.axes / self.size
 
-    @cached_property
+    @shared_property
     def points(self) -> np.ndarray:
         return self.in_plot(self.places)
 
-    @cached_property
+    @shared_property
     def tree(self) -> KDTree:
         return KDTree(self.points)
 
-    @cached_property
+    @shared_property
     def beside(self) -> np.ndarray:
         """Each row, and the k rows drawn nearest to it."""
         return self.tree.query(self.points, self.graph.k + 1)[1]
 
-    @cached_property
+    @shared_property
     def white(self) -> float:
         """The least distance that is white space. Among few points, it is their usual spacing."""
         spacing = np.linalg.norm(
@@ -53,15 +53,15 @@ class DrawnGraph:
         offsets = self.points[neighbors[:, : self.graph.k]] - points[:, None]
         return np.sort(np.sqrt(np.einsum("ijk,ijk->ij", offsets, offsets)), axis=1)
 
-    @cached_property
+    @shared_property
     def row_lengths(self) -> np.ndarray:
         return self.lengths(self.points, self.graph.neighbors)
 
-    @cached_property
+    @shared_property
     def link_lengths(self) -> np.ndarray:
         return edge_lengths(self.points, self.graph.links)
 
-    @cached_property
+    @shared_property
     def broken(self) -> np.ndarray:
         """Per link, whether it is drawn too long for the points round its denser end. A true picture has none."""
         points, beside = self.points, self.beside
@@ -71,12 +71,12 @@ class DrawnGraph:
         radii = np.linalg.norm(points - points[beside[:, -1]], axis=1)
         return edge_lengths(points, self.graph.links) > rules.STRETCHED * radii[self.graph.links].min(axis=1)
 
-    @cached_property
+    @shared_property
     def parted(self) -> np.ndarray:
         """Per link, whether it is broken, and long enough to have white space in its middle."""
         return self.broken & (self.link_lengths > 2 * self.white)
 
-    @cached_property
+    @shared_property
     def _ways(self) -> sp.csr_array:
         whole = ~self.parted
         ends = self.graph.links[whole].T.astype(np.int32)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from hexlift.diagnose.graph import Graph
 from hexlift.engine.matrix import Block, dense
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, sample_index
+from hexlift.engine.threads import shared_property
 
 _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 
@@ -25,7 +25,7 @@ _LANDMARKS, _NEAREST_LANDMARKS = 1000, 3
 class Misplaced:
     drawn: DrawnGraph
 
-    @cached_property
+    @shared_property
     def of_graph(self) -> np.ndarray:
         drawn = self.drawn
         return self._judge(drawn.graph.rows.__getitem__, drawn.points, drawn.graph.neighbors, drawn.beside)
@@ -51,7 +51,7 @@ class Misplaced:
         )
         return np.append(graph.members[self.of_graph], others[found])
 
-    @cached_property
+    @shared_property
     def _usual(self) -> np.ndarray:
         return self.drawn.row_lengths[:, self.drawn.graph.k // 2]
 

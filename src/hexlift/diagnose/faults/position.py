@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from hexlift.engine.binning.bins import sum_block
 from hexlift.engine.matrix import as_rows, frozen
 from hexlift.engine.pca import small_pca
 from hexlift.engine.streams import Stream, generator, sample_index
-from hexlift.engine.threads import serial_blas
+from hexlift.engine.threads import serial_blas, shared_property
 from hexlift.record.groupings import standard_error
 from hexlift.record.tables import CRUMPLING, FLATNESS, table_of
 
@@ -34,7 +33,7 @@ class Positions:
     groups: Groups
     islands: Islands
 
-    @cached_property
+    @shared_property
     @serial_blas()
     def shares(self) -> np.ndarray:
         """By group, and then by `halves`."""
@@ -44,13 +43,13 @@ class Positions:
         ]
         return np.array([_accounted_for(sample.take(own), sample.points[own], seed) for own in some])
 
-    @cached_property
+    @shared_property
     def fails(self) -> np.ndarray:
         highest = [each[0] + reach() * standard_error(each) for each in self.shares]
         is_large = [len(own) >= rules.FEWEST_LINKED for own in self.groups.members]
         return np.less(highest, rules.READINGS["position"][0]) & np.array(is_large, bool)
 
-    @cached_property
+    @shared_property
     @serial_blas()
     def flatness(self) -> pd.DataFrame:
         sample, records = self.islands.sample, []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -18,7 +17,7 @@ from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix import frozen
 from hexlift.engine.pca import small_pca
 from hexlift.engine.streams import Stream, generator
-from hexlift.engine.threads import serial_blas
+from hexlift.engine.threads import serial_blas, shared_property
 from hexlift.model.mesh import edge_lengths
 
 _PLACEMENTS = 15
@@ -38,7 +37,7 @@ class Placement:
     island: np.ndarray
     noise: float  # The variance of a row about its bin's mean, summed over variables.
 
-    @cached_property
+    @shared_property
     def steps(self) -> tuple[float, float]:
         """The median link, in the layout and in the data. NaN where nothing is linked.
 
@@ -50,11 +49,11 @@ class Placement:
         actual = _denoised(edge_lengths(self.centers, self.links), self.link_noise)
         return float(np.median(edge_lengths(self.means, self.links))), float(np.median(actual))
 
-    @cached_property
+    @shared_property
     def _usual_noise(self) -> float:
         return float(np.median(self.link_noise))
 
-    @cached_property
+    @shared_property
     def link_noise(self) -> np.ndarray:
         """The squared length that each link would have in the data by chance alone."""
         return self.noise * (1 / self.counts[self.links]).sum(axis=1)
@@ -85,7 +84,7 @@ class CoarseBins:
     width: float  # In the layout's units.
     placements: list[Placement]
 
-    @cached_property
+    @shared_property
     def typical(self) -> Placement:
         return sorted(self.placements, key=lambda each: each.steps[1])[len(self.placements) // 2]
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +33,7 @@ from hexlift.diagnose.faults.steps import CoarseBins, coarse_bins
 from hexlift.diagnose.faults.tears import Tears, find_tears, tear_table
 from hexlift.diagnose.labels import MOST_LABELS
 from hexlift.diagnose.naming import Namer
+from hexlift.engine.threads import shared_property
 from hexlift.record.claims import Claim
 from hexlift.record.findings import NOT_TESTED, Names
 from hexlift.record.tables import FOLLOWS, ISLANDS, REVERSALS, SIZES, table_of
@@ -46,45 +46,45 @@ class Faults:
     embedding: Embedding
     min_island: float | None = None
 
-    @cached_property
+    @shared_property
     def _seams(self) -> Tears | None:
         return find_tears(self.embedding)
 
-    @cached_property
+    @shared_property
     def pieces(self) -> Islands:
         """The islands before the data has any say."""
         misplaced = self.misplaced.in_subsample(self.embedding) if self.misplaced else np.empty(0, int)
         return find_pieces(self.embedding, self.min_island, misplaced)
 
-    @cached_property
+    @shared_property
     def islands(self) -> Islands:
         return whole_islands(self.pieces, self._seams)
 
-    @cached_property
+    @shared_property
     def tears(self) -> Tears | None:
         return self._seams and without_bridges(self._seams, self.islands)
 
-    @cached_property
+    @shared_property
     def bins(self) -> CoarseBins | None:
         return coarse_bins(self.islands)
 
-    @cached_property
+    @shared_property
     def overlaps(self) -> Overlaps | None:
         return find_overlaps(self.bins) if self.bins else None
 
-    @cached_property
+    @shared_property
     def splits(self) -> list[Split]:
         return find_splits(self.islands)
 
-    @cached_property
+    @shared_property
     def relations(self) -> Relations:
         return relate(self.islands, self.tears, (each.pair for each in self.splits))
 
-    @cached_property
+    @shared_property
     def false_gaps(self) -> dict[Pair, float]:
         return recurrences(self.islands, self.tears, self.relations.false)
 
-    @cached_property
+    @shared_property
     def gaps(self) -> pd.DataFrame:
         return measure_gaps(self.islands, self.relations, self.bins)
 
@@ -93,11 +93,11 @@ class Faults:
         """How well the widths of gaps could be measured."""
         return "" if self.bins is None else "rough" if self.bins.typical.is_mostly_noise else "measured"
 
-    @cached_property
+    @shared_property
     def drawn(self) -> DrawnGraph:
         return self._seams.drawn if self._seams else drawn_graph(self.embedding)
 
-    @cached_property
+    @shared_property
     def labelled(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
         labels = self.embedding.analysis.labels
         if labels is None or len(labels.categories) > MOST_LABELS:
@@ -116,12 +116,12 @@ class Faults:
         codes = labels.codes[self.embedding.analysis.subsample_index]
         return self._measured("label", list(map(str, labels.categories)), counts, codes, **more)
 
-    @cached_property
+    @shared_property
     def types(self) -> Groups | None:
         types = self.embedding.analysis.types
         return None if types is None else self.of_labels(types)
 
-    @cached_property
+    @shared_property
     def _of_islands(self) -> Groups:
         sizes = self.islands.sizes
         return self._measured("island", range(len(sizes)), sizes, self.islands.sample.island)
@@ -137,19 +137,19 @@ class Faults:
         counts = np.bincount(graph.region)
         return self._measured("region", range(len(counts)), counts, codes, least=rules.FEWEST_TESTED)
 
-    @cached_property
+    @shared_property
     def reversals(self) -> list[Claim]:
         return self.types.reversals() if self.labelled and self.types and self.types.keys[2:] else []
 
-    @cached_property
+    @shared_property
     def positions(self) -> Positions:
         return Positions(self.groups(1), self.islands)
 
-    @cached_property
+    @shared_property
     def misplaced(self) -> Misplaced | None:
         return Misplaced(self.drawn) if self._seams else None
 
-    @cached_property
+    @shared_property
     def of_rows(self) -> RowFaults | None:
         if self.misplaced is None or self.tears is None:
             return None
@@ -170,7 +170,7 @@ class Faults:
             tuple(tuple(map(name, each.sides)) for each in overlaps),
         )
 
-    @cached_property
+    @shared_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those that could be tested."""
         return {key: table for key, make in TABLES.items() if (table := make(self)) is not None}

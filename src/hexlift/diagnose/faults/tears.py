@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +22,7 @@ from hexlift.diagnose.faults.links import DrawnGraph, drawn_graph
 from hexlift.diagnose.graph import Graph
 from hexlift.engine.joining import connected
 from hexlift.engine.matrix import Block, dense, rows_per_block
-from hexlift.engine.threads import serial_blas
+from hexlift.engine.threads import serial_blas, shared_property
 from hexlift.record.findings import Divide
 from hexlift.record.tables import TEARS, table_of
 
@@ -49,7 +48,7 @@ class Tear:
     paths: float  # The share of the shortest paths between rows that cross it.
     weight: float  # Up to 1, which is a plain break: many links side by side, far drawn, and no dip between.
 
-    @cached_property
+    @shared_property
     def edges(self) -> list[np.ndarray]:
         """The rows at each end that have a link across."""
         return [np.unique(end) for end in self.pairs.T]
@@ -60,7 +59,7 @@ class Tears:
     drawn: DrawnGraph
     found: list[Tear]  # Largest first.
 
-    @cached_property
+    @shared_property
     def of_graph(self) -> np.ndarray:
         """The largest tear that each row is on the edge of, or -1."""
         tear = np.full(len(self.drawn.points), -1)

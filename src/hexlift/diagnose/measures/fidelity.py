@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.engine.matrix import as_rows, distances_to
 from hexlift.engine.search import nearest_rows, rank_rows
 from hexlift.engine.streams import Stream, generator, sample_index
+from hexlift.engine.threads import shared_property
 
 PARTS = ("mixing", "tearing", "distortion")
 _POWERS, _FLOORS = np.array(rules.POWERS), np.array(rules.FLOORS)
@@ -41,16 +41,16 @@ class DataGeometry:
 
     analysis: Analysis
 
-    @cached_property
+    @shared_property
     def members(self) -> np.ndarray:
         """Positions among the graph's rows."""
         return sample_index(len(self.analysis.graph_members), _MOST_ROWS, self.analysis.seed, Stream.GEOMETRY)
 
-    @cached_property
+    @shared_property
     def rows(self) -> np.ndarray:
         return self.analysis.graph_coordinates[self.members]
 
-    @cached_property
+    @shared_property
     def neighbors(self) -> np.ndarray:
         m = len(self.members)
         k = min((m - 1) // 2, max(15, round(m / _ROWS_PER_NEIGHBOR)))
@@ -58,7 +58,7 @@ class DataGeometry:
             return np.ascontiguousarray(self.analysis.graph.neighbors[:, :k])
         return nearest_rows(self.rows, k)[0]
 
-    @cached_property
+    @shared_property
     def partners(self) -> np.ndarray:
         """(partners, rows). Each line pairs every row with another, so all rows count alike."""
         m, rng = len(self.members), generator(self.analysis.seed, Stream.PARTNERS)
@@ -68,12 +68,12 @@ class DataGeometry:
     def lengths(self, rows: np.ndarray) -> np.ndarray:
         return np.sqrt([distances_to(rows, rows, line) for line in self.partners])
 
-    @cached_property
+    @shared_property
     def actual(self) -> np.ndarray:
         lengths = self.lengths(self.rows)
         return lengths / (lengths.max() or 1.0)
 
-    @cached_property
+    @shared_property
     def shuffled(self) -> np.ndarray:
         """What each part comes to when the rows are scattered at random over a disc."""
         m, k = self.neighbors.shape

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist, pdist, squareform
@@ -16,7 +15,7 @@ from hexlift.engine.matrix import distances_to
 from hexlift.engine.pca import small_pca
 from hexlift.engine.search import kmeans
 from hexlift.engine.streams import Stream, generator, sample_index
-from hexlift.engine.threads import serial_blas
+from hexlift.engine.threads import serial_blas, shared_property
 
 _KMEANS_ROUNDS = 6
 _SCALED_ROWS, _SCALING_ROUNDS = 250, 40
@@ -28,7 +27,7 @@ class RankedOn:
 
     geometry: DataGeometry
 
-    @cached_property
+    @shared_property
     def reach(self) -> np.ndarray:
         return within_reach(self.geometry)
 

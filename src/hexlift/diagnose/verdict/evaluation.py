@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import pandas as pd
 
@@ -14,6 +13,7 @@ from hexlift.diagnose.measures.score import Score
 from hexlift.diagnose.verdict.findings import failed_claims
 from hexlift.diagnose.verdict.readings import read_all, untested
 from hexlift.engine.matrix import Rows
+from hexlift.engine.threads import shared_property
 from hexlift.layouts.recipe import Recipe
 from hexlift.model.fit import Fit
 from hexlift.record.claims import Finding, Reading
@@ -71,11 +71,11 @@ class Evaluation:
     def dimensions(self) -> int:
         return self.embedding.layout.p
 
-    @cached_property
+    @shared_property
     def failed(self) -> list[Finding]:
         return failed_claims(self.faults) if self.faults else []
 
-    @cached_property
+    @shared_property
     def readings(self) -> tuple[tuple[Reading, ...], bool, bool]:
         """As `read_all` gives them."""
         if self.faults is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -25,12 +25,13 @@ from hexlift.diagnose.measures.sweep import error_curve
 from hexlift.diagnose.verdict.coloring import Colors, check_colors
 from hexlift.diagnose.verdict.evaluation import Evaluation, Plot
 from hexlift.diagnose.verdict.unrelated import is_unrelated
-from hexlift.engine.threads import Task, serial_blas
+from hexlift.engine.threads import Task, in_threads, serial_blas
 from hexlift.model.fit import Fit, fit_layout
 from hexlift.model.options import FitOptions
 from hexlift.record.origin import NoVerdict
 from hexlift.record.quality import Quality
 
+L = TypeVar("L")
 T = TypeVar("T")
 
 
@@ -92,10 +93,13 @@ def judge_plots(
         return {plot.name: each for plot, each in zip(measured, found, strict=True)}
 
     waiting = beside(analysis, qualities) if measured else qualities
-    surveys = {}
-    for plot in progress.track(plots, "Judging layouts"):
+
+    def survey(plot: Plot) -> _Survey:
         fit = fits[plot.name] if fits else fit_layout(analysis.space, plot.points, checks.mesh)
-        surveys[plot.name] = _survey(plot, fit, geometry, ranked_on.geometry, checks)
+        return _survey(plot, fit, geometry, ranked_on.geometry, checks)
+
+    surveyed = for_each(analysis, survey, plots)
+    surveys = {plot.name: next(surveyed) for plot in progress.track(plots, "Judging layouts")}
     with progress.step("Ranking neighbours"):
         quality = waiting()
     sound = {name: (each.embedding, each.faults) for name, each in surveys.items() if each.no_verdict is None}
@@ -129,7 +133,6 @@ def _survey(plot: Plot, fit: Fit, geometry: DataGeometry, ranked_on: DataGeometr
         fair_score = score if embedding.fair is embedding else score_embedding(embedding.fair)
         return score, fair_score, error_curve(embedding, fit.surface.options)
 
-    _ = embedding.size, embedding.fair, embedding.analysis.graph_rows  # Both threads need these.
     measured = beside(embedding.analysis, measures)
     no_verdict = plot.no_verdict or why_no_verdict(geometry, embedding, is_by_position=plot.is_by_position)
     faults = None if no_verdict else _faults_of(embedding, checks.min_island)
@@ -138,9 +141,8 @@ def _survey(plot: Plot, fit: Fit, geometry: DataGeometry, ranked_on: DataGeometr
     confirmed = _confirmed(faults)
     score, fair_score, curve = measured()
     fidelity = own = measure_fidelity(geometry, embedding, fair_score, confirmed)
-    if (
-        ranked_on is not geometry
-    ):  # It is charged for its own faults, so that the table agrees with the findings.
+    # It is charged for its own faults, so that the table agrees with the findings.
+    if ranked_on is not geometry:
         other = Embedding(ranked_on.analysis, plot.points)
         fidelity = measure_fidelity(ranked_on, other, score_embedding(other.fair), confirmed)
     return _Survey(
@@ -177,6 +179,12 @@ def _confirmed(faults: Faults | None) -> Confirmed:
         [(each.paths * each.weight, 1 / min(map(len, each.edges)) + 1 - each.weight) for each in tears],
         [(sum(map(len, each.sides)) / sampled, 1 / min(map(len, each.sides))) for each in overlaps],
     )
+
+
+def for_each(analysis: Analysis, work: Callable[[L], T], layouts: Sequence[L]) -> Iterator[T]:
+    """Side by side, unless each would read a store, or hold dense sums of sparse rows."""
+    is_light = analysis.data.in_memory and not analysis.data.sparse
+    return in_threads(work, layouts, is_serial=False) if is_light else map(work, layouts)
 
 
 def beside(analysis: Analysis, measures: Callable[[], T]) -> Callable[[], T]:
