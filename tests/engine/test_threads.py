@@ -21,6 +21,26 @@ def test_results_keep_their_order_and_an_error_reaches_the_caller():
         task.result()
 
 
+def test_a_shared_property_is_worked_out_once_and_holds_up_no_other_object():
+    calls, both_started = [], threading.Barrier(2, timeout=60)
+
+    class Slow:
+        @shared_property
+        def value(self):
+            calls.append(self)
+            both_started.wait()  # Never returns if the two objects take turns.
+            return id(self)
+
+    asked = [Slow(), Slow()] * 3
+    threads = [threading.Thread(target=lambda each=each: each.value) for each in asked]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert [each.value for each in asked] == list(map(id, asked))
+    assert len(calls) == 2
+
+
 def test_ctrl_c_after_any_call_leaves_every_thread_working():
     """Python raises KeyboardInterrupt as a call into C returns, so raise one at each in turn."""
     interrupted = python(
