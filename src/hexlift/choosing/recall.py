@@ -15,6 +15,7 @@ from hexlift.common import rules
 from hexlift.common.progress import Progress
 from hexlift.diagnose.faults.links import nearest_others
 from hexlift.engine.matrix import Block, as_rows, dense
+from hexlift.engine.matrix.components import ROUGH
 from hexlift.engine.pca import small_pca
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, generator, sample_index
@@ -24,7 +25,7 @@ from hexlift.model.odd import Bulk, distinct_rows
 from hexlift.model.preprocess import learn_steps
 
 SAMPLED_ROWS = 1000
-_PCA_ROWS, _PCA_VALUES, _PCA_PASSES = 20_000, 1 << 24, 5
+_PCA_ROWS, _PCA_VALUES = 20_000, 1 << 24
 _STEPS = (15, 15, 90)  # A fifth of a whole layout's, after which its recall grows by under 1%.
 _MOST_SEEDS = 4
 _LINEAR = 0.01  # Of a layout's variance that the data may leave unexplained.
@@ -123,7 +124,7 @@ class Recalls:
             is_complete = _is_finite(block, axis=1)
             many = as_rows(block if is_complete.all() else block[is_complete])
             count = min(source.width, many.n - 1, many.p)
-            steps = learn_steps(many, source.with_steps(pca=count).distance, passes=_PCA_PASSES)
+            steps = learn_steps(many, source.with_steps(pca=count).distance, passes=ROUGH)
             sample = as_rows(block[np.searchsorted(positions, self.positions)])
             self._components[source] = dense(steps.apply(sample).whole())
         return self._components[source]

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from hexlift.common import rules
 from hexlift.engine.matrix import as_rows
-from hexlift.engine.matrix.components import principal_axes
+from hexlift.engine.matrix.components import ROUGH, principal_axes
 from hexlift.engine.pca import small_pca
 from hexlift.engine.threads import serial_blas, shared_property
 
@@ -39,8 +39,9 @@ class Graph:
         rows, some = self.coordinates, self.coordinates[:: 1 + len(self.rows) // _REGION_ROWS]
         if rows.shape[1] <= _LEADING:
             return rows
+        axes = principal_axes(as_rows(some), some.mean(axis=0), min(_LEADING, len(some) - 1), ROUGH)[0]
         with serial_blas():
-            return rows @ principal_axes(as_rows(some), some.mean(axis=0), min(_LEADING, len(some) - 1))[0]
+            return rows @ axes
 
     @shared_property
     def _to_regions(self) -> np.ndarray:

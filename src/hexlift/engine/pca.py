@@ -7,7 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
+
+_SPARE_COMPONENTS, _PASSES = 10, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +51,27 @@ def small_pca(rows: np.ndarray, count: int | None = None) -> Components:
     squares, vectors = np.linalg.eigh(rows.T @ rows if _is_tall(rows) else rows @ rows.T)
     leading = np.ascontiguousarray(vectors[:, ::-1][:, :count])
     return Components(np.maximum(squares[::-1][:count], 0), rows, leading)
+
+
+@serial_blas()
+def rough_scores(rows: np.ndarray, count: int) -> np.ndarray:
+    """The same scores, by power iteration where that is quicker. Only components amid the noise come out mixed.
+
+    The rows should be of about unit size, as their products are taken in float32.
+    """
+    width = count + _SPARE_COMPONENTS
+    if min(rows.shape) <= 2 * width:
+        return small_pca(rows, count).scores
+    single = rows.astype(np.float32)
+    square = single.T @ single if _is_tall(rows) else single @ single.T
+    basis = generator(0, Stream.START_VECTORS).standard_normal((len(square), width), np.float32)
+    for _ in range(_PASSES):
+        basis = np.linalg.qr(square @ basis)[0]
+    images = square @ basis
+    squares, turn = np.linalg.eigh(basis.T @ images)
+    turn = turn[:, ::-1][:, :count]
+    if _is_tall(rows):
+        return (single @ (basis @ turn)).astype(np.float64)
+    # Beyond the rank of the rows, both the images and the squares are rounding.
+    squares = np.maximum(squares[::-1][:count], 1e-6 * squares[-1] + 1e-30)
+    return (images @ turn / np.sqrt(squares)).astype(np.float64)

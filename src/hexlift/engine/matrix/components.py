@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hexlift.engine.matrix.blocks import add, reduce_blocks
-from hexlift.engine.matrix.products import sparse_product
+from hexlift.engine.matrix.products import sparse_product, transposed_product
 from hexlift.engine.matrix.rows import Block, Rows, dense
 from hexlift.engine.pca import small_pca
 from hexlift.engine.streams import Stream, generator
@@ -15,6 +15,7 @@ from hexlift.engine.threads import serial_blas
 _EXACT_UP_TO = 2048  # Variables or rows. With more of both, no square matrix is formed.
 _MOST_HELD = 1 << 26
 _MOST_PASSES = 12
+ROUGH = 5  # Passes, after which only components amid the noise are still mixed.
 
 
 def project(block: Block, mean: np.ndarray, axes: np.ndarray) -> np.ndarray:
@@ -30,8 +31,10 @@ def principal_axes(
 
     They are exact, unless so many `passes` over the rows are allowed in place of that.
     """
+    # The exact way works on dense rows, so it gives way sooner where they are sparse.
+    margin = 2 if rows.sparse else 4
     with serial_blas():
-        if passes and min(rows.n, rows.p) > 2 * passes * (count + 10):
+        if passes and min(rows.n, rows.p) > margin * passes * (count + 10):
             variances, axes = _krylov(rows, mean, count, passes)
         elif rows.p <= _EXACT_UP_TO:
             variances, axes = np.linalg.eigh(_scatter(rows, mean))
@@ -57,25 +60,32 @@ def _scatter(rows: Rows, mean: np.ndarray) -> np.ndarray:
     return reduce_blocks(scatter, add, rows)
 
 
+def _orthonormal_to(basis: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    beyond = np.linalg.qr(vectors - basis @ (basis.T @ vectors))[0]
+    if np.abs(basis.T @ beyond).max() < 1e-10:
+        return beyond
+    # The data has about as few dimensions as the basis. Only a joint QR then stays orthogonal.
+    return np.linalg.qr(np.hstack([basis, vectors]))[0][:, -vectors.shape[1] :]
+
+
 def _krylov(rows: Rows, mean: np.ndarray, count: int, passes: int) -> tuple[np.ndarray, np.ndarray]:
     """Block Lanczos. Each pass over the rows adds a block, until the leading variances settle."""
     width = min(rows.p, count + 10)
     fresh = np.linalg.qr(generator(0, Stream.START_VECTORS).normal(size=(rows.p, width)))[0]
     basis, images, captured = np.empty((rows.p, 0)), np.empty((rows.p, 0)), 0.0
-    for _ in range(min(passes, rows.p // width)):
+    for left in reversed(range(min(passes, rows.p // width))):
 
         def multiply(_: int, block: Block, vectors: np.ndarray = fresh) -> np.ndarray:
             scores = project(block, mean, vectors)
             if sp.issparse(block):
-                return block.T @ scores - np.outer(mean, scores.sum(axis=0))
+                return transposed_product(block, scores) - np.outer(mean, scores.sum(axis=0))
             return (block - mean).T @ scores
 
         image = reduce_blocks(multiply, add, rows)
         basis, images = np.hstack([basis, fresh]), np.hstack([images, image])
         variances, rotation = np.linalg.eigh(basis.T @ images)
         before, captured = captured, variances[-count:].sum()
-        if captured - before <= 1e-10 * captured:
+        if not left or captured - before <= 1e-10 * captured:
             break
-        # A joint QR stays orthogonal even when the data has fewer dimensions than the basis.
-        fresh = np.linalg.qr(np.hstack([basis, image]))[0][:, -width:]
+        fresh = _orthonormal_to(basis, image)
     return variances[-count:], basis @ rotation[:, -count:]

@@ -27,3 +27,22 @@ def sparse_product(block: Block, matrix: np.ndarray) -> np.ndarray:
         _multiply(*sparse_arrays(block), strip, part)
         out[:, low : low + width] = part[:, :width]
     return out
+
+
+@kernel
+def _scatter_rows(
+    values: np.ndarray, columns: np.ndarray, starts: np.ndarray, strip: np.ndarray, out: np.ndarray
+) -> None:
+    for row in range(len(strip)):
+        own = strip[row]
+        for at in range(starts[row], starts[row + 1]):
+            target, value = out[np.uint32(columns[np.uint64(at)])], np.float64(values[np.uint64(at)])
+            for j in range(len(own)):
+                target[j] += value * own[j]
+
+
+def transposed_product(block: Block, matrix: np.ndarray) -> np.ndarray:
+    """`block.T @ matrix` in float64."""
+    out = np.zeros((block.shape[1], matrix.shape[1]))
+    _scatter_rows(*sparse_arrays(block), np.ascontiguousarray(matrix, np.float64), out)
+    return out
