@@ -13,13 +13,13 @@ from hexlift.diagnose.cloud import is_one_cloud
 from hexlift.diagnose.graph import Graph
 from hexlift.diagnose.labels import label_means, real_labels, shared_by_neighbors
 from hexlift.diagnose.metadata import Metadata
-from hexlift.diagnose.pairs import separate_pairs
+from hexlift.diagnose.pairs import Screen
 from hexlift.diagnose.separation import separate, thinned
 from hexlift.diagnose.strays import Strays
 from hexlift.diagnose.vocabulary import Vocabulary
 from hexlift.engine.binning.bins import BinSums
 from hexlift.engine.matrix import Rows, as_rows, dense, reduce_blocks, rows_per_block
-from hexlift.engine.matrix.components import principal_axes
+from hexlift.engine.matrix.components import ROUGH, principal_axes
 from hexlift.engine.matrix.scan import column_moments
 from hexlift.engine.matrix.wide import compact
 from hexlift.engine.search import nearest_rows
@@ -175,9 +175,8 @@ class Analysis:
     def components(self) -> tuple[np.ndarray, np.ndarray]:
         """The subsample's leading principal axes, and their variances."""
         count = min(self.data.p, len(self.subsample) - 1, _COMPONENTS)
-        return principal_axes(
-            as_rows(self.subsample), np.zeros(self.data.p), max(count, min(self.data.p, 20))
-        )
+        count = max(count, min(self.data.p, 20))
+        return principal_axes(as_rows(self.subsample), np.zeros(self.data.p), count, ROUGH)
 
     @shared_property
     def labels(self) -> pd.Categorical | None:
@@ -294,8 +293,9 @@ class Analysis:
             first, second = (np.repeat(groups[each], self.sample.copies[groups[each]]) for each in pair)
             return self.separate(self.subsample[first], self.subsample[second])
 
-        rows = [self.subsample[each] for each in groups]
-        self._separated[key] = separate_pairs(rows, test, has_grain=self.grain is not None, most=most)
+        self._separated[key] = Screen([self.subsample[each] for each in groups], self.grain).separate(
+            test, most
+        )
         return self._separated[key]
 
     def separate_rows(self, first: np.ndarray, second: np.ndarray) -> Divide | None:

@@ -14,7 +14,7 @@ from scipy.special import bdtr
 from hexlift.common import rules
 from hexlift.diagnose.graph import mutual_links
 from hexlift.engine.matrix import distances_to
-from hexlift.engine.pca import small_pca
+from hexlift.engine.pca import rough_scores
 from hexlift.engine.search import nearest_rows
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import serial_blas
@@ -70,11 +70,6 @@ def along_means(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.divide((1 + pull) * (products + squares), lengths, out=np.ones_like(lengths), where=lengths > 0)
 
 
-@serial_blas()
-def along_each_other(*both: np.ndarray) -> list[np.ndarray]:
-    return [along_means(own, other.mean(axis=0, dtype=float)[None]) for own, other in (both, both[::-1])]
-
-
 def are_plainly_apart(first: np.ndarray, second: np.ndarray) -> bool:
     """From `along_means` of two groups: whether next to no row gets a third of the way to the other."""
     fewer = min(len(first), len(second))
@@ -86,10 +81,13 @@ def _ordinary(rows: np.ndarray, grain: np.ndarray | None, rng: np.random.Generat
     """Each value once, and none that is wild. Whole numbers fill the steps between them, which are no borders."""
     if grain is not None:
         rows = rows + grain * rng.uniform(-0.5, 0.5, rows.shape)
-    rows = rows[distinct_rows(rows)[0]].astype(np.float64, copy=False)
-    return rows[~Bulk(rows).is_wild] if len(rows) else rows
+    first = distinct_rows(rows)[0]
+    rows = rows if len(first) == len(rows) else rows[first]
+    is_wild = Bulk(rows).is_wild
+    return rows[~is_wild] if is_wild.any() else rows
 
 
+@serial_blas()
 def separate(
     first: np.ndarray, second: np.ndarray, seed: int, grain: np.ndarray | None = None
 ) -> Divide | None:
@@ -97,18 +95,19 @@ def separate(
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None
     rng = generator(seed, Stream.DITHER)
-    plainly_apart = grain is None and are_plainly_apart(*along_each_other(first, second))
+    ways = (first, second), (second, first)
+    along = (along_means(own, other.mean(axis=0, dtype=float)[None]) for own, other in ways)
+    plainly_apart = grain is None and are_plainly_apart(*along)
     first, second = (_ordinary(each, grain, rng) for each in _relevant(first, second, seed))
     if min(len(first), len(second)) < rules.FEWEST_TESTED:
         return None
-    rows = np.vstack([first, second])
+    rows = np.vstack([first, second], dtype=np.float64)
     upper = np.arange(len(first) + len(second)) >= len(first)
     rows -= rows.mean(axis=0)
-    rows /= np.abs(rows).max() or 1.0
-    with serial_blas():
-        # The groups play no part in choosing the components, so those leak nothing.
-        components = small_pca(rows, _MOST_DIMENSIONS).scores
-        scores = _left_out_scores(components, upper, seed)
+    rows /= max(rows.max(), -rows.min()) or 1.0
+    # The groups play no part in choosing the components, so those leak nothing.
+    components = rough_scores(rows, _MOST_DIMENSIONS)
+    scores = _left_out_scores(components, upper, seed)
     low, high = np.median(scores[~upper]), np.median(scores[upper])
     dip, significant = 1.0, False
     if high - low > 1e-9:

@@ -31,9 +31,12 @@ class Bulk:
     def __init__(self, rows: np.ndarray) -> None:
         some = rows[:: max(1, min(rows.size // _MEDIAN_VALUES, len(rows) // 31))]
         middle = [(len(some) - 1) // 2, len(some) // 2]  # Sorting is several times as quick as `np.median`.
-        self.center = np.sort(some, axis=0)[middle].mean(axis=0).astype(np.float64)
+        ordered = np.array(some.T, order="C")
+        ordered.sort()
+        self.center = ordered[:, middle].mean(axis=1).astype(np.float64)
         apart = self.distances(rows)
-        self.radius = float(np.quantile(apart, rules.BULK, method="lower")) or np.inf
+        last = int(rules.BULK * (len(apart) - 1))
+        self.radius = float(np.partition(apart, last)[last]) or np.inf
         self.is_wild = apart > rules.WILD * self.radius
 
     def distances(self, block: Block) -> np.ndarray:

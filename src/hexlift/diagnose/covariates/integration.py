@@ -14,14 +14,14 @@ from hexlift.diagnose.covariates.columns import ColumnCheck, Question, answers
 from hexlift.diagnose.covariates.replication import verdict_in
 from hexlift.diagnose.covariates.verdicts import chance_error, is_higher
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.pairs import separate_pairs
+from hexlift.diagnose.pairs import Screen
 from hexlift.diagnose.separation import separate
 from hexlift.engine.matrix import Rows
 from hexlift.record.conditions import Condition
 from hexlift.record.covariates import INTEGRATION, MERGED, REMOVED, Integration
 from hexlift.record.tables import table_of
 
-_MOST_TESTED_PAIRS = 300
+_MOST_PAIRS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,11 +132,8 @@ def _merged(check: ColumnCheck, batch: pd.Series, before: np.ndarray, after: np.
         pairs = analysis.label_pairs
     else:
         rows = [after[each] for each in groups]
-        pairs = separate_pairs(
-            rows,
-            lambda a, b: separate(rows[a], rows[b], analysis.seed),
-            has_grain=False,
-            most=_MOST_TESTED_PAIRS,
+        pairs = Screen(rows, None).separate(
+            lambda a, b: separate(rows[a], rows[b], analysis.seed), _MOST_PAIRS
         )
     records = []
     for a, b in np.transpose(np.triu_indices(len(names), 1))[pairs["separation"].to_numpy() == "continuous"]:

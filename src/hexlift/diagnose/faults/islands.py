@@ -13,7 +13,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from hexlift.common import rules
 from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.separation import along_each_other, are_plainly_apart
+from hexlift.diagnose.pairs import Screen
 from hexlift.engine.binning.bins import bin_sums, find_bins
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.joining import connected
@@ -86,13 +86,12 @@ class Islands:
             self._divides[a, b] = self.divide(self.sample.island == a, self.sample.island == b)
         return self._divides[a, b]
 
-    def are_plainly_apart(self, a: int, b: int) -> bool:
-        """If so, `between` finds them apart, at several times the cost."""
-        analysis, sample = self.embedding.analysis, self.sample
-        if analysis.is_odd or analysis.grain is not None or (a, b) in self._divides:
-            return False
-        both = [sample.take(np.flatnonzero(sample.island == each)) for each in (a, b)]
-        return min(map(len, both)) >= rules.FEWEST_IN_GROUP and are_plainly_apart(*along_each_other(*both))
+    @shared_property
+    def screen(self) -> Screen:
+        members = (
+            np.flatnonzero(self.sample.island == each) for each in range(len(self.sizes[:MOST_ISLANDS]))
+        )
+        return Screen(list(map(self.sample.take, members)), self.embedding.analysis.grain)
 
     def explain(self, a: int, b: int) -> Explanation | None:
         """What in the metadata tells two islands apart."""

@@ -13,7 +13,6 @@ from hexlift.common import rules
 from hexlift.diagnose.faults.islands import MOST_ISLANDS, Islands, spanning_tree
 from hexlift.diagnose.faults.tears import Tear, Tears
 from hexlift.diagnose.halves import halves
-from hexlift.diagnose.pairs import separate_pairs
 from hexlift.engine.joining import connected
 from hexlift.engine.threads import in_threads
 from hexlift.record.findings import NOT_TESTED
@@ -98,15 +97,8 @@ def relate(islands: Islands, tears: Tears | None, also: Iterable[Pair]) -> Relat
     if tears and links:  # A trajectory's next stage can be drawn on the far side.
         neighbours.update(_tree(np.array(list(links)), 1 / np.array(list(links.values())), count))
         neighbours.update(pair for pair, number in links.items() if number > tears.drawn.graph.k)
-    sample, tested = islands.sample, min(count, MOST_ISLANDS)
-    pairs = separate_pairs(
-        [sample.take(np.flatnonzero(sample.island == each)) for each in range(tested)],
-        islands.between,
-        has_grain=islands.embedding.analysis.grain is not None,
-        most=_MOST_OTHERS,
-        wanted=neighbours.union(also),
-    )
-    every = np.column_stack(np.triu_indices(tested, 1))
+    pairs = islands.screen.separate(islands.between, _MOST_OTHERS, neighbours.union(also))
+    every = np.column_stack(np.triu_indices(min(count, MOST_ISLANDS), 1))
     false = torn.union(_pairs(every[pairs["separation"].to_numpy() == "continuous"]))
     group = connected(np.array(sorted(false)).reshape(-1, 2), count)
     return Relations(pairs, sorted(neighbours | false), torn, false, group)
@@ -142,8 +134,10 @@ def _tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> list[Pair]:
 
 
 def _verdicts(islands: Islands, pairs: list[Pair]) -> dict[Pair, str]:
+    screen = islands.screen
+
     def verdict(pair: Pair) -> str:
-        if islands.are_plainly_apart(*pair):
+        if screen.are_plainly_apart(*pair):
             return "apart"
         return divide.verdict if (divide := islands.between(*pair)) else NOT_TESTED
 

@@ -148,7 +148,10 @@ def _rough(block: np.ndarray, order: np.ndarray, shift: np.ndarray, scale: float
 
 def _sift_runs(runs: Runs, asked: Questions, found: Ranked) -> None:
     asked = Questions(*(frozen(np.ascontiguousarray(each)) for each in asked))
-    home = nearest_centers(asked.queries, runs.centers)
+    if len(runs.centers) == 1:
+        home = np.zeros(len(asked.queries), np.int32)
+    else:
+        home = nearest_centers(asked.queries, runs.centers)
     order = np.argsort(home, kind="stable").astype(np.int32)
 
     def sift_tile(first: int) -> None:
