@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ import scipy.sparse as sp
 from hexlift.common.errors import InputError, check_number, check_whole
 from hexlift.common.metrics import check_metric
 from hexlift.common.words import listed
-from hexlift.engine.matrix import Block, Rows, as_rows, dense, map_blocks, reduce_blocks
+from hexlift.engine.matrix import Block, Rows, as_rows, dense, distances_to, map_blocks, reduce_blocks
 from hexlift.engine.matrix.components import principal_axes, project
 from hexlift.engine.matrix.scan import column_moments, is_constant
 from hexlift.inputs.describing.dataset import Dataset, Variables
@@ -109,14 +110,18 @@ class Preprocess:
     def _scaled(self, block: Block) -> Block:
         if self.offset is not None:
             block = dense(block) - self.offset
-        if self.scale is not None:
-            block = block @ sp.diags_array(1 / self.scale) if sp.issparse(block) else block / self.scale
+        if self.scale is not None and sp.issparse(block):
+            block = _times(block, (1 / self.scale).astype(block.dtype)[block.indices])
+        elif self.scale is not None:
+            block = block / self.scale
         if self.center_rows:
             block = _centered(block)
         if self.unit_length:
             lengths = _lengths(block)
             factors = 1 / np.where(lengths > 0, lengths, 1)
-            block = sp.diags_array(factors) @ block if sp.issparse(block) else block * factors[:, None]
+            if sp.issparse(block):
+                return _times(block, np.repeat(factors.astype(block.dtype), np.diff(block.indptr)))
+            block = block * factors[:, None]
         return block
 
     def undo(self, values: np.ndarray, width: int) -> np.ndarray:
@@ -181,9 +186,16 @@ def _centered(block: Block) -> np.ndarray:
     return block - block.mean(axis=1, keepdims=True, dtype=np.float64)
 
 
+def _times(block: Block, factors: np.ndarray) -> Block:
+    """A sparse block with a factor for each value. The factors are overwritten, and the block's indices shared."""
+    scaled = copy.copy(block)
+    scaled.data = np.multiply(factors, block.data, out=factors)
+    return scaled
+
+
 def _lengths(block: Block) -> np.ndarray:
     if sp.issparse(block):
-        return np.sqrt(np.ravel(block.astype(np.float64).power(2).sum(axis=1)))
+        return np.sqrt(distances_to(block, np.zeros((1, block.shape[1])), np.zeros(block.shape[0])))
     return np.sqrt(np.einsum("ij,ij->i", block, block, dtype=np.float64))
 
 
@@ -237,6 +249,8 @@ def make_space(
     rows = steps.apply(data)
     if rows is not data and not rows.lazy and not rows.sparse and rows.n * rows.p <= _KEEP_VALUES:
         rows = as_rows(map_blocks(dense, (rows.p,), rows.dtype, rows))
+    elif rows is not data and rows.sparse and data.is_shared:  # Its values take half the memory of the data.
+        rows = as_rows(rows.whole())
     if steps.unit_length and (
         is_constant(rows) or column_moments(rows)[1].sum() < 10 * np.finfo(rows.dtype).eps ** 2
     ):
@@ -278,5 +292,7 @@ def learn_steps(data: Rows, distance: Distance, *, passes: int | None = None) ->
     if count is None:
         return steps
     count, scaled = check_whole("pca", count, 1, min(values.n, values.p)), steps.apply(data)
+    if passes and scaled.sparse:  # A sample, which is small enough to be scaled once.
+        scaled = as_rows(scaled.whole())
     mean = column_moments(scaled)[0]
     return dataclasses.replace(steps, mean=mean, axes=principal_axes(scaled, mean, count, passes)[0])
