@@ -104,7 +104,14 @@ def pack(file: IO[bytes], header: dict[str, Any], arrays: dict[str, Any], *, com
     """`contents` lets a reader tell a file that was altered from one that a newer release wrote."""
     contents = {"version": __version__, "shapes": {name: np.shape(each) for name, each in arrays.items()}}
     entries: dict[str, Any] = arrays | {"header": _json_array(header), "contents": _json_array(contents)}
-    (np.savez_compressed if compress else np.savez)(file, **entries)
+    with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
+        for name, each in entries.items():
+            array = np.asarray(each)
+            # Measurements are noise to zlib, which would spend long on them and save little.
+            is_noise = array.dtype.kind == "f" and not np.isnan(array).any()
+            archive.compression = zipfile.ZIP_DEFLATED if compress and not is_noise else zipfile.ZIP_STORED
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                np.lib.format.write_array(entry, array, allow_pickle=False)
 
 
 def _json_array(value: Any) -> np.ndarray:
