@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from hexlift.engine.binning.bins import bin_sums
 from hexlift.engine.binning.lattice import Lattice
 from hexlift.engine.matrix import Block, add, distances_to, reduce_blocks
 from hexlift.engine.search import fitted_centers
+from hexlift.engine.threads import shared_property
 from hexlift.model.fit import make_surface
 from hexlift.model.grid import Extent
 from hexlift.model.surface import Surface, axis_names
@@ -36,13 +37,13 @@ class Drawn:
     points: np.ndarray  # In the tour's space.
     space: TourSpace
     radius: float
-    _in_data: list[np.ndarray] = field(default_factory=list)
+    any_faults: RowFaults | None
 
-    def in_data(self, faults: RowFaults) -> np.ndarray:
-        """Sought once for all layouts."""
-        if not self._in_data:
-            self._in_data.append(self.rows.map(faults.in_data, self.rows.index))
-        return self._in_data[0]
+    @shared_property
+    def in_data(self) -> np.ndarray:
+        """What is the same for all layouts."""
+        assert self.any_faults is not None
+        return self.rows.map(self.any_faults.in_data, self.rows.index)
 
 
 def layout_view(evaluation: Evaluation, drawn: Drawn, types: dict[str, pd.Categorical]) -> LayoutView:
@@ -56,9 +57,7 @@ def layout_view(evaluation: Evaluation, drawn: Drawn, types: dict[str, pd.Catego
     fitted, residuals = drawn.rows.map(fit, surface.slots(points)).T
     if faults and faults.of_rows:
         is_sampled = len(drawn.analysis.graph_members) < drawn.analysis.data.n
-        flags = drawn.rows.map(
-            faults.of_rows, index, points, *([drawn.in_data(faults.of_rows)] if is_sampled else [])
-        )
+        flags = drawn.rows.map(faults.of_rows, index, points, *([drawn.in_data] if is_sampled else []))
     fitted, surfaces = fitted.astype(np.int32), _surfaces(evaluation)
     return LayoutView(
         points,

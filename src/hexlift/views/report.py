@@ -12,10 +12,11 @@ import pandas as pd
 from hexlift.diagnose.verdict.coloring import HiddenGenes, check_every_color
 from hexlift.diagnose.verdict.evaluation import Evaluation
 from hexlift.diagnose.verdict.groupings import is_time, measure_grouping
+from hexlift.diagnose.verdict.judging import beside, for_each
 from hexlift.engine.matrix import dense
 from hexlift.engine.matrix.components import project
 from hexlift.engine.search import nearest_rows
-from hexlift.engine.threads import Task, serial_blas
+from hexlift.engine.threads import serial_blas
 from hexlift.inputs.describing.dataset import Dataset
 from hexlift.inputs.reading.names import COMPONENT_NAME
 from hexlift.model.wireframe import widest_view
@@ -37,18 +38,18 @@ def make_view(
     dataset: Dataset,
     most: int,
     genes: Sequence[str],
-    hidden: Mapping[str, HiddenGenes],
+    find_hidden: Callable[[], Mapping[str, HiddenGenes]],
 ) -> View:
-    """`dataset` is that of the best layout, with the colour that was asked for."""
+    """`dataset` is that of the best layout, with the colour that was asked for. `find_hidden` keeps its answer."""
     fits, analysis = [each.fit for own in by_source for each in own], by_source[0][0].embedding.analysis
     asked = [*filter(None, [dataset.gene]), *dataset.tested_genes, *genes]
     sides = [side.rows for each in result.layouts.values() for found in each.findings for side in found.sides]
     needed = [result.data.in_use(each) for each in sides if each is not None]
     with serial_blas(), residuals_at_hand(fits):
         index = rows_to_draw(fits, most, analysis.seed, needed)
-        (view, rows), *others = (_view(own, dataset, index, asked, hidden) for own in by_source)
+        (view, rows), *others = (_view(own, dataset, index, asked, find_hidden) for own in by_source)
         layouts = view.layouts | {name: each for own, _ in others for name, each in own.layouts.items()}
-        asked += [name for table, _ in hidden.values() for name in table["column"].unique()]
+        asked += [name for table, _ in find_hidden().values() for name in table["column"].unique()]
         own = analysis.space.dataset
         has_more = (
             asked
@@ -73,7 +74,7 @@ def _view(
     dataset: Dataset,
     index: np.ndarray,
     genes: list[str],
-    hidden: Mapping[str, HiddenGenes],
+    find_hidden: Callable[[], Mapping[str, HiddenGenes]],
 ) -> tuple[View, DrawnRows]:
     """Of the layouts of one source, without genes or text."""
     analysis = evaluations[0].embedding.analysis
@@ -84,14 +85,17 @@ def _view(
     radius = float(
         np.quantile(np.linalg.norm(points @ principal, axis=1), 0.995) or np.abs(points).max() or 1.0
     )
-    drawn = Drawn(analysis, rows, points, space, radius)
-    find_values: Callable[[], Values] = partial(_values, drawn)
-    if (
-        not analysis.data.sparse
-    ):  # Two passes over wide rows at once would need more memory than they save time.
-        find_values = Task(find_values).result
+    any_faults = next(filter(None, (each.faults and each.faults.of_rows for each in evaluations)), None)
+    drawn = Drawn(analysis, rows, points, space, radius, any_faults)
     types = other_types(analysis, dataset.colors) if any(each.faults for each in evaluations) else {}
-    layouts, values = {each.name: layout_view(each, drawn, types) for each in evaluations}, find_values()
+
+    def draw() -> tuple[dict[str, LayoutView], Values]:
+        views = for_each(analysis, lambda each: layout_view(each, drawn, types), evaluations)
+        return {each.name: next(views) for each in evaluations}, _values(drawn)
+
+    drawing = beside(analysis, draw)
+    hidden = find_hidden()
+    layouts, values = drawing()
     for name, found in check_every_color(
         [each for each in evaluations if each.name in hidden], dataset, genes, hidden
     ).items():

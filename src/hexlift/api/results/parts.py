@@ -38,6 +38,7 @@ class FromData:
     result: Result
     evaluations: dict[str, Evaluation]
     _rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _view: dict[Contents, View] = field(default_factory=dict)
     _hidden: dict[str, HiddenGenes] | None = None
     _groupings: dict[tuple[str, str], Grouping | None] = field(default_factory=dict)
 
@@ -77,14 +78,21 @@ class FromData:
         return None if self.dataset.text is None else str(self.dataset.text.name)
 
     def view(self, color: Any, contents: Contents) -> View:
-        dataset = recolored(self.dataset, color)
+        """The last in the result's own colour is kept, as a report and a saved result need the same."""
         self.fit(self.result.best.name).rows("The report")
+        if color is not None:
+            return self._made_view(recolored(self.dataset, color), contents)
+        if contents not in self._view:
+            self._view = {contents: self._made_view(self.dataset, contents)}
+        return self._view[contents]
+
+    def _made_view(self, dataset: Dataset, contents: Contents) -> View:
         held = {*self.columns(dataset.color, contents), dataset.color}
         dataset = dataclasses.replace(
             dataset, colors=dataset.colors.loc[:, dataset.colors.columns.isin(held)]
         )
         view = make_view(
-            self.result, self._by_source, dataset, contents.max_points, contents.genes, self._hidden_genes()
+            self.result, self._by_source, dataset, contents.max_points, contents.genes, self._hidden_genes
         )
         return dataclasses.replace(view, included=tuple(self._included(contents)))
 
@@ -138,7 +146,9 @@ class FromData:
             residuals[name] = {"bin": residuals_by_group(fit, None), "variable": residuals_by_variable(fit)}
             residuals[name] |= {} if labels is None else {"label": residuals_by_group(fit, labels)}
         rows = {
-            name: self._rows[name] if name in self._rows else every_row(self.evaluations[name])
+            name: self._rows[name]
+            if name in self._rows
+            else every_row(self.evaluations[name], view.layouts[name].rows)
             for name in fits
         }
         return Saved(self.result, self.chains, self.dataset.rows.input_ids, fits, rows, residuals, view)

@@ -241,10 +241,15 @@ def row_results(
     return table if evaluation.verdicts is None else table.assign(scdeed=evaluation.verdicts)
 
 
-def every_row(evaluation: Evaluation) -> pd.DataFrame:
+def every_row(evaluation: Evaluation, drawn: pd.DataFrame | None = None) -> pd.DataFrame:
+    """`drawn` are the results for the rows of a view, whose flags serve if it draws them all."""
     space, layout = evaluation.fit.rows("Each row's results")
     judge, flags = evaluation.faults.of_rows if evaluation.faults else None, None
-    if judge is not None:
+    if judge is not None and drawn is not None and len(drawn) == layout.n:
+        own = drawn.sort_index()
+        theirs = own["neighbors_label"].cat.codes if "neighbors_label" in own else own["tear"]
+        flags = np.column_stack([own["misplaced"], own["tear"], theirs])
+    elif judge is not None:
 
         def of_block(start: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
             return [judge(block, np.arange(start, start + len(points)), points)]
