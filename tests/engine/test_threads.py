@@ -3,7 +3,7 @@ import threading
 import pytest
 from support import python
 
-from hexlift.engine.threads import Task, in_threads, side_by_side
+from hexlift.engine.threads import Task, in_threads, shared_property, side_by_side
 
 
 @pytest.fixture(autouse=True)
