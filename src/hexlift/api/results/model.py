@@ -28,7 +28,6 @@ from hexlift.common.reference.docstrings import documented
 from hexlift.common.words import printable
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.measures.fidelity import DataGeometry
-from hexlift.diagnose.measures.reach import RankedOn
 from hexlift.diagnose.measures.residuals import residuals_by_group, residuals_by_variable
 from hexlift.diagnose.verdict.evaluation import Plot
 from hexlift.diagnose.verdict.judging import Checks, judge_plots
@@ -344,14 +343,11 @@ class Model(Pickled, Viewable):
         space, layout = self._fit.rows("The viewer")
         space = dataclasses.replace(space, dataset=recolored(space.dataset, color))
         geometry = DataGeometry(Analysis(space, self._fit.surface.options.seed))
-        measure = RankedOn(geometry)
         plot = dataclasses.replace(self._plot or Plot(self._name, layout), reruns={})
         found = judge_plots(
-            [plot], geometry, measure, Checks(), None, Progress(False), {self._name: self._fit}
+            [plot], geometry, geometry, Checks(), None, Progress(False), {self._name: self._fit}
         )
-        result = record_result(
-            [Ranked(found, geometry, measure.reach)], History(self._notes, tuple(self.warnings))
-        )
+        result = record_result([Ranked(found, geometry)], History(self._notes, tuple(self.warnings)))
         return FromData(result, {self._name: found[0]}), None
 
     def _plotted(self, most: int, *, toured: bool) -> Plotted:

@@ -18,7 +18,6 @@ from hexlift.common.errors import InputError, warn
 from hexlift.common.words import counted, listed
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.measures.fidelity import DataGeometry
-from hexlift.diagnose.measures.reach import RankedOn
 from hexlift.diagnose.verdict.evaluation import Evaluation, Plot
 from hexlift.diagnose.verdict.judging import judge_plots
 from hexlift.diagnose.verdict.recording import History, Ranked, record_result
@@ -93,16 +92,16 @@ class _Work:
 
     @serial_blas()
     def ranked(self, family: Family) -> Ranked:
-        measure = RankedOn(self._geometry(family.source))
+        ranked_on = self._geometry(family.source)
         by_source: dict[Source, list[Plot]] = {}
         for name in family.layouts:
             by_source.setdefault(self.study.choices[name].source, []).append(self._plot(name))
         found = {
             each.name: each
             for source, plots in by_source.items()
-            for each in self._judged(source, plots, measure)
+            for each in self._judged(source, plots, ranked_on)
         }
-        return Ranked([found[name] for name in family.layouts], measure.geometry, measure.reach)
+        return Ranked([found[name] for name in family.layouts], ranked_on)
 
     def _geometry(self, source: Source) -> DataGeometry:
         if source not in self._geometries:
@@ -121,13 +120,13 @@ class _Work:
             )
         return self._geometries[source]
 
-    def _judged(self, source: Source, plots: list[Plot], measure: RankedOn) -> list[Evaluation]:
+    def _judged(self, source: Source, plots: list[Plot], ranked_on: DataGeometry) -> list[Evaluation]:
         study, checks = self.study, self.plan.checks
         geometry = self._geometry(source)
         correction = study.correction_of(source) if checks.diagnose or study.dataset.covariates else None
         if correction and correction.after != source.matrix and study.main.source.matrix != source.matrix:
             correction = None  # The layouts of the corrected data have that check.
-        found = judge_plots(plots, geometry, measure, checks, correction, self.maker.progress)
+        found = judge_plots(plots, geometry, ranked_on, checks, correction, self.maker.progress)
         if sound := [each for each in found if not each.plot.no_verdict]:
             islands = {each.name: each.faults.islands for each in sound if each.faults}
             self.notes += warn_of_oddities(

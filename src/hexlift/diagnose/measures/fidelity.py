@@ -12,6 +12,7 @@ from hexlift.common import rules
 from hexlift.diagnose.analysis import Analysis
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.measures.neighbours import rank_penalties
+from hexlift.diagnose.measures.reach import within_reach
 from hexlift.diagnose.measures.score import Score, standard_error
 from hexlift.engine.matrix import as_rows, distances_to
 from hexlift.engine.search import nearest_rows, rank_rows
@@ -81,13 +82,17 @@ class DataGeometry:
         alike = self.actual.mean() ** 2 / (np.square(self.actual).mean() or 1.0)
         return np.array([1.0, tearing, math.sqrt(1 - _DISC * alike)])
 
+    @shared_property
+    def reach(self) -> np.ndarray:
+        return within_reach(self.rows, self.neighbors, self.analysis.data.n, self.analysis.seed)
+
     def combine(self, parts: np.ndarray) -> float:
         """1 less the weighted geometric mean of the parts, each as a share of a shuffled layout's."""
         return float(1 - np.prod(((parts + _FLOORS) / (self.shuffled + _FLOORS)) ** _POWERS))
 
-    def progress(self, parts: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    def progress(self, parts: np.ndarray) -> np.ndarray:
         """How far each part has come from a shuffled layout's to what is within reach. Every halving counts alike."""
-        gained, possible = (np.log((self.shuffled + _FLOORS) / (each + _FLOORS)) for each in (parts, reach))
+        gained, possible = np.log((self.shuffled + _FLOORS) / (np.array([parts, self.reach]) + _FLOORS))
         return np.clip(gained / np.maximum(possible, 1e-9), 0, 1)
 
 

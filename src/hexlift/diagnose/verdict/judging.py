@@ -18,7 +18,6 @@ from hexlift.diagnose.measures.ahead import read_ahead
 from hexlift.diagnose.measures.fidelity import Confirmed, DataGeometry, Fidelity, measure_fidelity
 from hexlift.diagnose.measures.neighbours import check_k
 from hexlift.diagnose.measures.quality import measure_quality
-from hexlift.diagnose.measures.reach import RankedOn
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.measures.score import Score, score_embedding
 from hexlift.diagnose.measures.sweep import error_curve
@@ -69,7 +68,7 @@ class _Survey(NamedTuple):
 def judge_plots(
     plots: Sequence[Plot],
     geometry: DataGeometry,
-    ranked_on: RankedOn,
+    ranked_on: DataGeometry,
     checks: Checks,
     correction: Correction | None,
     progress: Progress,
@@ -83,7 +82,7 @@ def judge_plots(
         read_ahead(analysis, [each.points for each in plots], checks.mesh, k, checks.queries)
 
     def qualities() -> dict[str, Quality]:
-        if ranked_on.geometry is geometry:
+        if ranked_on is geometry:
             _ = ranked_on.reach
         found = (
             measure_quality(analysis, [each.points for each in measured], k, checks.queries)
@@ -96,7 +95,7 @@ def judge_plots(
 
     def survey(plot: Plot) -> _Survey:
         fit = fits[plot.name] if fits else fit_layout(analysis.space, plot.points, checks.mesh)
-        return _survey(plot, fit, geometry, ranked_on.geometry, checks)
+        return _survey(plot, fit, geometry, ranked_on, checks)
 
     surveyed = for_each(analysis, survey, plots)
     surveys = {plot.name: next(surveyed) for plot in progress.track(plots, "Judging layouts")}

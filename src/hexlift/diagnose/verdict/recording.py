@@ -30,11 +30,10 @@ from hexlift.record.tables import CHAINS, table_of
 
 
 class Ranked(NamedTuple):
-    """Layouts that are ranked together, the source that they are ranked on, and what is within reach there."""
+    """Layouts that are ranked together, and the source that they are ranked on."""
 
     evaluations: list[Evaluation]
     geometry: DataGeometry
-    reach: np.ndarray
 
 
 class History(NamedTuple):
@@ -52,9 +51,7 @@ def record_result(families: Sequence[Ranked], history: History) -> Result:
     """The best is that of the first family with a verdict."""
     families = sorted(families, key=lambda family: all(each.no_verdict for each in family.evaluations))
     orders = [ranked(each.evaluations) for each in families]
-    tables = [
-        ranking_table(order, each.geometry, each.reach) for order, each in zip(orders, families, strict=True)
-    ]
+    tables = [ranking_table(order, each.geometry) for order, each in zip(orders, families, strict=True)]
     every = {each.name: each for order in orders for each, _ in order}
     best, first = orders[0][0][0], families[0]
     is_diagnosed = any(each.faults is not None for each in every.values())
@@ -70,8 +67,8 @@ def record_result(families: Sequence[Ranked], history: History) -> Result:
         data(best.embedding.analysis),
         layouts,
         _joined(tables, layouts, every),
-        reach_table(first.geometry, first.reach) * (np.nan if layouts[best.name].is_missing else 1),
-        reasons([each for each, _ in orders[0]], tables[0], first.reach),
+        reach_table(first.geometry) * (np.nan if layouts[best.name].is_missing else 1),
+        reasons([each for each, _ in orders[0]], tables[0], first.geometry.reach),
         chains_table(best) if best.faults else table_of([], CHAINS),
         _samples(best, first.geometry),
         dict(history.failures),

@@ -24,10 +24,8 @@ _QUALITIES = (
 )
 
 
-def ranking_table(
-    order: list[tuple[Evaluation, bool]], geometry: DataGeometry, reach: np.ndarray
-) -> pd.DataFrame:
-    records = [_record(each, is_tied, geometry, reach) for each, is_tied in order]
+def ranking_table(order: list[tuple[Evaluation, bool]], geometry: DataGeometry) -> pd.DataFrame:
+    records = [_record(each, is_tied, geometry) for each, is_tied in order]
     table = pd.DataFrame(records, pd.Index([each.name for each, _ in order], name="layout"))
     table.insert(0, "rank", table.groupby("dimensions").cumcount() + 1)
     if any(each.no_verdict and each.no_verdict.is_missing for each, _ in order):
@@ -48,30 +46,25 @@ def with_whole_counts(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def reach_table(geometry: DataGeometry, reach: np.ndarray) -> pd.DataFrame:
-    ends = {"shuffled": geometry.shuffled, "within_reach": reach}
+def reach_table(geometry: DataGeometry) -> pd.DataFrame:
+    ends = {"shuffled": geometry.shuffled, "within_reach": geometry.reach}
     return pd.DataFrame(
         {name: [*parts, geometry.combine(parts)] for name, parts in ends.items()}, [*PARTS, "fidelity"]
     )
 
 
-def _record(
-    evaluation: Evaluation, is_tied: bool, geometry: DataGeometry, reach: np.ndarray
-) -> dict[str, Any]:
+def _record(evaluation: Evaluation, is_tied: bool, geometry: DataGeometry) -> dict[str, Any]:
     fidelity, quality = evaluation.fidelity, evaluation.quality
     if evaluation.no_verdict and evaluation.no_verdict.is_missing:  # Any measure would be of the stand-in.
         return dict.fromkeys(_ALWAYS, np.nan) | {"tied_with_best": False, "dimensions": evaluation.dimensions}
-    possible = max(-math.log(1 - geometry.combine(reach)), 1e-9)
+    possible = max(-math.log(1 - geometry.combine(geometry.reach)), 1e-9)
     record: dict[str, Any] = {
         "fidelity": fidelity.value,
         "fidelity_se": fidelity.error,
         "tied_with_best": is_tied,
         "of_reach": float(np.clip(-math.log(1 - fidelity.value) / possible, 0, 1)),
         **dict(zip(PARTS, fidelity.parts, strict=True)),
-        **{
-            f"{name}_of_reach": each
-            for name, each in zip(PARTS, geometry.progress(fidelity.parts, reach), strict=True)
-        },
+        **dict(zip((f"{name}_of_reach" for name in PARTS), geometry.progress(fidelity.parts), strict=True)),
         "broken": fidelity.broken,
         "hidden": fidelity.hidden,
         "score": evaluation.score.value,
