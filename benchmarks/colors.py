@@ -30,7 +30,7 @@ def cells(n=100_000):
 
 def without_checks(adata):
     with (
-        mock.patch.object(judging, "check_colors", return_value=[(None, None)]),
+        mock.patch.object(judging, "check_colors", return_value=[]),
         mock.patch.object(overlaps, "surrounded_types", return_value=()),
         mock.patch.object(Analysis, "strays", None),
     ):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,32 +13,18 @@ from hexlift.diagnose.covariates.columns import ColumnCheck
 from hexlift.diagnose.covariates.groups import types_of
 from hexlift.diagnose.covariates.integration import Correction, find_stages
 from hexlift.diagnose.covariates.mixing import mixing_of
-from hexlift.diagnose.embedding import Embedding
-from hexlift.diagnose.faults.survey import Faults
 from hexlift.diagnose.verdict.evaluation import Evaluation
 from hexlift.engine.threads import serial_blas
 from hexlift.inputs.describing.dataset import Dataset
-from hexlift.record.conditions import Condition
-from hexlift.record.covariates import Covariates, Integration
+from hexlift.record.covariates import Covariates
 
 HiddenGenes = tuple[pd.DataFrame, pd.DataFrame | None]  # As `check_genes` gives them.
 
 
-class Colors(NamedTuple):
-    """What the checks say of one layout."""
-
-    covariates: Covariates | None = None
-    integration: Integration | None = None
-    conditions: tuple[Condition, ...] = ()
-    enriched_in: pd.Categorical | None = None  # For each row, under the first condition.
-
-
 @serial_blas()
-def check_colors(
-    plots: Sequence[tuple[Embedding, Faults | None]], correction: Correction | None
-) -> list[Colors]:
+def check_colors(evaluations: list[Evaluation], correction: Correction | None) -> list[Evaluation]:
     """The colour, the columns of the study's design, and whatever the user asked for."""
-    embeddings = [embedding for embedding, _ in plots]
+    embeddings = [each.embedding for each in evaluations]
     analysis = embeddings[0].analysis
     dataset = analysis.space.dataset
     columns = {} if correction is None else {correction.batch: correction.batches}
@@ -50,28 +35,26 @@ def check_colors(
     of_genes = check_genes(check, [*filter(None, [dataset.gene]), *dataset.tested_genes], embeddings)
     tested = [check.conditions[name] for name in dataset.design.conditions if name in check.conditions]
     batches = [correction.batch] if correction else dataset.design.batches
-    found = []
-    for (embedding, faults), (genes, _) in zip(plots, of_genes, strict=True):
-        covariates = _covariates_of(check, embedding, faults, [genes])
+
+    def checked(evaluation: Evaluation, genes: pd.DataFrame) -> Evaluation:
+        covariates = _covariates_of(check, evaluation, [genes])
         table = covariates.table
         mixing = {name: mixing_of(table[table["column"] == name]) for name in batches if check.types}
-        found.append(
-            Colors(
-                replace(covariates, mixing=mixing),
-                stages.of(embedding) if stages else None,
-                tuple(with_panels(each, embedding, check.types) for each in tested),
-                tested[0].enriched_in if tested else None,
-            )
+        return replace(
+            evaluation,
+            covariates=replace(covariates, mixing=mixing),
+            integration=stages.of(evaluation.embedding) if stages else None,
+            conditions=tuple(with_panels(each, evaluation.embedding, check.types) for each in tested),
+            enriched_in=tested[0].enriched_in if tested else None,
         )
-    return found
+
+    return [checked(each, genes) for each, (genes, _) in zip(evaluations, of_genes, strict=True)]
 
 
-def _covariates_of(
-    check: ColumnCheck, embedding: Embedding, faults: Faults | None, of_genes: Sequence[pd.DataFrame]
-) -> Covariates:
+def _covariates_of(check: ColumnCheck, evaluation: Evaluation, of_genes: list[pd.DataFrame]) -> Covariates:
     genes = joined(*of_genes).drop_duplicates(["column", "group"])
     genes = genes[~genes["column"].isin(check.columns)]
-    table = joined(check.table(embedding, faults.islands if faults else None), genes)
+    table = joined(check.table(evaluation.embedding, evaluation.faults and evaluation.faults.islands), genes)
     by = check.types.column if check.types else None
     units = {name: each.record.replicates for name, each in check.conditions.items()}
     samples = {name: (each.column, each.count) if each else ("", 0) for name, each in units.items()}
@@ -87,12 +70,8 @@ def find_hidden_genes(evaluations: list[Evaluation]) -> dict[str, HiddenGenes]:
     if not (tested := [each for each in evaluations if each.faults or each.covariates]):
         return {}
     analysis = tested[0].embedding.analysis
-    found = check_genes(
-        ColumnCheck(analysis, types_of(analysis), {}),
-        (),
-        [each.embedding for each in tested],
-        with_hidden=True,
-    )
+    check = ColumnCheck(analysis, types_of(analysis), {})
+    found = check_genes(check, (), [each.embedding for each in tested], with_hidden=True)
     return {each.name: own for each, own in zip(tested, found, strict=True)}
 
 
@@ -103,11 +82,7 @@ def check_every_color(
     if not evaluations:
         return {}
     analysis = evaluations[0].embedding.analysis
-    check = ColumnCheck(
-        analysis, types_of(analysis), {str(name): each for name, each in dataset.colors.items()}
-    )
+    columns = {str(name): each for name, each in dataset.colors.items()}
+    check = ColumnCheck(analysis, types_of(analysis), columns)
     found = zip(evaluations, check_genes(check, genes, [each.embedding for each in evaluations]), strict=True)
-    return {
-        each.name: _covariates_of(check, each.embedding, each.faults, [asked, hidden[each.name][0]])
-        for each, (asked, _) in found
-    }
+    return {each.name: _covariates_of(check, each, [own, hidden[each.name][0]]) for each, (own, _) in found}

@@ -57,7 +57,7 @@ class Evaluation:
     covariates: Covariates | None = None
     integration: Integration | None = None
     conditions: tuple[Condition, ...] = ()
-    enriched_in: pd.Categorical | None = None
+    enriched_in: pd.Categorical | None = None  # For each row, under the first condition.
 
     @property
     def name(self) -> str:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ from hexlift.diagnose.measures.quality import measure_quality
 from hexlift.diagnose.measures.reliability import judge
 from hexlift.diagnose.measures.score import Score, score_embedding
 from hexlift.diagnose.measures.sweep import error_curve
-from hexlift.diagnose.verdict.coloring import Colors, check_colors
+from hexlift.diagnose.verdict.coloring import check_colors
 from hexlift.diagnose.verdict.evaluation import Evaluation, Plot
 from hexlift.diagnose.verdict.unrelated import is_unrelated
 from hexlift.engine.threads import Task, in_threads, serial_blas
@@ -51,19 +51,6 @@ class Checks:
             object.__setattr__(self, "min_island", check_number("min_island", self.min_island, 0, 1))
 
 
-class _Survey(NamedTuple):
-    """What needs no other layout."""
-
-    embedding: Embedding
-    fit: Fit
-    score: Score
-    fidelity: Fidelity
-    own_fidelity: float
-    curve: pd.DataFrame
-    no_verdict: NoVerdict | None
-    faults: Faults | None
-
-
 @serial_blas()  # Idle BLAS threads spin, and take a core from ours.
 def judge_plots(
     plots: Sequence[Plot],
@@ -84,47 +71,36 @@ def judge_plots(
     def qualities() -> dict[str, Quality]:
         if ranked_on is geometry:
             _ = ranked_on.reach
-        found = (
-            measure_quality(analysis, [each.points for each in measured], k, checks.queries)
-            if measured
-            else []
-        )
+        points = [each.points for each in measured]
+        found = measure_quality(analysis, points, k, checks.queries) if measured else []
         return {plot.name: each for plot, each in zip(measured, found, strict=True)}
 
-    waiting = beside(analysis, qualities) if measured else qualities
-
-    def survey(plot: Plot) -> _Survey:
+    def survey(plot: Plot) -> Evaluation:
         fit = fits[plot.name] if fits else fit_layout(analysis.space, plot.points, checks.mesh)
         return _survey(plot, fit, geometry, ranked_on, checks)
 
+    waiting = beside(analysis, qualities) if measured else qualities
     surveyed = for_each(analysis, survey, plots)
-    surveys = {plot.name: next(surveyed) for plot in progress.track(plots, "Judging layouts")}
+    found = {plot.name: next(surveyed) for plot in progress.track(plots, "Judging layouts")}
     with progress.step("Ranking neighbours"):
-        quality = waiting()
-    sound = {name: (each.embedding, each.faults) for name, each in surveys.items() if each.no_verdict is None}
-    colors = {}
+        found |= {name: _with_quality(found[name], each) for name, each in waiting().items()}
+    sound = [each for each in found.values() if each.no_verdict is None]
     if sound and not fits and (checks.diagnose or dataset.covariates or dataset.tested_genes):
         with progress.step("Checking the colours"):
-            colors = dict(zip(sound, check_colors(list(sound.values()), correction), strict=True))
-    return [
-        Evaluation(
-            plot,
-            *surveys[plot.name],
-            quality.get(plot.name),
-            _against_null(plot, quality.get(plot.name)),
-            *colors.get(plot.name, Colors()),
-        )
-        for plot in plots
-    ]
+            found |= {each.name: each for each in check_colors(sound, correction)}
+    return list(found.values())
 
 
-def _against_null(plot: Plot, quality: Quality | None) -> pd.Series | None:
-    if plot.null is None or quality is None:
-        return None
-    return judge(quality.rows["reliability"].dropna(), plot.null)
+def _with_quality(evaluation: Evaluation, quality: Quality) -> Evaluation:
+    null = evaluation.plot.null
+    verdicts = None if null is None else judge(quality.rows["reliability"].dropna(), null)
+    return replace(evaluation, quality=quality, verdicts=verdicts)
 
 
-def _survey(plot: Plot, fit: Fit, geometry: DataGeometry, ranked_on: DataGeometry, checks: Checks) -> _Survey:
+def _survey(
+    plot: Plot, fit: Fit, geometry: DataGeometry, ranked_on: DataGeometry, checks: Checks
+) -> Evaluation:
+    """What needs no other layout."""
     embedding = Embedding(geometry.analysis, plot.points)
 
     def measures() -> tuple[Score, Score, pd.DataFrame]:
@@ -135,8 +111,8 @@ def _survey(plot: Plot, fit: Fit, geometry: DataGeometry, ranked_on: DataGeometr
     measured = beside(embedding.analysis, measures)
     no_verdict = plot.no_verdict or why_no_verdict(geometry, embedding, is_by_position=plot.is_by_position)
     faults = None if no_verdict else _faults_of(embedding, checks.min_island)
-    if faults and checks.diagnose:
-        _ = faults.tables
+    diagnosed = faults if checks.diagnose else None
+    _ = diagnosed and diagnosed.tables
     confirmed = _confirmed(faults)
     score, fair_score, curve = measured()
     fidelity = own = measure_fidelity(geometry, embedding, fair_score, confirmed)
@@ -144,9 +120,7 @@ def _survey(plot: Plot, fit: Fit, geometry: DataGeometry, ranked_on: DataGeometr
     if ranked_on is not geometry:
         other = Embedding(ranked_on.analysis, plot.points)
         fidelity = measure_fidelity(ranked_on, other, score_embedding(other.fair), confirmed)
-    return _Survey(
-        embedding, fit, score, fidelity, own.value, curve, no_verdict, faults if checks.diagnose else None
-    )
+    return Evaluation(plot, embedding, fit, score, fidelity, own.value, curve, no_verdict, diagnosed)
 
 
 def why_no_verdict(geometry: DataGeometry, embedding: Embedding, *, is_by_position: bool) -> NoVerdict | None:
