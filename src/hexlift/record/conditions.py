@@ -10,14 +10,6 @@ import pandas as pd
 ABUNDANCE, STATE, REGION = "abundance", "state", "region"
 REPLICATED, NOT_REPLICATED = "replicated", "not replicated"
 LOW, HIGH, REST = "low", "high", "the rest"  # The ends of a number, and what a level is set against.
-CONDITIONS = {
-    **dict.fromkeys(("column", "level", "against", "question", "group"), object),
-    **dict.fromkeys(("effect", "p_value"), float),
-    "verdict": object,
-    "samples": int,
-    **dict.fromkeys(("share", "share_against", "p_unadjusted"), float),
-    "reason": object,
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,26 +7,10 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from hexlift.record.tables import table_of
+from hexlift.record.tables import REMOVED, table_of
 
 ALL, UPPER_HALF = "all", "upper half"
 EVERY_LEVEL = "every level"  # Of a column that has many, tested as a whole.
-# Within an island, `island` is its number and `group` is empty.
-COVARIATES = {
-    **dict.fromkeys(("column", "group", "level"), object),
-    "rows": int,
-    **dict.fromkeys(("in_layout", "in_data"), float),
-    **dict.fromkeys(("verdict", "reason"), object),
-    "island": int,
-}
-INTEGRATION = {"group": object, "rows": int, **dict.fromkeys(("before", "after", "in_layout"), float)}
-REMOVED = {
-    **dict.fromkeys(("column", "group"), object),
-    **dict.fromkeys(("before", "after", "in_layout"), float),
-    "removed": bool,
-    "verdict_before": object,
-}
-MERGED = {"name_a": object, "name_b": object, "confounded": bool}
 
 
 def group_name(label: str, column: str) -> str:

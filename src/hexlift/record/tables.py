@@ -31,6 +31,11 @@ FOLLOWS = _columns("follows")
 CHAINS = _columns("chains")
 FINDINGS = _columns("findings", "runs")
 READINGS = _columns("readings")
+COVARIATES = _columns("covariates")  # Within an island, `group` is empty until the table is worded.
+INTEGRATION = _columns("integration")
+REMOVED = _columns("removed")
+MERGED = _columns("merged")
+CONDITIONS = _columns("conditions")
 
 
 def table_of(records: Sequence[Sequence[Any]], columns: Mapping[str, type]) -> pd.DataFrame:

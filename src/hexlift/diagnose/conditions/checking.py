@@ -19,10 +19,10 @@ from hexlift.diagnose.conditions.units import Levels, Units, find_units, levels_
 from hexlift.diagnose.labels import Types
 from hexlift.engine.matrix import Rows
 from hexlift.engine.threads import serial_blas, shared_property
-from hexlift.record.conditions import ABUNDANCE, CONDITIONS, REGION, REPLICATED, STATE, Condition, Patch
+from hexlift.record.conditions import ABUNDANCE, REGION, REPLICATED, STATE, Condition, Patch
 from hexlift.record.covariates import ALL, group_name
 from hexlift.record.findings import NOT_TESTED
-from hexlift.record.tables import table_of
+from hexlift.record.tables import CONDITIONS, table_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,7 @@ from hexlift.diagnose.covariates.columns import ColumnCheck
 from hexlift.diagnose.covariates.genes import GeneCheck, most_hidden
 from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.expression import expression_of
-from hexlift.record.covariates import COVARIATES
-from hexlift.record.tables import table_of
+from hexlift.record.tables import COVARIATES, table_of
 
 
 def check_genes(

@@ -21,8 +21,8 @@ from hexlift.diagnose.embedding import Embedding
 from hexlift.diagnose.faults.islands import Islands
 from hexlift.diagnose.labels import MOST_LABELS, Types
 from hexlift.engine.threads import in_threads, serial_blas, shared_property
-from hexlift.record.covariates import COVARIATES, EVERY_LEVEL, UPPER_HALF
-from hexlift.record.tables import table_of
+from hexlift.record.covariates import EVERY_LEVEL, UPPER_HALF
+from hexlift.record.tables import COVARIATES, table_of
 
 _ROWS, _ROWS_OF_A_GROUP = 12_000, (600, 3000)
 _ROWS_OF_A_LEVEL = 50  # A rare level gets so many, if its group has them.

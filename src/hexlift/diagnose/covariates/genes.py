@@ -20,7 +20,8 @@ from hexlift.engine.matrix.scan import block_moments
 from hexlift.engine.pca import small_pca
 from hexlift.engine.streams import Stream, generator
 from hexlift.engine.threads import in_threads, serial_blas, shared_property
-from hexlift.record.covariates import ALL, COVARIATES, UPPER_HALF
+from hexlift.record.covariates import ALL, UPPER_HALF
+from hexlift.record.tables import COVARIATES
 
 _ROWS, _ROWS_OF_A_GROUP = 6000, (300, 1500)
 _GENES, _FOLDS, _COMPONENTS, _FITTED_ROWS, _PASSES = 2000, 5, 50, 3000, 3

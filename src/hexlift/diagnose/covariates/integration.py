@@ -18,8 +18,8 @@ from hexlift.diagnose.pairs import Screen
 from hexlift.diagnose.separation import separate
 from hexlift.engine.matrix import Rows
 from hexlift.record.conditions import Condition
-from hexlift.record.covariates import INTEGRATION, MERGED, REMOVED, Integration
-from hexlift.record.tables import table_of
+from hexlift.record.covariates import Integration
+from hexlift.record.tables import INTEGRATION, MERGED, REMOVED, table_of
 
 _MOST_PAIRS = 300
 
