@@ -15,9 +15,9 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
     return joined(names)
 
 
-def joined(phrases: Sequence[str]) -> str:
+def joined(phrases: Sequence[str], last: str = "and") -> str:
     """All of them, in full."""
-    return f"{', '.join(phrases[:-1])} and {phrases[-1]}" if len(phrases) > 1 else "".join(phrases)
+    return f"{', '.join(phrases[:-1])} {last} {phrases[-1]}" if len(phrases) > 1 else "".join(phrases)
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -21,7 +21,7 @@ from hexlift.plot.common import INK, MOST_KEYS, literal, new_figure, picture, re
 from hexlift.record.conditions import Condition, Replicates
 from hexlift.wording import conditions as words
 from hexlift.wording.integration import removed_in_caption
-from hexlift.wording.names import axis_titles
+from hexlift.wording.names import axis_titles, label_in
 from hexlift.wording.origins import without_verdict
 
 _PANEL, _SHARES, _ROW = 3.1, 3.9, 0.17  # Inches: a panel, the shares' width, and one level of one type there.
@@ -125,7 +125,7 @@ def _key_of_types(figure: Figure, condition: Condition) -> None:
     colors = palette.label_colors(len(condition.types))[:MOST_KEYS]
     key = figure.legend(
         [Line2D([], [], marker="o", markersize=5, linestyle="", color=each) for each in colors],
-        [literal(shortened(words.type_title(condition, each), 24)) for each in condition.types[:MOST_KEYS]],
+        [literal(shortened(label_in(condition.by, each), 24)) for each in condition.types[:MOST_KEYS]],
         loc="outside right upper",
         ncols=-(-len(colors) // _KEYS_IN_A_COLUMN),
         frameon=False,
@@ -164,7 +164,7 @@ def _shares(ax: Axes, condition: Condition, replicates: Replicates, unit: str) -
         transform=ax.get_yaxis_transform(),
         clip_on=False,
     )
-    names = [literal(shortened(words.type_title(condition, each), 24)) for each in labels]
+    names = [literal(shortened(label_in(condition.by, each), 24)) for each in labels]
     ax.set_yticks(types, names, fontsize="small")
     ax.tick_params(axis="y", length=0, pad=15)
     ax.tick_params(axis="x", labelsize="small")

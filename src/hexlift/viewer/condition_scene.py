@@ -12,6 +12,7 @@ from hexlift.record.result import LayoutResult
 from hexlift.record.view import View
 from hexlift.viewer.packing import rounded
 from hexlift.wording import conditions as words
+from hexlift.wording.names import label_in
 
 
 def conditions_scene(layout: LayoutResult) -> list[dict[str, Any]]:
@@ -53,7 +54,7 @@ def _condition(condition: Condition, layout: LayoutResult) -> dict[str, Any]:
         "pairs": None if own is None or own.pair is None else own.pair.tolist(),
         "shares": [
             {
-                "title": words.type_title(condition, name),
+                "title": label_in(condition.by, name),
                 "values": condition.shares[name].round(5).tolist(),
                 "evidence": said,
                 "isReplicated": is_replicated,

@@ -54,12 +54,8 @@ def _use(result: Result, layout: LayoutResult) -> str:
         )
     if not safe:
         return f"{lead} is safe for none of the readings that could be tested."
-    but = f", but do not rely on {_either(barred)}" * bool(barred)
+    but = f", but do not rely on {joined(barred, 'or')}" * bool(barred)
     return f"{lead} " + f"shows {joined(safe)}{but}.".format(unit=unit)
-
-
-def _either(parts: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def _what_matters(result: Result, layout: LayoutResult) -> str:

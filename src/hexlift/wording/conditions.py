@@ -11,8 +11,8 @@ import pandas as pd
 from hexlift.common.words import counted, joined, listed, percent, shortened
 from hexlift.record.conditions import ABUNDANCE, REGION, REPLICATED, STATE, Condition, Replicates
 from hexlift.record.covariates import ALL
-from hexlift.record.findings import NOT_TESTED, Names
-from hexlift.wording.names import Voice
+from hexlift.record.findings import NOT_TESTED
+from hexlift.wording.names import label_in
 
 _NOUNS = {
     "sample": "samples",
@@ -74,11 +74,7 @@ def level_title(condition: Condition, level: str) -> str:
         return f"{level} {shortened(condition.column)}"
     if level.casefold() in ("true", "false", "yes", "no"):
         return f"{shortened(condition.column)} {level}"
-    return Voice(Names(condition.column, (), (), ()), "").label(level)
-
-
-def type_title(condition: Condition, group: str) -> str:
-    return Voice(Names(condition.by, (), (), ()), "").label(group)
+    return label_in(condition.column, level)
 
 
 def samples_of(condition: Condition, level: int) -> str:
@@ -131,7 +127,7 @@ def _replicated(rows: list[Any]) -> list[Any]:
 
 
 def _types(condition: Condition, groups: list[str]) -> str:
-    names = [type_title(condition, each) for each in groups]
+    names = [label_in(condition.by, each) for each in groups]
     return listed(names) if len(names) < 5 else f"{len(names):,} types, such as {names[0]}"
 
 
@@ -149,12 +145,12 @@ def _abundance(condition: Condition, unit: str) -> list[str]:
     level = level_title(condition, first.level)
     against = level_title(condition, first.against)
     said = [
-        f"On average, {type_title(condition, first.group)} makes up {_share(first.share)} of the {unit} in {level}, "
+        f"On average, {label_in(condition.by, first.group)} makes up {_share(first.share)} of the {unit} in {level}, "
         f"and {_share(first.share_against)} in {against} ({p_value(first.p_value)}, adjusted for "
         f"{counted(len(_groups(rows)), 'type')}{' and the levels' * (len(condition.levels) > 2)})."
     ]
     said += [
-        f"For {type_title(condition, row.group)} it is {_share(row.share)} against {_share(row.share_against)} "
+        f"For {label_in(condition.by, row.group)} it is {_share(row.share)} against {_share(row.share_against)} "
         f"({p_value(row.p_value)})."
         for row in named[1:]
     ]
@@ -208,18 +204,14 @@ def _missing(condition: Condition) -> list[str]:
         for what, rows in found.items()
         if rows and not _replicated(rows)
     ]
-    said = f"No difference is replicated in {' or '.join(parts) if len(parts) < 3 else _either(parts)}"
+    said = f"No difference is replicated in {joined(parts, 'or')}"
     return [f"{said}, which does not show that there is none."] * bool(parts)
-
-
-def _either(parts: list[str]) -> str:
-    return f"{', '.join(parts[:-1])} or {parts[-1]}"
 
 
 def _patches(condition: Condition, unit: str) -> list[str]:
     said = []
     for own in condition.patches:
-        among = f" among {type_title(condition, own.group)}" if own.group else ""
+        among = f" among {label_in(condition.by, own.group)}" if own.group else ""
         samples = samples_of(condition, condition.levels.index(own.level))
         said.append(
             f"A patch{among} is {percent(own.share)} {level_title(condition, own.level)}, but is not replicated: "

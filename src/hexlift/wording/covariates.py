@@ -10,11 +10,11 @@ import pandas as pd
 from hexlift.common.words import counted, listed, percent, shortened
 from hexlift.record.conditions import NOT_REPLICATED
 from hexlift.record.covariates import ALL, EVERY_LEVEL, UPPER_HALF, Covariates
-from hexlift.record.findings import NOT_TESTED, Names
+from hexlift.record.findings import NOT_TESTED
 from hexlift.record.result import LayoutResult, Result
 from hexlift.wording import conditions
 from hexlift.wording import integration as corrections
-from hexlift.wording.names import Voice, amount, as_sentence, letter
+from hexlift.wording.names import amount, as_sentence, label_in, letter
 
 FAULTS = ("hidden", "overstated")
 Rows = list[
@@ -49,28 +49,24 @@ def covariates_table(table: pd.DataFrame, unit: str) -> pd.DataFrame:
 def group_title(row: Any, by: str | None, unit: str) -> str:
     if row.island >= 0:
         return f"island {letter(row.island)}"
-    return f"all {unit}" if row.group == ALL else Voice(Names(by, (), (), ()), unit).label(row.group)
+    return f"all {unit}" if row.group == ALL else label_in(by, row.group)
 
 
-def _where(row: Any, by: str | None, unit: str) -> str:
-    return f"{'over' if row.group == ALL else 'within'} {group_title(row, by, unit)}"
-
-
-def _sides(row: Any, rows: Rows, found: Covariates, unit: str) -> str:
-    label = Voice(Names(row.column, (), (), ()), unit).label
+def _sides(row: Any, rows: Rows, found: Covariates) -> str:
     if row.level == EVERY_LEVEL:
         return "its levels"
     levels = found.pairs.get(row.column) or [each.level for each in rows if _group(each) == _group(row)]
     if len(levels) == 2:
-        return " and ".join(map(label, levels))
-    return "its high and low values" if row.level == UPPER_HALF else f"{label(row.level)} and the rest"
+        return " and ".join(label_in(row.column, each) for each in levels)
+    against_rest = f"{label_in(row.column, row.level)} and the rest"
+    return "its high and low values" if row.level == UPPER_HALF else against_rest
 
 
 def example(row: Any, rows: Rows, found: Covariates, unit: str) -> str:
     if row.verdict == NOT_TESTED:
         return _REASONS[row.reason].format(unit=unit)
     plot, data = f"(AUC {row.in_layout:.2f})", f"(AUC {row.in_data:.2f})"
-    where, sides = _where(row, found.by, unit), _sides(row, rows, found, unit)
+    where = f"{'over' if row.group == ALL else 'within'} {group_title(row, found.by, unit)}"
     source = "by the other genes" if row.column in found.genes else "in the data"
     said = {
         "hidden": f"look mixed in the plot {plot}, but are separable {source} {data}"
@@ -82,7 +78,7 @@ def example(row: Any, rows: Rows, found: Covariates, unit: str) -> str:
         "is not replicated across samples",
         "absent": f"are mixed both in the plot {plot} and in the data {data}",
     }[row.verdict]
-    return as_sentence(f"{where}, {sides} {said}")
+    return as_sentence(f"{where}, {_sides(row, rows, found)} {said}")
 
 
 def _group(row: Any) -> tuple[str, int]:

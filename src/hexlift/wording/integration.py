@@ -7,20 +7,18 @@ import pandas as pd
 from hexlift.common.words import joined, shortened
 from hexlift.record.conditions import NOT_REPLICATED, REPLICATED
 from hexlift.record.covariates import ALL, Integration
-from hexlift.record.findings import Names
 from hexlift.record.result import LayoutResult, Result
-from hexlift.wording.names import Voice, some_of, titles
+from hexlift.wording.names import label_in, some_of, titles
 
 _MOST_NAMED = 10
 
 
-def _voice(layout: LayoutResult) -> Voice:
-    return Voice(Names(layout.covariates.by if layout.covariates else None, (), (), ()), layout.data.unit)
+def _label(layout: LayoutResult, group: str) -> str:
+    return label_in(layout.covariates.by if layout.covariates else None, group)
 
 
 def _merged_pairs(layout: LayoutResult, check: Integration) -> list[str]:
-    label = _voice(layout).label
-    return [f"{label(each.name_a)} and {label(each.name_b)}" for each in check.merged.itertuples()]
+    return [_named((each.name_a, each.name_b), layout) for each in check.merged.itertuples()]
 
 
 def merged_in_short(layout: LayoutResult) -> list[str]:
@@ -67,8 +65,8 @@ def _example(layout: LayoutResult, table: pd.DataFrame) -> tuple[pd.Series, str]
             each["before"] - each["after"],
         ),
     )
-    voice = _voice(layout)
-    return row, f"over all {voice.unit}" if row["group"] == ALL else f"within {voice.label(row['group'])}"
+    within = f"within {_label(layout, row['group'])}"
+    return row, f"over all {layout.data.unit}" if row["group"] == ALL else within
 
 
 def _how_much(row: pd.Series) -> str:
@@ -137,12 +135,12 @@ def overall(result: Result, layout: LayoutResult) -> list[str]:
 
 def mixing(layout: LayoutResult, *, only_faults: bool = False) -> list[str]:
     """Which types do not mix?"""
-    label, lines = _voice(layout).label, []
+    lines = []
     for batch, own in layout.covariates.mixing.items() if layout.covariates else ():
         name, said = shortened(batch), []
         if own.unmixed:
             types = [
-                f"{label(group)} ({'AUC ' * (not at)}{auc:.2f})"
+                f"{_label(layout, group)} ({'AUC ' * (not at)}{auc:.2f})"
                 for at, (group, auc) in enumerate(own.unmixed.items())
             ]
             which = (
@@ -177,5 +175,5 @@ def mixing_in_caption(layout: LayoutResult) -> dict[str, str]:
 
 
 def _named(groups: tuple[str, ...], layout: LayoutResult) -> str:
-    names = [_voice(layout).label(each) for each in groups]
+    names = [_label(layout, each) for each in groups]
     return joined(names) if len(names) <= _MOST_NAMED else some_of(names, "types")

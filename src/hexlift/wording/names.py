@@ -94,6 +94,14 @@ def some_of(names: Sequence[str], plural: str) -> str:
     return listed(names) if len(names) < 4 else f"{len(names):,} {plural}, such as {names[0]}"
 
 
+def label_in(column: str | None, label: str) -> str:
+    """A bare number would read as a count."""
+    if not re.fullmatch(r"-?\d+(?:[.,_]\d+)*", label):
+        return shortened(label)
+    is_clustering = re.search(r"cluster|leiden|louvain|_res\.|ident|means", column or "", re.I)
+    return f"{'cluster' if is_clustering else column or 'label'} {label}"
+
+
 @dataclass(frozen=True)
 class Voice:
     """Speaks of one layout, under one column of labels."""
@@ -109,12 +117,7 @@ class Voice:
         return f"{shortened(label)} (a label of {self.types})"
 
     def label(self, label: str) -> str:
-        """A bare number would read as a count."""
-        if not re.fullmatch(r"-?\d+(?:[.,_]\d+)*", label):
-            return shortened(label)
-        column = self.names.column or "label"
-        is_clustering = re.search(r"cluster|leiden|louvain|_res\.|ident|means", column, re.I)
-        return f"{'cluster' if is_clustering else column} {label}"
+        return label_in(self.names.column, label)
 
     def _about(self, name: Name) -> str:
         if not name.label:
