@@ -190,9 +190,8 @@ class Analysis:
 
     def as_types(self, column: str, labels: pd.Categorical) -> pd.Categorical | None:
         """Those of any column's labels that like rows share."""
-        if self.space.dataset.design.is_of_study(column) or not len(
-            (labels := real_labels(labels)).categories
-        ):
+        labels = real_labels(labels)
+        if self.space.dataset.design.is_of_study(column) or not len(labels.categories):
             return None
         codes, graph = labels.codes[self.graph_index], self.graph
         shared = shared_by_neighbors(codes, graph.neighbors[:, : graph.k], len(labels.categories))
@@ -201,9 +200,8 @@ class Analysis:
     @shared_property
     def strays(self) -> Strays | None:
         is_sampled = len(self.sampled) < self.data.n or len(self.graph_members) < len(self.subsample)
-        return (
-            None if self.types is None else Strays(self.graph, self.types.codes, self.graph_index, is_sampled)
-        )
+        types = self.types
+        return None if types is None else Strays(self.graph, types.codes, self.graph_index, is_sampled)
 
     @shared_property
     def metadata(self) -> Metadata:
@@ -244,11 +242,8 @@ class Analysis:
 
     @shared_property
     def graph_rows(self) -> np.ndarray:
-        return (
-            self.subsample
-            if len(self.graph_members) == len(self.subsample)
-            else self.subsample[self.graph_members]
-        )
+        is_all = len(self.graph_members) == len(self.subsample)
+        return self.subsample if is_all else self.subsample[self.graph_members]
 
     @shared_property
     def graph_coordinates(self) -> np.ndarray:
@@ -293,9 +288,8 @@ class Analysis:
             first, second = (np.repeat(groups[each], self.sample.copies[groups[each]]) for each in pair)
             return self.separate(self.subsample[first], self.subsample[second])
 
-        self._separated[key] = Screen([self.subsample[each] for each in groups], self.grain).separate(
-            test, most
-        )
+        screen = Screen([self.subsample[each] for each in groups], self.grain)
+        self._separated[key] = screen.separate(test, most)
         return self._separated[key]
 
     def separate_rows(self, first: np.ndarray, second: np.ndarray) -> Divide | None:

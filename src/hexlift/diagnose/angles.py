@@ -23,9 +23,8 @@ class Wrap:
         if self.pole is None:
             return np.column_stack([np.cos(around), np.sin(around), other])
         polar = np.abs(other - self.pole * 2 * math.pi / self.turn)
-        return np.column_stack(
-            [np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around), np.cos(polar)]
-        )
+        radius = np.sin(polar)
+        return np.column_stack([radius * np.cos(around), radius * np.sin(around), np.cos(polar)])
 
 
 def find_wrap(points: np.ndarray, links: Callable[[], np.ndarray]) -> Wrap | None:
@@ -41,10 +40,7 @@ def find_wrap(points: np.ndarray, links: Callable[[], np.ndarray]) -> Wrap | Non
                 continue
             lengths = np.abs(np.subtract(*points[links().T, axis]))
             if (turn - lengths < rules.WHITE * turn).sum() >= rules.FEWEST_AT_EDGE:
-                poles = [
-                    pole
-                    for start, pole in ((-turn / 4, turn / 4), (0, 0))
-                    if lies_in(1 - axis, start, turn / 2)
-                ]
+                ranges = (-turn / 4, turn / 4), (0, 0)
+                poles = [pole for start, pole in ranges if lies_in(1 - axis, start, turn / 2)]
                 return Wrap(axis, turn, poles[0] if poles else None)
     return None

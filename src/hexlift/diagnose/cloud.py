@@ -30,8 +30,6 @@ def is_one_cloud(rows: np.ndarray, seed: int) -> bool:
     misfit = np.abs(ndtr(leading / leading.std(axis=0)) - (np.arange(n)[:, None] + 0.5) / n).max()
     if misfit * np.sqrt(n) > rules.ONE_CLOUD.bell:
         return False
-    real, shuffled = (
-        nearest_rows(np.ascontiguousarray(each), rules.CROWD)[1].mean()
-        for each in (turned, rng.permuted(turned, axis=0))
-    )
+    both = map(np.ascontiguousarray, (turned, rng.permuted(turned, axis=0)))
+    real, shuffled = (nearest_rows(each, rules.CROWD)[1].mean() for each in both)
     return bool(real >= rules.ONE_CLOUD.as_shuffled * shuffled)

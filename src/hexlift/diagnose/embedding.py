@@ -63,11 +63,8 @@ def frame_of(layout: Rows, share: float = _CORE_SHARE) -> Frame:
     axes = np.linalg.eigh(covariance)[1][:, ::-1]
     if k == 2:  # Each axis points to its longer tail.
         a, b = axes
-        third = (
-            a**3 * cubes[0, 0]
-            + 3 * a * a * b * cubes[0, 1]
-            + 3 * a * b * b * cubes[1, 0]
-            + b**3 * cubes[1, 1]
+        third = a * a * (a * cubes[0, 0] + 3 * b * cubes[0, 1]) + b * b * (
+            3 * a * cubes[1, 0] + b * cubes[1, 1]
         )
         along = mean @ axes
         skew = third - 3 * along * np.diag(axes.T @ second @ axes) + 2 * along**3

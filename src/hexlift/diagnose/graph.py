@@ -49,9 +49,8 @@ class Graph:
         rows = self.leading
         with serial_blas():
             centers = _region_centers(rows[:: 1 + len(rows) // _REGION_ROWS])
-            return (
-                np.square(rows).sum(axis=1) + np.square(centers).sum(axis=1)[:, None] - 2 * centers @ rows.T
-            )
+            squares = np.square(rows).sum(axis=1) + np.square(centers).sum(axis=1)[:, None]
+            return squares - 2 * centers @ rows.T
 
     @shared_property
     def region(self) -> np.ndarray:

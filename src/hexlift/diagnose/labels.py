@@ -32,11 +32,8 @@ def shared_by_neighbors(codes: np.ndarray, neighbors: np.ndarray, count: int) ->
     """Per label, whether like rows tend to share it. A label too rare to tell goes with the rest."""
     known = codes >= 0
     sizes = np.bincount(codes[known], minlength=count)
-    agreeing = np.bincount(
-        codes[known],
-        np.einsum("ij->i", codes.take(neighbors) == codes[:, None], dtype=float)[known] / neighbors.shape[1],
-        count,
-    )
+    alike = np.einsum("ij->i", codes.take(neighbors) == codes[:, None], dtype=float)
+    agreeing = np.bincount(codes[known], alike[known] / neighbors.shape[1], count)
     by_chance = sizes * sizes / len(codes)
     surplus = agreeing - by_chance - rules.ALIKE_LABELS * (sizes - by_chance)
     return (surplus.sum() >= 0) & ((surplus >= 0) | (sizes < 2 * rules.NEAR))
@@ -45,10 +42,8 @@ def shared_by_neighbors(codes: np.ndarray, neighbors: np.ndarray, count: int) ->
 def label_means(rows: Rows, labels: pd.Categorical) -> tuple[np.ndarray, np.ndarray]:
     """How many rows each label has, and their mean."""
     count = len(labels.categories)
+    codes = as_rows(labels.codes[:, None])
     counts, sums = reduce_blocks(
-        lambda _, block, codes: group_sums(block, codes[:, 0].astype(np.int64), count),
-        add,
-        rows,
-        as_rows(labels.codes[:, None]),
+        lambda _, block, own: group_sums(block, own[:, 0].astype(int), count), add, rows, codes
     )
     return counts, sums / np.maximum(counts, 1)[:, None]

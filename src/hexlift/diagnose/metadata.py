@@ -28,9 +28,8 @@ class Metadata:
 
     @shared_property
     def columns(self) -> dict[str, np.ndarray | pd.Categorical]:
-        derived = derived_columns(
-            [str(name) for name in self.colors if not self.design.is_of_study(str(name))]
-        )
+        names = map(str, self.colors)
+        derived = derived_columns([name for name in names if not self.design.is_of_study(name)])
         derived |= {name for name, role in self.design.roles.items() if role == DERIVED}
         return {
             str(name): column.array if isinstance(column.dtype, pd.CategoricalDtype) else column.to_numpy()
@@ -104,9 +103,8 @@ def _contrast(name: str, *sides: np.ndarray | pd.Categorical) -> Explanation:
     if not isinstance(sides[0], pd.Categorical):
         return Explanation(name, tuple(float(np.nanmedian(side)) for side in sides))
     shares = [pd.Series(side).value_counts(normalize=True) for side in sides]
-    return Explanation(
-        name, tuple(float(each.iloc[0]) for each in shares), tuple(str(each.index[0]) for each in shares)
-    )
+    values = tuple(float(each.iloc[0]) for each in shares)
+    return Explanation(name, values, tuple(str(each.index[0]) for each in shares))
 
 
 def _agreement(values: np.ndarray | pd.Categorical, pairs: np.ndarray) -> float:

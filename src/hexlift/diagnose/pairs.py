@@ -22,8 +22,9 @@ class Screen:
     def __init__(self, groups: list[np.ndarray], grain: np.ndarray | None) -> None:
         usable = [at for at, rows in enumerate(groups) if len(rows) >= rules.FEWEST_TESTED]
         means = np.array([groups[each].mean(axis=0) for each in usable])
+        along = (along_means(groups[each], means).T for each in usable)
         self._along = {
-            each: dict(zip(usable, along_means(groups[each], means).T, strict=True)) for each in usable
+            at: dict(zip(usable, each, strict=True)) for at, each in zip(usable, along, strict=True)
         }
         self._pairs = list(combinations(range(len(groups)), 2))
         self._has_grain = grain is not None
@@ -31,9 +32,8 @@ class Screen:
     def are_plainly_apart(self, a: int, b: int) -> bool:
         """If so, the test finds them apart, at many times the cost."""
         along = self._along
-        return (
-            a in along and b in along and not self._has_grain and are_plainly_apart(along[a][b], along[b][a])
-        )
+        is_screened = a in along and b in along and not self._has_grain
+        return is_screened and are_plainly_apart(along[a][b], along[b][a])
 
     @serial_blas()
     def separate(

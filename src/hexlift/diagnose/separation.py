@@ -113,10 +113,8 @@ def separate(
     if high - low > 1e-9:
         scores = (scores - low) / (high - low)
         # Beside a tight group, the dip is nearer to it than midway.
-        at_first, *between, at_second = (
-            int((np.abs(scores - at) < 1 / 6).sum()) for at in (0, 1 / 3, 1 / 2, 2 / 3, 1)
-        )
-        middle, peak = min(between), max(1, min(at_first, at_second))
+        counts = [int((np.abs(scores - at) < 1 / 6).sum()) for at in (0, 1 / 3, 1 / 2, 2 / 3, 1)]
+        middle, peak = min(counts[1:-1]), max(1, min(counts[0], counts[-1]))
         dip = middle / peak
         significant = dip < rules.SHALLOW and bdtr(middle, middle + peak, 0.5) < rules.CHANCE
     if plainly_apart:
@@ -129,19 +127,16 @@ def separate(
     elif contact >= rules.CONTACT.continuous:
         verdict = "continuous"
     else:
-        verdict = (
-            "apart" if contact < (rules.EMPTY if dip < rules.EMPTY else rules.CONTACT.apart) else "bridged"
-        )
+        most = rules.EMPTY if dip < rules.EMPTY else rules.CONTACT.apart
+        verdict = "apart" if contact < most else "bridged"
     return _divide(verdict, dip, contact, (scores[~upper], scores[upper]))
 
 
 def _divide(verdict: str, dip: float, contact: float, scores: tuple[np.ndarray, np.ndarray]) -> Divide:
     """A few rows can be shown to be far away, but one stray among them would join them to anything."""
     is_whole_edge = verdict == "continuous" or (verdict == "bridged" and dip >= rules.WHOLE_EDGE)
-    if (
-        min(map(len, scores))
-        < {"apart": 0, "continuous": rules.FEWEST_CONTINUOUS, "bridged": rules.FEWEST_JOINED}[verdict]
-    ):
+    fewest = {"apart": 0, "continuous": rules.FEWEST_CONTINUOUS, "bridged": rules.FEWEST_JOINED}[verdict]
+    if min(map(len, scores)) < fewest:
         verdict = NOT_TESTED
     auc = told_apart(*scores)
     return Divide(verdict, float(dip), contact, scores, auc, auc >= rules.SEPARABLE, bool(is_whole_edge))

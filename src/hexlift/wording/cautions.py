@@ -31,11 +31,8 @@ def outliers(found: Outliers) -> str:
         who, whose, it = f"The outlier in {_rows(found.rows)} holds", "its", "it"
     else:
         such = "such as " * (count > len(found.rows.first))
-        who, whose, it = (
-            f"The data's {count:,} outliers, {such}in {_rows(found.rows)}, hold",
-            "in one,",
-            "them",
-        )
+        who = f"The data's {count:,} outliers, {such}in {_rows(found.rows)}, hold"
+        whose, it = "in one,", "them"
     return (
         f"{who} {found.share:.0%} of the variance ({whose} {found.variable} is {found.value:.4g}). Fidelity and the "
         f"findings leave {it} out; the score, rmse and stress do not. If that is an error, mend it and "

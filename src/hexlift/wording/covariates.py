@@ -17,9 +17,8 @@ from hexlift.wording import integration as corrections
 from hexlift.wording.names import amount, as_sentence, label_in, letter
 
 FAULTS = ("hidden", "overstated")
-Rows = list[
-    Any
-]  # Of one column, as named tuples. There can be hundreds of columns, and pandas is slow on few rows.
+# Of one column, as named tuples. There can be hundreds of columns, and pandas is slow on few rows.
+Rows = list[Any]
 _RANKS = {"hidden": 0, "overstated": 0, "shown": 1, NOT_REPLICATED: 2, "absent": 3, NOT_TESTED: 4}
 _REASONS = {
     "one value": "It has only one value here.",
@@ -37,9 +36,7 @@ _OF_SAMPLES = ("too few samples", "confounded")
 
 def covariates_table(table: pd.DataFrame, unit: str) -> pd.DataFrame:
     """As users get it."""
-    groups = [
-        group or f"island {letter(at)}" for group, at in zip(table["group"], table["island"], strict=True)
-    ]
+    groups = [each.group or f"island {letter(each.island)}" for each in table.itertuples()]
     reasons = [_REASONS.get(each, "").format(unit=unit) for each in table["reason"]]
     return table.assign(
         group=pd.Series(groups, table.index, object), reason=pd.Series(reasons, table.index, object)
@@ -96,9 +93,8 @@ def _with(rows: Rows, verdict: str) -> Rows:
 def worst_rows(rows: Rows) -> Rows:
     """A row for each group: a fault if it has one, and the level with the widest difference."""
     worst: dict[tuple[str, int], Any] = {}
-    for each in sorted(
-        rows, key=lambda row: (_RANKS[row.verdict], row.level != EVERY_LEVEL, -_difference(row))
-    ):
+    ordered = sorted(rows, key=lambda row: (_RANKS[row.verdict], row.level != EVERY_LEVEL, -_difference(row)))
+    for each in ordered:
         worst.setdefault(_group(each), each)
     return sorted(worst.values(), key=lambda row: row.Index)
 
@@ -209,11 +205,8 @@ def faults_in_short(layout: LayoutResult) -> list[str]:
 def other_lines(layout: LayoutResult) -> list[str]:
     """Of the colours that need no first line."""
     found = layout.covariates
-    unknown = [
-        conditions.sentence(each, layout.data.unit)
-        for each in layout.conditions
-        if each.reason == "no samples"
-    ]
+    unsampled = (each for each in layout.conditions if each.reason == "no samples")
+    unknown = [conditions.sentence(each, layout.data.unit) for each in unsampled]
     return [*_no_fault([name for name in _unfaulted(layout) if found and name not in found.genes]), *unknown]
 
 
@@ -278,9 +271,8 @@ def in_methods(result: Result, layout: LayoutResult) -> list[str]:
     is_corrected = layout.integration is not None and layout.integration.after == layout.data.matrix
     is_of_corrected = is_corrected and not all(each.reason for each in layout.conditions)
     return [
-        f"We compared how well {listed(names, len(names))} can be predicted from the plot and from the "
-        "data (leave-one-out "
-        f"AUC), over all {result.data.unit}{within}.",
+        f"We compared how well {listed(names, len(names))} can be predicted from the plot and from the data "
+        f"(leave-one-out AUC), over all {result.data.unit}{within}.",
         *genes,
         *_faults(columns, found.by, result.data.unit),
         *_no_fault(_unfaulted(layout)),
@@ -299,15 +291,10 @@ def integration(result: Result, layout: LayoutResult) -> list[str]:
 def strays(result: Result) -> str:
     if not (count := (data := result.data).strays):
         return ""
-    sample = result.samples.get("links")
-    some = (
-        f"About {percent(count / sample)} of the {data.unit} carry"
-        if sample
-        else f"{amount(count, data.unit)} {'carries' if count == 1 else 'carry'}"
-    )
-    some = some.replace("About under", "Under")
+    some = f"{amount(count, data.unit)} {'carries' if count == 1 else 'carry'}"
+    if sample := result.samples.get("links"):
+        some = f"about {percent(count / sample)} of the {data.unit} carry".replace("about under", "under")
     return (
-        f"In {data.types}, {some[0].lower()}{some[1:]} another label than most of their neighbours in "
-        "the data. That comes "
-        "from the labels, and not from the plot. The results for each point mark them as stray_label."
+        f"In {data.types}, {some} another label than most of their neighbours in the data. That comes from the "
+        "labels, and not from the plot. The results for each point mark them as stray_label."
     )

@@ -166,10 +166,6 @@ class Voice:
 
     def in_table(self, name: Name, *, is_island: bool) -> str:
         """A whole label stands as it is, so that it can be looked up."""
-        return (
-            name.label
-            if name.extent == "whole"
-            else self.island(name.island)
-            if is_island
-            else self.side(name)
-        )
+        if name.extent == "whole":
+            return name.label
+        return self.island(name.island) if is_island else self.side(name)

@@ -160,12 +160,8 @@ def _parts(
 
 
 def in_short(result: Result, layout: LayoutResult, reading: Reading, voice: Voice) -> str:
-    if (
-        reading.reason == "fault"
-        and reading.example
-        and reading.verdict != "safe"
-        and reading.name != "islands"
-    ):
+    is_spoiled = reading.reason == "fault" and reading.verdict != "safe" and reading.name != "islands"
+    if is_spoiled and reading.example:
         return f"{opening(clause(reading.example, voice))}."
     return "There is no verdict." if layout.no_verdict else _parts(result, layout, reading, voice)[0][0]
 

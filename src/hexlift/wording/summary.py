@@ -93,12 +93,11 @@ def _left_out(result: Result) -> list[str]:
 def own_interest(result: Result) -> str:
     """hexlift both makes and judges layouts, which a reader should know when its own is among the first."""
     ours = [name for name in (result.best.name, *result.ranking.tied) if result.layouts[name].is_ours]
+    if not ours:
+        return ""
     return (
-        f"hexlift both made and judged {'its own layout' if ours[0] == 'hexlift' else ours[0]}. Its "
-        "method optimises something close "
-        "to the distance part of fidelity, so look at the readings as well."
-        if ours
-        else ""
+        f"hexlift both made and judged {'its own layout' if ours[0] == 'hexlift' else ours[0]}. Its method optimises "
+        "something close to the distance part of fidelity, so look at the readings as well."
     )
 
 
@@ -265,9 +264,8 @@ def _island_runs(result: Result, layout: LayoutResult) -> str:
 def chain_in_words(pairs: Iterable[tuple], name: Callable[[Any], str]) -> str:
     """In its order, which may be read from either end."""
     trunk, *branches = (" – ".join(map(name, each)) for each in branches_of(pairs))
-    return trunk + f", with {'the branches' if branches[1:] else 'the branch'} {joined(branches)}" * bool(
-        branches
-    )
+    which = "the branches" if branches[1:] else "the branch"
+    return f"{trunk}, with {which} {joined(branches)}" if branches else trunk
 
 
 def _chains(result: Result) -> str:

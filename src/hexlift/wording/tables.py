@@ -35,11 +35,8 @@ _HEADLINES = {
 
 
 def voice_of(result: Result, layout: LayoutResult, names: Names | None = None) -> Voice:
-    return Voice(
-        names or layout.names or Names(None, (), (), ()),
-        result.data.unit,
-        (result.data.types or result.data.color) if names else None,
-    )
+    types = (result.data.types or result.data.color) if names else None
+    return Voice(names or layout.names or Names(None, (), (), ()), result.data.unit, types)
 
 
 def voice_for(result: Result, column: str) -> Voice:
@@ -66,11 +63,8 @@ def named_table(key: str, table: pd.DataFrame, voice: Voice) -> pd.DataFrame:
     elif key in ("flatness", "sizes"):
         insert("rows", "group", islands(table.pop("group")))
     elif key == "splits":
-        insert(
-            "x_a",
-            "answer",
-            (_ANSWERS.get(each, each) for each in table["separation"].mask(table["one_group"], "continuous")),
-        )
+        separations = table["separation"].mask(table["one_group"], "continuous")
+        insert("x_a", "answer", (_ANSWERS.get(each, each) for each in separations))
     for at, side in enumerate("ab"):
         if key == "gaps":
             insert("rows_a", f"name_{side}", islands(table[f"island_{side}"]))
@@ -105,11 +99,8 @@ def layout_table(result: Result, layout: LayoutResult, key: str) -> pd.DataFrame
         for each in layout.findings
     ]
     table = table_of(records, FINDINGS)
-    return (
-        table.assign(runs=np.array([each.runs for each in layout.findings], int))
-        if layout.runs > 1
-        else table
-    )
+    runs = [each.runs for each in layout.findings]
+    return table.assign(runs=np.array(runs, int)) if layout.runs > 1 else table
 
 
 def every_table(result: Result, layout: LayoutResult) -> dict[str, pd.DataFrame]:

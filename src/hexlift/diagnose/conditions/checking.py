@@ -51,9 +51,8 @@ class ConditionCheck:
     @property
     def rows(self) -> Rows:
         """All the components, as for colours."""
-        return next(
-            each for each in (self.matrix, self.analysis.whole, self.analysis.data) if each is not None
-        )
+        matrices = self.matrix, self.analysis.whole, self.analysis.data
+        return next(each for each in matrices if each is not None)
 
     @shared_property
     def neighborhoods(self) -> Neighborhoods:
@@ -61,10 +60,9 @@ class ConditionCheck:
 
     @shared_property
     def groups(self) -> list[str]:
-        types = self.types
-        return (
-            [ALL] if types is None else [group_name(each, types.column) for each in types.labels.categories]
-        )
+        if self.types is None:
+            return [ALL]
+        return [group_name(each, self.types.column) for each in self.types.labels.categories]
 
     @serial_blas()
     def of(self, name: str, column: pd.Series) -> Tested:
@@ -105,12 +103,9 @@ class ConditionCheck:
         of_patches = np.full(len(votes), -1)
         for level, each in found.items():
             of_patches[each.parts] = len(levels.names) + level
-        marks = (
-            mark_rows(self.rows, self.neighborhoods, votes, of_patches) if votes.any() or found else unmarked
-        )
-        marked = np.bincount(marks + 1, minlength=len(levels.names) + 1)[1 : len(levels.names) + 1] / len(
-            marks
-        )
+        is_marked = votes.any() or found
+        marks = mark_rows(self.rows, self.neighborhoods, votes, of_patches) if is_marked else unmarked
+        marked = np.bincount(marks + 1, minlength=len(levels.names) + 1)[1:] / len(marks)
         record = replace(
             record,
             table=table_of(rows, CONDITIONS),
@@ -122,9 +117,7 @@ class ConditionCheck:
             draws=DRAWS,
             alpha=rules.REPLICATED,
             neighborhoods=len(votes),
-            enriched={
-                level: float(share) for level, share in zip(levels.names, marked, strict=True) if share
-            },
+            enriched={level: float(marked[at]) for at, level in enumerate(levels.names) if marked[at]},
             patches=patches,
         )
         among = levels.values if units.record.amount is None else units.record.amount
@@ -169,15 +162,8 @@ def _confounder(sides: Sides, units: Units) -> str:
 
 
 def _row(name: str, levels: Levels, question: str, group: str, answer: Answer) -> tuple[Any, ...]:
-    measured = (
-        answer.effect,
-        answer.p_value,
-        answer.verdict,
-        answer.samples,
-        *answer.shares,
-        answer.p_unadjusted,
-    )
-    return name, *answer.sides.names(levels), question, group, *measured, answer.reason
+    measured = answer.effect, answer.p_value, answer.verdict, answer.samples, *answer.shares
+    return name, *answer.sides.names(levels), question, group, *measured, answer.p_unadjusted, answer.reason
 
 
 def _untested(name: str, question: str, reason: str) -> tuple[Any, ...]:

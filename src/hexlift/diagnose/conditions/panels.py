@@ -39,14 +39,8 @@ def with_panels(tested: Tested, embedding: Embedding, types: Types | None) -> Co
         index = np.sort(rng.choice(own, size, replace=False))
         order = rng.permutation(size)  # Or the last sample would cover the others.
         kinds = np.full(size, -1) if types is None else types.labels.codes[index]
-        panels.append(
-            Panel(
-                embedding.layout.take(index)[order],
-                kinds[order].astype(np.int16),
-                outlines(points, marks == at),
-                outlines(points, marks == count + at),
-            )
-        )
+        lines = outlines(points, marks == at), outlines(points, marks == count + at)
+        panels.append(Panel(embedding.layout.take(index)[order], kinds[order].astype(np.int16), *lines))
     return replace(record, panels=tuple(panels))
 
 

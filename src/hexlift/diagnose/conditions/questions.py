@@ -55,9 +55,7 @@ class Answer:
     test: str = ""
     effect: float = np.nan
     shares: tuple[float, float] = (np.nan, np.nan)
-    statistics: np.ndarray = field(
-        default_factory=lambda: np.empty(0)
-    )  # Its own, and then those of the draws.
+    statistics: np.ndarray = field(default_factory=lambda: np.empty(0))  # Its own, then the draws'.
     p_value: float = np.nan
     p_unadjusted: float = np.nan
 
@@ -106,9 +104,8 @@ def of_states(every: Sequence[Sides], sums: Sums, types: int) -> list[Answer]:
 
 
 def _means(shares: np.ndarray, is_level: np.ndarray) -> tuple[float, float]:
-    first, second = (
-        float(each.mean()) if len(each) else np.nan for each in (shares[is_level], shares[~is_level])
-    )
+    sides = shares[is_level], shares[~is_level]
+    first, second = (float(each.mean()) if len(each) else np.nan for each in sides)
     return first, second
 
 

@@ -66,9 +66,8 @@ def find_units(design: Design, levels: Levels) -> Units | None:
     amounts, values = pd.factorize(levels.values, sort=True)
     is_known = (codes >= 0) & (amounts >= 0)
     width = int(codes.max()) + 1
-    keys, first, inverse, sizes = np.unique(
-        (amounts * width + codes)[is_known], return_index=True, return_inverse=True, return_counts=True
-    )
+    known = (amounts * width + codes)[is_known]
+    keys, first, inverse, sizes = np.unique(known, return_index=True, return_inverse=True, return_counts=True)
     is_kept = sizes >= rules.FEWEST_IN_GROUP
     of_row = np.full(len(codes), -1)
     of_row[is_known] = np.where(is_kept, is_kept.cumsum() - 1, -1)[inverse]

@@ -27,11 +27,8 @@ from hexlift.record.tables import COVARIATES, table_of
 _ROWS, _ROWS_OF_A_GROUP = 12_000, (600, 3000)
 _ROWS_OF_A_LEVEL = 50  # A rare level gets so many, if its group has them.
 _WIDEST = 512
-MEASURED = {
-    **{name: kind for name, kind in COVARIATES.items() if name != "verdict"},
-    "sampled": int,
-    "of_level": int,
-}
+MEASURED = {name: kind for name, kind in COVARIATES.items() if name != "verdict"}
+MEASURED |= {"sampled": int, "of_level": int}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +52,8 @@ class Question:
         measured = zip(in_layout, in_data, self.sizes, strict=True)
         for level, reason in self.levels:
             *aucs, own = (np.nan, np.nan, 0) if reason else next(measured)
-            yield (
-                self.column,
-                self.group.name,
-                level,
-                self.rows,
-                *aucs,
-                reason,
-                self.group.island,
-                len(self.members),
-                own,
-            )
+            group, sampled = self.group, len(self.members)
+            yield self.column, group.name, level, self.rows, *aucs, reason, group.island, sampled, own
 
 
 def upper_half(values: np.ndarray) -> np.ndarray:
@@ -97,18 +85,15 @@ def ask(analysis: Analysis, name: str, column: pd.Series, group: Group, size: in
     members = group.members[is_known(values[analysis.subsample_index[group.members]])]
     sampled, is_taken = values[analysis.subsample_index[members]], np.arange(len(members)) < size
     if labels is None:
-        names, targets = (
-            [UPPER_HALF],
-            upper_half(sampled[is_taken, None]) if len(members) else sampled[:, None] > 0,
-        )
+        names = [UPPER_HALF]
+        targets = upper_half(sampled[is_taken, None]) if len(members) else sampled[:, None] > 0
     else:
         present = np.flatnonzero(np.bincount(own))
         floor = min(_ROWS_OF_A_LEVEL, _ROWS_OF_A_GROUP[1] // len(present))
         if np.bincount(sampled[:size], minlength=present[-1] + 1)[present].min() < floor:
             order = np.argsort(sampled, kind="stable")
-            is_taken[order[np.arange(len(order)) - sampled[order].searchsorted(sampled[order]) < floor]] = (
-                True
-            )
+            place = np.arange(len(order)) - sampled[order].searchsorted(sampled[order])
+            is_taken[order[place < floor]] = True
         present = present[1:] if len(labels.categories) == 2 else present
         names, targets = labels.categories.to_numpy()[present].tolist(), sampled[is_taken, None] == present
     reasons = shortfalls(targets)
@@ -221,16 +206,12 @@ class ColumnCheck:
         if islands and self.types and (name := self.types.column) in self.columns:
             groups = island_groups(islands)
             size = int(np.clip(_ROWS // (1 + len(groups)), *_ROWS_OF_A_GROUP))
-            own = [
-                _of_its_types(self.analysis, name, self.columns[name], each, size, islands) for each in groups
-            ]
+            column = self.columns[name]
+            own = [_of_its_types(self.analysis, name, column, each, size, islands) for each in groups]
             own = [each for each in own if each.targets.size]
         asked, in_data = [*questions, *own], [*in_data, *answers(self.data, own)]
-        records = [
-            record
-            for each, *aucs in zip(asked, answers(embedding.subsample, asked), in_data, strict=True)
-            for record in each.records(*aucs)
-        ]
+        measured = zip(asked, answers(embedding.subsample, asked), in_data, strict=True)
+        records = [record for each, *aucs in measured for record in each.records(*aucs)]
         order = {name: at for at, name in enumerate(self.columns)}
         table = table_of(sorted(records, key=lambda each: order[each[0]]), MEASURED)
         conditions = {name: each.record for name, each in self.conditions.items()}

@@ -100,26 +100,20 @@ class GeneCheck:
                     found[which] = aucs_of(rows, targets if which.all() else targets[:, which])
                 return found
 
-            in_data = np.fmax.reduce(
-                [aucs(rows[own], asked % _FOLDS == fold) for fold, rows in components.items()]
-            )
-            in_layouts = [
-                aucs(embedding.subsample[members], np.ones(len(asked), bool)) for embedding in embeddings
-            ]
+            by_fold = [aucs(rows[own], asked % _FOLDS == fold) for fold, rows in components.items()]
+            in_data = np.fmax.reduce(by_fold)
+            in_layouts = [aucs(each.subsample[members], np.ones(len(asked), bool)) for each in embeddings]
             # The gene may have shaped the plot through the data as given, which is no invention of the plot's.
             in_given = aucs(self.check.data[members], np.fmax.reduce(in_layouts) - in_data >= rules.OTHER_AUC)
             return reasons, in_data, in_given, targets.sum(axis=0), *in_layouts
 
-        by_group, groups = in_threads(of_group, range(len(self._samples))), self.check.groups
-        reasons, in_data, in_given, upper, *in_layouts = (
-            np.ravel(each, "F") for each in zip(*by_group, strict=True)
-        )
-        of_groups = (
-            [each.name for each in groups],
-            [len(each.index) for each in groups],
-            list(map(len, self._samples)),
-        )
-        group, rows, sampled = (np.tile(np.array(each, object), len(asked)) for each in of_groups)
+        groups = self.check.groups
+        by_group = zip(*in_threads(of_group, range(len(groups))), strict=True)
+        reasons, in_data, in_given, upper, *in_layouts = (np.ravel(each, "F") for each in by_group)
+        of_groups = [
+            (each.name, len(each.index), len(own)) for each, own in zip(groups, self._samples, strict=True)
+        ]
+        group, rows, sampled = np.tile(np.array(of_groups, object).T, len(asked))
         columns = (
             np.repeat(names, len(groups)),
             group,

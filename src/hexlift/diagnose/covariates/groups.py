@@ -17,9 +17,7 @@ from hexlift.record.covariates import ALL, group_name
 @dataclass(frozen=True, eq=False)
 class Group:
     name: str
-    members: (
-        np.ndarray
-    )  # Positions in the analysis's subsample. They are shuffled, so the first are a sample.
+    members: np.ndarray  # Positions in the subsample. They are shuffled, so the first are a sample.
     index: np.ndarray  # All its rows, among those in use; or only those of the subsample, for an island.
     island: int = -1
 
@@ -44,9 +42,8 @@ def type_groups(analysis: Analysis, types: Types | None) -> list[Group]:
     if types is None:
         return groups
     codes = types.labels.codes
-    every, sampled = (
-        pd.Series(each).groupby(each).indices for each in (codes, codes[analysis.subsample_index[order]])
-    )
+    both = codes, codes[analysis.subsample_index[order]]
+    every, sampled = (pd.Series(each).groupby(each).indices for each in both)
     return groups + [
         Group(group_name(name, types.column), order[sampled.get(code, order[:0])], every[code])
         for code, name in enumerate(types.labels.categories)
@@ -58,7 +55,6 @@ def island_groups(islands: Islands) -> list[Group]:
     """One island would be all the rows again."""
     analysis, count = islands.embedding.analysis, len(islands.sizes)
     order = _shuffled(analysis)
-    found = [
-        order[islands.of_subsample[order] == each] for each in range(min(count, MOST_ISLANDS) * (count > 1))
-    ]
+    count = min(count, MOST_ISLANDS) if count > 1 else 0
+    found = [order[islands.of_subsample[order] == each] for each in range(count)]
     return [Group("", members, analysis.subsample_index[members], at) for at, members in enumerate(found)]

@@ -68,26 +68,11 @@ class Stages:
         removed = []
         for name, (column, before) in self.conditions.items():
             table = column.table(embedding)
-            removed += [
-                (
-                    name,
-                    row.group,
-                    row.before,
-                    row.after,
-                    row.in_layout,
-                    is_lower,
-                    verdict_in(before, row.group),
-                )
-                for row, is_lower in zip(table.itertuples(), column.is_lower_after(table), strict=True)
-            ]
-        return Integration(
-            self.correction.batch,
-            self.correction.before,
-            self.correction.after,
-            self.batch.table(embedding),
-            self.merged,
-            table_of(removed, REMOVED),
-        )
+            for row, is_lower in zip(table.itertuples(), column.is_lower_after(table), strict=True):
+                aucs = row.before, row.after, row.in_layout
+                removed.append((name, row.group, *aucs, is_lower, verdict_in(before, row.group)))
+        names = self.correction.batch, self.correction.before, self.correction.after
+        return Integration(*names, self.batch.table(embedding), self.merged, table_of(removed, REMOVED))
 
 
 def _mean(question: Question, aucs: np.ndarray) -> float:
@@ -98,9 +83,7 @@ def _mean(question: Question, aucs: np.ndarray) -> float:
 def find_stages(check: ColumnCheck, correction: Correction) -> Stages | None:
     analysis = check.analysis
     is_after = analysis.space.given.matrix == correction.after
-    other = correction.rows[correction.before if is_after else correction.after].take(
-        analysis.subsample_index
-    )
+    other = correction.rows[correction.before if is_after else correction.after].take(analysis.sample.index)
     if not np.isfinite(other).all():
         return None
     before, after = (other.astype(float), check.data) if is_after else (check.data, other.astype(float))
@@ -110,13 +93,10 @@ def find_stages(check: ColumnCheck, correction: Correction) -> Stages | None:
         return _Column(asked, answers(before, asked), answers(after, asked))
 
     uncorrected = ConditionCheck(analysis, check.types, correction.rows[correction.before])
-    conditions = {
-        name: (
-            measured(name, check.columns[name]),
-            (uncorrected.of(name, check.columns[name]) if is_after else own).record,
-        )
-        for name, own in check.conditions.items()
-    }
+    conditions = {}
+    for name, own in check.conditions.items():
+        tested = uncorrected.of(name, check.columns[name]) if is_after else own
+        conditions[name] = measured(name, check.columns[name]), tested.record
     merged = _merged(check, correction.batches, before, after)
     return Stages(correction, measured(correction.batch, correction.batches), merged, conditions)
 
@@ -132,9 +112,8 @@ def _merged(check: ColumnCheck, batch: pd.Series, before: np.ndarray, after: np.
         pairs = analysis.label_pairs
     else:
         rows = [after[each] for each in groups]
-        pairs = Screen(rows, None).separate(
-            lambda a, b: separate(rows[a], rows[b], analysis.seed), _MOST_PAIRS
-        )
+        screen = Screen(rows, None)
+        pairs = screen.separate(lambda a, b: separate(rows[a], rows[b], analysis.seed), _MOST_PAIRS)
     records = []
     for a, b in np.transpose(np.triu_indices(len(names), 1))[pairs["separation"].to_numpy() == "continuous"]:
         if (was := separate(before[groups[a]], before[groups[b]], analysis.seed)) and was.verdict == "apart":

@@ -34,21 +34,12 @@ def with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
     """Rows that have a `reason` were not measured. `in_given`, where it is known, is a second AUC for the data."""
     plot, data = table["in_layout"].to_numpy(float), table["in_data"].to_numpy(float)
     error, best, is_open = chance_error(table), np.maximum(plot, data), table["reason"] == ""
-    tests = (
-        is_open.groupby([table["column"], table["level"] == EVERY_LEVEL]).transform("sum").to_numpy().clip(1)
-    )
+    by_column = is_open.groupby([table["column"], table["level"] == EVERY_LEVEL])
+    tests = by_column.transform("sum").to_numpy().clip(1)
     is_found = is_beyond_chance(best, error, tests)
     is_unknown = ~is_found & ~(best + 2 * error < rules.RULED_OUT_AUC)
-    which = np.select(
-        [
-            is_unknown,
-            ~is_found,
-            is_higher(data, plot, error),
-            is_higher(plot, np.fmax(data, np.asarray(table.get("in_given", np.nan))), error),
-        ],
-        range(4),
-        4,
-    )
+    is_overstated = is_higher(plot, np.fmax(data, np.asarray(table.get("in_given", np.nan))), error)
+    which = np.select([is_unknown, ~is_found, is_higher(data, plot, error), is_overstated], range(4), 4)
     verdicts = np.array([NOT_TESTED, "absent", "hidden", "overstated", "shown"], object)[which]
     reasons = table["reason"].mask(is_open & is_unknown, "too few to rule out")
     return table.assign(verdict=pd.Series(verdicts, table.index, object), reason=reasons)

@@ -30,11 +30,8 @@ def surrounded_types(islands: Islands) -> Iterator[tuple[str, np.ndarray, np.nda
         asked = own[:: 1 + len(own) // _QUERIES]
         near = tree.query(points[asked], min(rules.ALIKE, len(points)))[1]
         # Across white space, it is a matter for the gaps.
-        is_other = (
-            (codes[near] != code)
-            & (codes[near] >= 0)
-            & (islands.of_subsample[near] == islands.of_subsample[asked, None])
-        )
+        is_same_island = islands.of_subsample[near] == islands.of_subsample[asked, None]
+        is_other = is_same_island & (codes[near] != code) & (codes[near] >= 0)
         is_other &= is_other.cumsum(axis=1) <= rules.NEAR
         is_inside = _widest_opening(points[near] - points[asked, None], is_other) < np.pi
         if 2 * is_inside.sum() > len(asked):

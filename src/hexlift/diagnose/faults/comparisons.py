@@ -49,9 +49,8 @@ class Groups:
             values = self.widths if own is None else self.distances[..., self._from_each[own, others]]
             # What the halves can do to a ratio is no more than what they do to its two terms.
             gaps = values.max(axis=1)[:, :, None] - values.min(axis=1)[:, None]
-            more, less = np.nonzero(
-                (gaps[0] >= np.log(rules.CLEAR[kind])) | (gaps[1] >= np.log(rules.MISDRAWN))
-            )
+            is_clear = (gaps[0] >= np.log(rules.CLEAR[kind])) | (gaps[1] >= np.log(rules.MISDRAWN))
+            more, less = np.nonzero(is_clear)
             groups = [more, less] if own is None else [np.full(len(more), own), others[less], others[more]]
             plotted, actual = values[..., more] - values[..., less]
             yield np.transpose(groups), plotted, actual

@@ -62,7 +62,6 @@ def _meet(links: np.ndarray, codes: np.ndarray, count: int) -> pd.arrays.Boolean
     linked = np.bincount(codes[row] * count + label, minlength=count * count).reshape(count, count)
     sizes = np.bincount(codes + 1, minlength=count + 1)[1:]
     smaller = np.minimum(sizes[a], sizes[b])
-    meet = np.minimum(linked[a, b], linked[b, a]) >= np.maximum(
-        rules.FEWEST_TESTED, rules.MEETING_SHARE * smaller
-    )
+    fewest = np.maximum(rules.FEWEST_TESTED, rules.MEETING_SHARE * smaller)
+    meet = np.minimum(linked[a, b], linked[b, a]) >= fewest
     return pd.arrays.BooleanArray(meet, ~meet & (smaller < rules.FEWEST_IN_GROUP))

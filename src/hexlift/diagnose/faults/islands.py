@@ -88,9 +88,8 @@ class Islands:
 
     @shared_property
     def screen(self) -> Screen:
-        members = (
-            np.flatnonzero(self.sample.island == each) for each in range(len(self.sizes[:MOST_ISLANDS]))
-        )
+        count = min(len(self.sizes), MOST_ISLANDS)
+        members = (np.flatnonzero(self.sample.island == each) for each in range(count))
         return Screen(list(map(self.sample.take, members)), self.embedding.analysis.grain)
 
     def explain(self, a: int, b: int) -> Explanation | None:
@@ -203,19 +202,11 @@ def _sample(embedding: Embedding, assign: IslandMap, sizes: np.ndarray) -> Sampl
 
         picked = reduce_blocks(pick, np.append, embedding.layout)
         extra = np.setdiff1d(picked, np.append(analysis.subsample_index, analysis.sample.repeats))
-    index, points = (
-        np.append(analysis.subsample_index, extra),
-        np.vstack([embedding.subsample, embedding.layout.take(extra)]),
-    )
+    index = np.append(analysis.subsample_index, extra)
+    points = np.vstack([embedding.subsample, embedding.layout.take(extra)])
     labels = None if analysis.types is None else analysis.types[index]
-    return Sample(
-        analysis.subsample,
-        analysis.data.take(extra) - analysis.moments[0],
-        points,
-        assign(points),
-        labels,
-        index,
-    )
+    rows = analysis.data.take(extra) - analysis.moments[0]
+    return Sample(analysis.subsample, rows, points, assign(points), labels, index)
 
 
 def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: int) -> np.ndarray:
@@ -247,11 +238,11 @@ def _groups(places: np.ndarray, counts: np.ndarray, pairs: np.ndarray, fewest: i
     for (a, b), length in zip(joins.tolist(), lengths.tolist(), strict=True):
         small, large = sorted((root(a), root(b)), key=sizes.__getitem__)
         usual = [math.exp(logs[each] / sizes[each]) for each in (small, large)]
-        if length < (
-            rules.CONTRAST * max(usual) if sizes[small] >= fewest else rules.STRAY * max(1.0, usual[1])
-        ):
+        is_group = sizes[small] >= fewest
+        if length < (rules.CONTRAST * max(usual) if is_group else rules.STRAY * max(1.0, usual[1])):
             parent[small] = large
-            sizes[large], logs[large] = sizes[large] + sizes[small], logs[large] + logs[small]
+            sizes[large] += sizes[small]
+            logs[large] += logs[small]
     return np.array([root(at) for at in range(len(parent))])[group]
 
 
@@ -271,9 +262,8 @@ def _nearby_pairs(places: np.ndarray) -> np.ndarray:
     radii = np.linalg.norm(offsets, axis=1, keepdims=True)
     unit = np.median(radii)
     offsets /= np.maximum(radii / 100, unit)
-    starts, others = Delaunay(
-        offsets + generator(0, Stream.JITTER).normal(0, 1e-6, places.shape)
-    ).vertex_neighbor_vertices
+    offsets += generator(0, Stream.JITTER).normal(0, 1e-6, places.shape)
+    starts, others = Delaunay(offsets).vertex_neighbor_vertices
     pairs = np.column_stack([np.repeat(np.arange(len(places)), np.diff(starts)), others])
     return pairs[pairs[:, 0] < pairs[:, 1]]
 
@@ -282,8 +272,7 @@ def spanning_tree(pairs: np.ndarray, lengths: np.ndarray, count: int) -> tuple[n
     """The pairs in the minimum spanning tree and their lengths, shortest first. Pairs may repeat."""
     order = np.argsort(lengths, kind="stable")
     kept = order[np.unique(np.sort(pairs[order], axis=1) @ [count, 1], return_index=True)[1]]
-    tree = minimum_spanning_tree(
-        sp.coo_array((lengths[kept], pairs[kept].T.astype(np.int32)), shape=(count, count))
-    ).tocoo()
+    graph = sp.coo_array((lengths[kept], pairs[kept].T.astype(np.int32)), shape=(count, count))
+    tree = minimum_spanning_tree(graph).tocoo()
     order = np.argsort(tree.data, kind="stable")
     return np.column_stack([tree.row, tree.col])[order], tree.data[order]

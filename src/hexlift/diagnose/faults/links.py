@@ -43,9 +43,8 @@ class DrawnGraph:
     @shared_property
     def white(self) -> float:
         """The least distance that is white space. Among few points, it is their usual spacing."""
-        spacing = np.linalg.norm(
-            self.points - self.points[self.beside[:, min(rules.CROWD, self.graph.k)]], axis=1
-        )
+        furthest = self.beside[:, min(rules.CROWD, self.graph.k)]
+        spacing = np.linalg.norm(self.points - self.points[furthest], axis=1)
         return max(rules.WHITE, float(np.median(spacing)))
 
     def lengths(self, points: np.ndarray, neighbors: np.ndarray) -> np.ndarray:
@@ -89,9 +88,8 @@ class DrawnGraph:
 
 def drawn_graph(embedding: Embedding) -> DrawnGraph:
     closed = embedding.wrap.closed(embedding.graph_points) if embedding.wrap else None
-    return DrawnGraph(
-        embedding.analysis.graph, embedding.graph_points, embedding.core, embedding.size, closed
-    )
+    graph = embedding.analysis.graph
+    return DrawnGraph(graph, embedding.graph_points, embedding.core, embedding.size, closed)
 
 
 def nearest_others(tree: KDTree, points: np.ndarray, own: np.ndarray, k: int) -> np.ndarray:

@@ -46,9 +46,8 @@ class Misplaced:
         if len(rows) == len(graph.rows) or not self.is_alarming(embedding.layout.n):
             return graph.members[self.of_graph]
         others, origin = np.delete(np.arange(len(rows)), graph.members), np.zeros(rows.shape[1])
-        found = self.of_others(
-            rows[others], origin, embedding.subsample[others], likest_landmarks(graph, origin, rows[others])
-        )
+        like = likest_landmarks(graph, origin, rows[others])
+        found = self.of_others(rows[others], origin, embedding.subsample[others], like)
         return np.append(graph.members[self.of_graph], others[found])
 
     @shared_property

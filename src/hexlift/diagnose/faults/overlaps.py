@@ -36,9 +36,7 @@ class Overlap:
     ends: np.ndarray  # A point of each side, where the two meet.
     touching: int  # Rows of the sides that are drawn beside the other.
     label: str | None = None  # The type that it buries.
-    needs_label: bool = (
-        False  # It was not found without that, so fidelity, which knows no labels, leaves it out.
-    )
+    needs_label: bool = False  # To be found. Fidelity knows no labels, so it leaves such an overlap out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +50,13 @@ def find_overlaps(bins: CoarseBins) -> Overlaps:
     embedding, analysis, records = bins.islands.embedding, bins.islands.embedding.analysis, []
     for (apart, clearest), overlap in _with_buried_types(bins):
         (a, b), divide = overlap.sides, overlap.divide
-        drawn, actual = (
-            np.linalg.norm(np.subtract(*(values[each].mean(axis=0) for each in clearest))) / step
-            for values, step in zip(
-                (embedding.subsample, analysis.subsample), bins.typical.steps, strict=True
-            )
+        shifts = (
+            np.subtract(*(own.subsample[each].mean(axis=0) for each in clearest))
+            for own in (embedding, analysis)
         )
-        kind = (
-            "inside" if overlap.needs_label else "mixed" if 2 * overlap.touching > len(a) + len(b) else "seam"
-        )
+        drawn, actual = np.divide(list(map(np.linalg.norm, shifts)), bins.typical.steps)
+        is_mixed = 2 * overlap.touching > len(a) + len(b)
+        kind = "inside" if overlap.needs_label else "mixed" if is_mixed else "seam"
         rows = [round(len(side) * embedding.layout.n / len(analysis.sampled)) for side in (a, b)]
         about = sum(rows), divide.verdict, divide.told_apart, *rows, overlap.label
         records.append(((kind, *overlap.ends[1], min(apart, 999.0), actual / max(drawn, 1), *about), overlap))
@@ -127,9 +123,8 @@ def _sites(bins: CoarseBins) -> list[_Site]:
 def _centered(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
     """Each window about its mean, with zeros for the rows that do not count."""
     weights = counted[:, :, None]
-    return (
-        values - (values * weights).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
-    ) * weights
+    means = (values * weights).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    return (values - means) * weights
 
 
 def _leading_scores(windows: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ class RowFaults:
         """What holds for every layout: the label that each row strays from, and then its likest landmarks."""
         like = likest_landmarks(self.misplaced.drawn.graph, self.mean, block)
         strays = (
-            self.strays.of_others(block, self.mean, index, like) if self.strays else np.full(len(index), -1)
+            self.strays.of_others(block, self.mean, index, like) if self.strays else np.full(len(like), -1)
         )
         return np.column_stack([strays, like])
 
@@ -39,9 +39,7 @@ class RowFaults:
         """
         at = np.minimum(np.searchsorted(self.linked, index), len(self.linked) - 1)
         strays = self.strays.of_graph[at] if self.strays else np.full(len(at), -1)
-        found = np.column_stack([self.misplaced.of_graph[at], self.tears.of_graph[at], strays]).astype(
-            np.int32
-        )
+        found = np.stack([self.misplaced.of_graph[at], self.tears.of_graph[at], strays], 1, dtype=np.int32)
         others = np.flatnonzero(self.linked[at] != index)
         step = rows_per_block(4 * (block.nnz / len(index) if sp.issparse(block) else block.shape[1]))
         for part in (others[low : low + step] for low in range(0, len(others), step)):

@@ -92,9 +92,8 @@ def _accounted_for(rows: np.ndarray, points: np.ndarray, seed: int) -> np.ndarra
 
 
 def _fitted_share(rows: np.ndarray, points: np.ndarray, seed: int) -> float:
-    lattices = frame_of(as_rows(points)).lattices(
-        _WIDTH, _PLACEMENTS, generator(seed, Stream.FLATNESS_LATTICES)
-    )
+    rng = generator(seed, Stream.FLATNESS_LATTICES)
+    lattices = frame_of(as_rows(points)).lattices(_WIDTH, _PLACEMENTS, rng)
     binned = sum_block(rows, points, lattices, np.zeros(rows.shape[1]), np.zeros(2))
     if min(len(each.keys) for each in binned) < 4:  # Three means are always flat.
         return np.nan

@@ -40,17 +40,15 @@ def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
         (pairs, white), torn = pieces.facing, _torn(pieces, tears)
         touching = [each for each in _pairs(pairs[white < rules.WHITE]) if each not in torn]
         verdicts = _verdicts(pieces, near := [each for each in _near(pieces, tears) if each not in torn])
-        joined = [
-            each for each in touching if verdicts[each] not in ("apart", NOT_TESTED) and _meet(pieces, each)
-        ]
+        tested = [each for each in touching if verdicts[each] not in ("apart", NOT_TESTED)]
+        joined = [each for each in tested if _meet(pieces, each)]
         continuous = [each for each in near if verdicts[each] == "continuous"]
         chain = connected(np.array(continuous).reshape(-1, 2), len(pieces.sizes))
         hiding = {chain[a] for a, b in torn if chain[a] == chain[b]}
         joined += [each for each in continuous if chain[each[0]] not in hiding]
         # A piece that is too small to test goes to one of those that it touches, or it would join them to each other.
-        joined += {
-            b: (a, b) for a, b in touching[::-1] if verdicts[a, b] == NOT_TESTED and not joined
-        }.values()
+        untested = {b: (a, b) for a, b in touching[::-1] if verdicts[a, b] == NOT_TESTED}
+        joined = joined or list(untested.values())
         if not joined:
             return _without_fragments(pieces, tears, torn)
         pieces = pieces.regrouped(connected(np.array(joined), len(pieces.sizes)))
@@ -71,9 +69,8 @@ def _without_fragments(islands: Islands, tears: Tears | None, torn: set[Pair]) -
         outward[b] += count
         nearest.setdefault(b, (a, b))
     k, is_torn = tears.drawn.graph.k, {each for pair in torn for each in pair}
-    small = [
-        b for b in nearest if islands.sizes[b] < rules.FEWEST_JOINED and outward[b] > k and b not in is_torn
-    ]
+    linked = [b for b in nearest if outward[b] > k and b not in is_torn]
+    small = [b for b in linked if islands.sizes[b] < rules.FEWEST_JOINED]
     verdicts, target = _verdicts(islands, [nearest[b] for b in small]), np.arange(len(islands.sizes))
     target[[b for b in small if verdicts[nearest[b]] == NOT_TESTED]] = -1
     return islands.regrouped(target) if (target < 0).any() else islands

@@ -40,8 +40,8 @@ def find_splits(islands: Islands) -> list[Split]:
 
     rows = reduce_blocks(count, add, islands.embedding.layout, as_rows(types.codes[:, None])).reshape(shape)
     for label, own in zip(types.categories, rows[1:, 1:], strict=True):
-        is_piece = (own >= rules.FEWEST_IN_GROUP) & (
-            own >= rules.PIECE * np.minimum(own.sum(), islands.sizes)
+        is_piece = own >= np.maximum(
+            rules.FEWEST_IN_GROUP, rules.PIECE * np.minimum(own.sum(), islands.sizes)
         )
         pieces = np.flatnonzero(is_piece[:MOST_ISLANDS])
         order = pieces[np.argsort(-own[pieces], kind="stable")].tolist()

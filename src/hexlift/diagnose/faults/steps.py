@@ -97,13 +97,11 @@ def coarse_bins(islands: Islands) -> CoarseBins | None:
         return None
     bins = min(2 * math.sqrt(m), m / 10, 300)
     width = _width_for(embedding, bins)
-    lattices = embedding.core.lattices(
-        width, _PLACEMENTS, generator(embedding.analysis.seed, Stream.STEP_LATTICES)
-    )
+    rng = generator(embedding.analysis.seed, Stream.STEP_LATTICES)
+    lattices = embedding.core.lattices(width, _PLACEMENTS, rng)
     width *= embedding.core.radius
-    binnings = [
-        _ByIsland(replace(each, first=-_REACH, last_column=_REACH, last_row=_REACH)) for each in lattices
-    ]
+    bounded = (replace(each, first=-_REACH, last_column=_REACH, last_row=_REACH) for each in lattices)
+    binnings = list(map(_ByIsland, bounded))
     p = sample.subsample.shape[1]
     points, parts = np.column_stack([sample.points, sample.island + 1]), (sample.subsample, sample.extra)
     total, shifts = sum(np.einsum("ij,ij->", rows, rows) for rows in parts), (np.zeros(p), points[0])
@@ -133,11 +131,8 @@ def _width_for(embedding: Embedding, target: float) -> float:
     for _ in range(13):
         width = math.sqrt(low * high)
         lattices = embedding.core.lattices(width, 4, generator(embedding.analysis.seed, Stream.STEP_WIDTH))
-        low, high = (
-            (width, high)
-            if np.mean([entropy(each) for each in lattices]) > math.log(target)
-            else (low, width)
-        )
+        is_too_fine = np.mean([entropy(each) for each in lattices]) > math.log(target)
+        low, high = (width, high) if is_too_fine else (low, width)
     return math.sqrt(low * high)
 
 
@@ -162,6 +157,5 @@ def _place(sample: Sample, total: float, binned: BinSums, width: float) -> Place
         centers = small_pca(centers).scores
     island, links = island[kept], KDTree(means).query_pairs(_ADJACENT * width, output_type="ndarray")
     links = links[island[links[:, 0]] == island[links[:, 1]]]
-    return Placement(
-        counts[kept], means, centers, links, island, within / max(1, len(sample.island) - len(counts))
-    )
+    freedom = max(1, len(sample.island) - len(counts))
+    return Placement(counts[kept], means, centers, links, island, within / freedom)

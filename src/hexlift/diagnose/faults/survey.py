@@ -154,9 +154,8 @@ class Faults:
         if self.misplaced is None or self.tears is None:
             return None
         analysis = self.embedding.analysis
-        return RowFaults(
-            self.misplaced, self.tears, analysis.graph_index, analysis.moments[0], analysis.strays
-        )
+        mean = analysis.moments[0]
+        return RowFaults(self.misplaced, self.tears, analysis.graph_index, mean, analysis.strays)
 
     def names(self, column: str | None, types: pd.Categorical | None) -> Names:
         """From labels of all the rows in use."""
@@ -179,32 +178,23 @@ class Faults:
 def _islands(faults: Faults) -> pd.DataFrame:
     """Of a gap that could not be tested, the island with fewer distinct rows is left out, unless it is joined."""
     islands, group, count = faults.islands, faults.relations.group, len(faults.islands.sizes)
-    held, is_tested = (
-        np.bincount(islands.sample.island + 1, minlength=count + 1)[1:],
-        np.arange(count) < MOST_ISLANDS,
-    )
+    held = np.bincount(islands.sample.island + 1, minlength=count + 1)[1:]
+    is_tested = np.arange(count) < MOST_ISLANDS
     for gap in faults.gaps[faults.gaps["separation"] == NOT_TESTED].itertuples():
         is_tested[min(gap.island_b, gap.island_a, key=held.__getitem__)] = False
     is_tested |= np.bincount(group)[group] > 1
-    return table_of(
-        list(zip(range(count), islands.sizes, *islands.middles.T, group, is_tested, strict=True)), ISLANDS
-    )
+    records = zip(range(count), islands.sizes, *islands.middles.T, group, is_tested, strict=True)
+    return table_of(list(records), ISLANDS)
 
 
 def _follows(faults: Faults) -> pd.DataFrame:
     """How closely the plot follows each column of the metadata, and how many gaps it alone accounts for."""
     analysis, explained = faults.embedding.analysis, faults.gaps["explained_by"].tolist()
-    records = [
-        (
-            name,
-            value,
-            gaps := explained.count(name),
-            name != analysis.metadata.types and (value >= rules.FOLLOWED or gaps > 0),
-        )
-        for name, value in analysis.metadata.followed(
-            analysis.graph_index, faults.drawn.beside[:, 1:6]
-        ).items()
-    ]
+    records = []
+    for name, value in analysis.metadata.followed(analysis.graph_index, faults.drawn.beside[:, 1:6]).items():
+        gaps = explained.count(name)
+        is_notable = name != analysis.metadata.types and (value >= rules.FOLLOWED or gaps > 0)
+        records.append((name, value, gaps, is_notable))
     return table_of(records, FOLLOWS)
 
 

@@ -140,9 +140,8 @@ def _runs(ends: np.ndarray, pieces: np.ndarray, fewest: int) -> Iterator[np.ndar
     # Rounded first, or a dense seam would have millions of pairs.
     rounded = np.column_stack([np.rint(ends * (2 / rules.SAME_END)), 3 * pieces])
     places, place = np.unique(rounded, axis=0, return_inverse=True)
-    run = connected(KDTree(places).query_pairs(2, p=np.inf, output_type="ndarray"), len(places))[
-        place.ravel()
-    ]
+    touching = KDTree(places).query_pairs(2, p=np.inf, output_type="ndarray")
+    run = connected(touching, len(places))[place.ravel()]
     for each in np.flatnonzero(np.bincount(run) >= fewest):
         own = np.flatnonzero(run == each)
         yield own[np.argsort(np.square(ends[own] - np.median(ends[own], axis=0)).sum(axis=1), kind="stable")]
@@ -183,9 +182,7 @@ def _sides(graph: Graph, seam: _Seam, views: list[np.ndarray]) -> tuple[np.ndarr
     anchors, sides = graph.leading[_spread(np.unique(seam.pairs), _MOST_ANCHORS)], []
     for own, end, other in ((a & ~b, *seam.pairs.T), (b & ~a, *seam.pairs.T[::-1])):
         rows = graph.leading[piece := np.setdiff1d(np.flatnonzero(own), other)]
-        apart = np.square(rows).sum(axis=1) + (np.square(anchors).sum(axis=1) - 2 * rows @ anchors.T).min(
-            axis=1
-        )
+        apart = cdist(rows, anchors, "sqeuclidean").min(axis=1)
         sides.append(np.union1d(piece[np.argsort(apart, kind="stable")[:_SIDE]], end))
     return sides[0], sides[1]
 

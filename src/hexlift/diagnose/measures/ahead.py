@@ -36,9 +36,8 @@ def read_ahead(
     def read(start: int, block: Block, *points: np.ndarray) -> tuple[list[Block], list[Any]]:
         picked = block[index[(index >= start) & (index < start + block.shape[0])] - start]
         jobs = zip(points, binnings, shifts, strict=True)
-        return [picked], [
-            sums for own, some, shift in jobs if some for sums in sum_block(block, own, some, *shift)
-        ]
+        sums = [sum_block(block, own, some, *shift) for own, some, shift in jobs if some]
+        return [picked], [each for own in sums for each in own]
 
     picked, sums = reduce_blocks(read, lambda a, b: (a[0] + b[0], merged(a[1], b[1])), data, *layouts)
     data.hold(index, sp.vstack(picked, format="csr") if data.sparse else np.concatenate(picked))
@@ -48,12 +47,8 @@ def read_ahead(
 
 def _samples(analysis: Analysis, layouts: list[Rows], k: int, queries: int | None) -> np.ndarray:
     asked = query_rows(analysis, queries)
-    samples = [
-        analysis.scored if len(analysis.scored) < analysis.data.n else analysis.sampled,
-        asked,
-        pool_rows(analysis),
-    ]
-    samples += [sampled_pairs(analysis)[0]]
+    rows = analysis.scored if len(analysis.scored) < analysis.data.n else analysis.sampled
+    samples = [rows, asked, pool_rows(analysis), sampled_pairs(analysis)[0]]
     samples += [rank_rows(each, each, asked, k)[0] for each in layouts if len(asked) < analysis.data.n]
     return np.unique(np.concatenate(samples, axis=None))
 

@@ -58,9 +58,8 @@ def distance_measures(analysis: Analysis, layouts: list[Rows]) -> list[Distances
             errors = np.std(values, axis=0, ddof=1) / math.sqrt(_BATCHES)
         shepard = pd.DataFrame({"data": actual[shown], "layout": lengths[shown]})
         correlation = _correlation(actual_ranks, _ranks(lengths))
-        return Distances(
-            correlation, float(errors[0]), _stress(actual, lengths), float(errors[1]), len(actual), shepard
-        )
+        stress = _stress(actual, lengths)
+        return Distances(correlation, float(errors[0]), stress, float(errors[1]), len(actual), shepard)
 
     return list(in_threads(measure, drawn))
 

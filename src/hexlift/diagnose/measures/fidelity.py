@@ -24,9 +24,8 @@ _POWERS, _FLOORS = np.array(rules.POWERS), np.array(rules.FLOORS)
 _MOST_ROWS = 5000
 _ROWS_PER_NEIGHBOR = 200  # At a fixed k, continuity would tend to 1 as the rows grow.
 _PARTNERS = 100
-_DISC = (
-    128 / (45 * math.pi)
-) ** 2  # Between random points of a disc: the squared mean distance over the mean square.
+# Between random points of a disc: the squared mean distance over the mean square.
+_DISC = (128 / (45 * math.pi)) ** 2
 
 
 class Confirmed(NamedTuple):
@@ -115,26 +114,21 @@ class Fidelity:
 
     def ties_with(self, other: Fidelity) -> bool:
         """Paired: both layouts have the same rows, and the same draws place their lattices."""
-        error = standard_error(
-            self.by_lattice - other.by_lattice, self.by_row - other.by_row, len(self.by_row)
-        )
-        return (
-            abs(math.log((1 - self.value) / (1 - other.value)))
-            <= 2 * math.hypot(error, self.by_faults, other.by_faults) + 1e-9
-        )
+        by_row = self.by_row - other.by_row
+        error = standard_error(self.by_lattice - other.by_lattice, by_row, len(by_row))
+        difference = abs(math.log((1 - self.value) / (1 - other.value)))
+        return difference <= 2 * math.hypot(error, self.by_faults, other.by_faults) + 1e-9
 
 
 def measure_fidelity(
     geometry: DataGeometry, embedding: Embedding, score: Score, confirmed: Confirmed
 ) -> Fidelity:
     """`score` is that of `embedding.fair`. Points that were flung off the plot are left out."""
-    fair, placed = (
-        embedding.fair,
-        ~embedding.bulk.is_wild[embedding.analysis.graph_members][geometry.members],
-    )
+    fair = embedding.fair
+    placed = ~embedding.bulk.is_wild[embedding.analysis.graph_members][geometry.members]
     points = (fair.graph_points[geometry.members] - fair.frame.center) / fair.frame.radius
-    (tearing, by_tearing) = _tearing(geometry, points, placed)
-    (stress, by_stress) = _stress(geometry, points, placed)
+    tearing, by_tearing = _tearing(geometry, points, placed)
+    stress, by_stress = _stress(geometry, points, placed)
     parts = np.array([1 - score.value, tearing, stress])
     weights = _POWERS / (parts + _FLOORS)
     # The score uses every row, so a row moves it less than it moves the parts that use a sample.

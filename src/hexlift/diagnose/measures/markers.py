@@ -36,13 +36,10 @@ def effects(
 
 def marker_table(rows: Rows, names: list[str], first: np.ndarray, second: np.ndarray) -> pd.DataFrame:
     """Strongest first. `effect` is the difference of the means, a less b, in standard deviations within the groups."""
-    (mean_a, variance_a), (mean_b, variance_b) = (
-        column_moments(rows.select(each)) for each in (first, second)
-    )
+    mean_a, variance_a = column_moments(rows.select(first))
+    mean_b, variance_b = column_moments(rows.select(second))
     difference = mean_a - mean_b
     effect = effects(mean_a, variance_a, mean_b, variance_b)
-    table = pd.DataFrame(
-        {"effect": effect, "mean_a": mean_a, "mean_b": mean_b, "difference": difference},
-        pd.Index(names, name="variable"),
-    )
+    columns = {"effect": effect, "mean_a": mean_a, "mean_b": mean_b, "difference": difference}
+    table = pd.DataFrame(columns, pd.Index(names, name="variable"))
     return table.iloc[np.argsort(-np.abs(effect), kind="stable")]

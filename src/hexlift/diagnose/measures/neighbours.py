@@ -48,14 +48,11 @@ def neighbour_measures(
     def kept(ranks: np.ndarray) -> np.ndarray:
         return 1 - rank_penalties(ranks, k, n).sum(axis=1)
 
-    return [
-        pd.DataFrame(
-            {
-                "trustworthiness": kept(ranks),
-                "continuity": kept(rank_rows(layout, layout, index, 0, truly_near)[1]),
-                "recall": (ranks <= k).mean(axis=1),
-            },
-            index,
+    def table(layout: Rows, ranks: np.ndarray) -> pd.DataFrame:
+        continuity = kept(rank_rows(layout, layout, index, 0, truly_near)[1])
+        recall = (ranks <= k).mean(axis=1)
+        return pd.DataFrame(
+            {"trustworthiness": kept(ranks), "continuity": continuity, "recall": recall}, index
         )
-        for layout, ranks in zip(layouts, np.hsplit(data_ranks, len(layouts)), strict=True)
-    ]
+
+    return list(map(table, layouts, np.hsplit(data_ranks, len(layouts))))

@@ -15,9 +15,8 @@ from hexlift.record.quality import Quality
 def measure_quality(analysis: Analysis, layouts: list[Rows], k: int, queries: int | None) -> list[Quality]:
     """`rows` is indexed by position in the user's data. `notes` are left to be worded."""
     n, results = analysis.data.n, []
-    orders = order_measures(
-        analysis, layouts, queries
-    )  # First, as a first run is still compiling the searches.
+    # First, as a first run is still compiling the searches.
+    orders = order_measures(analysis, layouts, queries)
     measured = neighbour_measures(analysis, layouts, k, queries), orders, distance_measures(analysis, layouts)
     for near, order, far in zip(*measured, strict=True):
         reliability = order.reliability.dropna().to_numpy()
@@ -28,9 +27,8 @@ def measure_quality(analysis: Analysis, layouts: list[Rows], k: int, queries: in
             "stress": far.stress_error,
             "reliability": float(sampling_error(reliability, n)) if some else 0.0,
         }
-        sizes = dict.fromkeys(near, len(near)) | dict.fromkeys(
-            ("rnx_area", "reliability"), len(order.reliability)
-        )
+        sizes = dict.fromkeys(near, len(near))
+        sizes |= dict.fromkeys(("rnx_area", "reliability"), len(order.reliability))
         sizes |= dict.fromkeys(("distance_correlation", "stress"), far.pairs)
         rows = near.join(order.reliability.rename("reliability"), how="outer")
         samples = {

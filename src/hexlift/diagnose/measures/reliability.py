@@ -47,17 +47,13 @@ def order_measures(analysis: Analysis, layouts: list[Rows], queries: int | None)
         affordable = int(_EXACT_BUDGET / (n * (data.p + 100)))
         queries = n if affordable >= n else max(_FEWEST_QUERIES, affordable // 8)
     index = sample_index(n, queries, analysis.seed, Stream.ORDER_QUERIES)
-    sizes = (
-        np.arange(1, n - 1) if n <= 300 else np.unique(np.rint(np.geomspace(1, n - 2, 200)).astype(np.int64))
-    )
+    spaced = np.unique(np.rint(np.geomspace(1, max(1, n - 2), 200)).astype(np.int64))
+    sizes = np.arange(1, n - 1) if n <= 300 else spaced
     weights = rnx_weights(n)
 
     def measure(tile: np.ndarray) -> list[np.ndarray]:
         data_order = full_order(pool, tile)[1]
-        return [
-            agreement(data_order, *full_order(embedding, tile)[::-1], sizes, weights)
-            for embedding in embeddings
-        ]
+        return [agreement(data_order, *full_order(each, tile)[::-1], sizes, weights) for each in embeddings]
 
     step = max(1, _TILE_VALUES // n)
     parts = list(in_threads(measure, [index[low : low + step] for low in range(0, len(index), step)]))
@@ -65,9 +61,8 @@ def order_measures(analysis: Analysis, layouts: list[Rows], queries: int | None)
     for values in map(np.vstack, zip(*parts, strict=True)):
         means, errors = values.mean(axis=0), sampling_error(values, data.n)
         curve = pd.DataFrame({"k": sizes, "rnx": means[2:], "se": errors[2:]})
-        results.append(
-            Ordering(pd.Series(values[:, 0], pool_index[index]), curve, float(means[1]), float(errors[1]), n)
-        )
+        reliability = pd.Series(values[:, 0], pool_index[index])
+        results.append(Ordering(reliability, curve, float(means[1]), float(errors[1]), n))
     return results
 
 
@@ -75,6 +70,5 @@ def judge(reliability: pd.Series, null: pd.Series) -> pd.Series:
     """scDEED's verdict on each row, against the same measure on a layout of permuted data."""
     low, high = np.nanpercentile(null, [5, 95])
     codes = np.select([reliability < low, reliability > high, reliability.notna()], [0, 2, 1], -1)
-    return pd.Series(
-        pd.Categorical.from_codes(codes, ["dubious", "intermediate", "trustworthy"]), reliability.index
-    )
+    verdicts = pd.Categorical.from_codes(codes, ["dubious", "intermediate", "trustworthy"])
+    return pd.Series(verdicts, reliability.index)

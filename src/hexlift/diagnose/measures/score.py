@@ -55,12 +55,11 @@ def score_binnings(embedding: Embedding) -> list[Binning]:
         return [lattice for width in widths for lattice in embedding.frame.lattices(width, _PLACEMENTS, rng)]
     points = embedding.subsample[embedding.analysis.some_of_subsample(_KMEANS_ROWS)]
     counts = np.repeat([max(2, min(round(hexagons_in_disc(width)), n // 2)) for width in widths], _PLACEMENTS)
-    return list(
-        in_threads(
-            lambda i: kmeans_regions(points, counts[i], generator(seed, Stream.SCORE_REGIONS, i), 4),
-            range(len(counts)),
-        )
-    )
+
+    def regions(at: int) -> Binning:
+        return kmeans_regions(points, counts[at], generator(seed, Stream.SCORE_REGIONS, at), 4)
+
+    return list(in_threads(regions, range(len(counts))))
 
 
 def score_embedding(embedding: Embedding, *, with_error: bool = True) -> Score:
@@ -71,9 +70,8 @@ def score_embedding(embedding: Embedding, *, with_error: bool = True) -> Score:
     within, freedom = np.empty((2, len(widths), _PLACEMENTS))
     row_within, row_freedom = np.zeros((2, len(widths), len(rows)))
     expected = np.repeat([min(n, hexagons_in_disc(width)) for width in widths], _PLACEMENTS)
-    binned = within_bins(
-        embedding, score_binnings(embedding), expected.tolist(), by_row=with_error, is_scored=True
-    )
+    binnings = score_binnings(embedding)
+    binned = within_bins(embedding, binnings, expected.tolist(), by_row=with_error, is_scored=True)
     for at, found in enumerate(binned):
         within.flat[at], freedom.flat[at] = found.error, n - found.bins
         row_within[at // _PLACEMENTS] += found.distances
@@ -82,9 +80,8 @@ def score_embedding(embedding: Embedding, *, with_error: bool = True) -> Score:
     variance = scored.total / (n - 1)
     # A width at which every row is alone says nothing, and counts as explaining nothing.
     pooled_freedom = np.maximum(freedom.sum(axis=1, keepdims=True), 1)
-    noise = np.where(
-        freedom.any(axis=1, keepdims=True), within.sum(axis=1, keepdims=True) / pooled_freedom, variance
-    )
+    pooled = within.sum(axis=1, keepdims=True) / pooled_freedom
+    noise = np.where(freedom.any(axis=1, keepdims=True), pooled, variance)
     unexplained = float(noise.mean() / variance)
     # First-order influence of a lattice, and of a row, on that ratio of sums.
     by_lattice = (within - noise * freedom) * _PLACEMENTS / pooled_freedom / variance

@@ -58,9 +58,8 @@ def sweep_layout(space: Space, extent: Extent, settings: Sequence[FitOptions], e
     sizes = [min(data.n, grid.b1 * grid.b2) * len(group) for grid, group in zip(grids, groups, strict=True)]
     for part in passes(sizes, data.p):
         surfaces = {}
-        for grid, group, sums in zip(
-            grids[part], groups[part], bin_sums(data, layout, [g.binning for g in grids[part]]), strict=True
-        ):
+        binned = bin_sums(data, layout, [each.binning for each in grids[part]])
+        for grid, group, sums in zip(grids[part], groups[part], binned, strict=True):
             for at in group:
                 records[at] = _describe(grid, sums, settings[at])
                 if records[at]["m"]:
@@ -69,9 +68,8 @@ def sweep_layout(space: Space, extent: Extent, settings: Sequence[FitOptions], e
         for at, errors in zip(surfaces, _errors(data, layout, list(surfaces.values()), exact), strict=True):
             records[at] |= errors
 
-    table = {
-        name: np.array([record.get(name, math.nan) for record in records]) for name in max(records, key=len)
-    }
+    names = max(records, key=len)
+    table = {name: np.array([record.get(name, math.nan) for record in records]) for name in names}
     density = 1 / (table["a1"] ** layout.p * table["b1"] * table["b2"])
     table["relative_density"] = density / density[table["a1"].argmin()]
     compared = _same_but_bins(settings)
@@ -120,9 +118,8 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
     ) -> np.ndarray:
         slots = surface.slots(points)
         if own_only:
-            return distances_to(block, surface.centers, fitted_centers(block, surface.centers, slots)).sum(
-                keepdims=True
-            )
+            fitted = fitted_centers(block, surface.centers, slots)
+            return distances_to(block, surface.centers, fitted).sum(keepdims=True)
         return error_sums(block, surface.centers, slots, order)
 
     def measure_all(_: int, block: Block, points: np.ndarray) -> list[np.ndarray]:
@@ -132,25 +129,15 @@ def _errors(data: Rows, layout: Rows, surfaces: list[Surface], exact: bool) -> l
             return list(in_threads(lambda job: measure(block, points, job[0], job[1], order), jobs))
 
     results = []
-    for surface, sums, each, is_sampled in zip(
-        surfaces, reduce_blocks(measure_all, add, data, layout), work, sampled, strict=True
-    ):
+    totals = reduce_blocks(measure_all, add, data, layout)
+    for surface, sums, each, is_sampled in zip(surfaces, totals, work, sampled, strict=True):
         check_finite_total(sums[0])
         rmse, size = math.sqrt(sums[0] / n), n
         if is_sampled:
-            index = sample_index(
-                n,
-                max(1000, min(100_000, int(_SAMPLED_SEARCH / each))),
-                surface.options.seed,
-                Stream.SWEEP_ROWS,
-            )
-            size = len(index)
-            sums = reduce_blocks(
-                lambda _, block, points, surface=surface: measure(block, points, surface, False),
-                add,
-                as_rows(data.gather(index)),
-                as_rows(layout.take(index)),
-            )
+            size = min(n, max(1000, min(100_000, int(_SAMPLED_SEARCH / each))))
+            index = sample_index(n, size, surface.options.seed, Stream.SWEEP_ROWS)
+            some = as_rows(data.gather(index)), as_rows(layout.take(index))
+            sums = reduce_blocks(lambda _, x, y, own=surface: measure(x, y, own, False), add, *some)
         means = sums / size
         errors = np.sqrt(np.maximum(means[3:] - means[1:3] ** 2, 0) * (1 - size / n) / size)
         nearest = math.sqrt(means[1])
@@ -191,10 +178,8 @@ def other_meshes(options: FitOptions, own: int, dimensions: int, p: int) -> list
 
 def error_curve(embedding: Embedding, options: FitOptions) -> pd.DataFrame:
     """`rmse` with every bin kept, over a short range of b1. Bin sums alone give it, so it takes one pass."""
-    n, grids = (
-        embedding.layout.n,
-        curve_grids(Extent(embedding.layout, options.seed), options, embedding.analysis.data.p),
-    )
+    n = embedding.layout.n
+    grids = curve_grids(Extent(embedding.layout, options.seed), options, embedding.analysis.data.p)
     sizes = [min(n, grid.b1 * grid.b2) for grid in grids]
     found = within_bins(embedding, [grid.binning for grid in grids], sizes, by_row=False)
     records = [

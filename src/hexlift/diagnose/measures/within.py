@@ -33,10 +33,8 @@ def within_bins(
     """`expected` is about how many bins each will fill. With `is_scored`, only the score's rows count."""
     whole = embedding.analysis
     analysis = whole.of_scored if is_scored else whole
-    data, layout = (
-        analysis.data,
-        embedding.layout if analysis is whole else as_rows(embedding.layout.take(whole.scored)),
-    )
+    data = analysis.data
+    layout = embedding.layout if analysis is whole else as_rows(embedding.layout.take(whole.scored))
     if is_wide(data):
         matrix, points = data.whole(), layout.whole()
         index = whole.graph_index if by_row else np.empty(0, np.int64)

@@ -59,9 +59,8 @@ def few_findings(every: list[Finding], faults: Faults) -> list[Finding]:
 def _said_once(alike: list[Finding]) -> tuple[float, Finding]:
     """Several of a kind have no one place, unless one is nearly all of it. Nor has one that is undecided."""
     worst, total = alike[0], math.hypot(*map(severity, alike))
-    is_main = not alike[1:] or (
-        FAULTS[worst.kind].family and severity(worst) ** 2 >= rules.MAIN_SHARE * total**2
-    )
+    is_most = FAULTS[worst.kind].family and severity(worst) ** 2 >= rules.MAIN_SHARE * total**2
+    is_main = not alike[1:] or is_most
     return total, replace(
         worst,
         counts=dict(sum((Counter(each.counts) for each in alike), Counter[str]())),
@@ -76,19 +75,15 @@ def _with_test(finding: Finding, faults: Faults) -> Finding:
     labels = faults.islands.sample.labels
     if finding.kind != "reversal" or labels is None:
         return finding
-    return replace(
-        finding, divide=faults.islands.divide(*(labels.isin(each.labels) for each in finding.sides[:2]))
-    )
+    sides = (labels.isin(each.labels) for each in finding.sides[:2])
+    return replace(finding, divide=faults.islands.divide(*sides))
 
 
 def _failed(
     kind: str, sides: tuple[Side, ...], share: float, *, is_sure: bool = True, **more: Any
 ) -> Finding:
-    usual: dict[str, Any] = {
-        "reading": FAULTS[kind].reading,
-        "counts": {kind: 1},
-        "rows": sum(each.count for each in sides),
-    }
+    rows = sum(each.count for each in sides)
+    usual: dict[str, Any] = {"reading": FAULTS[kind].reading, "counts": {kind: 1}, "rows": rows}
     usual |= {"strands": more["ends"][None]} if "ends" in more else {}
     return Finding(kind, sides, CONTRADICTED if is_sure else UNDECIDED, share=float(share), **usual | more)
 
@@ -182,9 +177,8 @@ def _placeless(faults: Faults) -> Iterator[Finding]:
     n, positions = faults.embedding.layout.n, faults.positions
     if faults.misplaced and faults.misplaced.is_alarming(n):
         share = faults.misplaced.share
-        yield _failed(
-            "misplaced", (Side(misplaced=True, count=round(share * n)),), share, in_plot=share, counts={}
-        )
+        side = Side(misplaced=True, count=round(share * n))
+        yield _failed("misplaced", (side,), share, in_plot=share, counts={})
     table = positions.flatness
     for kind, fails in (("crumpled", positions.fails), ("flattened", table["flattened"])):
         some = np.flatnonzero(fails)

@@ -19,10 +19,8 @@ from hexlift.record.groupings import APART, SAME_ISLAND, TOUCHING, Grouping
 
 _TIME = re.compile(r"time|(?<![a-z])(?:dpt|days?|hours?|weeks?|hpf|stage)(?![a-z])", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
-_STAGES, _MOST_TIMES = (
-    6,
-    12,
-)  # A number with more values than the second is cut into as many stages as the first.
+_MOST_TIMES = 12
+_STAGES = 6  # Into which a number with more values than that is cut.
 
 
 def is_time(column: str) -> bool:
@@ -104,8 +102,7 @@ def _stages(values: np.ndarray) -> tuple[pd.Categorical, np.ndarray]:
 def _order(labels: list[str]) -> tuple[int, ...]:
     """Of labels that differ only in one number, such as E6.5 and E10. Any others have none that is sure."""
     numbers = {at: _NUMBER.findall(each) for at, each in enumerate(labels) if not NO_LABEL.fullmatch(each)}
-    if len({_NUMBER.sub("", labels[at]) for at in numbers}) > 1 or any(
-        len(each) != 1 for each in numbers.values()
-    ):
+    stems = {_NUMBER.sub("", labels[at]) for at in numbers}
+    if len(stems) > 1 or any(len(each) != 1 for each in numbers.values()):
         return ()
     return tuple(sorted(numbers, key=lambda at: float(numbers[at][0])))

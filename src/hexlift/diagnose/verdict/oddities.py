@@ -19,38 +19,27 @@ def find_oddities(
     analysis: Analysis, embeddings: dict[str, Embedding], islands: dict[str, Islands]
 ) -> Oddities:
     """Labels and whole numbers matter only where there are `islands` to name and to test."""
-    found = Oddities(
-        find_outliers(analysis),
-        _copies(analysis, islands) if len(analysis.sample.repeats) else None,
-        flung={
-            name: _some(analysis, embedding.flung)
-            for name, embedding in embeddings.items()
-            if len(embedding.flung)
-        },
-        wraps={
-            name: (embedding.wrap.axis, embedding.wrap.pole is not None)
-            for name, embedding in embeddings.items()
-            if embedding.wrap
-        },
-    )
+    flung = {name: _some(analysis, each.flung) for name, each in embeddings.items() if len(each.flung)}
+    wraps = {
+        name: (own.axis, own.pole is not None) for name, each in embeddings.items() if (own := each.wrap)
+    }
+    copies = _copies(analysis, islands) if len(analysis.sample.repeats) else None
+    found = Oddities(find_outliers(analysis), copies, flung=flung, wraps=wraps)
     if islands and analysis.grain is not None:
-        found = replace(
-            found, whole_numbers=tuple(analysis.space.variables[at] for at in np.flatnonzero(analysis.grain))
-        )
+        whole_numbers = tuple(analysis.space.variables[at] for at in np.flatnonzero(analysis.grain))
+        found = replace(found, whole_numbers=whole_numbers)
     if not islands or (given := analysis.space.dataset.groups) is None:
         return found
     if analysis.types is None:
         return replace(found, has_no_types=True)
-    return replace(
-        found, not_types=tuple(name for name in given.categories if name not in analysis.types.categories)
-    )
+    not_types = tuple(name for name in given.categories if name not in analysis.types.categories)
+    return replace(found, not_types=not_types)
 
 
 def _some(analysis: Analysis, index: np.ndarray) -> SomeRows:
     first, ids = index[:_NAMED], analysis.space.dataset.rows.ids
-    return SomeRows(
-        len(index), tuple(analysis.positions(first).tolist()), () if ids is None else tuple(ids[first])
-    )
+    positions = tuple(analysis.positions(first).tolist())
+    return SomeRows(len(index), positions, () if ids is None else tuple(ids[first]))
 
 
 def find_outliers(analysis: Analysis) -> Outliers | None:
@@ -58,32 +47,22 @@ def find_outliers(analysis: Analysis) -> Outliers | None:
         return None
     some = analysis.data.take(analysis.wild[:100])
     row, variable = np.unravel_index(np.abs(some - analysis.moments[0]).argmax(), some.shape)
-    return Outliers(
-        _some(analysis, analysis.wild),
-        analysis.sample.wild_share,
-        analysis.space.variables[variable],
-        float(some[row, variable]),
-    )
+    name, value = analysis.space.variables[variable], float(some[row, variable])
+    return Outliers(_some(analysis, analysis.wild), analysis.sample.wild_share, name, value)
 
 
 def _copies(analysis: Analysis, islands: dict[str, Islands]) -> Copies:
-    sampled, repeats, most = (
-        len(analysis.sampled),
-        len(analysis.sample.repeats),
-        int(analysis.sample.copies.argmax()),
-    )
+    sampled = len(analysis.sampled)
+    repeats = len(analysis.sample.repeats)
+    most = int(analysis.sample.copies.argmax())
     count = int(analysis.sample.copies[most])
     alone = [
         name
         for name, each in islands.items()
         if (island := each.of_subsample[most]) >= 0 and (each.of_subsample == island).sum() < count
     ]
-    commonest = (
-        replace(_some(analysis, analysis.subsample_index[[most]]), count=count)
-        if 2 * count > repeats
-        else None
-    )
+    first = _some(analysis, analysis.subsample_index[[most]])
+    commonest = replace(first, count=count) if 2 * count > repeats else None
     is_notable = repeats >= rules.NOTABLE_SHARE * sampled
-    return Copies(
-        sampled, sampled < analysis.data.n, len(analysis.subsample), is_notable, commonest, tuple(alone)
-    )
+    is_sample = sampled < analysis.data.n
+    return Copies(sampled, is_sample, len(analysis.subsample), is_notable, commonest, tuple(alone))

@@ -18,27 +18,21 @@ def ranked(evaluations: list[Evaluation]) -> list[tuple[Evaluation, bool]]:
     """Best first, with whether each is tied. More dimensions always fit better, so each has its own ranking."""
     order = []
     first = sorted(
-        evaluations, key=lambda each: (each.no_verdict is not None, each.dimensions != 2, each.dimensions)
+        evaluations, key=lambda own: (own.no_verdict is not None, own.dimensions != 2, own.dimensions)
     )
     for dimensions in dict.fromkeys(each.dimensions for each in first):
-        peers = sorted(
-            (each for each in evaluations if each.dimensions == dimensions),
-            key=lambda each: (each.no_verdict is not None, -each.fidelity.value),
-        )
-        tied = [
-            each for each in peers if each is peers[0] or (not each.no_verdict and _is_tied(each, peers[0]))
-        ]
+        peers = [each for each in evaluations if each.dimensions == dimensions]
+        peers.sort(key=lambda each: (each.no_verdict is not None, -each.fidelity.value))
+        tied = [peers[0], *(each for each in peers[1:] if not each.no_verdict and _is_tied(each, peers[0]))]
         by_readings = sorted(tied, key=lambda own: sum(_reads_better(each, own) for each in tied))
-        order += [(each, True) for each in by_readings] + [
-            (each, False) for each in peers if each not in tied
-        ]
+        order += [(each, True) for each in by_readings]
+        order += [(each, False) for each in peers if each not in tied]
     return order
 
 
 def _is_tied(own: Evaluation, highest: Evaluation) -> bool:
-    return highest.fidelity.value - own.fidelity.value <= rules.REAL_DIFFERENCE or own.fidelity.ties_with(
-        highest.fidelity
-    )
+    is_close = highest.fidelity.value - own.fidelity.value <= rules.REAL_DIFFERENCE
+    return is_close or own.fidelity.ties_with(highest.fidelity)
 
 
 def _reads_better(first: Evaluation, second: Evaluation) -> bool:
@@ -65,7 +59,7 @@ def reasons(order: list[Evaluation], table: pd.DataFrame, reach: np.ndarray) -> 
     better, worse = _merits(best, rival) if rival else ((), ())
     spreads = table.get("fidelity_seed_sd", {})
     unmoved = {
-        each.recipe.settings_name for each in peers if each.recipe and spreads.get(each.name, 1) < 1e-12
+        own.settings_name for each in peers if (own := each.recipe) and spreads.get(each.name, 1) < 1e-12
     }
     return Ranking(
         tied=tuple(each.name for each in peers[1:] if each not in beaten),
@@ -82,11 +76,8 @@ def reasons(order: list[Evaluation], table: pd.DataFrame, reach: np.ndarray) -> 
 
 def _merits(best: Evaluation, rival: Evaluation) -> tuple[tuple[str, ...], tuple[str, ...]]:
     theirs, ours = (
-        np.append(
-            each.fidelity.parts + rules.FLOORS,
-            1 + rules.CHARGE * (each.fidelity.broken + each.fidelity.hidden),
-        )
-        for each in (rival, best)
+        np.append(each.parts + rules.FLOORS, 1 + rules.CHARGE * (each.broken + each.hidden))
+        for each in (rival.fidelity, best.fidelity)
     )
     ratios, parts = theirs / ours, (*PARTS, "faults")
     # The part that it gains most by, and any that it loses most by.

@@ -88,9 +88,8 @@ def _joined(
     sources = {name: each.data for name, each in layouts.items() if not each.is_missing}
     are_several = len({each.ranked_on for each in layouts.values() if not each.is_missing}) > 1
     if are_several or any("use_rep" in each.origin.changed for each in layouts.values()):
-        table["judged_against"] = pd.Series(
-            {name: each.matrix or each.source for name, each in sources.items()}
-        )
+        matrices = {name: each.matrix or each.source for name, each in sources.items()}
+        table["judged_against"] = pd.Series(matrices)
     return table
 
 
@@ -135,9 +134,8 @@ def _stray_count(analysis: Analysis) -> int:
     count, others = int((strays.of_graph >= 0).sum()), np.append(analysis.sample.repeats, analysis.wild)
     if strays.is_sampled or not len(others := np.sort(others)):
         return count
-    return count + int(
-        (strays.of_others(analysis.data.gather(others), analysis.moments[0], others) >= 0).sum()
-    )
+    found = strays.of_others(analysis.data.gather(others), analysis.moments[0], others)
+    return count + int((found >= 0).sum())
 
 
 def chains_table(evaluation: Evaluation) -> pd.DataFrame:
@@ -222,9 +220,8 @@ def row_results(
     if evaluation.faults:
         table["island"] = evaluation.faults.islands.assign(points)
     if flags is not None:
-        table = table.assign(
-            misplaced=flags[:, 0] > 0, torn=flags[:, 1] >= 0, tear=flags[:, 1].astype(np.int64)
-        )
+        tear = flags[:, 1].astype(np.int64)
+        table = table.assign(misplaced=flags[:, 0] > 0, torn=tear >= 0, tear=tear)
     if flags is not None and analysis.types is not None:
         theirs = pd.Categorical.from_codes(flags[:, 2], dtype=analysis.types.dtype)
         table = table.assign(stray_label=flags[:, 2] >= 0, neighbors_label=theirs)
@@ -252,6 +249,5 @@ def every_row(evaluation: Evaluation, drawn: pd.DataFrame | None = None) -> pd.D
             return [judge(block, np.arange(start, start + len(points)), points)]
 
         flags = np.vstack(reduce_blocks(of_block, lambda a, b: a + b, space.rows, layout))
-    return row_results(
-        evaluation, np.arange(layout.n), layout.whole(), np.asarray(evaluation.fit.residuals), flags
-    )
+    residuals = np.asarray(evaluation.fit.residuals)
+    return row_results(evaluation, np.arange(layout.n), layout.whole(), residuals, flags)

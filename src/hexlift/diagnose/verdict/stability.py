@@ -35,10 +35,8 @@ def island_runs(own: Islands, others: list[Islands]) -> np.ndarray:
 
 def _subsample_rows(islands: Islands) -> pd.DataFrame:
     analysis = islands.embedding.analysis
-    return pd.DataFrame(
-        {"island": islands.of_subsample, "label": analysis.subsample_labels},
-        analysis.positions(analysis.subsample_index),
-    )
+    columns = {"island": islands.of_subsample, "label": analysis.subsample_labels}
+    return pd.DataFrame(columns, analysis.positions(analysis.subsample_index))
 
 
 def with_runs(
@@ -76,9 +74,8 @@ def row_stability(embeddings: list[Embedding], index: np.ndarray) -> np.ndarray:
     analysis = embeddings[0].analysis
     landmarks = sample_index(analysis.data.n, _LANDMARKS, analysis.seed, Stream.STABLE_ROWS)
     k, itself = min(rules.NEAR, len(landmarks) // 3), pd.Index(landmarks).get_indexer(index)
-    trees, points = zip(
-        *((KDTree(each.layout.take(landmarks)), each.layout.take(index)) for each in embeddings), strict=True
-    )
+    trees = [KDTree(each.layout.take(landmarks)) for each in embeddings]
+    points = [each.layout.take(index) for each in embeddings]
 
     def kept(low: int) -> np.ndarray:
         piece = slice(low, low + _PIECE)
@@ -86,9 +83,7 @@ def row_stability(embeddings: list[Embedding], index: np.ndarray) -> np.ndarray:
             nearest_others(tree, own[piece], itself[piece], k)
             for tree, own in zip(trees, points, strict=True)
         ]
-        return (
-            np.mean([(runs[0][:, :, None] == each[:, None]).sum(axis=(1, 2)) for each in runs[1:]], axis=0)
-            / k
-        )
+        shared = [(runs[0][:, :, None] == each[:, None]).sum(axis=(1, 2)) for each in runs[1:]]
+        return np.mean(shared, axis=0) / k
 
     return np.concatenate(list(in_threads(kept, range(0, len(index), _PIECE))))

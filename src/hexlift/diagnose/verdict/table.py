@@ -41,16 +41,14 @@ def ranking_table(order: list[tuple[Evaluation, bool]], geometry: DataGeometry) 
 
 
 def with_whole_counts(table: pd.DataFrame) -> pd.DataFrame:
-    return table.astype(
-        {name: "Int64" for name in ("rank", *_COUNTS) if name in table and table[name].hasnans}
-    )
+    incomplete = [name for name in ("rank", *_COUNTS) if name in table and table[name].hasnans]
+    return table.astype(dict.fromkeys(incomplete, "Int64"))
 
 
 def reach_table(geometry: DataGeometry) -> pd.DataFrame:
     ends = {"shuffled": geometry.shuffled, "within_reach": geometry.reach}
-    return pd.DataFrame(
-        {name: [*parts, geometry.combine(parts)] for name, parts in ends.items()}, [*PARTS, "fidelity"]
-    )
+    columns = {name: [*parts, geometry.combine(parts)] for name, parts in ends.items()}
+    return pd.DataFrame(columns, [*PARTS, "fidelity"])
 
 
 def _record(evaluation: Evaluation, is_tied: bool, geometry: DataGeometry) -> dict[str, Any]:
@@ -85,9 +83,7 @@ def _fault_counts(faults: Faults) -> dict[str, Any]:
     """What was not tested is missing, never 0."""
     tables, found = faults.tables, faults.gaps["verdict"].tolist()
     counts: dict[str, Any] = dict.fromkeys((*_COUNTS, "misplaced", "torn"), np.nan)
-    counts |= {
-        key: len(tables[key]) for key in ("islands", "tears", "overlaps", "reversals") if key in tables
-    }
+    counts |= {key: len(tables[key]) for key in tables.keys() & {"islands", "tears", "overlaps", "reversals"}}
     counts["flattened"] = int(tables["flatness"]["flattened"].sum())
     counts["gaps_tested"] = int((faults.gaps["separation"] != NOT_TESTED).sum())
     if counts["gaps_tested"] or faults.widths:

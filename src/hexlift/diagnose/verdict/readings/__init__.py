@@ -28,9 +28,8 @@ def read_all(faults: Faults, failed: list[Finding]) -> tuple[tuple[Reading, ...]
     readings = [_graded(*read(faults), failed, faults) for read in measures]
     # The cloud's sample may lack a rare group, which an island would show.
     islands = faults.tables["islands"]
-    is_cloud = (
-        islands.loc[islands["tested"], "group"].nunique() < 2 and faults.embedding.analysis.is_one_cloud
-    )
+    groups = islands.loc[islands["tested"], "group"].nunique()
+    is_cloud = groups < 2 and faults.embedding.analysis.is_one_cloud
     is_blank = is_cloud and readings[-1].verdict != "safe"
     if is_blank:  # Where all rows are about equally alike, a claim can hold and yet say nothing.
         readings = [
