@@ -85,7 +85,7 @@ def _view(
     radius = float(
         np.quantile(np.linalg.norm(points @ principal, axis=1), 0.995) or np.abs(points).max() or 1.0
     )
-    any_faults = next(filter(None, (each.faults and each.faults.of_rows for each in evaluations)), None)
+    any_faults = next(filter(None, (each.faults.of_rows for each in evaluations if each.faults)), None)
     drawn = Drawn(analysis, rows, points, space, radius, any_faults)
     types = other_types(analysis, dataset.colors) if any(each.faults for each in evaluations) else {}
 

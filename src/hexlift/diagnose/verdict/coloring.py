@@ -54,7 +54,8 @@ def check_colors(evaluations: list[Evaluation], correction: Correction | None) -
 def _covariates_of(check: ColumnCheck, evaluation: Evaluation, of_genes: list[pd.DataFrame]) -> Covariates:
     genes = joined(*of_genes).drop_duplicates(["column", "group"])
     genes = genes[~genes["column"].isin(check.columns)]
-    table = joined(check.table(evaluation.embedding, evaluation.faults and evaluation.faults.islands), genes)
+    islands = evaluation.faults.islands if evaluation.faults else None
+    table = joined(check.table(evaluation.embedding, islands), genes)
     by = check.types.column if check.types else None
     units = {name: each.record.replicates for name, each in check.conditions.items()}
     samples = {name: (each.column, each.count) if each else ("", 0) for name, each in units.items()}
