@@ -313,3 +313,11 @@ def test_in_the_report_each_layout_has_its_own_data_and_its_own_joined_labels(vi
     report.page.keyboard.press("]")
     assert report.get("scene.tour.names[0]") == "X_pca_1"
     assert "every pair is distinct" in report.panel("inspector").inner_text()
+
+
+def test_a_caption_stays_short_however_much_the_plot_hides():
+    hidden = pd.DataFrame({f"treatment with drug {at}": BATCH for at in range(25)})
+    result = hexlift.compare(X, Y, color=TYPES, covariates=hidden)
+    assert len(result.caption().split()) < 100
+    assert "See the methods for further caveats." in result.caption()
+    assert all(f"understates differences in {name} " in result.methods() for name in hidden)

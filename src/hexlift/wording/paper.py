@@ -55,13 +55,14 @@ def caption(
         f"The plot was compared with the underlying data ({subject(data)}) using hexlift {result.version}."
     )
 
-    def written(is_brief: bool, explained: int, stated: int, is_bare: bool = False) -> str:
+    def written(is_brief: bool, explained: int, stated: int, is_bare: bool = False, cut: int = 0) -> str:
         marked = {clause(each, voice) for each in marks[:explained]}
         sentences = [lead(layout)]
         for each in safe[:stated]:
             is_marked = each.example is not None and clause(each.example, voice) in marked
             sentences.append(allowed(layout, each, voice, is_brief=is_brief or is_marked))
-        sentences += [*warned, *_marks(marks, explained, voice), *of_colors]
+        sentences += [*warned, *_marks(marks, explained, voice), *of_colors[: len(of_colors) - cut]]
+        sentences += ["See the methods for further caveats."] * bool(cut)
         sentences += [f"Checked with hexlift {result.version}." if is_bare else compared] * is_checked
         said = " ".join(filter(None, [*sentences, *origins.in_paper(layout)]))
         key = "Islands are separate clumps of points." * ("island" in said.lower() and not is_bare)
@@ -69,12 +70,13 @@ def caption(
             key = f"Boxed letters mark islands{' (separate clumps of points)' * (not is_bare)}."
         return " ".join(filter(None, [start, key, said]))
 
-    # What misleads is never left out. The methods paragraph has the rest.
+    # What misleads is the last to go. The methods paragraph has it all.
     texts = [written(False, len(marks), len(safe))]
     texts += [written(True, explained, len(safe)) for explained in range(len(marks), -1, -1)]
     texts += [
         written(True, 0, stated, is_bare) for stated in range(len(safe), -1, -1) for is_bare in (False, True)
     ]
+    texts += [written(True, 0, 0, True, cut) for cut in range(1, len(of_colors) + 1)]
     return next((each for each in texts if len(each.split()) <= _MOST_WORDS), texts[-1])
 
 
