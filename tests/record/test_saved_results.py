@@ -112,6 +112,18 @@ def test_a_result_whose_data_has_changed_can_be_pickled_but_not_saved(here):
         again.rows()
 
 
+def test_a_save_after_a_report_is_the_same_and_makes_no_second_view(here, monkeypatch):
+    hexlift.compare(X, TORN, color=KIND).save("alone.hexlift")
+    result = hexlift.compare(X, TORN, color=KIND)
+    result.to_html("report.html")
+    monkeypatch.setattr("hexlift.api.results.parts.make_view", None)
+    result.save("after.hexlift")
+    assert_same(hexlift.load("after.hexlift"), hexlift.load("alone.hexlift"), here)
+    pd.testing.assert_frame_equal(
+        hexlift.load("after.hexlift").rows(), hexlift.compare(X, TORN, color=KIND).rows()
+    )
+
+
 def test_nothing_is_computed_again(opened, monkeypatch):
     monkeypatch.setattr("hexlift.diagnose.analysis.Analysis.__init__", None)
     opened.to_html("report.html")
