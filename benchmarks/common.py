@@ -6,7 +6,9 @@ import subprocess
 import tempfile
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +18,7 @@ from scipy.spatial import cKDTree
 
 SHARED = Path(os.environ.get("HEXLIFT_SHARED", Path(__file__).parents[2] / "shared"))
 KINDS = ("sheet", "clusters")
-REPOSITORY, RELEASE = Path(__file__).parents[1], "b784a43"
+REPOSITORY, RELEASE = Path(__file__).parents[1], "d3427e7"
 
 
 def make(kind, n, p=50, part=0):
@@ -82,10 +84,15 @@ def timed(work, repeats=5):
     return float(np.median(times)), result
 
 
-def side_by_side(ours, theirs, rounds):
-    """`timed` for both, in turns, so that a slow spell of the machine falls on each alike."""
-    runs = [(timed(ours, 3), timed(theirs, 1)) for _ in range(rounds)]
-    return [(float(np.median([run[side][0] for run in runs])), runs[-1][side][1]) for side in (0, 1)]
+def alone(work):
+    """The result of `work` in a fresh process, where no other library has left threads or settings."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work).result()
+
+
+def in_turns(ours, theirs, turns=3):
+    """Each side gives its time and its result, alone. Of some turns, the one that is least favourable to ours."""
+    return max(((alone(ours), alone(theirs)) for _ in range(turns)), key=lambda turn: turn[0][0] / turn[1][0])
 
 
 @contextmanager

@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import planted
 import realistic
-from common import SHARED, heading, line, peak_memory
+from common import SHARED, alone, heading, in_turns, line, peak_memory, timed
 from scipy.spatial.distance import pdist
 from scipy.stats import spearmanr
 from sklearn.decomposition import PCA
@@ -19,23 +21,23 @@ from sklearn.neighbors import NearestNeighbors
 import hexlift
 from hexlift.engine.search import in_fewer_components, nearest_rows
 
+METHODS = "hexlift", "UMAP", "DREAMS", "openTSNE", "PaCMAP", "LocalMAP", "PCA"
 
-def methods():
-    """Each at its defaults or its fastest, on every core."""
-    import manifolds_rs
-    import pacmap
-    from openTSNE import TSNE
-    from umap import UMAP
 
-    return {
-        "hexlift": lambda data: hexlift.embed(data, "hexlift"),
-        "UMAP": lambda data: UMAP(compatibility_layout=False).fit_transform(data),  # It uses rinnd.
-        "DREAMS": lambda data: manifolds_rs.DREAMS(approx="fft_3k").fit_transform(data),
-        "openTSNE": lambda data: np.asarray(TSNE(n_jobs=-1, random_state=0).fit(data)),
-        "PaCMAP": lambda data: pacmap.PaCMAP().fit_transform(data),
-        "LocalMAP": lambda data: pacmap.LocalMAP().fit_transform(data),
-        "PCA": lambda data: PCA(2).fit_transform(data),
-    }
+def drawn(method, data):
+    """At its defaults or its fastest, on every core. No other library is imported, as one can slow another."""
+    match method:
+        case "hexlift":
+            return hexlift.embed(data, "hexlift")
+        case "UMAP":  # It uses rinnd.
+            return import_module("umap").UMAP(compatibility_layout=False).fit_transform(data)
+        case "DREAMS":
+            return import_module("manifolds_rs").DREAMS(approx="fft_3k").fit_transform(data)
+        case "openTSNE":
+            return np.asarray(import_module("openTSNE").TSNE(n_jobs=-1, random_state=0).fit(data))
+        case "PaCMAP" | "LocalMAP":
+            return getattr(import_module("pacmap"), method)().fit_transform(data)
+    return PCA(2).fit_transform(data)
 
 
 def recall(data, layout, k, queries=slice(None)):
@@ -77,11 +79,10 @@ def broken_links(data, layout):
 
 
 def quality():
-    makers = methods()
-    heading("Recall at 15 / percent of links broken / distance correlation", "data", *makers)
+    heading("Recall at 15 / percent of links broken / distance correlation", "data", *METHODS)
     for name, data in real_sets().items():
         data = np.ascontiguousarray(data, np.float32)
-        layouts = [make(data.copy()) for make in makers.values()]
+        layouts = [drawn(each, data.copy()) for each in METHODS]
         measures = (
             (recall(data, each, 15), 100 * broken_links(data, each), distance_correlation(data, each))
             for each in layouts
@@ -102,8 +103,8 @@ def placing():
         data, labels, shares = cells.data, np.asarray(cells.labels), []
         new = np.arange(len(data)) % 5 == 0
         for each in hexlift.Layout(random_state=0), UMAP(compatibility_layout=False):
-            drawn = NearestNeighbors().fit(each.fit(data[~new]).embedding_)
-            near = drawn.kneighbors(each.transform(data[new]), 10, False)
+            fitted = NearestNeighbors().fit(each.fit(data[~new]).embedding_)
+            near = fitted.kneighbors(each.transform(data[new]), 10, False)
             shares.append(f"{np.mean(labels[~new][near] == labels[new, None]):.3f}")
         line(name, *shares)
 
@@ -129,31 +130,31 @@ def tears():
         line(seed, *(f"{planted.breaks(cells.time, each)[1].max():.2f}" for each in layouts))
 
 
+def drawing_time(method, data, repeats=3):
+    if method != "DREAMS":
+        drawn(method, data[:22_000].copy())  # Compiles.
+    return timed(lambda: drawn(method, data.copy()), repeats)
+
+
 def speed(*titles):
-    makers = methods()
-    for title, make, chosen in (
-        ("Fashion-MNIST, 70,000 × 50", fashion, ("hexlift", "UMAP", "DREAMS", "LocalMAP")),
+    for title, make, slower in (
+        ("Fashion-MNIST, 70,000 × 50", fashion, ("DREAMS", "LocalMAP")),
         # DREAMS takes over seven minutes on these.
-        ("100,000 × 384 unit vectors", lambda: realistic.unit_vectors(100_000), ("hexlift", "UMAP")),
+        ("100,000 × 384 unit vectors", lambda: realistic.unit_vectors(100_000), ()),
     ):
         if titles and not title.startswith(titles):
             continue
-        heading(title, "method", "median time", "recall at 15", "distance correlation")
+        heading(title, "method", "time", "hexlift's, as a share", "recall at 15", "distance correlation")
         data = make()
-        times, layouts = {name: [] for name in chosen}, {}
-        for name in set(chosen) - {"DREAMS"}:
-            makers[name](data[:22_000].copy())  # Compiles.
-        for turn in range(5):  # In turns, so that a slow spell of the machine falls on all alike.
-            for name in (name for name in chosen if not turn or name in chosen[:2]):
-                start = time.perf_counter()
-                layouts[name] = makers[name](data.copy())
-                times[name].append(time.perf_counter() - start)
-        for name, layout in layouts.items():
+        ours, umap = in_turns(partial(drawing_time, "hexlift", data), partial(drawing_time, "UMAP", data))
+        found = {"hexlift": ours, "UMAP": umap}
+        found |= {each: alone(partial(drawing_time, each, data, 1)) for each in slower}
+        for name, (seconds, layout) in found.items():
             measures = recall(data, layout, 15, slice(None, None, 7)), distance_correlation(data, layout)
-            line(name, f"{np.median(times[name]):.1f} s", *(f"{each:.3f}" for each in measures))
+            line(name, f"{seconds:.1f} s", f"{ours[0] / seconds:.2f}", *(f"{each:.3f}" for each in measures))
         true = NearestNeighbors().fit(data).kneighbors(data[:2000], 16, False)[:, 1:]
-        found = nearest_rows(in_fewer_components(data, 30, 0), 30, rough_seed=0)[0][:2000]
-        line("hexlift's search", "", f"{(true[:, :, None] == found[:, None]).any(axis=2).mean():.3f}", "")
+        near = nearest_rows(in_fewer_components(data, 30, 0), 30, rough_seed=0)[0][:2000]
+        line("hexlift's search", "", "", f"{(true[:, :, None] == near[:, None]).any(axis=2).mean():.3f}", "")
 
 
 def million():

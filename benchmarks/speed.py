@@ -1,20 +1,21 @@
-"""hexlift beside each peer, in one run, with a check that their answers agree."""
+"""hexlift beside each peer, with a check that their answers agree. Each side runs in its own process, in turn."""
 
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-import faiss
 import numpy as np
 import pandas as pd
 import pyarrow.csv
-from common import KINDS, SHARED, heading, line, make, plain_fit, side_by_side, three_layouts, timed
+from common import KINDS, SHARED, alone, heading, in_turns, line, make, plain_fit, timed
 from scipy.spatial import cKDTree
 
 import hexlift
-from hexlift.engine.matrix import as_rows, map_blocks, reduce_blocks
-from hexlift.engine.search import nearest_centers
+
+ROWS, BINS, SWEPT = 1_000_000, 46, range(5, 48)
+PBMC = SHARED / "reference" / "pbmc3k"
 
 
 def beside(work, ours, peer, theirs):
@@ -22,25 +23,66 @@ def beside(work, ours, peer, theirs):
     line(work, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s", ratio)
 
 
-def fits(kind, folder):
-    data, layout = make(kind, 1_000_000)
-    hexlift.compare(data[:20_000], layout[:20_000]).to_html(folder / "warm.html")
-    (seconds, model), (baseline, (_, residuals)) = side_by_side(
-        lambda: hexlift.fit(data, layout, bins=46), lambda: plain_fit(data, layout, 46), 9
-    )
-    np.testing.assert_allclose(model.residuals, residuals, atol=1e-9)
-    beside(f"`fit`, {kind}", seconds, "baseline", baseline)
-    read = timed(lambda: reduce_blocks(lambda _, block: block.max(), max, as_rows(data)), 15)[0]
-    beside(f"`fit`, {kind}", seconds, "one read", read)
-    beside(f"`score`, {kind}", timed(lambda: hexlift.score(data, layout))[0], "baseline", baseline)
+def warm(work, repeats):
+    work()
+    return timed(work, repeats)
 
-    centers, surface = model.centers, model._fit.surface
-    index = faiss.IndexFlatL2(data.shape[1])
+
+def our_fit(kind):
+    data, layout = make(kind, ROWS)
+    seconds, model = warm(lambda: hexlift.fit(data, layout, bins=BINS), 9)
+    return seconds, model.residuals
+
+
+def baseline(kind):
+    data, layout = make(kind, ROWS)
+    return timed(lambda: plain_fit(data, layout, BINS)[1], 3)
+
+
+def our_score(kind):
+    data, layout = make(kind, ROWS)
+    return warm(lambda: hexlift.score(data, layout), 5)
+
+
+def one_read(kind):
+    from hexlift.engine.matrix import as_rows, reduce_blocks
+
+    rows = as_rows(make(kind, ROWS)[0])
+    return warm(lambda: reduce_blocks(lambda _, block: block.max(), max, rows), 15)
+
+
+def our_nearest(kind):
+    from hexlift.engine.matrix import as_rows, map_blocks
+    from hexlift.engine.search import nearest_centers
+
+    data, layout = make(kind, ROWS)
+    surface = hexlift.fit(data, layout, bins=BINS)._fit.surface
+
+    def nearest(block, points):
+        return nearest_centers(block, surface.centers, surface.slots(points))
+
+    return warm(lambda: map_blocks(nearest, (), int, as_rows(data), as_rows(layout)), 5)
+
+
+def faiss_nearest(kind, centers):
+    import faiss
+
+    data, index = make(kind, ROWS)[0], faiss.IndexFlatL2(centers.shape[1])
     index.add(centers.astype(np.float32))
-    theirs, found = timed(lambda: index.search(data, 1)[1][:, 0], 3)
-    sources = as_rows(data), as_rows(layout)
-    ours, nearest = timed(
-        lambda: map_blocks(lambda x, y: nearest_centers(x, centers, surface.slots(y)), (), int, *sources)
+    return timed(lambda: index.search(data, 1)[1][:, 0], 3)
+
+
+def fits(kind):
+    (ours, residuals), (plain, expected) = in_turns(partial(our_fit, kind), partial(baseline, kind))
+    np.testing.assert_allclose(residuals, expected, atol=1e-9)
+    beside(f"`fit`, {kind}", ours, "baseline", plain)
+    beside(f"`fit`, {kind}", ours, "one read", alone(partial(one_read, kind))[0])
+    beside(f"`score`, {kind}", alone(partial(our_score, kind))[0], "baseline", plain)
+
+    data, layout = make(kind, ROWS)
+    centers = hexlift.fit(data, layout, bins=BINS).centers
+    (ours, nearest), (theirs, found) = in_turns(
+        partial(our_nearest, kind), partial(faiss_nearest, kind, centers)
     )
     differ = nearest != found  # faiss works in float32, so it misses a few close calls.
     exact, rough = (np.linalg.norm(data[differ] - centers[each[differ]], axis=1) for each in (nearest, found))
@@ -48,21 +90,21 @@ def fits(kind, folder):
     assert (exact <= rough).all()
     beside(f"nearest centre, {kind}", ours, "faiss", theirs)
 
-    layouts = three_layouts(data, layout)
-    seconds = timed(lambda: hexlift.compare(data, layouts, bins=46).to_html(folder / "report.html"), 3)[0]
-    beside(f"`compare` of 3 with report, {kind}", seconds, "baseline", baseline)
+
+def pbmc():
+    tables = (pd.read_csv(PBMC / name) for name in ("data.csv", "layouts/tsne_30.csv"))
+    return [np.ascontiguousarray(each.select_dtypes("number")) for each in tables]
 
 
-def sweep():
-    folder = SHARED / "reference" / "pbmc3k"
-    if not folder.is_dir():
-        return line("sweep of pbmc3k", f"skipped: no {folder}", "", "")
-    data, layout = (
-        np.ascontiguousarray(pd.read_csv(folder / name).select_dtypes("number"))
-        for name in ("data.csv", "layouts/tsne_30.csv")
-    )
+def our_sweep():
+    data, layout = pbmc()
+    return warm(lambda: hexlift.sweep(data, layout, bins=SWEPT), 21)
 
-    def plain(b1):
+
+def plain_sweep():
+    data, layout = pbmc()
+
+    def errors(b1):
         centers, residuals = plain_fit(data, layout, b1)
         distances, nearest = cKDTree(centers).query(data)
         return (
@@ -71,52 +113,67 @@ def sweep():
             np.abs(data - centers[nearest]).sum(),
         )
 
-    (ours, table), (theirs, expected) = side_by_side(
-        lambda: hexlift.sweep(data, layout, bins=range(5, 48)), lambda: [plain(b1) for b1 in range(5, 48)], 21
-    )
+    return warm(lambda: list(map(errors, SWEPT)), 9)
+
+
+def sweep():
+    if not PBMC.is_dir():
+        return line("sweep of pbmc3k", f"skipped: no {PBMC}", "", "")
+    (ours, table), (theirs, expected) = in_turns(our_sweep, plain_sweep)
     np.testing.assert_allclose(table[["rmse", "nearest_rmse", "nearest_abs_error"]], expected, rtol=1e-9)
     return beside("sweep of pbmc3k", ours, "SciPy", theirs)
 
 
-def neighbours():
+def our_quality():
+    data, layout = make("clusters", 30_000)
+    seconds, found = warm(lambda: hexlift.quality(data, layout, k=15), 3)
+    assert found.errors["trustworthiness"] == 0
+    return seconds, [found.trustworthiness, found.continuity]
+
+
+def zadu_quality():
     from zadu import ZADU
 
     data, layout = make("clusters", 30_000)
-    hexlift.quality(data[:3000], layout[:3000])
-    ours, found = timed(lambda: hexlift.quality(data, layout, k=15), 3)
-    theirs, (expected,) = timed(lambda: ZADU([{"id": "tnc", "params": {"k": 15}}], data).measure(layout), 1)
-    assert found.errors["trustworthiness"] == 0
-    np.testing.assert_allclose(
-        [found.trustworthiness, found.continuity],
-        [expected["trustworthiness"], expected["continuity"]],
-        atol=1e-6,
-    )
+    seconds, (found,) = timed(lambda: ZADU([{"id": "tnc", "params": {"k": 15}}], data).measure(layout), 1)
+    return seconds, [found["trustworthiness"], found["continuity"]]
+
+
+def neighbours():
+    (ours, found), (theirs, expected) = in_turns(our_quality, zadu_quality, turns=1)  # Theirs takes minutes.
+    np.testing.assert_allclose(found, expected, atol=1e-6)
     beside("`quality`, exact, 30,000 × 50", ours, "ZADU's `tnc`", theirs)
 
 
-def reading(folder):
+def our_reading(path):
     from hexlift.api.steps.request import Request
     from hexlift.api.steps.studying import study_of
 
-    data, path = make("sheet", 200_000)[0], folder / "data.csv"
-    pyarrow.csv.write_csv(
-        pyarrow.table(
-            {"barcode": [f"cell{i}" for i in range(len(data))]} | {f"PC_{j}": c for j, c in enumerate(data.T)}
-        ),
-        path,
-    )
-    (ours, study), (theirs, table) = side_by_side(
-        lambda: study_of(path, None, Request()), lambda: pyarrow.csv.read_csv(path), 5
-    )
-    np.testing.assert_array_equal(study.space(study.main.source).rows.whole()[:, 7], table["PC_7"])
+    seconds, study = warm(lambda: study_of(path, None, Request()), 3)
+    return seconds, study.space(study.main.source).rows.whole()[:, 7]
+
+
+def arrow_reading(path):
+    seconds, table = warm(lambda: pyarrow.csv.read_csv(path), 3)
+    return seconds, table["PC_7"].to_numpy()
+
+
+def reading():
+    data = make("sheet", 200_000)[0]
+    columns = {"barcode": [f"cell{i}" for i in range(len(data))]} | {
+        f"PC_{j}": c for j, c in enumerate(data.T)
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        pyarrow.csv.write_csv(pyarrow.table(columns), path := Path(scratch, "data.csv"))
+        (ours, found), (theirs, expected) = in_turns(partial(our_reading, path), partial(arrow_reading, path))
+    np.testing.assert_array_equal(found, expected)
     beside("CSV of 200,000 × 50, to checked rows", ours, "pyarrow's parse", theirs)
 
 
 def start_up():
     def run(*arguments):
-        return timed(
-            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 15
-        )[0]
+        command = [sys.executable, *arguments]
+        return timed(lambda: subprocess.run(command, check=True, capture_output=True), 15)[0]
 
     numpy = run("-c", "import numpy")
     beside("`import hexlift`", run("-c", "import hexlift"), "`import numpy`", numpy)
@@ -124,14 +181,8 @@ def start_up():
 
 
 if __name__ == "__main__":
-    heading("Speed", "work", "hexlift", "peer", "ratio")
-    with tempfile.TemporaryDirectory() as scratch:
-        parts = {kind: lambda kind=kind: fits(kind, Path(scratch)) for kind in KINDS}
-        parts |= {
-            "sweep": sweep,
-            "reading": lambda: reading(Path(scratch)),
-            "start": start_up,
-            "neighbours": neighbours,
-        }
-        for name in sys.argv[1:] or parts:
-            parts[name]()
+    heading("Speed, in the least favourable of three turns", "work", "hexlift", "peer", "ratio")
+    parts = {kind: partial(fits, kind) for kind in KINDS}
+    parts |= {"sweep": sweep, "reading": reading, "start": start_up, "neighbours": neighbours}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -4,16 +4,29 @@
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import heading, line, make, peak_memory, plain_fit, sources, sparse_counts, three_layouts, timed
+from common import (
+    SHARED,
+    heading,
+    line,
+    make,
+    peak_memory,
+    plain_fit,
+    sources,
+    sparse_counts,
+    three_layouts,
+    timed,
+)
 
 
 def reported(data, layouts, folder, repeats=1):
@@ -26,19 +39,62 @@ def reported(data, layouts, folder, repeats=1):
     return seconds, f"{(peaks[0] - before) / 1e9:.2f} GB"
 
 
-def first(folder):
-    import scanpy
-
-    scanpy.datasets.pbmc68k_reduced().write_h5ad(folder / "cells.h5ad")
+def command_time(folder, cells, *, is_first=False):
+    cells.write_h5ad(folder / "cells.h5ad")
     command = [sys.executable, "-m", "hexlift", "compare", "cells.h5ad", "-o", "report.html"]
-    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}, "cwd": folder}
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(folder / "kernels")} if is_first else {})
 
     def seconds(arguments):
-        return timed(lambda: subprocess.run(arguments, check=True, capture_output=True, **options), 1)[0]
+        run = partial(subprocess.run, arguments, check=True, capture_output=True, env=environment, cwd=folder)
+        return timed(run, 1)[0]
 
     cold, importing = seconds(command), [sys.executable, "-c", "import scanpy"]
     warm, peer = np.median([(seconds(command), seconds(importing)) for _ in range(6)][1:], axis=0)
-    return warm, f"{warm / peer:.2f} × `import scanpy`; {cold:.0f} s the first time"
+    return warm, f"{warm / peer:.2f} × `import scanpy`" + f"; {cold:.0f} s the first time" * is_first
+
+
+def inferred(folder):
+    import scanpy
+
+    return command_time(folder, scanpy.datasets.pbmc68k_reduced(), is_first=True)
+
+
+def recorded(folder):
+    import scanpy
+
+    cells = scanpy.datasets.pbmc68k_reduced()
+    cells.uns["neighbors"]["params"]["n_pcs"] = 30
+    return command_time(folder, cells)
+
+
+def documents(folder):
+    """banking77, turned into as many variables as a larger model gives, with a little noise in each."""
+    import hexlift
+
+    if not (file := SHARED / "trials" / "real" / "banking77.npz").exists():
+        return math.nan, f"skipped: no {file}"
+    found, rng = np.load(file), np.random.default_rng(0)
+    data = found["X"] @ np.linalg.qr(rng.normal(size=(1536, found["X"].shape[1])))[0].T
+    data = (data + rng.normal(0, 0.1 * data.std(), data.shape)).astype(np.float32)
+    layouts, labels = {name: found[f"layout_{name}"] for name in ("tsne", "umap")}, found["labels"]
+    hexlift.compare(data[::10], layouts["tsne"][::10], color=labels[::10])
+    return timed(lambda: hexlift.compare(data, layouts, color=labels), 1)[0], ""
+
+
+def saving(folder):
+    import hexlift
+
+    data, layout = make("clusters", 200_000)
+    hexlift.compare(data[:21_000], layout[:21_000]).save(folder / "warm.hexlift")
+    first, second = (hexlift.compare(data, three_layouts(data, layout)) for _ in range(2))
+    report = timed(lambda: first.to_html(folder / "report.html"), 1)[0]
+    after = timed(lambda: first.save(folder / "first.hexlift"), 1)[0]
+    fresh = timed(lambda: second.save(folder / "second.hexlift"), 1)[0]
+    size = (folder / "first.hexlift").stat().st_size / 1e6
+    return (
+        after,
+        f"{after / report:.2f} × `to_html`, or {fresh / report:.2f} × with no report first; {size:.0f} MB",
+    )
 
 
 def columns(folder):
@@ -68,14 +124,6 @@ def columns(folder):
     ]
     with_few, with_many = np.median(runs, axis=0)
     return with_many, f"{with_many / with_few:.1f} × the time with 5"
-
-
-def small(_):
-    import hexlift
-
-    data, layout = make("clusters", 3000, 10)
-    hexlift.compare(data, layout)
-    return timed(lambda: hexlift.compare(data, layout), 7)[0], ""
 
 
 def medium(folder, n=100_000, repeats=2):
@@ -141,15 +189,18 @@ def page(folder):
 
 
 CASES = {
-    first: "`hexlift compare` with its report, 700 cells",
+    recorded: "`hexlift compare` with its report, 700 cells",
+    inferred: "the same, where it infers what the layout was made from",
+    documents: "two layouts of 4,000 documents in 1,536 variables, with 77 labels",
     columns: "5,000 cells with 300 metadata columns, and the report",
-    small: "3,000 × 10, warm",
     medium: "3 layouts and the report, 100,000 × 50",
     large: "the same, 1,000,000 × 50",
+    saving: "`save` after the report, for 3 layouts of 200,000 × 50",
     sparse: "sparse 100,000 × 20,000",
     store: "2,000,000 × 50 in Zarr, on Dask",
     page: "opening a report that draws 1,000,000 rows",
 }
+BESIDE_THE_RELEASE = documents, medium, large, saving, sparse
 
 
 def measured(case, source):
@@ -162,19 +213,16 @@ def measured(case, source):
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def main(names, alone):
+def main(names, is_alone):
     heading("Waits", "work", "now", "the release before", "ratio")
-    with sources() as both:
+    with sources() as (now, before):
         for case, work in CASES.items():
-            if case.__name__ in names or not names:
-                # A short case takes turns, so that a slow spell of the machine falls on both alike.
-                rounds = [
-                    [measured(case, each) for each in both[: 1 if alone else 2]]
-                    for _ in range(5 if case is small else 1)
-                ]
-                found = [sorted(runs)[len(runs) // 2] for runs in zip(*rounds, strict=True)]
-                cells = [f"{seconds:.3g} s; {rest}".rstrip("; ") for seconds, rest in found]
-                line(work, *cells, *([] if alone else [f"{found[0][0] / found[1][0]:.2f} ×"]))
+            if names and case.__name__ not in names:
+                continue
+            trees = [now, before] if case in BESIDE_THE_RELEASE and not is_alone else [now]
+            found = [measured(case, each) for each in trees]
+            cells = [f"{seconds:.3g} s; {rest}".rstrip("; ") for seconds, rest in found]
+            line(work, *cells, *(f"{found[0][0] / seconds:.2f} ×" for seconds, _ in found[1:]))
 
 
 if __name__ == "__main__":
