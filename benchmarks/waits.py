@@ -230,4 +230,4 @@ if __name__ == "__main__":
         warnings.simplefilter("ignore")
         print(json.dumps(globals()[sys.argv[2]](Path(sys.argv[3]))))
     else:
-        main(sys.argv[1 + ("--alone" in sys.argv) :], "--alone" in sys.argv)
+        main(set(sys.argv[1:]) - {"--alone"}, "--alone" in sys.argv)
