@@ -7,6 +7,7 @@ import numpy as np
 from hexlift.engine.compiled import kernel
 from hexlift.engine.lanes import STRIP, set_weighted_sum
 from hexlift.engine.matrix.rows import Block, sparse_arrays
+from hexlift.engine.threads import in_threads
 
 
 @kernel
@@ -19,13 +20,17 @@ def _multiply(
 
 def sparse_product(block: Block, matrix: np.ndarray) -> np.ndarray:
     """`block @ matrix` in float64, by strips of columns that stay in cache."""
-    out, part = np.empty((block.shape[0], matrix.shape[1])), np.empty((block.shape[0], STRIP))
-    strip = np.zeros((len(matrix), STRIP), matrix.dtype)
-    for low in range(0, matrix.shape[1], STRIP):
+    out = np.empty((block.shape[0], matrix.shape[1]))
+
+    def fill(low: int) -> None:
         width = min(STRIP, matrix.shape[1] - low)
+        strip = np.zeros((len(matrix), STRIP), matrix.dtype)
         strip[:, :width] = matrix[:, low : low + width]
+        part = np.empty((block.shape[0], STRIP))
         _multiply(*sparse_arrays(block), strip, part)
         out[:, low : low + width] = part[:, :width]
+
+    list(in_threads(fill, range(0, matrix.shape[1], STRIP)))
     return out
 
 
@@ -42,7 +47,12 @@ def _scatter_rows(
 
 
 def transposed_product(block: Block, matrix: np.ndarray) -> np.ndarray:
-    """`block.T @ matrix` in float64."""
-    out = np.zeros((block.shape[1], matrix.shape[1]))
-    _scatter_rows(*sparse_arrays(block), np.ascontiguousarray(matrix, np.float64), out)
-    return out
+    """`block.T @ matrix` in float64, by strips too."""
+
+    def of_strip(low: int) -> np.ndarray:
+        strip = np.ascontiguousarray(matrix[:, low : low + STRIP], np.float64)
+        out = np.zeros((block.shape[1], strip.shape[1]))
+        _scatter_rows(*sparse_arrays(block), strip, out)
+        return out
+
+    return np.hstack(list(in_threads(of_strip, range(0, matrix.shape[1], STRIP))))
