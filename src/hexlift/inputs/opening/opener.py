@@ -42,6 +42,8 @@ class Opener:
     _opened: dict[tuple[Path, str | None], Opened] = field(default_factory=dict)
 
     def open(self, source: Any, role: str) -> Opened:
+        if isinstance(source, Opened):  # R hands its objects over already read.
+            return source
         if not isinstance(source, str | os.PathLike):
             if (isinstance(source, np.memmap) and source.filename) or (
                 is_annotated(source) and source.isbacked
@@ -70,7 +72,7 @@ class Opener:
 
     def data(self, source: Any) -> Data:
         held, name, from_file = self.open(source, "the data")
-        matrix = _matrix_in_name(held, *split_part(source)) if from_file else None
+        matrix = _matrix_in_name(held, *split_part(source)) if isinstance(source, str | os.PathLike) else None
         wants_all = self.options.columns is EVERY_NUMBER
         options = replace(self.options, columns=None) if wants_all else self.options
         if isinstance(held, Annotated):

@@ -30,7 +30,10 @@ _DEEPEST = 12  # Lists within lists. A dendrogram may go on for thousands.
 
 def read_r(origin: Path | bytes, name: str, part: str | None) -> Any:
     """Annotated data, a frame, or a matrix. `part` picks among the objects of a workspace or a list."""
-    top = parse(Source.of(origin, name))
+    return read_parsed(parse(Source.of(origin, name)), name, part)
+
+
+def read_parsed(top: Node, name: str, part: str | None = None) -> Any:
     held = _objects(top)
     chosen = _chosen(held, name, part) if held else top
     if is_seurat(chosen) or is_experiment(chosen):
