@@ -11,6 +11,7 @@ from hexlift.common.errors import InputError
 from hexlift.common.words import listed
 from hexlift.inputs.reading.annotated import Annotated, Terms, gene_symbols
 from hexlift.inputs.reading.r.converting import as_frame, entries, is_frame, is_matrix, names_of, shape_of
+from hexlift.inputs.reading.r.drawn import MARK, drawn_records
 from hexlift.inputs.reading.r.expression import Expression, Piece, embedding, note_on_genes
 from hexlift.inputs.reading.r.monocle import monocle_records
 from hexlift.inputs.reading.r.parsing import Node
@@ -70,18 +71,20 @@ def _annotated(node: Node, obs: pd.DataFrame, name: str) -> Annotated:
             f"The genes come from the assay {key}, as logcounts is kept elsewhere or only worked out on use."
         )
     obsm = {key: each for key, each in reductions.items() if each is not None}
+    drawn = {key: each.attributes.get(MARK) for key, each in _reductions(node).items()}
     return Annotated(
         obs,
         genes,
         expression,
         obsm,
         layers,
-        monocle_records(node, obsm),
+        [*monocle_records(node, obsm), *drawn_records(drawn)],
         symbols=gene_symbols(genes, about, np.asarray),
         notes=notes,
         terms=Terms(
             "the reducedDim {}", "reducedDims", "colData", f"the assay {key}", "the assay {}", is_r=True
         ),
+        ours=tuple(key for key, mark in drawn.items() if mark),
     )
 
 

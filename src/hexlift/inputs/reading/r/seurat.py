@@ -9,6 +9,7 @@ from hexlift.common.errors import InputError
 from hexlift.inputs.reading.annotated import Annotated, Terms
 from hexlift.inputs.reading.r.commands import logged_records, projected_records
 from hexlift.inputs.reading.r.converting import as_column, as_frame, is_frame, is_matrix, names_of, shape_of
+from hexlift.inputs.reading.r.drawn import MARK, drawn_records
 from hexlift.inputs.reading.r.expression import Expression, Piece, embedding, note_on_genes
 from hexlift.inputs.reading.r.parsing import Node
 
@@ -30,18 +31,20 @@ def from_seurat(node: Node, name: str) -> Annotated:
     reductions = {key: each for key, each in read.items() if each is not None}
     assay, layer, genes, found = _genes(node, cells, name)
     records = logged_records(node["commands"], assay if layer == "data" else "", genes)
+    drawn = {key: each["misc"].named().get(MARK) for key, each in node["reductions"].named().items()}
     expression, notes = note_on_genes(found, f"the assay {assay}", bool(assay))
     return Annotated(
         obs,
         genes,
         expression,
         reductions,
-        records=[*projected_records(records, reductions), *records],
+        records=[*projected_records(records, reductions), *records, *drawn_records(drawn)],
         labels=labels,
         notes=notes,
         terms=Terms(
             "the reduction {}", "the reductions", "meta.data", f"the {layer} of the assay {assay}", is_r=True
         ),
+        ours=tuple(key for key, mark in drawn.items() if mark),
     )
 
 
