@@ -80,11 +80,11 @@ def redraw(
     )
     method = Hexlift(distance_weight, exaggeration=exaggeration)
     one = one_layout(X, Y, request, needs_source=False)
-    drawn = _redrawn(method, one, Progress(progress))
+    drawn = redrawn(method, one, Progress(progress))
     return one.study.dataset.rows.spread(drawn)
 
 
-def _redrawn(method: Hexlift, one: OneLayout, progress: Progress) -> np.ndarray:
+def redrawn(method: Hexlift, one: OneLayout, progress: Progress) -> np.ndarray:
     embedding, analysis = one.embedding, one.embedding.analysis
     if embedding.layout.p != 2:
         raise InputError(f"redraw needs a 2-D layout, and this one has {embedding.layout.p} dimensions.")
@@ -126,7 +126,7 @@ def before_and_after(
             embedding = Embedding(
                 analysis_of(study, choice.source, start, request.seed), study.layouts[start]
             )
-            drawn = _redrawn(method, OneLayout(study, start, choice, embedding), maker.progress)
+            drawn = redrawn(method, OneLayout(study, start, choice, embedding), maker.progress)
             study = study.only(start, "given" if start == REDRAWN else start)
         maker.layouts[REDRAWN] = drawn
         maker.choices[REDRAWN] = replace(study.made_from(choice.source), no_verdict=choice.no_verdict)
