@@ -1,0 +1,4 @@
+library(testthat)
+library(hexlift)
+
+test_check("hexlift")
