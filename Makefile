@@ -9,8 +9,11 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv compiles no bytecode, so each module is compiled once, when it is first imported.
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install -q --python $(BIN)/python
+# R's checks use only what is in .r, and let reticulate set up Python as it does for a user.
+IN_R := PATH="$(CURDIR)/.r/env/bin:$$PATH" R_LIBS="$(CURDIR)/.r/debian/usr/lib/R/site-library" R_LIBS_USER=NULL \
+	LANG=C.UTF-8 RETICULATE_PYTHON=managed UV_PYTHON_PREFERENCE=only-system UV_CACHE_DIR="$(CURDIR)/.r/uv"
 
-.PHONY: demo quick test kernels browser coverage docs lint format bench validate install-check
+.PHONY: demo quick test kernels browser coverage docs lint format bench validate install-check r-check r-docs
 
 demo: .venv/.core
 	$(BIN)/hexlift demo
@@ -63,6 +66,26 @@ validate: .venv/.bench
 
 install-check: .venv/.bench browser
 	$(SHARING) $(BIN)/python tests/install_check.py
+
+# It needs micromamba and Debian's apt-get, but not root. R CMD check exits with 0 after a warning.
+r-check: .r/.installed
+	rm -rf .r/check && mkdir .r/check
+	cd r && $(IN_R) Rscript tools/bundle.R
+	cd .r/check && $(IN_R) R CMD build ../../r && $(IN_R) R CMD check --no-manual hexlift_*.tar.gz
+	! grep '^Status:.*WARNING' .r/check/hexlift.Rcheck/00check.log
+	cd .r/check && $(IN_R) Rscript ../../r/tools/tutorial.R ../../docs/tutorials/seurat.md hexlift.Rcheck
+
+r-docs: .r/.installed
+	$(IN_R) Rscript -e 'roxygen2::roxygenise("r", load_code = "source")'
+
+# conda-forge has no Bioconductor, and Debian has no Seurat 5, so Debian's Bioconductor is unpacked beside conda's R.
+.r/.installed:
+	rm -rf .r && mkdir -p .r/debian
+	micromamba create -q -y -p "$(CURDIR)/.r/env" --override-channels -c conda-forge python=3.12 uv r-base=4.5 \
+		"r-seurat>=5" "r-reticulate>=1.41" r-testthat r-roxygen2 r-matrixstats r-rcurl
+	cd .r/debian && apt-get download -qq $$(apt-cache depends --recurse --important r-bioc-singlecellexperiment | grep '^r-bioc-')
+	cd .r/debian && for each in *.deb; do dpkg -x $$each . && rm $$each || exit 1; done
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
