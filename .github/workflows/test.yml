@@ -23,3 +23,15 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: make test PYTHON=python
+
+  r:
+    runs-on: ubuntu-latest
+    container: debian:12
+    timeout-minutes: 30
+    steps:
+      - run: apt-get update && apt-get install -y --no-install-recommends bzip2 ca-certificates git make
+      - uses: actions/checkout@v5
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: make r-check
