@@ -149,6 +149,7 @@ def test_columns_keep_their_types_their_order_and_what_is_missing():
         ("or block='none' (--block none) ignores it.", 'or `block = "none"` ignores it.'),
         ("Pass normalize=False (--no-normalize).", "Pass `normalize = FALSE`."),
         ("as in null={'umap': 'umap:n_neighbors=30'}.", 'as in `null = c("umap" = "umap:n_neighbors=30")`.'),
+        ("show the true widths (the table sizes).", "show the true widths (result$sizes)."),
         ("A model with bins=30.", "A model with `bins = 30`."),
         ("hexlift:seed=1 has CD4=True and color=red.", "hexlift:seed=1 has CD4=True and color=red."),
     ],

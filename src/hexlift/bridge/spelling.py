@@ -19,6 +19,7 @@ _PHRASES = {
     r"use hexlift redraw, or hexlift\.redraw\(X, Y\)": "use hexlift::redraw()",
     r"try hexlift redraw": "try hexlift::redraw()",
     r"claims that check supports": "claims that hexlift::check() supports",
+    r"\(the table (groups|sizes)\)": r"(result$\1)",
     r'Run: pip install ("[^"]+") \(or, .*\)\.': r"Run reticulate::py_require(\1), or add it to your own Python.",
     r"Choose one as in the data:(.+)\.$": r'Choose one as in altExp(x, "\1", withColData = TRUE).',
     r"\bthe file(?='s own record| no longer holds| holds, as| records)": "the object",
