@@ -52,9 +52,8 @@ class _InR(Passed):
 
     def read(self, stream: Stream, wanted: str | None = None) -> np.ndarray:
         if threading.current_thread() is not threading.main_thread():
-            raise RuntimeError(
-                "R can be asked for a vector only on its own thread"
-            )  # It would wait for ever.
+            # Or it would wait for ever.
+            raise RuntimeError("R can be asked for a vector only on its own thread")
         own = Stream(cast(IO[bytes], _Pieces(self)), self.source.name, lambda: None)
         return own.numbers(self.stored, self.count, wanted)
 
