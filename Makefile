@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install -q --python $(BIN)/python
 # R's checks use only what is in .r, and let reticulate set up Python as it does for a user.
 IN_R := PATH="$(CURDIR)/.r/env/bin:$$PATH" R_LIBS="$(CURDIR)/.r/debian/usr/lib/R/site-library" R_LIBS_USER=NULL \
-	LANG=C.UTF-8 RETICULATE_PYTHON=managed UV_PYTHON_PREFERENCE=only-system UV_CACHE_DIR="$(CURDIR)/.r/uv"
+	LANG=C.UTF-8 RETICULATE_PYTHON=managed RETICULATE_UV="$(CURDIR)/r/tools/uv" UV_CACHE_DIR="$(CURDIR)/.r/uv"
 
 .PHONY: demo quick test kernels browser coverage docs lint format bench validate install-check r-check r-docs
 
