@@ -17,11 +17,26 @@ python_source <- function() {
 bridge <- function() {
   if (is.null(session$bridge)) {
     python <- reticulate::py_config()$python
-    found <- if (reticulate::py_module_available("hexlift")) reticulate::import("hexlift")$`__version__`
-    check_version(found, python)
-    session$bridge <- reticulate::import("hexlift.bridge")
+    check_version(version_of("hexlift"), python)
+    session$bridge <- import_or_refuse("hexlift.bridge")
   }
   session$bridge
+}
+
+# Python takes any folder in the working one for a module, such as a clone of hexlift. That has no version.
+version_of <- function(name) {
+  module <- if (reticulate::py_module_available(name)) reticulate::import(name)
+  if (!is.null(module) && reticulate::py_has_attr(module, "__version__")) module$`__version__`
+}
+
+# A Python that was started for something else may have loaded a NumPy that is too new for numba.
+import_or_refuse <- function(name) {
+  tryCatch(reticulate::import(name), python.builtin.ImportError = function(error) {
+    refuse(
+      "Python could not load hexlift: ", sub("\n.*", "", conditionMessage(error)), "\n",
+      "If Python was already running, restart R, and run library(hexlift) before anything else that uses Python."
+    )
+  })
 }
 
 check_version <- function(found, python) {

@@ -92,3 +92,19 @@ test_that("Python is asked for by the folder that was installed, and another ver
   expect_error(check_version("0.4.0", "python3"), "python3, which has 0.4.0.*-m pip install", class = "hexlift_error")
   expect_error(check_version(NULL, "python3"), "which has none", class = "hexlift_error")
 })
+
+test_that("a folder that only has a package's name is not taken for it", {
+  folder <- withr::local_tempdir()
+  dir.create(file.path(folder, "only_a_clone"))
+  reticulate::import("site")$addsitedir(folder)
+  expect_true(reticulate::py_module_available("only_a_clone"))
+  expect_null(version_of("only_a_clone"))
+  expect_equal(version_of("hexlift"), as.character(utils::packageVersion("hexlift")))
+})
+
+test_that("a library that will not load is named, with what to do", {
+  folder <- withr::local_tempdir()
+  writeLines('raise ImportError("NumPy is too new.")', file.path(folder, "will_not_load.py"))
+  reticulate::import("site")$addsitedir(folder)
+  expect_error(import_or_refuse("will_not_load"), "NumPy is too new.*restart R", class = "hexlift_error")
+})
