@@ -95,10 +95,9 @@ def report(cells, path):
 
 
 def tutorials():
-    """Each tutorial's own code draws its pictures."""
+    """Each tutorial's own code draws its pictures. `make r-check` runs that of the one in R."""
     for page in sorted(ROOT.glob("docs/tutorials/*.md")):
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-            shutil.copy(ROOT / "tests/written/seurat5.rds", "seurat.rds")
             exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), {})
             for picture in Path().glob("*.png"):
                 shutil.copy(picture, page.parent)
