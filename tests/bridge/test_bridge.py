@@ -150,6 +150,7 @@ def test_columns_keep_their_types_their_order_and_what_is_missing():
         ("Pass normalize=False (--no-normalize).", "Pass `normalize = FALSE`."),
         ("as in null={'umap': 'umap:n_neighbors=30'}.", 'as in `null = c("umap" = "umap:n_neighbors=30")`.'),
         ("show the true widths (the table sizes).", "show the true widths (result$sizes)."),
+        ('sort by them or pass pair="id".', 'sort by them or pass `pair = "id"`.'),
         ("A model with bins=30.", "A model with `bins = 30`."),
         ("hexlift:seed=1 has CD4=True and color=red.", "hexlift:seed=1 has CD4=True and color=red."),
     ],

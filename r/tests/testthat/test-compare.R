@@ -78,9 +78,12 @@ test_that("labels may be a data frame, and go by position beside R's row numbers
   numbered <- data.frame(embedding("pca"), row.names = NULL)
   shuffled <- data.frame(embedding("pca"), row.names = c(321:640, 1:320))
   type <- unname(seurat()$cell_type)
-  for (data in list(numbered, shuffled)) {
-    expect_equal(sizes(data, unname(embedding("tsne")), color = type), expected)
-    expect_equal(sizes(data, unname(embedding("tsne")), color = data.frame(type)), expected)
+  for (color in list(type, data.frame(type))) {
+    expect_equal(sizes(numbered, unname(embedding("tsne")), color = color), expected)
+    said <- capture_warnings(found <- sizes(shuffled, unname(embedding("tsne")), color = color))
+    expect_equal(found, expected)
+    expect_length(said, 2)
+    expect_match(said, 'paired by position.*`pair = "id"`')
   }
   result <- compare(embedding("pca"), embedding("tsne"), covariates = seurat()[[c("condition", "kept")]])
   expect_setequal(result$covariates$column, c("condition", "kept"))

@@ -10,7 +10,7 @@ from hexlift.common.words import printable
 
 _OPTIONS = "|".join([*inspect.signature(compare).parameters, "by", "genes", "include", "paths"])
 _CONSTANTS = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
-_VALUE = r"True|False|None|'[^']*'|\{[^}]*\}|-?\d[\d.]*(?<!\.)"
+_VALUE = r"""True|False|None|'[^']*'|"[^"]*"|\{[^}]*\}|-?\d[\d.]*(?<!\.)"""
 # After a space, so that a layout called umap:seed=1 keeps its name.
 _OPTION = re.compile(rf"(?<![^ ])({_OPTIONS})=({_VALUE}|(?![^ .,]))")
 _REFUSED = re.compile(r"(?<=, not )(True|False|None|\[.*\])(?=\.$)")
