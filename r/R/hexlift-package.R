@@ -1,6 +1,6 @@
 #' hexlift: check whether a t-SNE or UMAP plot can be trusted
 #'
-#' Start with [compare()]. Every choice, number and sentence comes from the Python package hexlift, a copy of which is
+#' Start with [hexlift::compare()]. Every choice, number and sentence comes from the Python package hexlift, a copy of which is
 #' installed with this one.
 #'
 #' @section Python:

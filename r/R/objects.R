@@ -7,7 +7,7 @@
 #' call replaces what the first wrote of the same layouts. A column that hexlift did not write is never replaced.
 #'
 #' @param object A Seurat object or a SingleCellExperiment.
-#' @param result What [compare()] returned.
+#' @param result What [hexlift::compare()] returned.
 #' @param key The start of the columns' names.
 #'
 #' @return The object. Cells that were not compared have `NA`.
@@ -80,7 +80,7 @@ matching_rows <- function(object, cells) {
 #' @inheritParams compare
 #' @param layout The name of the reduction to mend, or a matrix of coordinates. It can be left out if there is only one.
 #' @param ... Options, by name:
-#'   * `use_rep`, `n_pcs`, `metric` and `seed`, as in [compare()].
+#'   * `use_rep`, `n_pcs`, `metric` and `seed`, as in [hexlift::compare()].
 #'   * `neighbors_key`: for `draw()`, the graph to follow where there are several, such as `"FindNeighbors.RNA.pca"`.
 #'   * `distance_weight`: over 1 favours long distances, and under 1 neighbours.
 #'   * `exaggeration`: over 1 draws tighter clusters.

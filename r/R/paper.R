@@ -2,7 +2,7 @@
 #'
 #' Says whether the data supports one claim about your labels, and whether the plot shows it.
 #'
-#' @param result What [compare()] returned.
+#' @param result What [hexlift::compare()] returned.
 #' @param kind `"distinct"`: A and B are two groups. `"nearer"`: A is more like B than like C. `"wider"`: A is more
 #'   varied than B. `"path"`: cells run from each label to the next. `"order"`: each label is nearer to the next than
 #'   to the one beyond it.
@@ -93,7 +93,7 @@ report <- function(result, file, ...) {
 #' Draws a layout with the numbers and the islands' letters that its [caption()] mentions.
 #'
 #' @inheritParams check
-#' @param x What [compare()] returned.
+#' @param x What [hexlift::compare()] returned.
 #' @param file A file to write instead of drawing on R's device. In `.pdf` and `.svg` the text stays editable, and
 #'   `.png`, `.tiff` and `.jpg` work too.
 #' @param ... Options, by name: `text = TRUE` adds the readings and findings below the plot, `paths = TRUE` joins the
