@@ -76,7 +76,7 @@ r-check: .r/.installed
 	cd .r/check && $(IN_R) Rscript ../../r/tools/tutorial.R ../../docs/tutorials/seurat.md hexlift.Rcheck
 
 r-docs: .r/.installed
-	$(IN_R) Rscript -e 'roxygen2::roxygenise("r", load_code = "source")'
+	$(IN_R) Rscript -e 'roxygen2::roxygenise("r")'
 
 # conda-forge has no Bioconductor, and Debian has no Seurat 5, so Debian's Bioconductor is unpacked beside conda's R.
 .r/.installed:
