@@ -177,6 +177,16 @@ def test_pieces_that_nearly_touch_and_are_one_in_the_data_are_one_island():
     assert (len(far), far["group"].nunique()) == (6, 5)
 
 
+def test_a_slit_that_barely_shows_does_not_part_an_island_that_is_torn_elsewhere():
+    rng = np.random.default_rng(0)
+    turn, across = rng.uniform(0, 1, 3000), rng.uniform(-0.15, 0.15, 3000)
+    ring = (1 + across[:, None]) * np.c_[np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)]
+    for slit in (0, 0.024):
+        strip = np.c_[turn + slit * (turn > 0.5), across / 2]
+        result = hexlift.compare(np.c_[ring, rng.normal(0, 0.01, (3000, 3))], {"it": strip})
+        assert (len(result.islands["it"]), len(result.tears["it"])) == (1, 1)
+
+
 def test_a_chain_of_near_pieces_does_not_hide_a_tear():
     rng = np.random.default_rng(2)
     sheet = rng.uniform(0, 3, (2000, 2))

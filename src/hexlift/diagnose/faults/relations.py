@@ -32,14 +32,15 @@ class Relations:
 
 
 def whole_islands(pieces: Islands, tears: Tears | None) -> Islands:
-    """Pieces that nearly touch, and meet along a whole edge in the data, are one island.
+    """Pieces that nearly touch, and meet along a whole edge in the data, are one island, even if it has a tear.
 
     So are continuous pieces with no white space between them, unless a chain of them would hide a tear.
     """
     while True:
         (pairs, white), torn = pieces.facing, _torn(pieces, tears)
-        touching = [each for each in _pairs(pairs[white < rules.WHITE]) if each not in torn]
-        verdicts = _verdicts(pieces, near := [each for each in _near(pieces, tears) if each not in torn])
+        touching = _pairs(pairs[white < rules.WHITE])
+        near = [each for each in _near(pieces, tears) if each not in torn]
+        verdicts = _verdicts(pieces, sorted({*touching, *near}))
         tested = [each for each in touching if verdicts[each] not in ("apart", NOT_TESTED)]
         joined = [each for each in tested if _meet(pieces, each)]
         continuous = [each for each in near if verdicts[each] == "continuous"]
