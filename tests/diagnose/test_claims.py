@@ -177,7 +177,7 @@ def test_a_caption_states_each_claim_once_with_its_verdict(shrunk):
     caption = shrunk.caption("shrunk", claims=claims, color="condition")
     assert caption.count("supports the claim that e is more varied than a") == 1
     assert "contradicts the claim that a is more varied than b" in caption
-    assert "The plot does not show it" in caption and "coloured by condition" in caption
+    assert "The plot does not show what is claimed" in caption and "coloured by condition" in caption
 
 
 def test_a_caption_of_many_faults_is_short_and_repeats_nothing():

@@ -31,7 +31,7 @@ FAULTS = {
     "tear": Kind("islands", 3.0, ("tear",), "similar {unit} plotted apart", "tear", True),
     "misplaced": Kind("mixing", 3.0, ("misplaced point",), is_mended_by_redraw=True),
     "false gap": Kind("islands", 1.0, ("false gap",), family="tear", is_mended_by_redraw=True),
-    "crumpled": Kind("position", 0.6, ("group",), "within which position means little"),
+    "crumpled": Kind("position", 0.6, ("poorly resolved group",), "one within which position means little"),
     "exaggerated gap": Kind("distances", 0.6, ("exaggerated gap",), is_mended_by_redraw=True),
     "reversal": Kind(
         "distances", 0.5, ("reversed distance",), "a label plotted nearer to the less similar of two others"

@@ -33,7 +33,7 @@ PHRASES = {
     "out of order": ", but {0} is nearer to {2} than to {1}",
     "shown": "The plot shows it{plotted}.",
     "suggested": "Yet the plot suggests it{plotted}.",
-    "not shown": "The plot does not show it{plotted}.",
+    "not shown": "The plot does not show what is claimed{plotted}.",
     "plotted": ": there it is {ratio}",
     "shown in part": "The plot shows only {count} of its {total} parts.",
     "direction": "Direction, such as that of arrows or of RNA velocity, was not checked.",
