@@ -62,6 +62,7 @@ bench: .venv/.bench browser
 validate: .venv/.bench
 	$(BIN)/python benchmarks/validate.py
 	$(BIN)/python benchmarks/toy_study.py
+	$(BIN)/python benchmarks/new_rows.py
 	$(BIN)/pytest -m study
 
 install-check: .venv/.bench browser
