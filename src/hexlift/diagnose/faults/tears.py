@@ -101,8 +101,9 @@ def find_tears(embedding: Embedding) -> Tears | None:
         across = np.unique(np.concatenate([each.links for each in views]))
         sides, settled[across] = _sides(graph, seam, [each.piece for each in views]), True
         if (divide := analysis.separate(*(graph.rows[side] for side in sides))) and divide.is_whole_edge:
-            ends, length = drawn.points[seam.pairs], float(drawn.link_lengths[seam.links[0]])
-            beside = (np.linalg.norm(ends - ends[0], axis=2) < rules.SAME_END).all(axis=1).sum()
+            ends = drawn.points[seam.pairs].reshape(-1, 4)
+            length = float(drawn.link_lengths[seam.links[0]])
+            beside = _links_beside(ends[:1], ends)[0]
             weight = min(1.0, beside * length * min(1.0, divide.dip) / rules.PLAIN_BREAK)
             # t-SNE pits a whole sheet with small holes, and the eye goes round them.
             if weight == 1 or not drawn.is_joined(seam.pairs[0], within=rules.ROUND_A_HOLE):
@@ -144,7 +145,20 @@ def _runs(ends: np.ndarray, pieces: np.ndarray, fewest: int) -> Iterator[np.ndar
     run = connected(touching, len(places))[place.ravel()]
     for each in np.flatnonzero(np.bincount(run) >= fewest):
         own = np.flatnonzero(run == each)
-        yield own[np.argsort(np.square(ends[own] - np.median(ends[own], axis=0)).sum(axis=1), kind="stable")]
+        central = _spread(own[_nearest_first(ends[own], np.median(ends[own], axis=0))], _MOST_ANCHORS)
+        # The median can fall between two bundles of links, where there is only a stray one.
+        typical = central[_links_beside(ends[central], ends[own]).argmax()]
+        yield own[_nearest_first(ends[own], ends[typical])]
+
+
+def _nearest_first(ends: np.ndarray, to: np.ndarray) -> np.ndarray:
+    return np.argsort(np.square(ends - to).sum(axis=1), kind="stable")
+
+
+def _links_beside(some: np.ndarray, every: np.ndarray) -> np.ndarray:
+    """For some links, how many run side by side with each. A link is the coordinates of its two ends."""
+    apart = np.maximum(cdist(some[:, :2], every[:, :2]), cdist(some[:, 2:], every[:, 2:]))
+    return np.count_nonzero(apart < rules.SAME_END, axis=1)
 
 
 def _was_avoidable(drawn: DrawnGraph, seam: _Seam) -> bool:
