@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 from support import clusters
 
 import hexlift
-from hexlift.diagnose.faults.tears import _runs
+from hexlift.diagnose.faults.tears import _densest_link
 
 FRAME, LAYOUT = clusters(900)
 DATA, KIND = FRAME.drop(columns="kind").to_numpy(), FRAME["kind"].to_numpy()
@@ -95,14 +95,11 @@ def test_a_small_hole_in_a_sheet_is_no_tear_but_a_cut_or_a_wide_slit_is(depth, o
     assert (hexlift.compare(data, np.c_[x, pushed]).table["tears"].item() > 0) == is_torn
 
 
-def test_a_tear_of_two_bundles_is_marked_at_the_larger_and_not_at_a_stray_link_between():
-    along = np.r_[np.zeros(40), np.linspace(0.06, 0.3, 5), np.full(38, 0.36)]
-    ends = np.c_[along, 0 * along, along, 0 * along + 0.4] + np.random.default_rng(0).normal(
-        0, 0.003, (83, 4)
-    )
-    (run,) = _runs(ends, np.tile([0, 1], (83, 1)), fewest=16)
-    assert sorted(run) == list(range(83))
-    assert along[run[0]] < 0.1
+def test_a_tear_of_two_bundles_is_weighed_at_the_larger_and_not_at_a_stray_link_in_its_middle():
+    along = np.r_[0.2, np.zeros(40), np.full(38, 0.4)]
+    ends = np.array([[(each, 0), (each, 0.4)] for each in along])
+    densest, beside = _densest_link(ends)
+    assert (along[densest], beside) == (0, 40)
 
 
 def test_two_discs_that_only_just_touch_on_the_page_are_a_seam():

@@ -101,14 +101,13 @@ def find_tears(embedding: Embedding) -> Tears | None:
         across = np.unique(np.concatenate([each.links for each in views]))
         sides, settled[across] = _sides(graph, seam, [each.piece for each in views]), True
         if (divide := analysis.separate(*(graph.rows[side] for side in sides))) and divide.is_whole_edge:
-            ends = drawn.points[seam.pairs].reshape(-1, 4)
-            length = float(drawn.link_lengths[seam.links[0]])
-            beside = _links_beside(ends[:1], ends)[0]
-            weight = min(1.0, beside * length * min(1.0, divide.dip) / rules.PLAIN_BREAK)
+            densest, beside = _densest_link(drawn.points[seam.pairs])
+            length, span = drawn.link_lengths[seam.links[[0, densest]]]
+            weight = min(1.0, beside * span * min(1.0, divide.dip) / rules.PLAIN_BREAK)
             # t-SNE pits a whole sheet with small holes, and the eye goes round them.
-            if weight == 1 or not drawn.is_joined(seam.pairs[0], within=rules.ROUND_A_HOLE):
+            if weight == 1 or not drawn.is_joined(seam.pairs[densest], within=rules.ROUND_A_HOLE):
                 paths = min(1.0, graph.traffic[across].sum())
-                found.append(Tear(seam.pairs, sides, divide, length, paths, weight))
+                found.append(Tear(seam.pairs, sides, divide, float(length), paths, float(weight)))
     return Tears(drawn, sorted(found, key=lambda each: -sum(map(len, each.edges))))
 
 
@@ -145,20 +144,15 @@ def _runs(ends: np.ndarray, pieces: np.ndarray, fewest: int) -> Iterator[np.ndar
     run = connected(touching, len(places))[place.ravel()]
     for each in np.flatnonzero(np.bincount(run) >= fewest):
         own = np.flatnonzero(run == each)
-        central = _spread(own[_nearest_first(ends[own], np.median(ends[own], axis=0))], _MOST_ANCHORS)
-        # The median can fall between two bundles of links, where there is only a stray one.
-        typical = central[_links_beside(ends[central], ends[own]).argmax()]
-        yield own[_nearest_first(ends[own], ends[typical])]
+        yield own[np.argsort(np.square(ends[own] - np.median(ends[own], axis=0)).sum(axis=1), kind="stable")]
 
 
-def _nearest_first(ends: np.ndarray, to: np.ndarray) -> np.ndarray:
-    return np.argsort(np.square(ends - to).sum(axis=1), kind="stable")
-
-
-def _links_beside(some: np.ndarray, every: np.ndarray) -> np.ndarray:
-    """For some links, how many run side by side with each. A link is the coordinates of its two ends."""
-    apart = np.maximum(cdist(some[:, :2], every[:, :2]), cdist(some[:, 2:], every[:, 2:]))
-    return np.count_nonzero(apart < rules.SAME_END, axis=1)
+def _densest_link(ends: np.ndarray) -> tuple[int, int]:
+    """The link with the most beside it, and how many. The middle of a seam can be a stray between two bundles."""
+    tried = _spread(np.arange(len(ends)), _MOST_ANCHORS)
+    apart = np.maximum(*(cdist(end[tried], end) for end in ends.swapaxes(0, 1)))
+    beside = np.count_nonzero(apart < rules.SAME_END, axis=1)
+    return int(tried[beside.argmax()]), int(beside.max())
 
 
 def _was_avoidable(drawn: DrawnGraph, seam: _Seam) -> bool:
