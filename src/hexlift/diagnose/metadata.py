@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import permutations
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ class Metadata:
     colors: pd.DataFrame
     types: str | None  # The column that names the groups. That it tells them apart is no news.
     design: Design
+    _nested: dict[tuple[str, str], bool] = field(default_factory=dict)  # Every gap asks of the same pairs.
 
     @shared_property
     def columns(self) -> dict[str, np.ndarray | pd.Categorical]:
@@ -42,6 +42,10 @@ class Metadata:
         """Labels as their codes."""
         return {name: getattr(column, "codes", column) for name, column in self.columns.items()}
 
+    @shared_property
+    def _counts(self) -> dict[str, int]:
+        return {name: self.colors[name].nunique() for name in self.columns}
+
     def explain(self, first: np.ndarray, second: np.ndarray) -> Explanation | None:
         """The column that best tells two sets of rows apart, if it nearly always does.
 
@@ -54,23 +58,31 @@ class Metadata:
             return None
         first_rank = max(map(self._rank, able))
         able = [name for name in able if self._rank(name) == first_rank]
-        passed_over = {
-            fine if self._is_spread(fine, a) and self._is_spread(fine, b) else coarse
-            for fine, coarse in permutations(able, 2)
-            if self._divides(fine, coarse)
-        }
-        able = [name for name in able if name not in passed_over] or able
-        name = max(able, key=lambda each: (aucs[each], self.design.roles.get(each) == SAMPLE, each))
+        able.sort(key=lambda each: (aucs[each], self.design.roles.get(each) == SAMPLE, each), reverse=True)
+        name = next((each for each in able if not self._is_passed_over(each, able, (a, b))), able[0])
         return _contrast(name, self.columns[name][first], self.columns[name][second])
 
     def _rank(self, name: str) -> tuple[bool, bool]:
         return name != self.types, name in self.design.checked or is_about_cells(name)
 
+    def _is_passed_over(self, name: str, able: list[str], sides: tuple[np.ndarray, np.ndarray]) -> bool:
+        """For a coarser column if both sides span its levels, or for a finer one if a side is one level of that."""
+
+        def is_spanned(fine: str) -> bool:
+            return all(self._is_spread(fine, side) for side in sides)
+
+        if any(self._divides(name, coarse) for coarse in able) and is_spanned(name):
+            return True
+        return any(self._divides(fine, name) and not is_spanned(fine) for fine in able)
+
     def _divides(self, fine: str, coarse: str) -> bool:
-        if not isinstance(self.columns[fine], pd.Categorical):
+        if not isinstance(self.columns[fine], pd.Categorical) or self._counts[fine] <= self._counts[coarse]:
             return False
-        own, other = self.colors[fine], self.colors[coarse]
-        return own.nunique() > other.nunique() and is_within(values_of(own), values_of(other))
+        if (fine, coarse) not in self._nested:
+            self._nested[fine, coarse] = is_within(
+                values_of(self.colors[fine]), values_of(self.colors[coarse])
+            )
+        return self._nested[fine, coarse]
 
     def _is_spread(self, name: str, side: np.ndarray) -> bool:
         """Whether more than a few of some rows lie outside their main level of a column."""
