@@ -46,9 +46,14 @@ def recall(data, layout, k, queries=slice(None)):
 
 
 def real_sets():
-    files = [
-        each for each in sorted(SHARED.glob("trials/*/*.npz")) if not each.stem.startswith(("sim", "ercc"))
-    ]
+    folders = (
+        "conditions",
+        "data",
+        "real",
+        "shapes",
+    )  # Another holds parts of these sets, under the same names.
+    files = [each for folder in folders for each in sorted(SHARED.glob(f"trials/{folder}/*.npz"))]
+    files = [each for each in files if not each.stem.startswith(("sim", "ercc"))]
     shipped = {name: cells.data for name, cells in realistic.shipped().items()}
     if files:  # They include two of the shipped sets.
         shipped = {name: shipped[name] for name in ("tumours", "mnist")}
