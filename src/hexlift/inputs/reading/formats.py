@@ -44,12 +44,17 @@ def frame_of(table: Any) -> pd.DataFrame:
 
 def from_arrow(table: Any) -> pd.DataFrame:
     """A column of a type that NumPy cannot hold stays in Arrow."""
-    from pyarrow import types
+    from pyarrow import dictionary, int32, types
 
     def kept(kind: Any) -> pd.ArrowDtype | None:
         is_foreign = types.is_union(kind) or types.is_run_end_encoded(kind) or types.is_time64(kind)
         return pd.ArrowDtype(kind) if is_foreign else None
 
+    # Polars gives its categories unsigned codes, which older releases of pyarrow cannot convert.
+    for at, field in enumerate(table.schema):
+        if types.is_dictionary(field.type) and types.is_unsigned_integer(field.type.index_type):
+            signed = dictionary(int32(), field.type.value_type, field.type.ordered)
+            table = table.set_column(at, field.with_type(signed), table.column(at).cast(signed))
     return table.to_pandas(types_mapper=kept)
 
 
