@@ -64,6 +64,6 @@ def test_a_few_passes_find_the_axes_above_the_noise(store, noise):
 
 @pytest.mark.kernels
 def test_the_transposed_product_is_that_of_scipy():
-    block = sp.random_array((50, 70), density=0.1, format="csr", dtype=np.float32, rng=0)
+    block = sp.random_array((50, 70), density=0.1, format="csr", dtype=np.float32, random_state=0)
     matrix = np.random.default_rng(0).normal(size=(50, 70))
     np.testing.assert_allclose(transposed_product(block, matrix), block.T @ matrix, atol=1e-12)
