@@ -118,6 +118,11 @@ def test_what_a_release_pickled_opens(file, here):
 
 @pytest.mark.parametrize("folder", sorted(SAVED.glob("dumps_*")), ids=lambda path: path.name)
 def test_a_single_object_from_joblib_becomes_its_saved_file(folder, here):
+    if folder.name == "dumps_0.3.0" and Version(pd.__version__) < Version("2.3"):
+        # This result holds pandas 3's text columns, which pandas 2.2 itself cannot unpickle.
+        done = command("upgrade", str(folder / "result.joblib"), "-o", "result.hexlift")
+        assert done.returncode == 2 and "a newer pandas" in done.stderr
+        return
     expected = json.loads((folder / "expected.json").read_text())
     new = pd.DataFrame(expected["new"])
     result = upgraded(folder / "result.joblib", "result.hexlift")

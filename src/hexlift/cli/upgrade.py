@@ -117,6 +117,7 @@ def _unpickled(path: str) -> Any:
     except Exception as error:
         raise InputError(
             f"{path} cannot be opened as a pickle ({type(error).__name__}: {error}). "
+            "If it was written with a newer pandas or NumPy than you have here, install that version. "
             "A file that hexlift saved needs no upgrade, as hexlift.load opens it."
         ) from error
 
