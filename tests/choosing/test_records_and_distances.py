@@ -5,6 +5,7 @@ import re
 
 import anndata
 import h5py
+import mudata
 import numpy as np
 import pandas as pd
 import pytest
@@ -124,10 +125,6 @@ def test_layouts_held_in_obs():
 
 
 def test_mudata_in_memory_and_on_disk(here):
-    try:
-        import mudata
-    except TypeError:
-        pytest.skip("mudata 0.4.1 cannot be imported beside anndata 0.14")
     protein = cells(X=OTHER)[::-1].copy()
     protein.obsm["X_pca"] = DATA[::-1].copy()
     both = mudata.MuData({"rna": cells(X=OTHER, X_pca=OTHER, X_umap=OTHER_LAYOUT), "prot": protein})
