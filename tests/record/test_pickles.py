@@ -119,7 +119,7 @@ def test_what_a_release_pickled_opens(file, here):
 @pytest.mark.parametrize("folder", sorted(SAVED.glob("dumps_*")), ids=lambda path: path.name)
 def test_a_single_object_from_joblib_becomes_its_saved_file(folder, here):
     if folder.name == "dumps_0.3.0" and Version(pd.__version__) < Version("2.3"):
-        # This result holds pandas 3's text columns, which pandas 2.2 itself cannot unpickle.
+        # This result holds a text column of a later pandas, which pandas 2.2 itself cannot unpickle.
         done = command("upgrade", str(folder / "result.joblib"), "-o", "result.hexlift")
         assert done.returncode == 2 and "a newer pandas" in done.stderr
         return
@@ -128,7 +128,8 @@ def test_a_single_object_from_joblib_becomes_its_saved_file(folder, here):
     result = upgraded(folder / "result.joblib", "result.hexlift")
     best = expected["best"]
     np.testing.assert_allclose(result.models[best].predict(new), expected["result"])
-    assert result.rows(best)[["label", "scdeed"]].astype(str).to_dict() == expected["rows"]
+    rows = result.rows(best)[["label", "scdeed"]].astype(object)
+    assert rows.fillna("nan").to_dict() == expected["rows"]
     for column, values in expected["table"].items():
         assert result.table[column].to_dict() == pytest.approx(values)
     result.to_html("report.html")
