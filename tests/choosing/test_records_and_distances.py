@@ -290,3 +290,20 @@ def test_the_null_shuffles_genes_where_it_can(counts):
     assert by_recipe.rows()["scdeed"].tolist() == of_genes.rows()["scdeed"].tolist()
     assert "shuffles the components" not in by_recipe.summary() + of_genes.summary()
     assert "shuffles the components, as the genes are not at hand" in of_components.summary()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_stale", [True, False])
+@pytest.mark.parametrize(("name", "width"), [("X_diffmap", 15), ("DM_EigenVectors", 10)])
+def test_a_recorded_diffusion_map_counts_only_for_a_umap_that_was_made_from_it(name, width, is_stale):
+    """PAGA's and Palantir's users replace the graph in this way, before or after the UMAP."""
+    adata = sc.datasets.pbmc68k_reduced()
+    sc.pp.neighbors(adata, n_pcs=30)
+    sc.tl.diffmap(adata, width)
+    adata.obsm[name] = adata.obsm.pop("X_diffmap")
+    if not is_stale:
+        sc.pp.neighbors(adata, use_rep=name)
+    sc.tl.umap(adata)
+    sc.pp.neighbors(adata, use_rep=name)
+    source = ranked(adata, "X_umap").sources["X_umap"]
+    assert source["options"]["use_rep"] == ("X_pca" if is_stale else name)

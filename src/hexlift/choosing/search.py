@@ -33,9 +33,12 @@ class Search:
 
     def source(self, start: Start) -> tuple[Source, set[str]]:
         """One part is changed at a time, while that helps. With the parts that were."""
-        if self._kept(start.source) is None or self.recalls.is_linear(start.source, self.points):
+        if self._kept(start.source) is None:
             return start.source, set()
-        source = self._among_logged(start)
+        is_linear = self.recalls.is_linear(start.source, self.points)
+        source = self._against_usual(start) if is_linear else self._among_logged(start)
+        if is_linear and source == start.source:
+            return source, set()
         changed = {"matrix"} if source != start.source else set()
         self._visited.add(start.source)
         while True:
@@ -64,6 +67,12 @@ class Search:
 
     def _kept(self, source: Source) -> np.ndarray | None:
         return self.recalls.kept(source, self._near)
+
+    def _against_usual(self, start: Start) -> Source:
+        """Any plot is nearly linear in a diffusion map, so that does not show that it was made from one."""
+        usual = self.candidates.in_usual_matrix(start.source, start.fixed)
+        step = self._step(start.source, usual, start.recorded)
+        return start.source if step is None else step[1]
 
     def _among_logged(self, start: Start) -> Source:
         """The log has no favourite among these, so a higher ratio need not be beyond the noise."""
@@ -100,8 +109,11 @@ class Search:
 
     def _may_gain(self, candidate: Source, own: Source, gain: float, kept: dict[Source, np.ndarray]) -> bool:
         """More components may lower even the true source's recall. Any other candidate must not be clearly worse."""
-        if own.matrix != candidate.matrix and own.matrix not in self.candidates.matrices.candidates:
-            return True  # Such as a diffusion map, which flatters any layout.
+        # A record may name a diffusion map or smoothed values, under any name, and those flatter any layout.
+        is_against_record = gain > 1 and candidate.matrix == self.candidates.usual_key
+        is_embedding = own.matrix not in self.candidates.matrices.candidates
+        if own.matrix != candidate.matrix and (is_against_record or is_embedding):
+            return True
         is_unreduced = own.matrix == candidate.matrix and own.distance.pca and not candidate.distance.pca
         if not self._drawn and (is_unreduced or (own.is_part_of(candidate) and gain == 1)):
             return True
