@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Sequence
 
 from hexlift.common.words import listed
 
 
+def _folded(name: str) -> str:
+    """An accent can be typed as a part of its letter, or after it."""
+    return unicodedata.normalize("NFC", name.casefold())
+
+
 def find_name(wanted: str, *spellings: Sequence[str]) -> int | None:
     """Its position in some lists that spell the same things: as written, or else in any case, if that leaves one."""
-    for spell in (str, str.casefold):
+    for spell in (str, _folded):
         for names in spellings:
             found = [at for at, name in enumerate(names) if spell(name) == spell(wanted)]
             if found:
