@@ -151,7 +151,7 @@ def _grouping(parts: Parts, name: str, by: Any) -> Grouping:
         )
     column = named(wanted, columns)
     if column is None:
-        again = " To check another, compare or save again from the data, with include= (--include)."
+        again = " To check another, compare again from the data, with that column as color= (--color)."
         raise InputError(
             f"There is no column {wanted!r} to check a claim in.{nearest_names(str(wanted), columns)} The choices "
             f"are {listed(columns, 15) or 'none'}.{again * (not isinstance(parts, FromData))}"
