@@ -227,7 +227,25 @@ def test_where_samples_are_known_a_claim_has_to_hold_across_them():
     of_cells = hexlift.compare(data, data, color=table["cell_type"]).check("wider", "p", "q")
     of_mice = hexlift.compare(data, data, metadata=table, sample="mouse").check("wider", "p", "q")
     assert (of_cells.verdict, of_mice.verdict) == ("supported", "undecided")
-    assert of_cells.in_data == of_mice.in_data and "across 6 samples" in of_mice.sentence
+    assert of_cells.in_data == of_mice.in_data and "across 6 independent samples" in of_mice.sentence
+
+
+def test_renaming_types_and_samples_changes_no_interval_and_no_reading():
+    mouse = np.random.default_rng(0).integers(0, 6, len(X))
+    found = []
+    for first, mice in (("a", "123456"), ("z", "436152")):
+        table = pd.DataFrame(
+            {"cell_type": np.where(KIND == "a", first, KIND), "mouse": [f"m{mice[each]}" for each in mouse]}
+        )
+        result = hexlift.compare(X, {"it": Y}, metadata=table, sample="mouse")
+        readings = result.readings["it"][["holds", "low", "high"]].to_numpy(float)
+        found.append([*result.check("wider", "e", first).interval, *readings.ravel()])
+    np.testing.assert_allclose(*found)
+
+
+def test_a_label_is_found_however_its_accent_was_typed():
+    result = hexlift.compare(X, {"it": Y}, color=np.where(KIND == "e", "na\u00efve", KIND))
+    assert result.check("wider", "nai\u0308ve", "a").verdict == "supported"
 
 
 def test_a_finding_selects_its_types_when_the_colour_is_a_batch():

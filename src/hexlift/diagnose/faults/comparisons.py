@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
 from hexlift.common import rules
@@ -120,11 +121,15 @@ def measure_groups(
     large = np.argsort(-held, kind="stable")[:MOST_GROUPS]
     chosen = np.sort(large[held[large] >= least])
     members = [np.flatnonzero(codes == each) for each in chosen]
-    of_samples = None if samples is None else halves(samples.max() + 1, seed)
+    # Halves go by the order of the rows, so that no name can change a verdict.
+    of_samples = np.ones((1, len(codes)))
+    if samples is not None:
+        numbers, distinct = pd.factorize(samples)
+        of_samples = halves(len(distinct), seed)[:, numbers]
     means: list[list] = [[], []]
     widths: list[list] = [[], []]
-    for at, own in enumerate(members):
-        weights = halves(len(own), seed, 1 + at) * (1 if of_samples is None else of_samples[:, samples[own]])  # type: ignore[index]
+    for own in members:
+        weights = halves(len(own), seed, 1 + int(own[0])) * of_samples[:, own]
         weights /= weights.sum(axis=1, keepdims=True)
         for space, rows in enumerate((values[0][own], values[1](own))):
             means[space].append(weights @ rows)
