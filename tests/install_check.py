@@ -95,7 +95,10 @@ def newest_python():
 
 def newest(scratch):
     python = newest_python()
-    tests(environment(scratch / "env", "--upgrade", f"{ROOT}[all]", *FOR_TESTS, python=python))
+    programs = environment(scratch / "env", "--upgrade", f"{ROOT}[all]", *FOR_TESTS, python=python)
+    # mudata, which only the tests need, would hold these back.
+    run(*UV, "pip", "install", "-q", "--python", scratch / "env", "--upgrade", "anndata", "scanpy")
+    tests(programs)
 
 
 def tests(programs):
