@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from hexlift.choosing.source import Columns, Source, SourceOptions, as_columns
 from hexlift.choosing.usual import reduced, usual_source, variable_genes
 from hexlift.common.errors import InputError
 from hexlift.common.metrics import METRICS
-from hexlift.inputs.opening.matrices import holds_counts, usual_matrix
+from hexlift.inputs.opening.matrices import holds_counts
 from hexlift.model.counts import COMPONENTS, VARIABLE_GENES
 
 _COUNTS = (3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 75, 100)
@@ -45,14 +44,10 @@ class Candidates:
         return [(part, each) for part, each in dict.fromkeys(found) if each != source]
 
     def in_usual_matrix(self, source: Source, fixed: frozenset[str]) -> list[Candidate]:
-        if "matrix" in fixed or self.usual_key in (None, source.matrix):
+        usual = self.matrices.usual_if_any
+        if "matrix" in fixed or usual in (None, source.matrix):
             return []
-        return [("matrix", each) for each in self._other_matrices(source) if each.matrix == self.usual_key]
-
-    @cached_property
-    def usual_key(self) -> str | None:
-        held = self.matrices.given.annotated
-        return None if held is None else usual_matrix(held)
+        return [("matrix", each) for each in self._other_matrices(source) if each.matrix == usual]
 
     def rescaled(self, source: Source, fixed: frozenset[str]) -> list[Candidate]:
         """Fewer components of scaled genes, as in Seurat. Either change alone may gain nothing."""

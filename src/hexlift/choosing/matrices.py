@@ -162,12 +162,15 @@ class Matrices:
         return channels[found]
 
     @cached_property
-    def usual(self) -> str:
+    def usual_if_any(self) -> str | None:
         held = self.given.annotated
-        key = TABLE if held is None else usual_matrix(held)
-        if key is None:
+        return TABLE if held is None else usual_matrix(held)
+
+    @property
+    def usual(self) -> str:
+        if self.usual_if_any is None:
             raise self.lacking(None)
-        return key
+        return self.usual_if_any
 
     def lacking(self, wanted: str | None) -> InputError:
         held = self.given.annotated

@@ -110,7 +110,7 @@ class Search:
     def _may_gain(self, candidate: Source, own: Source, gain: float, kept: dict[Source, np.ndarray]) -> bool:
         """More components may lower even the true source's recall. Any other candidate must not be clearly worse."""
         # A record may name a diffusion map or smoothed values, under any name, and those flatter any layout.
-        is_against_record = gain > 1 and candidate.matrix == self.candidates.usual_key
+        is_against_record = gain > 1 and candidate.matrix == self.candidates.matrices.usual_if_any
         is_embedding = own.matrix not in self.candidates.matrices.candidates
         if own.matrix != candidate.matrix and (is_against_record or is_embedding):
             return True
